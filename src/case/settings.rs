@@ -1,0 +1,98 @@
+//! The `scheme` section of a case.
+
+use serde::{Deserialize, Serialize};
+
+/// Which scheme runs, and how.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SchemeSettings {
+    pub name: Method,
+    pub stepper: Stepper,
+    /// The Courant number of one stage. Each stepper has its own default.
+    pub cfl: Option<f64>,
+    pub mass: Mass,
+    pub limiter: Limiter,
+    pub residual: Residual,
+    pub friction: FrictionStep,
+    /// The share by which the limiter widens its bound on the kinetic energy.
+    pub relax: f64,
+}
+
+impl Default for SchemeSettings {
+    fn default() -> Self {
+        Self {
+            name: Method::Ev,
+            stepper: Stepper::Ssprk93,
+            cfl: None,
+            mass: Mass::Consistent,
+            limiter: Limiter::Full,
+            residual: Residual::Flat,
+            friction: FrictionStep::Implicit,
+            relax: 0.05,
+        }
+    }
+}
+
+/// The scheme.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    /// Entropy viscosity with convex limiting: second order.
+    Ev,
+    /// Viscosity scaled by the smoothness of the depth: second order away from extrema.
+    Alpha,
+    /// The full viscosity of the guaranteed maximum speed: first order.
+    Gms,
+    /// Hydrostatic reconstruction in the fluxes too: first order.
+    Hydrostatic,
+}
+
+/// A third-order strong-stability-preserving Runge-Kutta method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stepper {
+    /// Three stages advance one stage length.
+    Ssprk33,
+    /// Four stages advance two.
+    Ssprk43,
+    /// Nine stages advance six.
+    Ssprk93,
+}
+
+/// The mass matrix of `ev`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Mass {
+    Consistent,
+    Lumped,
+}
+
+/// The bounds that `ev` keeps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Limiter {
+    /// Depth and kinetic energy.
+    Full,
+    Depth,
+    None,
+}
+
+/// The entropy residual that sets the viscosity of `ev`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Residual {
+    /// The entropy of a flat bed.
+    Flat,
+    /// The entropy with the bed's potential energy.
+    Bed,
+    /// No viscosity: the Galerkin method.
+    None,
+}
+
+/// How friction is stepped in time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum FrictionStep {
+    Implicit,
+    Explicit,
+}

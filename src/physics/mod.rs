@@ -1,0 +1,1 @@
+//! Pointwise mathematics: no mesh, no I/O.

@@ -1,0 +1,106 @@
+//! What the time loop knows of a scheme.
+
+use crate::Result;
+use serde::Serialize;
+
+/// Where the arithmetic is done.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU where there is one, else `cpu`.
+    #[default]
+    Auto,
+    /// Any graphics adapter, a software one included. Never falls back.
+    Gpu,
+    /// All cores, with the widest vectors that the processor has.
+    Cpu,
+    /// Plain scalar f64 on one thread.
+    Reference,
+}
+
+/// The floating-point format of the arithmetic.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Precision {
+    /// Single precision.
+    F32,
+    /// Double precision.
+    F64,
+}
+
+/// The user's choice of hardware. What is `None` takes the back end's default.
+#[derive(Debug, Clone, Default)]
+pub struct Engine {
+    pub backend: Backend,
+    pub precision: Option<Precision>,
+    pub threads: Option<usize>,
+    /// Part of an adapter's name, in any letter case.
+    pub adapter: Option<String>,
+}
+
+/// The hardware that a solver runs on.
+#[derive(Debug, Clone)]
+pub struct Device {
+    /// Never `Auto`.
+    pub backend: Backend,
+    pub precision: Precision,
+    /// The adapter's name, or the processor's vectors and thread count.
+    pub adapter: String,
+}
+
+/// How far a solver has come.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Progress {
+    pub time: f64,
+    /// Steps that were kept.
+    pub steps: u64,
+    /// Steps that were thrown away and taken again, shorter.
+    pub redone: u64,
+    /// Forward Euler stages, those of redone steps included.
+    pub stages: u64,
+}
+
+/// The gauges' readings at the end of each step.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct StepLog {
+    pub times: Vec<f64>,
+    /// Depth, qx and qy: for each of `times` in turn, one entry a gauge.
+    pub readings: Vec<[f64; 3]>,
+}
+
+/// The flow at one time. Nodal arrays follow the mesh's node order; unused nodes are dry.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Snapshot {
+    pub time: f64,
+    /// Depth, qx and qy.
+    pub state: Vec<[f64; 3]>,
+    /// The greatest depth after any step so far, or at the start.
+    pub max_depth: Vec<f64>,
+    /// The greatest speed while the depth passed `wet_depth`.
+    pub max_speed: Vec<f64>,
+    /// When the depth first passed `wet_depth`; NaN where it never has.
+    pub arrival: Vec<f64>,
+    /// The least depth at any node so far.
+    pub min_depth: f64,
+    /// The water in the domain, in m³.
+    pub volume: f64,
+    /// The volumes that have come in and gone out (both positive) since the start, through each
+    /// of the problem's boundaries.
+    pub exchanged: Vec<[f64; 2]>,
+}
+
+/// A scheme under way.
+pub trait Solver {
+    fn device(&self) -> Device;
+
+    /// Takes steps towards `until` for about a tenth of a second, and appends them to `log`.
+    /// The last step lands on `until` exactly; call again until it has. Where the calls return
+    /// has no effect on the results.
+    fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress>;
+
+    /// The flow at the start, or at the time on which `advance` has landed. `next` is the time
+    /// that the caller will advance to next, so that a device can go on while the host writes.
+    fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot>;
+}
