@@ -3,6 +3,7 @@
 mod case;
 mod error;
 mod formats;
+mod lanes;
 mod mesh;
 mod physics;
 mod run;

@@ -16,6 +16,17 @@ pub struct SchemeSettings {
     pub friction: FrictionStep,
     /// The share by which the limiter widens its bound on the kinetic energy.
     pub relax: f64,
+    /// α₀ and p in ψ = ((α − α₀)₊ / (1 − α₀))^p.
+    pub alpha0: f64,
+    pub power: u32,
+    pub weights: Weights,
+}
+
+impl SchemeSettings {
+    /// Whether the smoothness indicator needs a weight on each edge.
+    pub fn weighted(&self) -> bool {
+        self.weights == Weights::MeanValue
+    }
 }
 
 impl Default for SchemeSettings {
@@ -29,6 +40,9 @@ impl Default for SchemeSettings {
             residual: Residual::Flat,
             friction: FrictionStep::Implicit,
             relax: 0.05,
+            alpha0: 0.0,
+            power: 2,
+            weights: Weights::Uniform,
         }
     }
 }
@@ -95,4 +109,13 @@ pub enum Residual {
 pub enum FrictionStep {
     Implicit,
     Explicit,
+}
+
+/// The weights β_ij of the smoothness indicator.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Weights {
+    Uniform,
+    /// Mean value coordinates: a plane reads as smooth on any mesh.
+    MeanValue,
 }

@@ -1,1 +1,9 @@
-//! Pointwise mathematics: no mesh, no I/O.
+//! Pointwise mathematics: no mesh, no I/O. Each file has a WGSL twin in `shaders/shared`.
+
+pub mod boundary;
+pub mod friction;
+mod state;
+mod wave_speed;
+
+pub use state::{Constants, State};
+pub use wave_speed::{Side, wave_speed};

@@ -1,0 +1,146 @@
+//! All that a run changes. The GPU's buffers hold the same arrays.
+
+use super::model::Model;
+use super::records::{Clock, Fault, Forcing, NATURAL, Port};
+use crate::case::Problem;
+use crate::lanes::{Real, SLICE, Tiles};
+use crate::physics::State;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// The arrival time of water that has not come.
+pub const NEVER: f64 = -1.0;
+/// The bound on τ when no step has been redone lately.
+pub const NO_CAP: f64 = 1e30;
+
+/// "Records" are gathered by neighbours, "planes" are read by their own row only.
+#[derive(Debug, Clone)]
+pub struct Arrays<T: Real> {
+    /// Records of [`State`].
+    pub state: Tiles<T, 4>,
+    /// A plane of the depth that rounding has kept out of `state`.
+    pub carry: Tiles<T, 1>,
+    /// Records of ψ and the entropy residual R.
+    pub indicators: Tiles<T, 2>,
+    /// Planes for each slot: a_i and a_j, with τ (visc^H − visc^L) = a_j (1, V_j) − a_i (1, V_i).
+    pub viscous: Tiles<T, 2>,
+    /// Planes of the low-order increments of depth and discharge, and the greatest speed nearby.
+    pub low: Tiles<T, 4>,
+    /// Records of the high-order increment δU, and 1 / (m H^L).
+    pub high: Tiles<T, 4>,
+    /// Planes of the volume that a row may lose and gain (negative: none, it stays at low order),
+    /// and its energy bound: 1 / (m S) and the two parts of Q^W / S, with S² = 2 K^max H^L.
+    pub bounds: Tiles<T, 5>,
+    /// Records of the shares of the incoming and outgoing fluxes that a row allows, and V.
+    pub ratios: Tiles<T, 4>,
+    /// Planes of H, V and the carry: at the start of the step, and at its kept stage.
+    pub start: Tiles<T, 4>,
+    pub kept: Tiles<T, 4>,
+    /// Planes of the greatest depth, the greatest squared speed, the arrival and the least depth.
+    pub extremes: Tiles<T, 4>,
+    pub ports: Vec<Port<T>>,
+    /// For each opening and stage: at its Euler time, and at its end time.
+    pub forcing: Vec<Forcing<T>>,
+    pub clock: Clock<T>,
+    pub marks: Marks,
+}
+
+/// What the rows of a pass report together. Each mark only grows within a step, so the order in
+/// which threads write has no effect.
+#[derive(Debug, Default)]
+pub struct Marks {
+    /// The bits of the greatest Σ d_ij / m_i, as an f32.
+    pub rate: AtomicU32,
+    /// For each [`Fault`], the last row that had it, plus one.
+    pub faults: [AtomicU32; 3],
+    /// For each slice, the last attempt in which it must be computed. A slice stays awake for one
+    /// whole step after it last saw water, which leaves in every array what dry land would give.
+    pub awake: Vec<AtomicU32>,
+}
+
+impl Marks {
+    #[inline(always)]
+    pub fn is_awake(&self, slice: usize, attempt: u32) -> bool {
+        self.awake[slice].load(Relaxed) >= attempt
+    }
+
+    /// Keeps a slice awake through the attempt after this one.
+    #[inline(always)]
+    pub fn wake(&self, slice: usize, attempt: u32) {
+        if self.awake[slice].load(Relaxed) <= attempt {
+            self.awake[slice].store(attempt + 1, Relaxed);
+        }
+    }
+
+    /// Reports a fault in the rows that `lanes` has a bit for, counted from `first_row`.
+    #[inline(always)]
+    pub fn report(&self, fault: Fault, first_row: usize, lanes: u32) {
+        if lanes != 0 {
+            self.faults[fault as usize].fetch_max(first_row as u32 + lanes.ilog2() + 1, Relaxed);
+        }
+    }
+
+    /// The first kind of fault in this step, and its row plus one.
+    pub fn fault(&self) -> Option<(Fault, u32)> {
+        let rows = self.faults.iter().map(|row| row.load(Relaxed));
+        Fault::ALL.into_iter().zip(rows).find(|&(_, row)| row != 0)
+    }
+}
+
+impl Clone for Marks {
+    fn clone(&self) -> Self {
+        let copy = |mark: &AtomicU32| AtomicU32::new(mark.load(Relaxed));
+        Self {
+            rate: copy(&self.rate),
+            faults: self.faults.each_ref().map(copy),
+            awake: self.awake.iter().map(copy).collect(),
+        }
+    }
+}
+
+impl<T: Real> Arrays<T> {
+    /// The problem's initial state.
+    pub fn new(problem: &Problem, model: &Model<T>) -> Self {
+        let slices = model.ordering.slices();
+        // Water can come through these ports at any time.
+        let mut awake = vec![0; slices];
+        for port in model.rim.ports.iter().filter(|port| port.kind != NATURAL) {
+            awake[port.row as usize / SLICE] = u32::MAX;
+        }
+        let mut arrays = Self {
+            state: Tiles::zeros(slices),
+            carry: Tiles::zeros(slices),
+            indicators: Tiles::zeros(slices),
+            viscous: Tiles::zeros(model.ordering.slots()),
+            low: Tiles::zeros(slices),
+            high: Tiles::zeros(slices),
+            bounds: Tiles::zeros(slices),
+            ratios: Tiles::zeros(slices),
+            start: Tiles::zeros(slices),
+            kept: Tiles::zeros(slices),
+            extremes: Tiles::zeros(slices),
+            ports: model.rim.ports.clone(),
+            forcing: vec![Forcing::default(); model.rim.openings.len() * model.stages.len() * 2],
+            clock: Clock { cap: T::of(NO_CAP), ..Clock::default() },
+            marks: Marks { awake: awake.into_iter().map(Into::into).collect(), ..Marks::default() },
+        };
+        for row in 0..slices * SLICE {
+            let node = model.ordering.nodes.get(row);
+            arrays.fill(model, row, node.map_or([0.0; 3], |&node| problem.initial[node as usize]));
+        }
+        arrays
+    }
+
+    fn fill(&mut self, model: &Model<T>, row: usize, initial: [f64; 3]) {
+        let k = model.constants();
+        let [h, qx, qy] = initial.map(T::of);
+        let discharge = super::cpu::along_wall(model.rim.walls.row(row), [qx, qy]);
+        let state = State::from_discharge(&k, h, discharge);
+        self.state.records_mut()[row] = state.record();
+        self.start.set_row(row, [h, state.u, state.v, k.zero]);
+        let (speed, arrival) = match h > model.params.wet_depth {
+            true => (state.speed_squared(), k.zero),
+            false => (k.zero, T::of(NEVER)),
+        };
+        self.extremes.set_row(row, [h, speed, arrival, h]);
+    }
+}

@@ -1,0 +1,75 @@
+//! The third pass: the share of its antidiffusive fluxes that each row can take.
+
+use super::edge::{antidiffusive, carried};
+use super::rows::{Context, Kernel, Rows};
+use super::team::{Part, outputs};
+use crate::case::Limiter;
+use crate::lanes::{Lanes, Tile, Tiles};
+use crate::scheme::fe::arrays::Arrays;
+
+outputs! { ratios: Tile<T, 4> }
+
+struct Antidiffusion<'a, T> {
+    state: &'a Tiles<T, 4>,
+    high: &'a Tiles<T, 4>,
+    bounds: &'a Tiles<T, 5>,
+    viscous: &'a Tiles<T, 2>,
+}
+
+pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
+    let Arrays { state, high, bounds, viscous, ratios, marks, .. } = arrays;
+    let kernel = Antidiffusion { state, high, bounds, viscous };
+    context.run(marks, &kernel, Outputs { ratios: Part::by_slice(ratios) });
+}
+
+impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {
+    type Outputs = Outputs<'a, L::Real>;
+
+    #[inline(always)]
+    fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
+        let (k, model) = (&rows.k, rows.context.model);
+        let [_, u, v, _] = rows.records(&self.state[rows.slice]);
+        let high = rows.records(&self.high[rows.slice]);
+        let [may_lose, may_gain, per_discharge, wx, wy] = rows.planes(&self.bounds[rows.slice]);
+        let per_volume = high[3];
+
+        let [mut gains, mut losses, mut harm, mut kicks] = [k.zero; 4];
+        for slot in rows.slots() {
+            let picks = rows.neighbours(slot);
+            let [_, u_j, v_j, _] = rows.gather(self.state, picks);
+            let viscous = carried(rows.planes(&self.viscous[slot]), [u, v], [u_j, v_j]);
+            let [mass] = rows.planes(&model.graph.masses[slot]);
+            let [volume, x, y] = antidiffusive(viscous, mass, high, rows.gather(self.high, picks));
+            gains += volume.max(k.zero);
+            losses += (-volume).max(k.zero);
+            let (x, y) = (per_discharge * x, per_discharge * y);
+            harm += (k.of(2.0) * (wx * x + wy * y) - per_volume * volume).max(k.zero);
+            kicks += (x * x + y * y).sqrt();
+        }
+
+        // With every ℓ_ij ≤ ℓ, the kinetic energy keeps its bound while
+        // slack − ℓ harm − ℓ² kicks² ≥ 0: one root for the row, in place of (6.34) for each edge.
+        let slack = (k.one - (wx * wx + wy * wy)).max(k.zero);
+        let half_harm = k.half * harm;
+        let divisor = half_harm + (half_harm * half_harm + kicks * kicks * slack).sqrt();
+        // (6.27)-(6.29).
+        let (by_gain, by_loss) = (ratio(rows, may_gain, gains), ratio(rows, may_lose, losses));
+        let (incoming, outgoing) = match model.settings.limiter {
+            Limiter::Full => {
+                let by_energy = slack / slack.max(divisor).max(k.tiny);
+                (by_gain.min(by_energy), by_loss.min(by_energy))
+            }
+            Limiter::Depth => (by_gain, by_loss),
+            Limiter::None => (k.one, k.one),
+        };
+        let shore = k.zero.above(may_gain);
+        let ratios = [L::select(shore, k.zero, incoming), L::select(shore, k.zero, outgoing), u, v];
+        rows.put_records(&mut outputs.ratios[rows.slice], ratios);
+    }
+}
+
+/// room / demand, capped at one.
+#[inline(always)]
+fn ratio<L: Lanes>(rows: &Rows<L>, room: L, demand: L) -> L {
+    L::select(demand.above(room), room / demand.max(rows.k.tiny), rows.k.one)
+}

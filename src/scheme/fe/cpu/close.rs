@@ -1,0 +1,35 @@
+//! The end of a step: moves the clock on and reads the gauges, or shortens the next attempt.
+
+use crate::lanes::Real;
+use crate::scheme::fe::arrays::{Arrays, NO_CAP};
+use crate::scheme::fe::model::Model;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Whether the step was kept.
+pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
+    let Arrays { clock, marks, .. } = arrays;
+    let fault = marks.fault();
+    if let Some((fault, row)) = fault {
+        (clock.cap, clock.fault, clock.fault_row) = (T::of(0.5) * clock.tau, fault as u32, row);
+    } else {
+        [clock.now_high, clock.now_low] = clock.after_step(&model.params);
+        clock.cap = (T::of(1.25) * clock.cap).min(T::of(NO_CAP));
+        (clock.steps, clock.fault, clock.fault_row) = (clock.steps + 1, 0, 0);
+    }
+    clock.attempts += 1;
+    marks.faults.iter().chain([&marks.rate]).for_each(|mark| mark.store(0, Relaxed));
+    fault.is_none()
+}
+
+/// Each gauge's depth and discharge.
+pub fn readings<T: Real>(model: &Model<T>, arrays: &Arrays<T>) -> impl Iterator<Item = [f64; 3]> {
+    model.taps.chunks(4).map(|taps| {
+        let mut reading = [T::of(0.0); 3];
+        for tap in taps {
+            let [h, u, v, _] = arrays.state.records()[tap.row as usize];
+            let part = tap.weight * h;
+            reading = [reading[0] + part, reading[1] + part * u, reading[2] + part * v];
+        }
+        reading.map(T::wide)
+    })
+}

@@ -1,0 +1,269 @@
+//! The second pass: the low-order increment and, for `ev`, its bounds and the high-order increment.
+
+use super::edge::{Edge, carried};
+use super::rows::{Context, Kernel, Rows};
+use super::team::{Part, outputs};
+use super::{hydrostatic, ports};
+use crate::case::{Mass, Method};
+use crate::lanes::{Lanes, Real, Tile, Tiles};
+use crate::physics::{Constants, State};
+use crate::scheme::fe::arrays::{Arrays, Marks};
+use crate::scheme::fe::model::ROUND_OFF;
+use crate::scheme::fe::records::{Fault, Forcing, Port};
+
+outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2> }
+
+struct Inputs<'a, T> {
+    state: &'a Tiles<T, 4>,
+    indicators: &'a Tiles<T, 2>,
+    ports: &'a [Port<T>],
+    forcing: &'a [Forcing<T>],
+    marks: &'a Marks,
+}
+
+struct Flux<'a, T, const EV: bool>(Inputs<'a, T>);
+
+pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
+    let Arrays { state, indicators, ports, forcing, marks, low, high, bounds, viscous, .. } = arrays;
+    let inputs = Inputs { state, indicators, ports, forcing, marks };
+    let outputs = Outputs {
+        low: Part::by_slice(low),
+        high: Part::by_slice(high),
+        bounds: Part::by_slice(bounds),
+        viscous: Part::by_slot(viscous),
+    };
+    match context.model.settings.name {
+        Method::Ev => context.run(marks, &Flux::<_, true>(inputs), outputs),
+        _ => context.run(marks, &Flux::<_, false>(inputs), outputs),
+    }
+}
+
+/// What a row collects from its edges for the low-order increment.
+pub struct Sums<L> {
+    /// Advection and low-order viscosity.
+    pub transport: [L; 3],
+    pub pressure: [L; 2],
+    pub d: L,
+    pub deepest: L,
+    pub fastest_squared: L,
+}
+
+impl<L: Lanes> Sums<L> {
+    #[inline(always)]
+    pub fn new(k: &Constants<L>, i: State<L>) -> Self {
+        let (transport, pressure) = ([k.zero; 3], [k.zero; 2]);
+        Self { transport, pressure, d: k.zero, deepest: i.h, fastest_squared: i.speed_squared() }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, j: State<L>, d: L, transport: [L; 3], pressure: [L; 2]) {
+        add(&mut self.transport, transport);
+        add(&mut self.pressure, pressure);
+        self.d += d;
+        self.deepest = self.deepest.max(j.h);
+        self.fastest_squared = self.fastest_squared.max(j.speed_squared());
+    }
+}
+
+/// What `ev` collects besides.
+struct HighSums<L> {
+    /// τ (visc^H − visc^L).
+    sharpening: [L; 3],
+    /// The pressure of a flat bed, which the bar states carry.
+    flat_pressure: [L; 2],
+    /// The least and greatest depth of the bar states, less the row's own.
+    bar_low: L,
+    bar_high: L,
+    /// Twice the greatest kinetic energy of the bar states.
+    bar_energy: L,
+    shallowest: L,
+}
+
+#[inline(always)]
+fn add<L: Lanes, const N: usize>(sums: &mut [L; N], terms: [L; N]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += term;
+    }
+}
+
+impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
+    type Outputs = Outputs<'a, L::Real>;
+
+    #[inline(always)]
+    fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
+        let (k, context, inputs) = (&rows.k, rows.context, &self.0);
+        let i = State::from_record(rows.records(&inputs.state[rows.slice]));
+        let (mut sums, high) = if !EV && context.model.settings.name == Method::Hydrostatic {
+            (hydrostatic::sums(rows, inputs.state, i), None)
+        } else {
+            let (sums, high) = self.edges(rows, i, &mut outputs.viscous);
+            (sums, EV.then_some(high))
+        };
+        if rows.has_ports() {
+            let fields = [sums.transport[0], i.h, i.u, i.v, i.c];
+            sums.transport[0] = rows.at_ports(fields, |port, [sum, h, u, v, c]| {
+                let site = ports::Site::euler(context, inputs.forcing, &inputs.ports[port]);
+                [sum + site.inflow(State { h, u, v, c }), h, u, v, c]
+            })[0];
+        }
+
+        let [mass, roughness] = rows.planes(&context.model.terrain[rows.slice]);
+        let (tau, [qx, qy]) = (k.splat(context.tau), i.discharge());
+        let (scale, drag) = (tau / mass, tau * roughness);
+        let loss = context.model.friction.explicit_loss(k, drag, i);
+        let low = [
+            scale * sums.transport[0],
+            scale * (sums.transport[1] - sums.pressure[0]) - loss * qx,
+            scale * (sums.transport[2] - sums.pressure[1]) - loss * qy,
+            sums.fastest_squared.sqrt(),
+        ];
+        rows.put_planes(&mut outputs.low[rows.slice], low);
+
+        let depth = i.h + low[0];
+        let too_fast = (scale * sums.d).above(k.splat(context.model.params.cfl_limit));
+        let negative = (k.of(-ROUND_OFF * L::Real::EPSILON) * sums.deepest).above(depth);
+        inputs.marks.report(Fault::Courant, rows.first(), L::bits(too_fast));
+        inputs.marks.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
+        let Some(high) = high else { return };
+
+        // (6.26), widened to hold the low-order depth. A shore stays at low order.
+        let may_lose = mass * (low[0] - high.bar_low.max(-i.h)).max(k.zero);
+        let may_gain = mass * (high.bar_high - low[0]).max(k.zero);
+        let deep = depth.above((k.half * (sums.deepest - high.shallowest)).max(k.dry));
+        // (6.31), for the update without its sources.
+        let floored = depth.max(k.dry);
+        let most = (k.splat(context.model.params.relax) * high.bar_energy * floored).sqrt();
+        let inverse = k.one / most.max(k.of(1e-12));
+        let bounds = [
+            may_lose,
+            L::select(deep, may_gain, -k.one),
+            inverse / mass,
+            inverse * (qx + scale * (sums.transport[1] - high.flat_pressure[0])),
+            inverse * (qy + scale * (sums.transport[2] - high.flat_pressure[1])),
+        ];
+        rows.put_planes(&mut outputs.bounds[rows.slice], bounds);
+
+        let mut increment = [k.zero; 3];
+        if context.model.settings.mass == Mass::Consistent {
+            let per_mass = k.one / mass;
+            for (n, part) in increment.iter_mut().enumerate() {
+                *part = low[n] + per_mass * high.sharpening[n];
+            }
+            increment = self.constrained(rows, i, drag, increment);
+        }
+        let record = [increment[0], increment[1], increment[2], k.one / (mass * floored)];
+        rows.put_records(&mut outputs.high[rows.slice], record);
+    }
+}
+
+impl<T: Real, const EV: bool> Flux<'_, T, EV> {
+    #[inline(always)]
+    fn edges<L: Lanes<Real = T>>(
+        &self,
+        rows: &Rows<L>,
+        i: State<L>,
+        viscous: &mut Part<Tile<T, 2>>,
+    ) -> (Sums<L>, HighSums<L>) {
+        let (k, inputs, tau) = (&rows.k, &self.0, rows.k.splat(rows.context.tau));
+        let [psi_i, residual_i] = rows.records(&inputs.indicators[rows.slice]);
+        let [qx, qy] = i.discharge();
+        let mut sums = Sums::new(k, i);
+        let mut high = HighSums {
+            sharpening: [k.zero; 3],
+            flat_pressure: [k.zero; 2],
+            bar_low: k.zero,
+            bar_high: k.zero,
+            bar_energy: i.h * i.speed_squared(),
+            shallowest: i.h,
+        };
+        let (mut banks, mut perimeter, mut banked) = ([k.zero; 3], k.zero, false);
+        for slot in rows.slots() {
+            let picks = rows.neighbours(slot);
+            let j = State::from_record(rows.gather(inputs.state, picks));
+            let [psi_j, residual_j] = rows.gather(inputs.indicators, picks);
+            let [cx, cy, rise] = rows.planes(&rows.context.model.graph.geometry[slot]);
+            let edge = Edge::new(k, i, j, [cx, cy, rise]);
+            let (velocity_i, velocity_j, step) = ([i.u, i.v], [j.u, j.v], j.h - i.h);
+
+            // The pressure of a bank that stands above the surface is left out.
+            let (above, drop) = ((rise - i.h).max(k.zero), (-step).max(k.zero));
+            let push = k.g * (i.h * (step + rise) - above * drop);
+            perimeter += edge.size;
+            if L::bits((above * drop).above(k.zero)) != 0 {
+                let weight = above * drop / (above.max(j.h) * i.h * edge.size).max(k.tiny);
+                add(&mut banks, [weight * cx * cx, weight * cx * cy, weight * cy * cy]);
+                banked = true;
+            }
+
+            let fluxes = [i.h * edge.along_i, j.h * edge.along_j];
+            let advected = carried(fluxes, velocity_i, velocity_j);
+            let full = carried(edge.viscous(i, j, edge.d, edge.mu), velocity_i, velocity_j);
+            let psi = psi_i.max(psi_j);
+            // The volume flux is the sum, not the difference, so that j books exactly its opposite.
+            let transport = [
+                psi * full[0] - (fluxes[0] + fluxes[1]),
+                psi * full[1] - advected[1],
+                psi * full[2] - advected[2],
+            ];
+            sums.add(j, edge.d, transport, [push * cx, push * cy]);
+            if !EV {
+                continue;
+            }
+
+            // (6.11) and (6.12), less the low-order viscosities.
+            let residual = residual_i.max(residual_j);
+            let less_d = tau * (residual - psi * edge.d).min(k.zero);
+            let less_mu = tau * (residual - psi * edge.mu).min(k.zero);
+            let less = edge.viscous(i, j, less_d, less_mu);
+            rows.put_planes(&mut viscous[slot], less);
+            add(&mut high.sharpening, carried(less, velocity_i, velocity_j));
+
+            // The sum of (6.21) and (6.22) is U_i + (visc_ij − (f_j − f_i) · c_ij) / 2 d_ij.
+            let flat = k.half * k.g * step * (i.h + j.h);
+            let reach = L::select(edge.d.above(k.zero), k.half / edge.d.max(k.tiny), k.zero);
+            let bar = reach * (full[0] - advected[0]);
+            let bar_x = qx + reach * (full[1] - advected[1] - flat * cx);
+            let bar_y = qy + reach * (full[2] - advected[2] - flat * cy);
+            let energy = (bar_x * bar_x + bar_y * bar_y) / (i.h + bar).max(k.dry);
+            add(&mut high.flat_pressure, [flat * cx, flat * cy]);
+            high.bar_low = high.bar_low.min(bar);
+            high.bar_high = high.bar_high.max(bar);
+            high.bar_energy = high.bar_energy.max(energy);
+            high.shallowest = high.shallowest.min(j.h);
+        }
+        if banked {
+            // The wet edges make up for the part of the surface's slope that the banks left out.
+            let ([x, y], scale) = (sums.pressure, k.of(2.0) / perimeter.max(k.tiny));
+            let lost = [banks[0] * x + banks[1] * y, banks[1] * x + banks[2] * y];
+            sums.pressure = [x + scale * lost[0], y + scale * lost[1]];
+        }
+        (sums, high)
+    }
+
+    /// An increment as walls, friction and open boundaries leave it.
+    #[inline(always)]
+    fn constrained<L: Lanes<Real = T>>(
+        &self,
+        rows: &Rows<L>,
+        i: State<L>,
+        drag: L,
+        [rise, dqx, dqy]: [L; 3],
+    ) -> [L; 3] {
+        let (k, context, inputs) = (&rows.k, rows.context, &self.0);
+        let ([qx, qy], depth) = (i.discharge(), i.h + rise);
+        let [x, y] = rows.along_wall([qx + dqx, qy + dqy]);
+        let left = context.model.friction.implicit_factor(k, drag, depth, (x * x + y * y).sqrt());
+        let left = L::select(depth.above(k.dry), left, k.zero);
+        let mut new = [rise, left * x, left * y, i.h];
+        if rows.has_ports() {
+            new = rows.at_ports(new, |port, [rise, x, y, h]| {
+                let site = ports::Site::euler(context, inputs.forcing, &inputs.ports[port]);
+                let free = State::from_discharge(&site.k, (h + rise).max(site.k.zero), [x, y]);
+                let held = site.impose(free);
+                let [x, y] = held.discharge();
+                [rise + (held.h - free.h), x, y, h]
+            });
+        }
+        [new[0], new[1] - qx, new[2] - qy]
+    }
+}

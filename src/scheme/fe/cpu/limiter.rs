@@ -1,0 +1,171 @@
+//! The last pass: the limited update, then walls, friction, the speed bound, the stepper's blend
+//! and the open boundaries.
+
+use super::edge::{antidiffusive, carried};
+use super::ports::Site;
+use super::rows::{Context, Kernel, Rows};
+use super::team::{Part, outputs};
+use crate::case::Method;
+use crate::lanes::{Lanes, Real, SLICE, Tile, Tiles};
+use crate::physics::State;
+use crate::scheme::fe::arrays::{Arrays, Marks};
+use crate::scheme::fe::model::ROUND_OFF;
+use crate::scheme::fe::records::{BLEND_KEPT, BLEND_START, Fault, Forcing, Port, accumulate};
+
+outputs! { state: Tile<T, 4>, carry: Tile<T, 1>, kept: Tile<T, 4>, ports: Port<T> }
+
+struct Update<'a, T> {
+    low: &'a Tiles<T, 4>,
+    high: &'a Tiles<T, 4>,
+    ratios: &'a Tiles<T, 4>,
+    viscous: &'a Tiles<T, 2>,
+    start: &'a Tiles<T, 4>,
+    forcing: &'a [Forcing<T>],
+    marks: &'a Marks,
+}
+
+pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
+    let Arrays { low, high, ratios, viscous, start, forcing, marks, .. } = arrays;
+    let outputs = Outputs {
+        state: Part::by_slice(&mut arrays.state),
+        carry: Part::by_slice(&mut arrays.carry),
+        kept: Part::by_slice(&mut arrays.kept),
+        ports: Part::by_port(&mut arrays.ports),
+    };
+    context.run(marks, &Update { low, high, ratios, viscous, start, forcing, marks }, outputs);
+}
+
+impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
+    type Outputs = Outputs<'a, L::Real>;
+
+    #[inline(always)]
+    fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
+        let (k, context, stage) = (&rows.k, rows.context, &rows.context.stage);
+        let old = State::from_record(rows.records(&outputs.state[rows.slice]));
+        let [mass, roughness] = rows.planes(&context.model.terrain[rows.slice]);
+        let [low_rise, mut dqx, mut dqy, fastest] = rows.planes(&self.low[rows.slice]);
+        let mut rise = low_rise;
+        if context.model.settings.name == Method::Ev {
+            let (per_mass, [volume, x, y]) = (k.one / mass, self.limited(rows));
+            rise += per_mass * volume;
+            dqx += per_mass * x;
+            dqy += per_mass * y;
+        }
+        let depth = old.h + rise;
+        let [qx, qy] = old.discharge();
+        let [mut qx, mut qy] = rows.along_wall([qx + dqx, qy + dqy]);
+        let size = (qx * qx + qy * qy).sqrt();
+
+        let slack = k.of(ROUND_OFF * L::Real::EPSILON) * (old.h + low_rise.abs());
+        let negative = ((old.h + low_rise).min(k.zero) - slack).above(depth);
+        let finite = k.of(1e15).above(rise.abs() + size);
+        self.marks.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
+        self.marks.report(Fault::NotFinite, rows.first(), L::bits(!finite));
+
+        // No water outruns the front that its neighbours could send over a dry bed.
+        let most = depth.max(k.zero) * (fastest + (old.c + old.c));
+        let drag = k.splat(context.tau) * roughness;
+        let left = context.model.friction.implicit_factor(k, drag, depth, size);
+        let left = left.min(most / size.max(most).max(k.tiny));
+        let left = L::select(depth.above(k.dry), left, k.zero);
+        (qx, qy) = (left * qx, left * qy);
+
+        let (mut base, mut change) = (old.h, rise + rows.planes(&outputs.carry[rows.slice])[0]);
+        let anchor = match stage.blend {
+            BLEND_START => Some(&self.start[rows.slice]),
+            BLEND_KEPT => Some(&outputs.kept[rows.slice]),
+            _ => None,
+        };
+        if let Some(anchor) = anchor {
+            let ([h, u, v, carry], w) = (rows.planes(anchor), k.splat(stage.weight));
+            (base, change) = (h, carry + w * ((old.h - h) + (change - carry)));
+            (qx, qy) = (h * u + w * (qx - h * u), h * v + w * (qy - h * v));
+        }
+        let [h, mut carry] = accumulate(base, change, k.zero);
+        let mut new = State::from_discharge(k, h, [qx, qy]);
+        if rows.has_ports() {
+            (new, carry) = self.through_ports(rows, &mut outputs.ports, old, new, carry);
+        }
+
+        rows.put_records(&mut outputs.state[rows.slice], new.record());
+        rows.put_planes(&mut outputs.carry[rows.slice], [carry]);
+        if stage.keep == 1 {
+            rows.put_planes(&mut outputs.kept[rows.slice], [new.h, new.u, new.v, carry]);
+        }
+        let wetted = L::bits(new.h.above(k.dry) & !old.h.above(k.dry));
+        if wetted != 0 {
+            self.wake_neighbours(rows, wetted);
+        }
+    }
+}
+
+impl<T: Real> Update<'_, T> {
+    /// Σ ℓ_ij A_ij, with the smaller limiter of each edge's two ends: (6.18) and (6.30).
+    #[inline(always)]
+    fn limited<L: Lanes<Real = T>>(&self, rows: &Rows<L>) -> [L; 3] {
+        let k = &rows.k;
+        let [incoming, outgoing, u, v] = rows.records(&self.ratios[rows.slice]);
+        let high = rows.records(&self.high[rows.slice]);
+        let mut sums = [k.zero; 3];
+        for slot in rows.slots() {
+            let picks = rows.neighbours(slot);
+            let [incoming_j, outgoing_j, u_j, v_j] = rows.gather(self.ratios, picks);
+            let viscous = carried(rows.planes(&self.viscous[slot]), [u, v], [u_j, v_j]);
+            let [mass] = rows.planes(&rows.context.model.graph.masses[slot]);
+            let flux = antidiffusive(viscous, mass, high, rows.gather(self.high, picks));
+            let (inward, outward) = (incoming.min(outgoing_j), outgoing.min(incoming_j));
+            // A flux of momentum alone has no direction, and both ends must agree on its limiter.
+            let otherwise = L::select(k.zero.above(flux[0]), outward, inward.max(outward));
+            let limiter = L::select(flux[0].above(k.zero), inward, otherwise);
+            for (sum, part) in sums.iter_mut().zip(flux) {
+                *sum += limiter * part;
+            }
+        }
+        sums
+    }
+
+    /// Imposes the open boundaries, and books all that came through them in this stage.
+    #[inline(always)]
+    fn through_ports<L: Lanes<Real = T>>(
+        &self,
+        rows: &Rows<L>,
+        ports: &mut Part<Port<T>>,
+        old: State<L>,
+        new: State<L>,
+        carry: L,
+    ) -> (State<L>, L) {
+        let (context, stage) = (rows.context, &rows.context.stage);
+        let fields = [new.h, new.u, new.v, new.c, carry, old.h, old.u, old.v, old.c];
+        let [h, u, v, c, carry, ..] = rows.at_ports(fields, |port, mut fields| {
+            let [h, u, v, c, carry, old @ ..] = fields;
+            let port = &mut ports[port];
+            let site = Site::end(context, self.forcing, port);
+            let held = site.impose(State { h, u, v, c });
+            let mut volume = port.pending + context.tau * site.inflow(State::from_record(old));
+            match stage.blend {
+                BLEND_START => volume = stage.weight * volume,
+                BLEND_KEPT => volume = port.kept + stage.weight * (volume - port.kept),
+                _ => {}
+            }
+            let [mass, _] = context.model.terrain.row(port.row as usize);
+            port.pending = volume + mass * (held.h - h);
+            if stage.keep == 1 {
+                port.kept = port.pending;
+            }
+            fields[..5].copy_from_slice(&[held.h, held.u, held.v, held.c, carry]);
+            fields
+        });
+        (State { h, u, v, c }, carry)
+    }
+
+    #[inline(always)]
+    fn wake_neighbours<L: Lanes<Real = T>>(&self, rows: &Rows<L>, lanes: u32) {
+        let (attempt, columns) = (rows.context.attempt, rows.context.model.graph.columns.rows());
+        self.marks.wake(rows.slice, attempt);
+        for lane in (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
+            for slot in &columns[rows.slots()] {
+                self.marks.wake(slot[rows.lane + lane] as usize / SLICE, attempt);
+            }
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The rows that one vector covers, and the loop of a pass over them.
+
+use super::team::{Cut, Split, share};
+use crate::lanes::{Lanes, Picks, SLICE, Tile, Tiles};
+use crate::physics::Constants;
+use crate::scheme::fe::arrays::Marks;
+use crate::scheme::fe::model::Model;
+use crate::scheme::fe::records::Stage;
+use std::ops::Range;
+
+/// What every pass of a stage knows.
+pub struct Context<'a, L: Lanes> {
+    pub token: L::Token,
+    pub model: &'a Model<L::Real>,
+    pub stage: Stage<L::Real>,
+    pub tau: L::Real,
+    pub attempt: u32,
+    pub cuts: &'a [Cut],
+}
+
+/// A pass: it reads any row and writes only its own, so threads cannot change its result.
+pub trait Kernel<L: Lanes>: Sync {
+    type Outputs: Split;
+
+    /// Must be `#[inline(always)]`.
+    fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs);
+}
+
+impl<L: Lanes> Context<'_, L> {
+    /// Runs a pass over the slices that are awake.
+    pub fn run<K: Kernel<L>>(&self, marks: &Marks, kernel: &K, outputs: K::Outputs) {
+        share(self.cuts, outputs, &|slices, mut outputs| {
+            L::vectorize(
+                self.token,
+                #[inline(always)]
+                || {
+                    let params = &self.model.params;
+                    let k = Constants::new(self.token, params.gravity, params.dry);
+                    for slice in slices {
+                        if !marks.is_awake(slice, self.attempt) {
+                            continue;
+                        }
+                        for vector in 0..SLICE / L::WIDTH {
+                            let lane = vector * L::WIDTH;
+                            kernel.rows(&Rows { k, context: self, slice, lane }, &mut outputs);
+                        }
+                    }
+                },
+            );
+        });
+    }
+}
+
+/// `L::WIDTH` rows of a slice, from `lane` on.
+pub struct Rows<'a, L: Lanes> {
+    pub k: Constants<L>,
+    pub context: &'a Context<'a, L>,
+    pub slice: usize,
+    pub lane: usize,
+}
+
+impl<L: Lanes> Rows<'_, L> {
+    #[inline(always)]
+    pub fn first(&self) -> usize {
+        self.slice * SLICE + self.lane
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> Range<usize> {
+        self.context.model.ordering.slots_of(self.slice)
+    }
+
+    /// The far ends of the edges in `slot`.
+    #[inline(always)]
+    pub fn neighbours(&self, slot: usize) -> Picks<'_> {
+        self.context.model.graph.columns.picks(slot, self.lane)
+    }
+
+    #[inline(always)]
+    pub fn gather<const N: usize>(&self, records: &Tiles<L::Real, N>, picks: Picks) -> [L; N] {
+        L::gather(self.k.token, records, picks)
+    }
+
+    #[inline(always)]
+    pub fn planes<const N: usize>(&self, tile: &Tile<L::Real, N>) -> [L; N] {
+        let mut fields = [self.k.zero; N];
+        for (field, plane) in fields.iter_mut().zip(tile) {
+            *field = L::load(self.k.token, &plane[self.lane..]);
+        }
+        fields
+    }
+
+    #[inline(always)]
+    pub fn put_planes<const N: usize>(&self, tile: &mut Tile<L::Real, N>, fields: [L; N]) {
+        for (field, plane) in fields.iter().zip(tile) {
+            field.store(&mut plane[self.lane..]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn records<const N: usize>(&self, tile: &Tile<L::Real, N>) -> [L; N] {
+        L::unpack(self.k.token, &tile.as_flattened()[self.lane * N..])
+    }
+
+    #[inline(always)]
+    pub fn put_records<const N: usize>(&self, tile: &mut Tile<L::Real, N>, fields: [L; N]) {
+        L::pack(fields, &mut tile.as_flattened_mut()[self.lane * N..]);
+    }
+
+    /// The discharge without its part through a wall.
+    #[inline(always)]
+    pub fn along_wall(&self, discharge: [L; 2]) -> [L; 2] {
+        let rim = &self.context.model.rim;
+        match rim.borders[self.slice].walled {
+            true => along_wall(self.planes(&rim.walls[self.slice]), discharge),
+            false => discharge,
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_ports(&self) -> bool {
+        self.context.model.rim.borders[self.slice].ports != 0
+    }
+
+    /// Calls `visit` with each port's number and its lane of `fields`, which it may change.
+    #[inline(always)]
+    pub fn at_ports<const N: usize>(
+        &self,
+        mut fields: [L; N],
+        mut visit: impl FnMut(usize, [L::Real; N]) -> [L::Real; N],
+    ) -> [L; N] {
+        let mut planes = [[L::Real::default(); SLICE]; N];
+        for (field, plane) in fields.iter().zip(&mut planes) {
+            field.store(plane);
+        }
+        for (offset, port) in self.context.model.rim.borders[self.slice].ports(self.lane, L::WIDTH)
+        {
+            let changed = visit(port, std::array::from_fn(|field| planes[field][offset]));
+            planes.iter_mut().zip(changed).for_each(|(plane, value)| plane[offset] = value);
+        }
+        for (field, plane) in fields.iter_mut().zip(&planes) {
+            *field = L::load(self.k.token, plane);
+        }
+        fields
+    }
+}
+
+#[inline(always)]
+pub fn along_wall<L: Lanes>([nx, ny]: [L; 2], [qx, qy]: [L; 2]) -> [L; 2] {
+    let through = qx * nx + qy * ny;
+    [qx - through * nx, qy - through * ny]
+}

@@ -1,0 +1,168 @@
+//! Shares the slices of a pass among threads.
+
+use crate::{Error, Result};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
+use std::ops::{Index, IndexMut, Range};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+/// Fewer slices than this take less time than handing them to another thread.
+const LEAST_SHARE: usize = 12;
+/// More shares than threads let a thread that finishes early take some of another's.
+const SHARES_PER_THREAD: usize = 8;
+
+/// Outputs that can be divided between the slices before a cut and the rest.
+pub trait Split: Send + Sized {
+    fn split(self, cut: Cut) -> (Self, Self);
+}
+
+/// The start of a slice, in each kind of array.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cut {
+    pub slice: usize,
+    pub slot: usize,
+    pub port: usize,
+}
+
+/// A run of an array that is still indexed as the whole is.
+pub struct Part<'a, X> {
+    first: usize,
+    items: &'a mut [X],
+    place: fn(Cut) -> usize,
+}
+
+impl<'a, X> Part<'a, X> {
+    pub fn by_slice(items: &'a mut [X]) -> Self {
+        Self { first: 0, items, place: |cut| cut.slice }
+    }
+
+    pub fn by_slot(items: &'a mut [X]) -> Self {
+        Self { first: 0, items, place: |cut| cut.slot }
+    }
+
+    pub fn by_port(items: &'a mut [X]) -> Self {
+        Self { first: 0, items, place: |cut| cut.port }
+    }
+}
+
+impl<X> Index<usize> for Part<'_, X> {
+    type Output = X;
+
+    #[inline(always)]
+    fn index(&self, index: usize) -> &X {
+        &self.items[index - self.first]
+    }
+}
+
+impl<X> IndexMut<usize> for Part<'_, X> {
+    #[inline(always)]
+    fn index_mut(&mut self, index: usize) -> &mut X {
+        &mut self.items[index - self.first]
+    }
+}
+
+impl<X: Send> Split for Part<'_, X> {
+    fn split(self, cut: Cut) -> (Self, Self) {
+        let Self { first, items, place } = self;
+        let (before, after) = items.split_at_mut(place(cut) - first);
+        (Self { first, items: before, place }, Self { first: place(cut), items: after, place })
+    }
+}
+
+/// Declares the outputs of a pass: a struct of [`Part`]s that splits as they do.
+macro_rules! outputs {
+    ($($field:ident: $item:ty),* $(,)?) => {
+        struct Outputs<'a, T> {
+            $($field: super::team::Part<'a, $item>,)*
+        }
+
+        impl<T: Send> super::team::Split for Outputs<'_, T> {
+            fn split(self, cut: super::team::Cut) -> (Self, Self) {
+                $(let $field = self.$field.split(cut);)*
+                (Self { $($field: $field.0,)* }, Self { $($field: $field.1,)* })
+            }
+        }
+    };
+}
+pub(super) use outputs;
+
+/// Calls `work` on the slices between each two cuts. Halving gives each thread the same
+/// stretch of the mesh in every pass, so its data stays in that core's cache.
+pub fn share<O: Split>(cuts: &[Cut], outputs: O, work: &(impl Fn(Range<usize>, O) + Sync)) {
+    if let [from, to] = cuts {
+        return work(from.slice..to.slice, outputs);
+    }
+    let middle = cuts.len() / 2;
+    let (before, after) = outputs.split(cuts[middle]);
+    rayon::join(|| share(&cuts[..=middle], before, work), || share(&cuts[middle..], after, work));
+}
+
+/// The threads of one solver.
+pub struct Team(Option<ThreadPool>);
+
+impl Team {
+    pub fn new(threads: usize) -> Result<Self> {
+        if threads <= 1 {
+            return Ok(Self(None));
+        }
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
+            Error::Input(format!("cannot start {threads} threads ({error}); lower --threads"))
+        })?;
+        Ok(Self(Some(pool)))
+    }
+
+    pub fn threads(&self) -> usize {
+        self.0.as_ref().map_or(1, ThreadPool::current_num_threads)
+    }
+
+    /// Into how many shares to cut this many slices.
+    pub fn shares(&self, slices: usize) -> usize {
+        match self.threads() {
+            1 => 1,
+            threads => (slices / LEAST_SHARE / threads).clamp(1, SHARES_PER_THREAD) * threads,
+        }
+    }
+
+    /// Runs `lead` with the other threads standing by. A pass over a small mesh is shorter than
+    /// the time to wake a sleeping thread, so they poll for work instead.
+    pub fn at_the_ready<R: Send>(&self, lead: impl FnOnce() -> R + Send) -> R {
+        let Some(pool) = &self.0 else { return lead() };
+        let (ready, done) = (AtomicUsize::new(1), AtomicBool::new(false));
+        let lead = Mutex::new(Some(lead));
+        let results = pool.broadcast(|thread| {
+            if thread.index() > 0 {
+                ready.fetch_add(1, Ordering::Release);
+                stand_by(&done);
+                return None;
+            }
+            let _dismiss = Dismiss(&done);
+            // A thread that took a share before standing by would wait for itself.
+            while ready.load(Ordering::Acquire) < thread.num_threads() {
+                std::thread::yield_now();
+            }
+            lead.lock().ok()?.take().map(|lead| lead())
+        });
+        results.into_iter().flatten().next().expect("the first thread leads")
+    }
+}
+
+fn stand_by(done: &AtomicBool) {
+    let mut idle = 0;
+    while !done.load(Ordering::Acquire) {
+        idle = if rayon::yield_now() == Some(Yield::Executed) { 0 } else { idle + 1 };
+        // On a crowded machine the thread that is being waited for may need this core.
+        if idle > 64 {
+            std::thread::yield_now();
+            idle = 0;
+        }
+    }
+}
+
+/// Ends the standing by, even if the leader panics.
+struct Dismiss<'a>(&'a AtomicBool);
+
+impl Drop for Dismiss<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Release);
+    }
+}

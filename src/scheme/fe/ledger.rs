@@ -1,0 +1,131 @@
+//! Turns the arrays of any back end into what the time loop asks for.
+
+use super::graph::Ordering;
+use super::model::Model;
+use super::records::{Clock, Fault, Params, Port, joined, split};
+use crate::case::Problem;
+use crate::lanes::{Real, Tiles};
+use crate::mesh::Point;
+use crate::scheme::{Progress, Snapshot};
+use crate::{Error, Result};
+
+/// What the host must know to read the arrays.
+#[derive(Debug)]
+pub struct Ledger {
+    nodes: Vec<u32>,
+    node_count: usize,
+    areas: Vec<f64>,
+    /// Where each row is, closely enough for a message.
+    places: Vec<[f32; 2]>,
+    origin: Point,
+    boundaries: usize,
+    stages: u64,
+    start: f64,
+    /// The time being advanced to.
+    goal: f64,
+}
+
+impl Ledger {
+    pub fn new<T: Real>(problem: &Problem, model: &Model<T>) -> Self {
+        let Ordering { nodes, rows, .. } = &model.ordering;
+        let origin = problem.mesh.bounds()[0];
+        let place = |&node: &u32| {
+            [0, 1].map(|axis| (problem.mesh.points()[node as usize][axis] - origin[axis]) as f32)
+        };
+        Self {
+            nodes: nodes.clone(),
+            node_count: rows.len(),
+            areas: model.areas.clone(),
+            places: nodes.iter().map(place).collect(),
+            origin,
+            boundaries: problem.boundaries.len(),
+            stages: model.stages.len() as u64,
+            start: problem.start,
+            goal: problem.start,
+        }
+    }
+
+    pub fn aim<T: Real>(&mut self, params: &mut Params<T>, until: f64) {
+        self.goal = until;
+        [params.goal_high, params.goal_low] = split(until - self.start);
+    }
+
+    /// A time of the passes' clock, in the problem's terms. The goal comes back exactly.
+    pub fn time<T: Real>(&self, high: T, low: T) -> f64 {
+        match [high, low] == split(self.goal - self.start) {
+            true => self.goal,
+            false => self.start + joined(high, low),
+        }
+    }
+
+    /// How far the run has come, or why it can go no further.
+    pub fn progress<T: Real>(&self, clock: &Clock<T>) -> Result<Progress> {
+        let time = self.time(clock.now_high, clock.now_low);
+        if clock.stalled != 0 {
+            return Err(self.stalled(clock, time));
+        }
+        let (attempts, steps) = (u64::from(clock.attempts), u64::from(clock.steps));
+        Ok(Progress { time, steps, redone: attempts - steps, stages: attempts * self.stages })
+    }
+
+    fn stalled<T: Real>(&self, clock: &Clock<T>, time: f64) -> Error {
+        let collapse = format!("at t = {time} s the time step fell to {:.1e} s", clock.tau.wide());
+        let place = clock.fault_row.checked_sub(1).and_then(|row| self.places.get(row as usize));
+        let Some(place) = place else {
+            return Error::Failed(format!(
+                "{collapse}, too short to reach the end. Look for a very short edge in the mesh, \
+                 or a depth or discharge in the wrong units"
+            ));
+        };
+        let [x, y] = [0, 1].map(|axis| self.origin[axis] + f64::from(place[axis]));
+        let cause = match Fault::ALL.get(clock.fault as usize) {
+            Some(Fault::Courant) => "the waves grew without bound",
+            Some(Fault::NegativeDepth) => "no step kept the depth from going negative",
+            _ => "the flow is no longer finite",
+        };
+        Error::Failed(format!(
+            "{collapse}: {cause} at ({x:.2}, {y:.2}). Check the bed, the initial state and the \
+             boundaries there, and leave `scheme` at its defaults"
+        ))
+    }
+
+    pub fn snapshot<T: Real>(
+        &self,
+        time: f64,
+        state: &Tiles<T, 4>,
+        extremes: &Tiles<T, 4>,
+        ports: &[Port<T>],
+    ) -> Snapshot {
+        let mut snapshot = Snapshot {
+            time,
+            state: vec![[0.0; 3]; self.node_count],
+            max_depth: vec![0.0; self.node_count],
+            max_speed: vec![0.0; self.node_count],
+            arrival: vec![f64::NAN; self.node_count],
+            min_depth: f64::INFINITY,
+            volume: 0.0,
+            exchanged: vec![[0.0; 2]; self.boundaries],
+        };
+        let mut lost = 0.0;
+        for (row, (&node, record)) in self.nodes.iter().zip(state.records()).enumerate() {
+            let node = node as usize;
+            let [h, u, v, _] = record.map(T::wide);
+            let [deepest, fastest, arrival, shallowest] = extremes.row(row).map(T::wide);
+            snapshot.state[node] = [h, h * u, h * v];
+            snapshot.max_depth[node] = deepest;
+            snapshot.max_speed[node] = fastest.sqrt();
+            if arrival >= 0.0 {
+                snapshot.arrival[node] = (self.start + arrival).min(time);
+            }
+            snapshot.min_depth = snapshot.min_depth.min(shallowest);
+            let term = self.areas[row] * h + lost;
+            [snapshot.volume, lost] = super::records::accumulate(snapshot.volume, term, 0.0);
+        }
+        for port in ports {
+            let [entered, left] = &mut snapshot.exchanged[port.opening as usize];
+            *entered += joined(port.in_high, port.in_low);
+            *left += joined(port.out_high, port.out_low);
+        }
+        snapshot
+    }
+}

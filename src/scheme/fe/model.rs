@@ -1,0 +1,115 @@
+//! All that a run reads and never changes, in the precision and the order of the passes.
+
+use super::graph::{Graph, Ordering};
+use super::records::{Params, Stage, Tap};
+use super::rim::Rim;
+use super::stepper;
+use crate::case::{Friction, FrictionStep, Problem, SchemeSettings};
+use crate::lanes::{Real, Tiles};
+use crate::physics::Constants;
+use crate::physics::friction::{Exponent, Law};
+
+/// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
+pub const ROUND_OFF: f64 = 32.0;
+
+/// The entropy residual is divided by no less than this share of the entropy.
+pub fn entropy_floor<T: Real>() -> f64 {
+    if T::DOUBLE { 1e-8 } else { 1e-4 }
+}
+
+#[derive(Debug)]
+pub struct Model<T> {
+    pub ordering: Ordering,
+    pub graph: Graph<T>,
+    /// m_i and the roughness of each row. See [`Law`].
+    pub terrain: Tiles<T, 2>,
+    /// m_i, unrounded.
+    pub areas: Vec<f64>,
+    pub rim: Rim<T>,
+    /// Four for each gauge.
+    pub taps: Vec<Tap<T>>,
+    pub settings: SchemeSettings,
+    pub friction: Law,
+    pub stages: Vec<Stage<T>>,
+    pub params: Params<T>,
+}
+
+impl<T: Real> Model<T> {
+    pub fn new(problem: &Problem, ordering: Ordering) -> Self {
+        let settings = problem.scheme;
+        let (graph, areas) = Graph::new(&problem.mesh, &problem.bed, &ordering, settings.weighted());
+        let mut terrain = Tiles::zeros(ordering.slices());
+        for [masses, _] in terrain.iter_mut() {
+            masses.fill(T::of(1.0));
+        }
+        for (row, (&node, &area)) in ordering.nodes.iter().zip(&areas).enumerate() {
+            let roughness = match &problem.friction {
+                Friction::None => 0.0,
+                Friction::Manning { n, .. } => problem.gravity * n[node as usize].powi(2),
+                Friction::Linear(rate) => *rate,
+            };
+            terrain.set_row(row, [T::of(area), T::of(roughness)]);
+        }
+        let stages = stepper::stages(settings.stepper);
+        Self {
+            rim: Rim::new(problem, &ordering),
+            taps: taps(problem, &ordering),
+            friction: law(problem),
+            params: params(problem, stages[stages.len() - 1].end_time),
+            ordering,
+            graph,
+            terrain,
+            areas,
+            settings,
+            stages,
+        }
+    }
+
+    pub fn constants(&self) -> Constants<T> {
+        Constants::new((), self.params.gravity, self.params.dry)
+    }
+}
+
+fn law(problem: &Problem) -> Law {
+    match (&problem.friction, problem.scheme.friction) {
+        (Friction::None, _) => Law::None,
+        (Friction::Linear(_), _) => Law::Linear,
+        (Friction::Manning { exponent, .. }, FrictionStep::Implicit) => {
+            Law::ImplicitManning(Exponent::new(*exponent))
+        }
+        (Friction::Manning { exponent, .. }, FrictionStep::Explicit) => {
+            Law::ExplicitManning(Exponent::new(*exponent))
+        }
+    }
+}
+
+fn params<T: Real>(problem: &Problem, span: T) -> Params<T> {
+    let settings = &problem.scheme;
+    let deepest = problem.initial.iter().map(|state| state[0]).fold(0.0, f64::max);
+    let scale = if deepest > 0.0 { deepest.clamp(1e-3, 1.0) } else { 1.0 };
+    let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings.stepper));
+    Params {
+        gravity: T::of(problem.gravity),
+        dry: T::of(1e-6 * scale),
+        wet_depth: T::of(problem.wet_depth),
+        relax: T::of(1.0 + settings.relax),
+        alpha_floor: T::of(settings.alpha0),
+        alpha_scale: T::of(1.0 / (1.0 - settings.alpha0)),
+        cfl: T::of(cfl),
+        cfl_limit: T::of(2.0 * cfl),
+        span,
+        // Any shorter, and the run would take more than a billion steps.
+        shortest: T::of(1e-9 * (problem.end - problem.start) / span.wide()),
+        ..Params::default()
+    }
+}
+
+fn taps<T: Real>(problem: &Problem, ordering: &Ordering) -> Vec<Tap<T>> {
+    let of_gauge = |(gauge, location): (u32, crate::mesh::Location)| {
+        [0, 1, 2, 3].map(|n| {
+            let row = ordering.rows[location.nodes[n] as usize];
+            Tap { weight: T::of(location.weights[n]), row, gauge }
+        })
+    };
+    (0..).zip(problem.gauges.iter().map(|gauge| gauge.location)).flat_map(of_gauge).collect()
+}

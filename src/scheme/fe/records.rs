@@ -1,0 +1,294 @@
+//! The small records that the CPU passes and the shaders share, field for field.
+
+use crate::lanes::Real;
+
+/// Plain data with a twin of the same name in `shaders/shared/records.wgsl`.
+pub trait Record: Copy {
+    /// Each field's name and byte offset, for the test against the shaders' own layout.
+    #[cfg(test)]
+    fn layout() -> Vec<(&'static str, usize)>;
+    fn write(&self, bytes: &mut Vec<u8>);
+    fn read(bytes: &[u8]) -> Self;
+}
+
+/// Reals come first and words come in pairs, so that no precision needs padding.
+macro_rules! record {
+    ($(#[$doc:meta])* $name:ident {
+        reals { $($(#[$real_doc:meta])* $real:ident,)* }
+        words { $($(#[$word_doc:meta])* $word:ident,)* }
+    }) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, Default, PartialEq)]
+        #[repr(C)]
+        pub struct $name<T> {
+            $($(#[$real_doc])* pub $real: T,)*
+            $($(#[$word_doc])* pub $word: u32,)*
+        }
+
+        impl<T: Real> Record for $name<T> {
+            #[cfg(test)]
+            fn layout() -> Vec<(&'static str, usize)> {
+                vec![
+                    $((stringify!($real), std::mem::offset_of!(Self, $real)),)*
+                    $((stringify!($word), std::mem::offset_of!(Self, $word)),)*
+                ]
+            }
+
+            fn write(&self, bytes: &mut Vec<u8>) {
+                $(bytes.extend_from_slice(bytemuck::bytes_of(&self.$real));)*
+                $(bytes.extend_from_slice(bytemuck::bytes_of(&self.$word));)*
+            }
+
+            fn read(bytes: &[u8]) -> Self {
+                Self {
+                    $($real: field(bytes, std::mem::offset_of!(Self, $real)),)*
+                    $($word: field(bytes, std::mem::offset_of!(Self, $word)),)*
+                }
+            }
+        }
+    };
+}
+
+fn field<X: bytemuck::Pod>(bytes: &[u8], offset: usize) -> X {
+    bytemuck::pod_read_unaligned(&bytes[offset..offset + size_of::<X>()])
+}
+
+pub fn to_bytes<R: Record>(records: &[R]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(size_of_val(records));
+    records.iter().for_each(|record| record.write(&mut bytes));
+    bytes
+}
+
+pub fn from_bytes<R: Record>(bytes: &[u8]) -> Vec<R> {
+    bytes.chunks_exact(size_of::<R>()).map(R::read).collect()
+}
+
+/// Splits a number into the nearest `T` and what is left over. Times and volumes are kept so,
+/// since f32 alone would lose short steps from a long run.
+pub fn split<T: Real>(value: f64) -> [T; 2] {
+    let high = T::of(value);
+    [high, T::of(value - high.wide())]
+}
+
+pub fn joined<T: Real>(high: T, low: T) -> f64 {
+    high.wide() + low.wide()
+}
+
+/// Adds to a split number that stays non-negative, without losing what rounding drops.
+#[inline(always)]
+pub fn accumulate<L: crate::lanes::Lanes>(high: L, low: L, zero: L) -> [L; 2] {
+    // The maximum also keeps a shader compiler from cancelling the two terms below.
+    let sum = (high + low).max(zero);
+    [sum, low - (sum - high)]
+}
+
+record! {
+    /// What holds for a whole run, and the time to stop at.
+    Params {
+        reals {
+            gravity,
+            dry,
+            wet_depth,
+            /// The factor on the bound of the kinetic energy.
+            relax,
+            /// α₀ of (5.4), and 1 / (1 − α₀).
+            alpha_floor,
+            alpha_scale,
+            cfl,
+            /// A step is redone if a stage's Courant number passes this.
+            cfl_limit,
+            /// The stage lengths that a step advances.
+            span,
+            /// The run fails if τ falls below this.
+            shortest,
+            /// The time to land on, from the start.
+            goal_high,
+            goal_low,
+        }
+        words {}
+    }
+}
+
+record! {
+    /// The state of the time stepping.
+    Clock {
+        reals {
+            /// The time from the start.
+            now_high,
+            now_low,
+            /// The length of a stage of this step.
+            tau,
+            /// A bound on τ that a redone step halves, and each good one lifts.
+            cap,
+        }
+        words {
+            /// Steps begun, and steps kept.
+            attempts,
+            steps,
+            /// 1 if this step ends on the goal.
+            landing,
+            /// 1 once τ has collapsed.
+            stalled,
+            /// The [`Fault`] that the last step was redone for, and its row plus one; else zeros.
+            fault,
+            fault_row,
+        }
+    }
+}
+
+impl<T: Real> Clock<T> {
+    pub fn running(&self, params: &Params<T>) -> bool {
+        let landed = self.now_high == params.goal_high && self.now_low == params.goal_low;
+        !landed && self.stalled == 0
+    }
+
+    /// The time at the end of this step.
+    pub fn after_step(&self, params: &Params<T>) -> [T; 2] {
+        match self.landing {
+            1 => [params.goal_high, params.goal_low],
+            _ => accumulate(self.now_high, self.tau * params.span + self.now_low, T::of(0.0)),
+        }
+    }
+}
+
+/// Why a step is thrown away.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    /// The waves grew too fast for the step's τ.
+    Courant,
+    NegativeDepth,
+    NotFinite,
+}
+
+impl Fault {
+    pub const ALL: [Self; 3] = [Self::Courant, Self::NegativeDepth, Self::NotFinite];
+}
+
+record! {
+    /// One forward Euler stage, and what the stepper does with its result.
+    Stage {
+        reals {
+            /// w in A + w (B − A).
+            weight,
+            /// When the Euler result, and the blended one, hold: in τ from the step's start.
+            euler_time,
+            end_time,
+        }
+        words {
+            /// Its place in the step.
+            number,
+            /// What A is: [`NO_BLEND`], [`BLEND_START`] or [`BLEND_KEPT`].
+            blend,
+            /// 1 to keep the result for a later blend.
+            keep,
+            /// How many stages the step has.
+            count,
+        }
+    }
+}
+
+pub const NO_BLEND: u32 = 0;
+pub const BLEND_START: u32 = 1;
+pub const BLEND_KEPT: u32 = 2;
+
+record! {
+    /// A node on an open boundary.
+    Port {
+        reals {
+            /// ∫φ n over its open edges, and that vector's direction.
+            normal_x,
+            normal_y,
+            unit_x,
+            unit_y,
+            /// ∫φ over the edges of its opening.
+            length,
+            /// Its bed above the opening's lowest.
+            bed,
+            /// 1/n, or 1 where there is no roughness.
+            smoothness,
+            /// What the opening's discharge is multiplied by to give this node's, in m²/s.
+            share,
+            /// The volume that has come in during this step, and that at the kept stage.
+            pending,
+            kept,
+            /// The volumes of all earlier steps.
+            in_high,
+            in_low,
+            out_high,
+            out_low,
+        }
+        words {
+            opening,
+            row,
+            /// The opening's next port, or [`NONE`].
+            next,
+            /// Its opening's kind.
+            kind,
+        }
+    }
+}
+
+pub const NONE: u32 = u32::MAX;
+
+record! {
+    /// An open boundary.
+    Opening {
+        reals {
+            /// The length of its lowest port.
+            sill_length,
+        }
+        words {
+            kind,
+            first_port,
+            /// Where each of its three series starts among the knots, and where the last ends.
+            first,
+            second,
+            third,
+            end,
+        }
+    }
+}
+
+pub const NATURAL: u32 = 0;
+pub const DEPTH: u32 = 1;
+pub const LEVEL: u32 = 2;
+pub const UNIT_DISCHARGE: u32 = 3;
+pub const TOTAL_DISCHARGE: u32 = 4;
+pub const STATE: u32 = 5;
+
+record! {
+    /// A row of a series.
+    Knot {
+        reals {
+            time_high,
+            time_low,
+            value,
+        }
+        words {}
+    }
+}
+
+record! {
+    /// An opening's series at one time.
+    Forcing {
+        reals {
+            first,
+            second,
+            third,
+        }
+        words {}
+    }
+}
+
+record! {
+    /// One of the nodes that a gauge reads.
+    Tap {
+        reals {
+            weight,
+        }
+        words {
+            row,
+            gauge,
+        }
+    }
+}
