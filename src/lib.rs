@@ -7,6 +7,8 @@ mod mesh;
 mod physics;
 mod run;
 mod scheme;
+#[cfg(test)]
+mod testing;
 
 pub use error::{Error, Result};
 pub use scheme::{Backend, Precision};

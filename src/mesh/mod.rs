@@ -1,5 +1,26 @@
 //! The mesh: its checks, generation, refinement, ordering and point location.
 
+mod edges;
+mod geometry;
+mod hilbert;
+mod limits;
+mod locate;
+mod orient;
+mod overlap;
+mod quadrature;
+pub mod rectangle;
+mod refine;
+mod relax;
+mod scatter;
+#[cfg(test)]
+mod tests;
+
+use crate::{Error, Result};
+pub use hilbert::hilbert_order;
+pub use limits::{MAX_NODES, check_size};
+pub use quadrature::QuadraturePoint;
+pub use refine::{Refined, check_refinement, refine};
+
 /// A point in the plane, in metres.
 pub type Point = [f64; 2];
 
@@ -22,6 +43,26 @@ impl Element {
     pub fn nodes(&self) -> &[u32] {
         &self.0[..if self.0[3] == Self::NO_NODE { 3 } else { 4 }]
     }
+
+    /// Each corner with the one that follows it.
+    pub fn edges(&self) -> impl Iterator<Item = [u32; 2]> {
+        let nodes = self.nodes();
+        (0..nodes.len()).map(|k| [nodes[k], *nodes.get(k + 1).unwrap_or(&nodes[0])])
+    }
+
+    fn reverse(&mut self) {
+        let corners = self.nodes().len();
+        self.0[1..corners].reverse();
+    }
+
+    /// The point of this element at which its shape functions are `weights`.
+    fn location(&self, weights: [f64; 4]) -> Location {
+        let mut nodes = self.0;
+        if nodes[3] == Self::NO_NODE {
+            nodes[3] = nodes[0];
+        }
+        Location { nodes, weights }
+    }
 }
 
 /// A conforming mesh, with its nodes in the order of the file it came from.
@@ -36,6 +77,28 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// Turns clockwise elements round, finds the boundary, and refuses what is not a mesh.
+    pub fn new(points: Vec<Point>, mut elements: Vec<Element>) -> Result<Self> {
+        if elements.is_empty() {
+            return Err(Error::Input(
+                "the mesh has no triangles or quadrilaterals; export its 2D elements too".into(),
+            ));
+        }
+        check_size(points.len() as f64, elements.len() as f64)?;
+        limits::check_coordinates(&points)?;
+        for element in &mut elements {
+            orient::anticlockwise(element, &points)?;
+        }
+        let boundary = edges::boundary(&points, &elements)?;
+        let mesh = Self {
+            points,
+            elements,
+            boundary,
+        };
+        overlap::check(&mesh)?;
+        Ok(mesh)
+    }
+
     pub fn points(&self) -> &[Point] {
         &self.points
     }
@@ -47,6 +110,15 @@ impl Mesh {
     /// The edges that belong to one element only, each with the mesh on its left.
     pub fn boundary(&self) -> &[[u32; 2]] {
         &self.boundary
+    }
+
+    /// The lower left and upper right corners of the box around the elements.
+    pub fn bounds(&self) -> [Point; 2] {
+        geometry::bounds(self.boundary.iter().map(|&[node, _]| self.point(node)))
+    }
+
+    fn point(&self, node: u32) -> Point {
+        self.points[node as usize]
     }
 }
 

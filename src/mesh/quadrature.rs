@@ -1,0 +1,56 @@
+//! Gauss quadrature over an element.
+
+use super::geometry::{Corners, bilinear, cross};
+use super::{Element, Location, Mesh, Point};
+
+/// One term of the integral over an element.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct QuadraturePoint {
+    pub point: Point,
+    /// In m²: an element's weights add up to its area.
+    pub weight: f64,
+    pub location: Location,
+}
+
+impl Mesh {
+    /// Visits the points of a rule that is exact to degree 5: Radon's seven on a triangle, and
+    /// Gauss's three by three on a quadrilateral.
+    pub fn quadrature(&self, element: &Element, mut visit: impl FnMut(&QuadraturePoint)) {
+        let corners = Corners::of(element, &self.points);
+        let mut term = |shape: [f64; 4], weight: f64| {
+            let offset = corners.blend(shape);
+            visit(&QuadraturePoint {
+                point: [0, 1].map(|k| corners.origin[k] + offset[k]),
+                weight,
+                location: element.location(shape),
+            });
+        };
+        let root = 15_f64.sqrt();
+        if element.nodes().len() == 3 {
+            let area = 0.5 * cross(corners.offsets[1], corners.offsets[2]);
+            term([1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0], area * 9.0 / 40.0);
+            for root in [-root, root] {
+                let a = (6.0 + root) / 21.0;
+                let b = 1.0 - 2.0 * a;
+                for shape in [[b, a, a, 0.0], [a, b, a, 0.0], [a, a, b, 0.0]] {
+                    term(shape, area * (155.0 + root) / 1200.0);
+                }
+            }
+        } else {
+            let gauss = [
+                (0.5 - root / 10.0, 5.0 / 18.0),
+                (0.5, 8.0 / 18.0),
+                (0.5 + root / 10.0, 5.0 / 18.0),
+            ];
+            for (t, weight_t) in gauss {
+                for (s, weight_s) in gauss {
+                    let [along_s, along_t] = corners.tangents([s, t]);
+                    term(
+                        bilinear([s, t]),
+                        weight_s * weight_t * cross(along_s, along_t),
+                    );
+                }
+            }
+        }
+    }
+}
