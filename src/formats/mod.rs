@@ -1,1 +1,8 @@
 //! File formats: bytes to plain data and back, one file a format.
+
+mod mesh_file;
+mod selafin;
+mod sms;
+pub mod text;
+
+pub use mesh_file::{MeshFile, read_mesh};

@@ -1,0 +1,102 @@
+//! The one place that reads users' files and decodes their text.
+
+use crate::{Error, Result};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::io::ErrorKind;
+use std::path::Path;
+
+/// The whole of a file. An error names it.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let refuse = |cause: &str| Error::Input(cause.into()).within(path.display());
+    if path.is_dir() {
+        return Err(refuse("this is a folder; give the path of a file"));
+    }
+    std::fs::read(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => refuse("no such file; check its name and its folder"),
+        ErrorKind::PermissionDenied => refuse("permission denied; make the file readable"),
+        _ => refuse(&format!(
+            "cannot be read ({error}); check the path and the disk"
+        )),
+    })
+}
+
+/// The whole of a text file, as [`decode`] gives it. An error names the file.
+pub fn read_text(path: &Path) -> Result<String> {
+    let bytes = read_bytes(path)?;
+    let text = decode(&bytes).map_err(|error| error.within(path.display()))?;
+    Ok(text.into_owned())
+}
+
+/// Text with no byte-order mark, and with `\n` for every kind of line end.
+///
+/// It may be UTF-8 or UTF-16, marked or not. Anything else is taken as Windows-1252.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let declared = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
+    let text = match declared {
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or_else(|| {
+                Error::Input(format!(
+                    "the text starts as {} but is damaged or cut off; copy the file again, or \
+                     save it as UTF-8",
+                    encoding.name()
+                ))
+            })?,
+        None => match str::from_utf8(bytes) {
+            Ok(text) => Cow::Borrowed(text),
+            Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        },
+    };
+    let text = tidy(text);
+    if let Some(at) = text.find('\0') {
+        let line = 1 + text[..at].matches('\n').count();
+        return Err(Error::Input(format!(
+            "line {line} holds a zero byte, so this is damaged or is not text; save it as plain \
+             text in UTF-8"
+        )));
+    }
+    Ok(text)
+}
+
+/// In UTF-16, every other byte of digits and Latin letters is zero.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes.chunks_exact(2).take(256);
+    let mostly_zero = |k: usize| {
+        let zeros = pairs
+            .clone()
+            .filter(|pair| pair[k] == 0 && pair[1 - k] != 0);
+        2 * zeros.count() > pairs.len()
+    };
+    let encodings = [UTF_16BE, UTF_16LE];
+    (0..2).find(|&k| mostly_zero(k)).map(|k| encodings[k])
+}
+
+/// Unifies line ends, and drops the marks left by joining files and by DOS's end of file.
+fn tidy(mut text: Cow<'_, str>) -> Cow<'_, str> {
+    for (from, to) in [
+        // Windows makes this of CRLF that is written in text mode.
+        ("\r\r\n", "\n"),
+        ("\r\n", "\n"),
+        ("\r", "\n"),
+        ("\u{feff}", ""),
+        ("\u{1a}", ""),
+    ] {
+        if text.contains(from) {
+            text = Cow::Owned(text.replace(from, to));
+        }
+    }
+    text
+}
+
+/// A finite number, also with Fortran's exponent (`1.0D+00`) or a typeset minus sign.
+pub fn number(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let respelled = |_| {
+        text.replace(['D', 'd'], "e")
+            .replace('\u{2212}', "-")
+            .parse()
+    };
+    let value: f64 = text.parse().or_else(respelled).ok()?;
+    value.is_finite().then_some(value)
+}
