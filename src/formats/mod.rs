@@ -3,6 +3,7 @@
 mod mesh_file;
 mod selafin;
 mod sms;
+pub mod table;
 pub mod text;
 
 pub use mesh_file::{MeshFile, read_mesh};
