@@ -1,7 +1,7 @@
 //! The mesh: its checks, generation, refinement, ordering and point location.
 
 mod edges;
-mod geometry;
+pub mod geometry;
 mod hilbert;
 mod limits;
 mod locate;

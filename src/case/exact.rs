@@ -1,0 +1,60 @@
+//! The `exact` section: a known solution, against which errors are measured.
+
+use super::entry::Entry;
+use super::expression::{Expression, Scope};
+use super::field::Fields;
+use super::range::Range;
+use super::spelling::{number, point};
+use crate::Result;
+use crate::mesh::Point;
+
+/// A solution in closed form. It is finite at every node, at the start and at the end.
+#[derive(Debug, Clone)]
+pub struct Exact {
+    depth: Expression,
+    discharge: Option<[Expression; 2]>,
+}
+
+impl Exact {
+    pub fn depth(&self, point: Point, bed: f64, time: f64) -> f64 {
+        self.depth.at(point, bed, time)
+    }
+
+    /// `None` if the case gives neither component. If it gives one, the other is zero.
+    pub fn discharge(&self, point: Point, bed: f64, time: f64) -> Option<[f64; 2]> {
+        let components = self.discharge.as_ref()?;
+        Some(components.each_ref().map(|q| q.at(point, bed, time)))
+    }
+
+    pub(super) fn read(entry: &Entry, scope: &Scope) -> Result<Self> {
+        let section = entry.section(&["depth", "qx", "qy"])?;
+        let compile = |entry: &Entry| entry.expression(scope, &["x", "y", "z", "t"]);
+        let depth = compile(section.require("depth")?)?;
+        let [qx, qy] = ["qx", "qy"].map(|key| section.get(key).map(compile).transpose());
+        let discharge = match [qx?, qy?] {
+            [None, None] => None,
+            given => Some(given.map(|q| q.unwrap_or(Expression::constant(0.0)))),
+        };
+        Ok(Self { depth, discharge })
+    }
+
+    /// Looks for NaN at the nodes before the run, rather than in the errors after it.
+    pub(super) fn check(&self, entry: &Entry, fields: &Fields, times: [f64; 2]) -> Result<()> {
+        let section = entry.open_section()?;
+        let parts = std::iter::once(&self.depth).chain(self.discharge.iter().flatten());
+        for (key, expression) in ["depth", "qx", "qy"].into_iter().zip(parts) {
+            for (node, &at) in fields.domain.mesh.points().iter().enumerate() {
+                for time in times {
+                    let value = expression.at(at, fields.bed[node], time);
+                    if !value.is_finite() && fields.domain.used[node] {
+                        let place = format!(" at {} and t = {}", point(at), number(time));
+                        return Err(section
+                            .require(key)?
+                            .error(Range::ANY.complaint(value, &place)));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

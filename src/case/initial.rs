@@ -1,0 +1,51 @@
+//! The `initial` section.
+
+use super::entry::Entry;
+use super::field::Fields;
+use super::range::Range;
+use crate::Result;
+
+/// Any level below the bed means dry, however far below.
+const LEVEL: Range = Range::between(f64::MIN, 1e6);
+
+/// Depth, qx and qy at each node.
+pub fn read(entry: Option<&Entry>, fields: &Fields) -> Result<Vec<[f64; 3]>> {
+    let used = &fields.domain.used;
+    let mut state = vec![[0.0; 3]; used.len()];
+    let Some(entry) = entry else {
+        return Ok(state);
+    };
+    let section = entry.section(&["level", "depth", "qx", "qy"])?;
+    if section.members().next().is_none() {
+        return Ok(state);
+    }
+    let depth = match section.one_of(&["level", "depth"])? {
+        ("level", entry) => {
+            let level = fields.at_start(entry, LEVEL, used)?;
+            level
+                .iter()
+                .zip(fields.bed)
+                .map(|(level, bed)| level - bed)
+                .collect()
+        }
+        (_, entry) => fields.at_start(entry, Range::DEPTH, used)?,
+    };
+    // A discharge is often a ratio with the depth below, so it is not looked at on dry land.
+    let wet: Vec<_> = depth
+        .iter()
+        .zip(used)
+        .map(|(&depth, &used)| used && depth > 0.0)
+        .collect();
+    let mut fill = |component: usize, values: Vec<f64>| {
+        for node in (0..wet.len()).filter(|&node| wet[node]) {
+            state[node][component] = values[node];
+        }
+    };
+    fill(0, depth);
+    for (component, key) in [(1, "qx"), (2, "qy")] {
+        if let Some(entry) = section.get(key) {
+            fill(component, fields.at_start(entry, Range::DISCHARGE, &wet)?);
+        }
+    }
+    Ok(state)
+}

@@ -1,0 +1,160 @@
+//! From a case file to a [`Case`].
+
+use super::domain::Domain;
+use super::entry::{Entry, Section};
+use super::expression::Scope;
+use super::field::Fields;
+use super::range::Range;
+use super::series::SeriesReader;
+use super::spelling::number;
+use super::{Crs, Exact, Output, Problem};
+use super::{boundaries, friction, gauges, initial, json, output, overrides, scheme};
+use crate::Result;
+use crate::formats::text::read_text;
+use std::path::Path;
+
+const VERSION: usize = 1;
+const KEYS: [&str; 16] = [
+    "$schema",
+    "version",
+    "title",
+    "mesh",
+    "crs",
+    "gravity",
+    "define",
+    "bed",
+    "initial",
+    "friction",
+    "boundaries",
+    "time",
+    "scheme",
+    "gauges",
+    "output",
+    "exact",
+];
+
+/// A case file, checked and resolved.
+#[derive(Debug, Clone)]
+pub struct Case {
+    pub problem: Problem,
+    pub output: Output,
+    pub crs: Option<Crs>,
+    pub exact: Option<Exact>,
+    /// What the user should hear of, though it does not stop a run.
+    pub notices: Vec<String>,
+}
+
+impl Case {
+    /// Reads a case file. Each override is `KEY=VALUE`, as in `time.end=300`.
+    pub fn load(path: &Path, overrides: &[String]) -> Result<Self> {
+        Self::parse(&read_text(path)?, path, overrides)
+    }
+
+    /// Reads the text of a case. `path` names it in messages, and its paths start from there.
+    pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Self> {
+        let mut json = json::parse(text).map_err(|error| error.within(path.display()))?;
+        // A root that is no object is the file's fault, not that of an override.
+        Entry::root(&json, path).open_section()?;
+        for assignment in overrides {
+            overrides::apply(&mut json, assignment)?;
+        }
+        let root = Entry::root(&json, path);
+        check_version(&root.open_section()?)?;
+        Self::resolve(&root.section(&KEYS)?)
+    }
+
+    fn resolve(case: &Section) -> Result<Self> {
+        // What needs no mesh comes first, so that a slip there is reported at once.
+        case.get("title").map(Entry::text).transpose()?;
+        let mesh = case.require("mesh")?;
+        let [start, end] = period(case.require("time")?)?;
+        let gravity = case
+            .number("gravity", Range::positive(1e4))?
+            .unwrap_or(9.81);
+        let scope = scope(case.get("define"), gravity)?;
+        let scheme = scheme::read(case.get("scheme"))?;
+        let crs = case.get("crs").map(Crs::read).transpose()?;
+        let (output, wet_depth) = output::read(case.get("output"), end - start)?;
+        let exact = case.get("exact").map(|entry| Exact::read(entry, &scope));
+        let exact = exact.transpose()?;
+
+        let mut notices = Vec::new();
+        let domain = Domain::read(mesh, &mut notices)?;
+        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope)?;
+        let fields = Fields::new(&domain, &scope, &bed, start);
+        let initial = initial::read(case.get("initial"), &fields)?;
+        let friction = friction::read(case.get("friction"), &fields)?;
+        let mut series = SeriesReader {
+            scope: &scope,
+            period: [start, end],
+            notices: &mut notices,
+        };
+        let boundaries = boundaries::read(case.get("boundaries"), &fields, &mut series)?;
+        let gauges = gauges::read(case.get("gauges"), &domain.mesh)?;
+        if let Some((exact, entry)) = exact.as_ref().zip(case.get("exact")) {
+            exact.check(entry, &fields, [start, end])?;
+        }
+        let problem = Problem {
+            mesh: domain.mesh,
+            gravity,
+            bed,
+            initial,
+            friction,
+            boundaries,
+            start,
+            end,
+            scheme,
+            gauges,
+            wet_depth,
+        };
+        Ok(Self {
+            problem,
+            output,
+            crs,
+            exact,
+            notices,
+        })
+    }
+}
+
+/// Comes before the check of the keys, since a later version may have others.
+fn check_version(case: &Section) -> Result<()> {
+    let Some(entry) = case.get("version") else {
+        return Ok(());
+    };
+    match entry.whole_number(1, u32::MAX as usize)? {
+        VERSION => Ok(()),
+        later => Err(entry.error(format_args!(
+            "this Freshet reads cases of version {VERSION}, not {later}; install a newer one"
+        ))),
+    }
+}
+
+fn period(entry: &Entry) -> Result<[f64; 2]> {
+    let time = entry.section(&["start", "end"])?;
+    let start = time.number("start", Range::TIME)?.unwrap_or(0.0);
+    let entry = time.require("end")?;
+    let end = entry.number(Range::TIME)?;
+    if end <= start {
+        let (start, end) = (number(start), number(end));
+        return Err(entry.error(format_args!(
+            "is {end}, but must be after the start, {start}"
+        )));
+    }
+    Ok([start, end])
+}
+
+fn scope(define: Option<&Entry>, gravity: f64) -> Result<Scope> {
+    let mut scope = Scope::new(gravity);
+    let Some(define) = define else {
+        return Ok(scope);
+    };
+    for (name, entry) in define.open_section()?.members() {
+        let expression = entry.expression(&scope, &["x", "y", "z", "t"])?;
+        if let Some(value) = expression.as_constant().filter(|value| !value.is_finite()) {
+            return Err(entry.error(Range::ANY.complaint(value, "")));
+        }
+        entry.blame(scope.define(name, expression))?;
+    }
+    Ok(scope)
+}

@@ -1,0 +1,74 @@
+//! The `output` section.
+
+use super::entry::{Entry, Section};
+use super::range::Range;
+use super::spelling::number;
+use crate::Result;
+
+const MAX_FRAMES: f64 = 1e5;
+const MAX_GAUGE_ROWS: f64 = 1e7;
+const WET_DEPTH: f64 = 0.01;
+const FORMATS: [(&str, Format); 2] = [("ugrid", Format::Ugrid), ("csv", Format::Csv)];
+
+/// What a run writes, and how often.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Output {
+    /// The seconds between frames.
+    pub every: Option<f64>,
+    /// The seconds between rows of the gauges' series.
+    pub gauges_every: Option<f64>,
+    /// None comes twice.
+    pub formats: Vec<Format>,
+}
+
+/// A kind of result file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    /// The frames and the maxima, in netCDF.
+    Ugrid,
+    /// The final state, a row a node.
+    Csv,
+}
+
+/// The output of a run of `duration` seconds, and the depth above which a node counts as wet.
+pub fn read(entry: Option<&Entry>, duration: f64) -> Result<(Output, f64)> {
+    let mut output = Output {
+        every: None,
+        gauges_every: None,
+        formats: vec![Format::Ugrid, Format::Csv],
+    };
+    let Some(entry) = entry else {
+        return Ok((output, WET_DEPTH));
+    };
+    let section = entry.section(&["every", "gauges_every", "wet_depth", "formats"])?;
+    output.every = interval(&section, "every", duration, MAX_FRAMES, "frames")?;
+    output.gauges_every = interval(&section, "gauges_every", duration, MAX_GAUGE_ROWS, "rows")?;
+    if let Some(formats) = section.get("formats") {
+        output.formats.clear();
+        for item in formats.items()? {
+            let format = item.choice(&FORMATS)?;
+            if !output.formats.contains(&format) {
+                output.formats.push(format);
+            }
+        }
+    }
+    let wet_depth = section.number("wet_depth", Range::DEPTH)?;
+    Ok((output, wet_depth.unwrap_or(WET_DEPTH)))
+}
+
+fn interval(
+    section: &Section,
+    key: &str,
+    duration: f64,
+    most: f64,
+    of: &str,
+) -> Result<Option<f64>> {
+    let every = section.number(key, Range::DURATION)?;
+    if every.is_some_and(|every| every < duration / most) {
+        return Err(section.require(key)?.error(format_args!(
+            "gives more than {most} {of}; make it at least {} s",
+            number(duration / most)
+        )));
+    }
+    Ok(every)
+}
