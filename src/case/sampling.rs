@@ -34,16 +34,27 @@ pub fn tabulate(
         range,
     };
     let (survey, extent) = sampler.survey()?;
+    let area = |span: &[Row]| 0.5 * (span[1][0] - span[0][0]) * (span[0][1] + span[1][1]).abs();
+    let volume: f64 = survey.windows(2).map(area).sum();
     'tolerances: for tolerance in TOLERANCES {
-        let error = extent.share(tolerance);
+        // An error that is small beside a short pulse could still outweigh it over a long span.
+        let error = |duration: f64| {
+            let error = extent.share(tolerance).min(tolerance * volume / duration);
+            error.max(extent.share(0.0))
+        };
         let mut rows = vec![survey[0]];
         for span in survey.windows(2) {
-            sampler.fit(span[0], span[1], 0.9 * error, &mut rows)?;
+            sampler.fit(
+                span[0],
+                span[1],
+                &|duration| 0.9 * error(duration),
+                &mut rows,
+            )?;
             if rows.len() > MAX_ROWS {
                 continue 'tolerances;
             }
         }
-        return Ok((thin(&rows, 0.1 * error), tolerance));
+        return Ok((thin(&rows, 0.1 * error(period[1] - period[0])), tolerance));
     }
     Err(Error::Input(format!(
         "changes too fast to follow with {MAX_ROWS} rows; check its period, or shorten the run"
@@ -126,7 +137,15 @@ impl Sampler<'_> {
     }
 
     /// Appends the rows after `a`, up to and with `b`. Stops early past [`MAX_ROWS`].
-    fn fit(&self, a: Row, b: Row, error: f64, rows: &mut Vec<Row>) -> Result<()> {
+    /// `allowed` gives the error that a chord of some duration may have.
+    fn fit(
+        &self,
+        a: Row,
+        b: Row,
+        allowed: &impl Fn(f64) -> f64,
+        rows: &mut Vec<Row>,
+    ) -> Result<()> {
+        let error = allowed(b[0] - a[0]);
         let Some(middle) = self.middle(a[0], b[0]) else {
             if (b[1] - a[1]).abs() > error {
                 // A jump. Of its two times, the rounder is the one that the user wrote.
@@ -145,8 +164,8 @@ impl Sampler<'_> {
             let chord = a[1] + (b[1] - a[1]) * ((time - a[0]) / (b[0] - a[0]));
             if (value - chord).abs() > error && rows.len() <= MAX_ROWS {
                 let middle = self.row(middle)?;
-                self.fit(a, middle, error, rows)?;
-                return self.fit(middle, b, error, rows);
+                self.fit(a, middle, allowed, rows)?;
+                return self.fit(middle, b, allowed, rows);
             }
         }
         rows.push(b);
