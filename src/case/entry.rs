@@ -18,7 +18,7 @@ pub struct Entry<'a> {
     key: String,
 }
 
-/// An object whose keys have been checked. A key set to `null` is absent.
+/// An object whose keys have been checked. A key that an override set to `null` is absent.
 #[derive(Debug)]
 pub struct Section<'a> {
     entry: Entry<'a>,
@@ -206,7 +206,7 @@ impl<'a> Entry<'a> {
 impl<'a> Section<'a> {
     pub fn members(&self) -> impl Iterator<Item = (&'a str, &Entry<'a>)> {
         let members = self.members.iter().map(|(key, entry)| (*key, entry));
-        members.filter(|(_, entry)| *entry.value() != Value::Null)
+        members.filter(|(_, entry)| !entry.json.is_removed())
     }
 
     pub fn get(&self, key: &str) -> Option<&Entry<'a>> {

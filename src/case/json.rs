@@ -30,6 +30,13 @@ pub enum Value {
     Object(Vec<(String, Json)>),
 }
 
+impl Json {
+    /// In the file itself, `null` is more often a number gone missing, and is refused.
+    pub fn is_removed(&self) -> bool {
+        self.origin == Origin::Override && self.value == Value::Null
+    }
+}
+
 /// Reads a case file's text.
 pub fn parse(text: &str) -> Result<Json> {
     let text = text.trim_start_matches('\u{feff}');
@@ -75,6 +82,16 @@ fn syntax_error(text: &str, error: &jsonc_parser::errors::ParseError) -> Error {
     let (line, column) = (error.line_display(), error.column_display());
     let source = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
     let fault = error.kind().to_string();
+    let tail: String = source
+        .chars()
+        .skip(column.saturating_sub(1))
+        .take(20)
+        .collect();
+    let near = if tail.is_empty() {
+        tail
+    } else {
+        format!(" at {}", quote(&tail))
+    };
     let hint = if source.contains(['“', '”', '„']) {
         "; use straight quotes, not curly ones"
     } else if fault.contains("escape") {
@@ -83,7 +100,7 @@ fn syntax_error(text: &str, error: &jsonc_parser::errors::ParseError) -> Error {
         ""
     };
     Error::Input(format!(
-        "line {line}, column {column}: not valid JSON: {fault}{hint}"
+        "line {line}, column {column}: not valid JSON: {fault}{near}{hint}"
     ))
 }
 

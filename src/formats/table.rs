@@ -39,7 +39,7 @@ fn series(text: &str) -> Result<Vec<Row>> {
     if table.columns.len() > 2 {
         return Err(table.too_wide("keep only the time and the value"));
     }
-    let time = table.header.column(&["time", "t"]).unwrap_or(0);
+    let time = table.header.column(&header::TIME).unwrap_or(0);
     let seconds = table.header.seconds(time)?;
     let mut rows = table.rows([time, 1 - time])?;
     for (_, [time, _]) in &mut rows {
@@ -75,8 +75,13 @@ impl Record {
         self.cells.get(column).map_or("", String::as_str)
     }
 
+    /// A spreadsheet's error value, such as #N/A or #DIV/0!, starts no comment.
     fn is_comment(&self) -> bool {
-        self.cell(0).starts_with('#')
+        self.cell(0).strip_prefix('#').is_some_and(|rest| {
+            let shouts = rest.starts_with(|c: char| c.is_uppercase() || c == '#')
+                && !rest.contains(|c: char| c.is_lowercase() || c == ' ');
+            !(shouts && decimal::is_numeric(self.cell(1)))
+        })
     }
 
     fn numeric_columns(&self) -> Vec<usize> {
@@ -117,13 +122,12 @@ impl Table {
         if first > 0 && is_damaged(&records[first - 1]) {
             first -= 1;
         }
-        let header = match records[..first].last() {
-            Some(record) => {
-                let line = text.lines().nth(record.line - 1).unwrap_or_default();
-                Header::new(record, line, &columns, records[first].cells.len())
-            }
-            None => Header::default(),
-        };
+        let lines: Vec<_> = text.lines().take(records[first].line).collect();
+        let headers = records[..first].iter().rev().map(|record| {
+            let line = lines.get(record.line - 1).unwrap_or(&"");
+            Header::new(record, line, &columns, records[first].cells.len())
+        });
+        let header = Header::choose(headers);
         records.drain(..first);
         records.retain(|record| !record.is_comment());
         Ok(Self {
@@ -151,12 +155,9 @@ impl Table {
             }
             let [a, b] = chosen.map(|k| match record.cell(k) {
                 "" => Err(at_line(record.line, format!("column {} is empty", k + 1))),
-                cell => mark.read(cell).ok_or_else(|| {
-                    at_line(
-                        record.line,
-                        format!("{:?} is not a number", shortened(cell)),
-                    )
-                }),
+                cell => mark
+                    .read(cell)
+                    .ok_or_else(|| not_a_number(record.line, cell)),
             });
             Ok((record.line, [a?, b?]))
         };
@@ -227,6 +228,16 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> + '_ {
         })
     };
     std::iter::from_fn(next).filter(|record| record.cells.iter().any(|cell| !cell.is_empty()))
+}
+
+fn not_a_number(line: usize, cell: &str) -> Error {
+    let digits = cell.replace(|c: char| c.is_whitespace() || ",.'".contains(c), "");
+    let hint = if decimal::is_numeric(&digits) {
+        "; leave out thousands separators"
+    } else {
+        ""
+    };
+    at_line(line, format!("{:?} is not a number{hint}", shortened(cell)))
 }
 
 fn at_line(line: usize, why: impl std::fmt::Display) -> Error {

@@ -24,6 +24,10 @@ fn faults_in_the_file_have_a_line() {
     for (text, expected) in [
         ("", "a.json: holds no JSON"),
         ("[]", "a.json: expected an object in { }, found a list of 0"),
+        (
+            r#"{"mesh": {}, "time": {"start": null}}"#,
+            "time.start: expected a number, found null",
+        ),
         ("{}", r#"a.json: the key "mesh" is missing"#),
         (
             "{\n\"mesh\": 1\n\"time\": 2}",

@@ -3,6 +3,7 @@
 use super::{Record, at_line, shortened};
 use crate::Result;
 
+pub const TIME: [&str; 2] = ["time", "t"];
 const UNITS: [(&[&str], f64); 4] = [
     (&["s", "sec", "secs", "second", "seconds"], 1.0),
     (&["min", "mins", "minute", "minutes"], 60.0),
@@ -43,6 +44,20 @@ impl Header {
             text: text.trim().into(),
             names: names.unwrap_or_default(),
         }
+    }
+
+    /// The header among the rows above the numbers, given from the nearest upward. That is the
+    /// nearest, unless it is a rule or a remark under a row that names the time.
+    pub fn choose(mut rows: impl Iterator<Item = Self>) -> Self {
+        let nearest = rows.next().unwrap_or_default();
+        let names_time = |header: &Self| header.column(&TIME).is_some();
+        let has_unit = nearest.names.first().is_some_and(|name| {
+            name.contains(['(', '[']) || words(name).any(|word| seconds_in(&word).is_some())
+        });
+        if has_unit || names_time(&nearest) {
+            return nearest;
+        }
+        rows.find(names_time).unwrap_or(nearest)
     }
 
     /// The first column of numbers whose name has one of these as its first word.

@@ -18,6 +18,7 @@ fn one_table_saved_in_many_ways_reads_the_same() {
         ",time,flow,note\n,0,1.5,\"rising, fast\"\n# checked\n,1800,-2,\n",
         "flow,time\n1.5,0\n-2,1800\n",
         "Time (h),h (m)\n0,1.5\n0.5,-2\n",
+        "time (h),q\n--------,---\n# checked\n0,1.5\n0.5,-2\n",
         "time_min,q\n0,1.5\n30,-2\n",
         "time,flow\nhours,m3/s\n0,1.5\n0.5,-2\n",
         "# time [min] flow [m3/s]\n0 1.5\n30 -2\n",
@@ -36,6 +37,11 @@ fn doubt_and_damage_are_named() {
             "line 5: \"n/a\" is not a number",
         ),
         ("t,q\n0,NaN\n5,1\n9,2\n", "line 2: \"NaN\" is not a number"),
+        ("t,q\n#N/A,1\n5,1\n", "line 2: \"#N/A\" is not a number"),
+        (
+            "0;1\n5;1.250,5\n",
+            "line 2: \"1.250,5\" is not a number; leave out thousands",
+        ),
         ("t,q\n0,1\n5,\n9,2\n", "line 3: column 2 is empty"),
         (
             "0,1\n5,1,200\n9,2\n",
