@@ -25,3 +25,13 @@ pub fn skip(reason: &str) {
     // The test harness would capture `eprintln!`, and show it only on a failure.
     writeln!(std::io::stderr(), "SKIPPED {test}: {reason}").expect("stderr is open");
 }
+
+/// Settings for a property test that tries the same `cases` inputs on every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1959),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

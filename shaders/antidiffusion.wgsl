@@ -1,0 +1,51 @@
+// The share of its antidiffusive fluxes that each row can take.
+// Twin of src/scheme/fe/cpu/antidiffusion.rs, which cites the equations.
+
+@group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
+@group(0) @binding(8) var<storage, read> links: array<Link>;
+@group(0) @binding(9) var<storage, read> viscous: array<vec2<real>>;
+@group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
+@group(0) @binding(11) var<storage, read_write> ratios: array<vec4<real>>;
+
+@compute @workgroup_size(GROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    let row = find_row(id.x);
+    if !row.awake {
+        return;
+    }
+    let velocity = state[row.index].yz;
+    let own_high = high[row.index];
+    let bounds = four_planes(row, BOUNDS);
+    let w = vec2(bounds.w, plane(row, BOUNDS, 4u));
+
+    var gains: real = 0.0;
+    var losses: real = 0.0;
+    var harm: real = 0.0;
+    var kicks: real = 0.0;
+    for (var slot = row.first; slot < row.end; slot += SLICE) {
+        let link = links[slot];
+        let sharpening = carried(viscous[slot], velocity, state[link.column].yz);
+        let flux = antidiffusive(sharpening, link.mass, own_high.xyz, high[link.column].xyz);
+        gains += max(flux.x, 0.0);
+        losses += max(-flux.x, 0.0);
+        let kick = bounds.z * flux.yz;
+        harm += max(2.0 * inner(w, kick) - own_high.w * flux.x, 0.0);
+        kicks += sqrt(inner(kick, kick));
+    }
+
+    var allowed = vec2<real>(1.0);
+    if LIMIT_DEPTH {
+        allowed = vec2(ratio(bounds.y, gains), ratio(bounds.x, losses));
+    }
+    if LIMIT_ENERGY {
+        let slack = max(1.0 - inner(w, w), 0.0);
+        let half_harm = 0.5 * harm;
+        let divisor = half_harm + sqrt(half_harm * half_harm + kicks * kicks * slack);
+        allowed = min(allowed, vec2(slack / max(max(slack, divisor), TINY)));
+    }
+    ratios[row.index] = vec4(select(allowed, vec2<real>(), bounds.y < 0.0), velocity);
+}
+
+fn ratio(room: real, demand: real) -> real {
+    return select(real(1.0), room / max(demand, TINY), demand > room);
+}

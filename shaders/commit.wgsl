@@ -1,0 +1,49 @@
+// Keeps a step's result and updates the extremes, or puts its start back.
+// Twin of src/scheme/fe/cpu/commit.rs.
+
+@group(0) @binding(6) var<storage, read_write> rim: Rim;
+@group(0) @binding(7) var<storage, read_write> state: array<vec4<real>>;
+
+@compute @workgroup_size(GROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    let row = find_row(id.x);
+    if !row.awake {
+        return;
+    }
+    let kept = first_fault().y == 0u;
+    if is_port(row) {
+        settle(port_number(row), kept);
+    }
+    if !kept {
+        let start = four_planes(row, START);
+        state[row.index] = vec4(start.xyz, celerity(start.x));
+        own[place(row, CARRY, 0u)] = start.w;
+        return;
+    }
+    let water = from_record(state[row.index]);
+    put_four_planes(row, START, vec4(water.h, water.velocity, plane(row, CARRY, 0u)));
+
+    let before = four_planes(row, EXTREMES);
+    let wet = water.h > params.wet_depth;
+    let extremes = vec4(
+        max(before.x, water.h),
+        select(before.y, max(before.y, speed_squared(water)), wet),
+        select(before.z, after_step(clock).x, wet && before.z < 0.0),
+        min(before.w, water.h),
+    );
+    put_four_planes(row, EXTREMES, extremes);
+}
+
+fn settle(number: u32, kept: bool) {
+    var port = rim.ports[number];
+    let volume = select(real(0.0), port.pending, kept);
+    let entered = accumulate(port.in_high, max(volume, 0.0) + port.in_low);
+    let left = accumulate(port.out_high, max(-volume, 0.0) + port.out_low);
+    port.in_high = entered.x;
+    port.in_low = entered.y;
+    port.out_high = left.x;
+    port.out_low = left.y;
+    port.pending = 0.0;
+    port.kept = 0.0;
+    rim.ports[number] = port;
+}

@@ -1,0 +1,99 @@
+// The limited update, then walls, friction, the speed bound, the blend and the open boundaries.
+// Twin of src/scheme/fe/cpu/limiter.rs, which cites the equations.
+
+@group(0) @binding(7) var<storage, read_write> state: array<vec4<real>>;
+@group(0) @binding(8) var<storage, read> links: array<Link>;
+@group(0) @binding(9) var<storage, read> viscous: array<vec2<real>>;
+@group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
+@group(0) @binding(11) var<storage, read> ratios: array<vec4<real>>;
+
+@compute @workgroup_size(GROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    let row = find_row(id.x);
+    if !row.awake {
+        return;
+    }
+    let old = from_record(state[row.index]);
+    let mass = plane(row, TERRAIN, 0u);
+    let low = four_planes(row, LOW);
+    var increment = low.xyz;
+    if EV {
+        increment += (1.0 / mass) * limited(row);
+    }
+    let depth = old.h + increment.x;
+    var q = along_wall(row, old.h * old.velocity + increment.yz);
+    let size = sqrt(inner(q, q));
+
+    report(row, NEGATIVE_DEPTH, min(old.h + low.x, 0.0) - ROUND_OFF * (old.h + abs(low.x)) > depth);
+    // A compiler may assume that there is no NaN, so the test is on the bits.
+    let magnitude = bitcast<u32>(f32(abs(increment.x) + size)) & 0x7fffffffu;
+    report(row, NOT_FINITE, magnitude >= bitcast<u32>(f32(1e15)));
+
+    let most = max(depth, 0.0) * (low.w + (old.c + old.c));
+    let drag = clock.tau * plane(row, TERRAIN, 1u);
+    let left = min(implicit_factor(drag, depth, size), most / max(max(size, most), TINY));
+    q = select(real(0.0), left, depth > params.dry) * q;
+
+    var base = old.h;
+    var change = increment.x + plane(row, CARRY, 0u);
+    if stage.blend != NO_BLEND {
+        let anchor = four_planes(row, select(KEPT, START, stage.blend == BLEND_START));
+        base = anchor.x;
+        change = anchor.w + stage.weight * ((old.h - anchor.x) + (change - anchor.w));
+        q = anchor.x * anchor.yz + stage.weight * (q - anchor.x * anchor.yz);
+    }
+    let sum = accumulate(base, change);
+    var water = from_discharge(sum.x, q);
+    if is_port(row) {
+        water = through_port(row, mass, old, water);
+    }
+
+    state[row.index] = to_record(water);
+    own[place(row, CARRY, 0u)] = sum.y;
+    if stage.keep == 1u {
+        put_four_planes(row, KEPT, vec4(water.h, water.velocity, sum.y));
+    }
+    if water.h > params.dry && old.h <= params.dry {
+        wake(row.slice);
+        for (var slot = row.first; slot < row.end; slot += SLICE) {
+            wake(links[slot].column / SLICE);
+        }
+    }
+}
+
+fn limited(row: Row) -> vec3<real> {
+    let i = ratios[row.index];
+    let own_high = high[row.index].xyz;
+    var sum = vec3<real>();
+    for (var slot = row.first; slot < row.end; slot += SLICE) {
+        let link = links[slot];
+        let j = ratios[link.column];
+        let sharpening = carried(viscous[slot], i.zw, j.zw);
+        let flux = antidiffusive(sharpening, link.mass, own_high, high[link.column].xyz);
+        let inward = min(i.x, j.y);
+        let outward = min(i.y, j.x);
+        let otherwise = select(max(inward, outward), outward, flux.x < 0.0);
+        sum += select(otherwise, inward, flux.x > 0.0) * flux;
+    }
+    return sum;
+}
+
+// Imposes the open boundary, and books all that came through it in this stage.
+fn through_port(row: Row, mass: real, old: State, water: State) -> State {
+    let number = port_number(row);
+    let port = rim.ports[number];
+    let forcing = forcing_at(port, AT_END);
+    let held = impose(row, port, forcing, water);
+    var volume = port.pending + clock.tau * inflow(port, forcing, old);
+    if stage.blend == BLEND_START {
+        volume = stage.weight * volume;
+    } else if stage.blend == BLEND_KEPT {
+        volume = port.kept + stage.weight * (volume - port.kept);
+    }
+    volume += mass * (held.h - water.h);
+    rim.ports[number].pending = volume;
+    if stage.keep == 1u {
+        rim.ports[number].kept = volume;
+    }
+    return held;
+}

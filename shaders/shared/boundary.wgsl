@@ -1,0 +1,34 @@
+// The state at an open boundary. Twin of src/physics/boundary.rs.
+// Velocities here are along the outward normal and across it.
+
+fn moving(h: real, u: real, v: real) -> State {
+    return State(h, select(vec2<real>(), vec2(u, v), h > params.dry), celerity(h));
+}
+
+fn with_depth(inside: State, depth: real) -> State {
+    let c = sqrt(params.gravity * inside.h);
+    if inside.velocity.x > c {
+        let froude = inside.velocity.x / inside.c;
+        let conjugate = inside.h * (sqrt(0.25 + 2.0 * froude * froude) - 0.5);
+        if depth <= conjugate {
+            return inside;
+        }
+    }
+    let critical = (inside.velocity.x + 2.0 * c) * (1.0 / 3.0);
+    let imposed = sqrt(params.gravity * depth);
+    let h = select(depth, critical * critical / params.gravity, critical > imposed);
+    let held = max(critical, imposed);
+    let u = max(inside.velocity.x + 2.0 * (c - held), -held);
+    return moving(h, u, select(inside.velocity.y, 0.0, u < 0.0));
+}
+
+fn feasible_inflow(inside: State, inflow: real) -> real {
+    return max(inflow, select(real(0.0), -(inside.h * inside.c), inside.h > params.dry));
+}
+
+fn with_inflow(inside: State, wanted: real) -> State {
+    let inflow = feasible_inflow(inside, wanted);
+    let critical = 1.0 / inverse_cbrt(max(inflow * inflow / params.gravity, TINY));
+    let across = select(inside.velocity.y, 0.0, inflow > 0.0);
+    return moving(inside.h, -inflow / max(inside.h, critical), across);
+}

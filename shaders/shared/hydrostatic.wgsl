@@ -1,0 +1,21 @@
+// The edges of the first-order hydrostatic scheme. Twin of src/scheme/fe/cpu/hydrostatic.rs.
+
+fn hydrostatic_viscosity(edge: Edge, i: State, j: State) -> real {
+    let left = vec2(edge.along.x, i.c * edge.size);
+    let right = vec2(edge.along.y, j.c * edge.size);
+    let star_left = vec2(edge.along.x, celerity(edge.star.x) * edge.size);
+    let star_right = vec2(edge.along.y, celerity(edge.star.y) * edge.size);
+    let from_i = max(wave_speed(left, star_right), wave_speed(left, star_left));
+    let from_j = max(wave_speed(star_left, right), wave_speed(star_right, right));
+    return select(real(0.0), max(from_i, from_j), edge.d > 0.0);
+}
+
+fn hydrostatic_transport(edge: Edge, i: State, j: State, d: real) -> vec3<real> {
+    let weights = edge.star * vec2(d + edge.along.x, d - edge.along.y);
+    let moved = carried(weights, i.velocity, j.velocity);
+    return vec3(moved.x, moved.yz + (2.0 * i.h * edge.along.x) * i.velocity);
+}
+
+fn hydrostatic_push(edge: Edge) -> real {
+    return 0.5 * params.gravity * (edge.star.y - edge.star.x) * (edge.star.y + edge.star.x);
+}

@@ -1,0 +1,159 @@
+// The records that the host writes and reads. src/scheme/fe/records.rs says what each field is.
+
+struct Params {
+    gravity: real,
+    dry: real,
+    wet_depth: real,
+    relax: real,
+    alpha_floor: real,
+    alpha_scale: real,
+    cfl: real,
+    cfl_limit: real,
+    span: real,
+    shortest: real,
+    goal_high: real,
+    goal_low: real,
+}
+
+struct Clock {
+    now_high: real,
+    now_low: real,
+    tau: real,
+    cap: real,
+    attempts: u32,
+    steps: u32,
+    landing: u32,
+    stalled: u32,
+    fault: u32,
+    fault_row: u32,
+}
+
+struct Stage {
+    weight: real,
+    euler_time: real,
+    end_time: real,
+    number: u32,
+    blend: u32,
+    keep: u32,
+    count: u32,
+}
+
+struct Port {
+    normal_x: real,
+    normal_y: real,
+    unit_x: real,
+    unit_y: real,
+    length: real,
+    bed: real,
+    smoothness: real,
+    share: real,
+    pending: real,
+    kept: real,
+    in_high: real,
+    in_low: real,
+    out_high: real,
+    out_low: real,
+    opening: u32,
+    row: u32,
+    next: u32,
+    kind: u32,
+}
+
+struct Opening {
+    sill_length: real,
+    kind: u32,
+    first_port: u32,
+    first: u32,
+    second: u32,
+    third: u32,
+    end: u32,
+}
+
+struct Knot {
+    time_high: real,
+    time_low: real,
+    value: real,
+}
+
+struct Forcing {
+    first: real,
+    second: real,
+    third: real,
+}
+
+struct Tap {
+    weight: real,
+    row: u32,
+    gauge: u32,
+}
+
+// The slices that one dispatch covers, whose edges and planes have buffers of their own.
+struct Window {
+    first_slice: u32,
+    slices: u32,
+}
+
+struct Slice {
+    // Counted from the start of its window.
+    first_slot: u32,
+    // Its slots in the low 15 bits, then a bit for a wall, then a bit for each port.
+    shape: u32,
+    first_port: u32,
+    awake: atomic<u32>,
+}
+
+struct Marks {
+    rate: atomic<u32>,
+    faults: array<atomic<u32>, 3>,
+    slices: array<Slice>,
+}
+
+struct Rim {
+    forcing: array<Forcing, FORCINGS>,
+    ports: array<Port>,
+}
+
+// c_ij and Z_j - Z_i, with j.
+struct Geometry {
+    numbers: vec3<real>,
+    column: u32,
+}
+
+// m_ij, with j.
+struct Link {
+    mass: real,
+    column: u32,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var<storage, read_write> marks: Marks;
+
+// Adds to a split number that stays non-negative, without losing what rounding drops.
+fn accumulate(high: real, low: real) -> vec2<real> {
+    // The maximum also keeps the compiler from cancelling the two terms below.
+    let sum = max(high + low, 0.0);
+    return vec2(sum, low - (sum - high));
+}
+
+fn running(clock: Clock) -> bool {
+    let landed = clock.now_high == params.goal_high && clock.now_low == params.goal_low;
+    return !landed && clock.stalled == 0u;
+}
+
+fn after_step(clock: Clock) -> vec2<real> {
+    if clock.landing == 1u {
+        return vec2(params.goal_high, params.goal_low);
+    }
+    return accumulate(clock.now_high, clock.tau * params.span + clock.now_low);
+}
+
+// The first kind of fault in this step, and its row plus one; zeros if there is none.
+fn first_fault() -> vec2<u32> {
+    for (var fault = 0u; fault < 3u; fault++) {
+        let row = atomicLoad(&marks.faults[fault]);
+        if row != 0u {
+            return vec2(fault, row);
+        }
+    }
+    return vec2(0u);
+}

@@ -1,0 +1,88 @@
+// One invocation is one row. Twin of src/scheme/fe/cpu/rows.rs.
+
+@group(0) @binding(2) var<uniform> clock: Clock;
+@group(0) @binding(3) var<uniform> stage: Stage;
+@group(0) @binding(4) var<uniform> window: Window;
+// The arrays of planes for this window, end to end. TERRAIN, LOW and their like give each one's
+// first plane and its count of planes.
+@group(0) @binding(5) var<storage, read_write> own: array<real>;
+
+struct Row {
+    awake: bool,
+    // In the whole mesh.
+    index: u32,
+    slice: u32,
+    lane: u32,
+    // Its first edge in the window's edge arrays, and the end of its edges. They are SLICE apart.
+    first: u32,
+    end: u32,
+    shape: u32,
+}
+
+fn find_row(invocation: u32) -> Row {
+    var row: Row;
+    row.index = window.first_slice * SLICE + invocation;
+    row.slice = row.index / SLICE;
+    row.lane = invocation % SLICE;
+    if invocation / SLICE < window.slices && running(clock) {
+        row.awake = atomicLoad(&marks.slices[row.slice].awake) >= clock.attempts;
+    }
+    if row.awake {
+        row.shape = marks.slices[row.slice].shape;
+        row.first = marks.slices[row.slice].first_slot * SLICE + row.lane;
+        row.end = row.first + (row.shape & 0x7fffu) * SLICE;
+    }
+    return row;
+}
+
+fn place(row: Row, planes: vec2<u32>, field: u32) -> u32 {
+    let tile = planes.x * window.slices + (row.slice - window.first_slice) * planes.y;
+    return (tile + field) * SLICE + row.lane;
+}
+
+fn plane(row: Row, planes: vec2<u32>, field: u32) -> real {
+    return own[place(row, planes, field)];
+}
+
+fn four_planes(row: Row, planes: vec2<u32>) -> vec4<real> {
+    let at = place(row, planes, 0u);
+    return vec4(own[at], own[at + SLICE], own[at + 2u * SLICE], own[at + 3u * SLICE]);
+}
+
+fn put_four_planes(row: Row, planes: vec2<u32>, fields: vec4<real>) {
+    let at = place(row, planes, 0u);
+    own[at] = fields.x;
+    own[at + SLICE] = fields.y;
+    own[at + 2u * SLICE] = fields.z;
+    own[at + 3u * SLICE] = fields.w;
+}
+
+fn along_wall(row: Row, discharge: vec2<real>) -> vec2<real> {
+    if (row.shape & 0x8000u) == 0u {
+        return discharge;
+    }
+    let normal = vec2(plane(row, WALLS, 0u), plane(row, WALLS, 1u));
+    return discharge - inner(discharge, normal) * normal;
+}
+
+fn is_port(row: Row) -> bool {
+    return HAS_PORTS && ((row.shape >> (16u + row.lane)) & 1u) == 1u;
+}
+
+fn port_number(row: Row) -> u32 {
+    let before = (row.shape >> 16u) & ((1u << row.lane) - 1u);
+    return marks.slices[row.slice].first_port + countOneBits(before);
+}
+
+// Keeps a slice awake through the attempt after this one.
+fn wake(slice: u32) {
+    if atomicLoad(&marks.slices[slice].awake) <= clock.attempts {
+        atomicStore(&marks.slices[slice].awake, clock.attempts + 1u);
+    }
+}
+
+fn report(row: Row, fault: u32, happened: bool) {
+    if happened {
+        atomicMax(&marks.faults[fault], row.index + 1u);
+    }
+}

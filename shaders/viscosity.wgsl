@@ -1,0 +1,94 @@
+// Each row's smoothness, its entropy residual, and the time step it allows.
+// Twin of src/scheme/fe/cpu/viscosity.rs, which cites the equations.
+
+@group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
+@group(0) @binding(8) var<storage, read> geometry: array<Geometry>;
+@group(0) @binding(9) var<storage, read> weights: array<real>;
+@group(0) @binding(10) var<storage, read_write> indicators: array<vec2<real>>;
+
+// Positive floats order as their bits do.
+var<workgroup> group_rate: atomic<u32>;
+
+@compute @workgroup_size(GROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) local: u32) {
+    let row = find_row(id.x);
+    if row.awake {
+        let sum_d = indicate(row);
+        if stage.number == 0u {
+            atomicMax(&group_rate, bitcast<u32>(f32(sum_d / plane(row, TERRAIN, 0u))));
+        }
+    }
+    if stage.number == 0u {
+        workgroupBarrier();
+        if local == 0u {
+            atomicMax(&marks.rate, atomicLoad(&group_rate));
+        }
+    }
+}
+
+// Writes the row's indicators, and returns the sum of its viscosities.
+fn indicate(row: Row) -> real {
+    let g = params.gravity;
+    let i = from_record(state[row.index]);
+    var sum_d: real = 0.0;
+    var sure: real = 0.0;
+    var supply: real = 0.0;
+    var net: real = 0.0;
+    var variation: real = 0.0;
+    var residual: real = 0.0;
+    var deepest = i.h;
+    var entropy_low = i.h * (g * i.h + speed_squared(i));
+    var entropy_high = entropy_low;
+    for (var slot = row.first; slot < row.end; slot += SLICE) {
+        let entry = geometry[slot];
+        let j = from_record(state[entry.column]);
+        var edge = new_edge(i, j, entry.numbers);
+        if HYDROSTATIC {
+            edge.d = hydrostatic_viscosity(edge, i, j);
+        }
+        let step = j.h - i.h;
+        let flux_j = j.h * edge.along.y;
+        let flux_step = flux_j - i.h * edge.along.x;
+        let viscous = (edge.d - edge.mu) * (edge.star.y - edge.star.x) + edge.mu * step;
+        sum_d += edge.d;
+        sure += min(viscous, 0.0) - flux_step;
+        supply += max(viscous, 0.0);
+        deepest = max(deepest, j.h);
+
+        var weighted = step;
+        if WEIGHTED {
+            weighted = weights[slot] * step;
+        }
+        net += weighted;
+        variation += abs(weighted);
+
+        let shear = j.velocity - i.velocity;
+        residual += flux_j * inner(shear, shear)
+            + (g * step) * ((flux_j + flux_j) - edge.along.x * (i.h + j.h));
+        var energy = g * j.h + speed_squared(j);
+        if BED_RESIDUAL {
+            let potential = (g + g) * entry.numbers.z;
+            residual += potential * flux_step;
+            energy += potential;
+        }
+        entropy_low = min(entropy_low, j.h * energy);
+        entropy_high = max(entropy_high, j.h * energy);
+    }
+
+    let alpha = abs(net) / max(variation + 1e-4 * deepest, TINY);
+    let base = max(alpha - params.alpha_floor, 0.0) * params.alpha_scale;
+    var smoothness = base;
+    for (var n = 1u; n < POWER; n++) {
+        smoothness = smoothness * base;
+    }
+    let deficit = -(i.h * sum_d + sure);
+    let guard = max(deficit, 0.0) / max(max(deficit, supply), TINY);
+    let psi = select(max(smoothness, guard), 1.0, FIRST_ORDER);
+    let spread = max(max(entropy_high - entropy_low, ENTROPY_FLOOR * entropy_high), TINY);
+    indicators[row.index] = vec2(psi, select(abs(residual) / spread, 0.0, GALERKIN));
+
+    if deepest > params.dry {
+        wake(row.slice);
+    }
+    return sum_d;
+}
