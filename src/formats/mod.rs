@@ -6,3 +6,7 @@ mod sms;
 pub mod text;
 
 pub use mesh_file::{MeshFile, read_mesh};
+pub mod csv_writer;
+pub mod netcdf;
+pub mod png;
+pub mod ugrid;
