@@ -1,0 +1,128 @@
+//! The volume balance.
+
+use super::Observer;
+use super::folder::{self, Folder, Table};
+use crate::Result;
+use crate::case::{Condition, Problem};
+use crate::scheme::Snapshot;
+use serde::Serialize;
+use std::sync::Arc;
+
+/// Where the water came from and went, in m³.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Volume {
+    /// In the domain at the start.
+    pub initial: f64,
+    /// In the domain at the last frame.
+    pub r#final: f64,
+    /// All that came in.
+    pub added: f64,
+    /// All that went out.
+    pub removed: f64,
+    /// (final + removed − initial − added) / (initial + added), or zero with no water at all.
+    /// It is positive when the run has made water, and negative when it has lost some.
+    pub error: f64,
+}
+
+impl Volume {
+    fn new(initial: f64, frame: &Snapshot) -> Self {
+        let total = |way: usize| {
+            frame
+                .exchanged
+                .iter()
+                .fold(0.0, |sum, ways| sum + ways[way])
+        };
+        let (added, removed) = (total(0), total(1));
+        let supplied = initial + added;
+        let imbalance = (frame.volume - initial) - (added - removed);
+        Self {
+            initial,
+            r#final: frame.volume,
+            added,
+            removed,
+            error: if supplied > 0.0 {
+                imbalance / supplied
+            } else {
+                0.0
+            },
+        }
+    }
+}
+
+/// The observer that writes balance.csv.
+pub struct Balance {
+    table: Table,
+    /// The indices of the boundaries that water can cross.
+    open: Vec<usize>,
+    latest: Option<Volume>,
+}
+
+impl Balance {
+    pub fn new(problem: &Problem, folder: &Folder) -> Result<Self> {
+        let boundaries = &problem.boundaries;
+        let is_open = |&index: &usize| !matches!(boundaries[index].condition, Condition::Wall);
+        let open: Vec<_> = (0..boundaries.len()).filter(is_open).collect();
+        let totals = ["time", "volume", "added", "removed", "error"].map(String::from);
+        let nets = open
+            .iter()
+            .map(|&index| format!("{}_net", boundaries[index].name));
+        let titles: Vec<_> = totals.into_iter().chain(nets).collect();
+        Ok(Self {
+            table: folder.table(folder::BALANCE, &titles)?,
+            open,
+            latest: None,
+        })
+    }
+
+    /// The balance at the last frame.
+    pub fn volume(&self) -> Volume {
+        self.latest.unwrap_or_default()
+    }
+}
+
+impl Observer for Balance {
+    fn frame(&mut self, frame: &Arc<Snapshot>) -> Result<()> {
+        let initial = self.latest.map_or(frame.volume, |volume| volume.initial);
+        let volume = self.latest.insert(Volume::new(initial, frame));
+        let totals = [
+            frame.time,
+            frame.volume,
+            volume.added,
+            volume.removed,
+            volume.error,
+        ];
+        let nets = self.open.iter().map(|&index| {
+            let [inward, outward] = frame.exchanged[index];
+            inward - outward
+        });
+        self.table.write(|table| {
+            table.row(totals.into_iter().chain(nets))?;
+            table.flush()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_error_is_positive_when_water_is_made() {
+        let frame = Snapshot {
+            volume: 71.0,
+            exchanged: vec![[30.0, 5.0], [10.0, 25.0]],
+            ..Snapshot::default()
+        };
+        let volume = Volume::new(60.0, &frame);
+        assert_eq!(
+            [volume.added, volume.removed, volume.error],
+            [40.0, 30.0, 0.01]
+        );
+    }
+
+    #[test]
+    fn no_water_is_no_error() {
+        assert_eq!(Volume::new(0.0, &Snapshot::default()).error, 0.0);
+    }
+}

@@ -1,0 +1,116 @@
+//! A stand-in solver whose flow is known, for tests of all that lies around the schemes.
+
+use crate::case::{Case, Problem};
+use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog};
+use crate::{Error, Result};
+
+/// A basin of 8 m², 10 m above the datum, with one way in and out.
+pub const CASE: &str = r#"{
+    "mesh": { "rectangle": { "x": [0, 4], "y": [0, 2], "cells": [4, 2], "shape": "triangle" } },
+    "bed": 10,
+    "boundaries": [
+        { "on": "x > 3.999", "type": "wall" },
+        { "on": "x < 0.001", "type": "natural" }
+    ],
+    "time": { "end": 10 },
+    "gauges": [{ "name": "pier", "x": 2.5, "y": 0.75 }],
+    "output": { "every": 4, "gauges_every": 0.4, "wet_depth": 0.1, "formats": ["ugrid", "csv"] }
+}"#;
+const AREA: f64 = 8.0;
+const STEP: f64 = 0.25;
+const STEPS_A_CALL: usize = 3;
+const PEAK: f64 = 7.0;
+
+/// [`CASE`], with some keys replaced.
+pub fn case(overrides: &[&str]) -> Case {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, CASE).unwrap();
+    let overrides: Vec<_> = overrides.iter().map(|text| text.to_string()).collect();
+    Case::load(file.path(), &overrides).unwrap()
+}
+
+/// The depth everywhere: it rises at 1 m/s for 7 s, and then falls as fast.
+pub fn depth(time: f64) -> f64 {
+    PEAK - (time - PEAK).abs()
+}
+
+/// The flow runs at (2, −1) m/s.
+fn state(time: f64) -> [f64; 3] {
+    [1.0, 2.0, -1.0].map(|factor| factor * depth(time))
+}
+
+pub struct Scripted {
+    nodes: usize,
+    gauges: usize,
+    progress: Progress,
+    /// It fails on reaching this time.
+    pub fails_at: f64,
+    /// Its clock stops at this time.
+    pub stalls_at: f64,
+    /// The time of each snapshot, and the next time that it was told of.
+    pub stops: Vec<(f64, Option<f64>)>,
+    /// The most steps that a log held already when it was handed in.
+    pub longest_log: usize,
+}
+
+impl Scripted {
+    pub fn new(problem: &Problem) -> Self {
+        Self {
+            nodes: problem.mesh.points().len(),
+            gauges: problem.gauges.len(),
+            progress: Progress {
+                time: problem.start,
+                ..Progress::default()
+            },
+            fails_at: f64::INFINITY,
+            stalls_at: f64::INFINITY,
+            stops: Vec::new(),
+            longest_log: 0,
+        }
+    }
+}
+
+impl Solver for Scripted {
+    fn device(&self) -> Device {
+        Device {
+            backend: Backend::Reference,
+            precision: Precision::F64,
+            adapter: "script".into(),
+        }
+    }
+
+    fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
+        self.longest_log = self.longest_log.max(log.times.len());
+        let until = until.min(self.stalls_at);
+        for _ in 0..STEPS_A_CALL {
+            if self.progress.time >= self.fails_at {
+                return Err(Error::Failed("the device was lost".into()));
+            }
+            if self.progress.time < until {
+                let time = until.min(self.progress.time + STEP);
+                self.progress.time = time;
+                self.progress.steps += 1;
+                self.progress.stages += 3;
+                log.times.push(time);
+                log.readings.extend(vec![state(time); self.gauges]);
+            }
+        }
+        Ok(self.progress)
+    }
+
+    fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot> {
+        let time = self.progress.time;
+        self.stops.push((time, next));
+        let highest = time.min(PEAK);
+        Ok(Snapshot {
+            time,
+            state: vec![state(time); self.nodes],
+            max_depth: vec![highest; self.nodes],
+            max_speed: vec![5f64.sqrt(); self.nodes],
+            arrival: vec![f64::NAN; self.nodes],
+            min_depth: 0.0,
+            volume: AREA * depth(time),
+            exchanged: vec![[0.0; 2], [AREA * highest, AREA * (time - highest)]],
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! What summary.json holds.
+
+use super::errors::Errors;
+use super::{GaugePeaks, Volume};
+use crate::case::Case;
+use crate::scheme::{Backend, Device, Precision};
+use crate::{Error, Result};
+use serde::Serialize;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// Where a run stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// It is under way, or it was killed.
+    Running,
+    /// It reached its end time, and every result is written.
+    Completed,
+    /// It stopped for the summary's `cause`.
+    Failed,
+}
+
+/// The figures of a run, as in its summary.json.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of this layout.
+    pub format_version: u32,
+    /// The version of Freshet that made the run.
+    pub freshet: String,
+    /// Where the run stands.
+    pub status: Status,
+    /// Why it failed, if it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+    /// The back end that ran: never `Auto`.
+    pub backend: Backend,
+    /// The adapter's name, or the processor's vectors and thread count.
+    pub adapter: String,
+    /// The format of the arithmetic.
+    pub precision: Precision,
+    /// The mesh's nodes, after any refinement.
+    pub nodes: usize,
+    /// The mesh's elements, after any refinement.
+    pub elements: usize,
+    /// Time steps that were kept.
+    pub steps: u64,
+    /// Time steps that were thrown away and taken again, shorter.
+    pub redone_steps: u64,
+    /// Forward Euler stages, those of redone steps included.
+    pub stages: u64,
+    /// The simulated time reached, in s.
+    pub time: f64,
+    /// The whole run, from reading the case to writing the last result.
+    pub wall_seconds: f64,
+    /// The part of `wall_seconds` spent reading the case and setting the solver up.
+    pub setup_seconds: f64,
+    /// The least depth at any node after any step, in m.
+    pub min_depth: f64,
+    /// The greatest speed where the depth passed `wet_depth`, in m/s.
+    pub max_speed: f64,
+    /// The volume balance.
+    pub volume: Volume,
+    /// The gauges, in the case's order.
+    pub gauges: Vec<GaugePeaks>,
+    /// The errors at the end time, if the case has an exact solution.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub errors: Option<Errors>,
+    /// What was assumed or repaired in reading the case.
+    pub notices: Vec<String>,
+}
+
+impl Summary {
+    /// The summary of a run that is about to start.
+    pub(super) fn running(case: &Case, device: Device, setup_seconds: f64) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            freshet: env!("CARGO_PKG_VERSION").into(),
+            status: Status::Running,
+            cause: None,
+            backend: device.backend,
+            adapter: device.adapter,
+            precision: device.precision,
+            nodes: case.problem.mesh.points().len(),
+            elements: case.problem.mesh.elements().len(),
+            steps: 0,
+            redone_steps: 0,
+            stages: 0,
+            time: case.problem.start,
+            wall_seconds: setup_seconds,
+            setup_seconds,
+            min_depth: 0.0,
+            max_speed: 0.0,
+            volume: Volume::default(),
+            gauges: Vec::new(),
+            errors: None,
+            notices: case.notices.clone(),
+        }
+    }
+
+    /// Marks the run as failed. The first cause stands.
+    pub(super) fn fail(&mut self, error: &Error) {
+        self.status = Status::Failed;
+        self.cause.get_or_insert_with(|| error.to_string());
+    }
+
+    pub(super) fn to_json(&self) -> Result<String> {
+        let text = serde_json::to_string_pretty(self);
+        Ok(text.map_err(|error| Error::Failed(error.to_string()))? + "\n")
+    }
+
+    /// The summary of a completed run, or the cause of a failed one.
+    pub(crate) fn into_result(self) -> Result<Self> {
+        match self.cause {
+            Some(cause) => Err(Error::Failed(cause)),
+            None => Ok(self),
+        }
+    }
+}
