@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `freshet` command.
+
+fn main() -> std::process::ExitCode {
+    freshet::command_line()
 }

@@ -1,0 +1,56 @@
+//! The command line: one file a subcommand.
+
+mod args;
+mod print;
+mod progress;
+mod run;
+
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// Solves the shallow-water equations on unstructured meshes, on any GPU or CPU
+#[derive(Parser)]
+#[command(name = "freshet", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a case and write its results
+    Run(run::RunArgs),
+}
+
+/// Does what the process's arguments ask.
+pub fn command_line() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(args) => run::execute(args),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            print::note(format_args!("error: {error}"));
+            error.exit_code().into()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        Cli::command().debug_assert();
+    }
+
+    #[test]
+    fn bad_usage_exits_with_2() {
+        for line in ["freshet", "freshet run", "freshet run a.json --threads 0"] {
+            let error = Cli::try_parse_from(line.split(' ')).err().unwrap();
+            assert_eq!(error.exit_code(), 2, "{line}");
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Pictures of a run's results.
+
+mod canvas;
+mod depth_map;
+mod depth_scale;
+mod layout;
+mod raster;
+mod relief;
+
+pub use depth_map::DepthMap;
