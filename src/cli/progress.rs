@@ -41,9 +41,9 @@ impl Observer for Meter {
         let elapsed = self.began.elapsed().as_secs_f64();
         self.pace.update(progress.time, elapsed);
         if !self.bar.is_hidden() {
+            self.bar.set_message(self.pace.describe());
             self.bar
                 .set_position((self.pace.share() * BAR_UNITS as f64) as u64);
-            self.bar.set_message(self.pace.describe());
         } else if elapsed >= self.next_line {
             self.next_line = elapsed + (elapsed / 10.0).clamp(LINE_PAUSE[0], LINE_PAUSE[1]);
             print::note(self.pace.describe());

@@ -15,7 +15,7 @@ const SUNLIT: Colour = [232, 228, 218];
 const SHADOW: Colour = [104, 100, 98];
 const OUTLINE: Colour = [130, 128, 124];
 const GAUGE: Colour = [214, 48, 39];
-/// The share of the land's light and shade that shows through water.
+/// The share of the land's shade that shows through water.
 const SEE_THROUGH: f32 = 0.2;
 const LONGEST_LABEL: usize = 24;
 
@@ -80,7 +80,10 @@ fn draw_flood(
             let depth = location.interpolate(|node| max_depth[node]);
             let mut colour = shaded(SUNLIT, light);
             if depth > scale.shallowest {
-                let water = shaded(scale.colour(depth), 1.0 + SEE_THROUGH * (light - 1.0));
+                let water = shaded(
+                    scale.colour(depth),
+                    1.0 + SEE_THROUGH * (light.min(1.0) - 1.0),
+                );
                 // The shore fades in, which smooths it.
                 let cover = (0.2 + 0.2 * depth / scale.shallowest).min(1.0);
                 colour = mix(colour, water, cover as f32);
@@ -102,7 +105,7 @@ fn shaded(colour: Colour, light: f32) -> Colour {
 
 /// Marks every gauge, and names those whose names have room.
 fn draw_gauges(canvas: &mut Canvas, layout: &Layout, gauges: &[Gauge]) {
-    const GAP: f64 = 9.0;
+    const GAP: f64 = 11.0;
     for gauge in gauges {
         let centre = layout.position(gauge.point);
         canvas.line(centre, centre, 13.0, PAPER);

@@ -14,6 +14,8 @@ use std::thread::{Builder, Scope, ScopedJoinHandle};
 /// How many frames may wait for the disk before the solver does. Each takes 48 bytes a node.
 const QUEUED_FRAMES: usize = 1;
 
+type Queue = SyncSender<Arc<Snapshot>>;
+
 /// A field of results.nc, and its value at a node.
 type Quantity = (Field, fn(&Problem, &Snapshot, usize) -> f64);
 
@@ -64,10 +66,7 @@ const fn so_far(name: &'static str, units: &'static str) -> Field {
 
 /// The observer that writes results.nc.
 pub struct Frames<'scope> {
-    writer: Option<(
-        SyncSender<Arc<Snapshot>>,
-        ScopedJoinHandle<'scope, Result<()>>,
-    )>,
+    writer: Option<(Queue, ScopedJoinHandle<'scope, Result<()>>)>,
 }
 
 impl<'scope> Frames<'scope> {
