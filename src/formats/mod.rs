@@ -7,3 +7,7 @@ pub mod table;
 pub mod text;
 
 pub use mesh_file::{MeshFile, read_mesh};
+pub mod csv_writer;
+pub mod netcdf;
+pub mod png;
+pub mod ugrid;
