@@ -1,5 +1,6 @@
 //! The mesh: its checks, generation, refinement, ordering and point location.
 
+mod delaunay;
 mod edges;
 mod geometry;
 mod hilbert;
