@@ -53,3 +53,53 @@ fn parse(bytes: &[u8], extension: &str) -> Result<MeshFile> {
         )),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::Mesh;
+
+    #[test]
+    fn content_outranks_the_extension() {
+        let text = b"MESH2D\nE3T 1 1 2 3\nND 1 0 0 0\nND 2 1 0 0\nND 3 0 1 0\n";
+        assert!(parse(text, "slf").is_ok() && parse(&text[7..], "2dm").is_ok());
+        assert!(parse(&text[7..], "txt").is_err() && parse(b"", "2dm").is_err());
+    }
+
+    #[test]
+    fn other_programs_files_make_meshes() {
+        for (name, nodes, elements) in [
+            ("malpasset/geo_malpasset-small.slf", 13_541, 26_000),
+            ("malpasset/geo_malpasset-large.slf", 53_081, 104_000),
+            ("malpasset/mal_50sec.3dm", 29_391, 56_698),
+            ("formats/2dm/quad_and_triangle.2dm", 5, 2),
+            ("formats/2dm/mesh_with_numbering_gaps.2dm", 5, 2),
+            ("formats/2dm/triangleE6T.2dm", 22, 6),
+            ("formats/2dm/multi_material.2dm", 11, 12),
+            ("formats/2dm/SimpleChannel.2dm", 54, 77),
+            (
+                "formats/selafin/init_Fudaa_simplePrecision.ser",
+                8215,
+                16_099,
+            ),
+            (
+                "formats/selafin/r2d_bowl_vf_gb_DoublePrecision_LittleEndian.slf",
+                10_000,
+                19_602,
+            ),
+            ("formats/selafin/f2d_bumpcri.slf", 1452, 2620),
+        ] {
+            let Some(path) = crate::testing::data(name) else {
+                return;
+            };
+            let file = read_mesh(&path).unwrap();
+            assert_eq!(
+                (file.points.len(), file.file_elements),
+                (nodes, elements),
+                "{name}"
+            );
+            assert_eq!(file.bed.map(|bed| bed.len()), Some(nodes), "{name}");
+            Mesh::new(file.points, file.elements).expect(name);
+        }
+    }
+}

@@ -319,3 +319,6 @@ fn too_short(card: &str, needs: &str) -> Error {
         "{card} needs {needs}; complete the line or, if the file is cut off, copy it again"
     ))
 }
+
+#[cfg(test)]
+mod tests;

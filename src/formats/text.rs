@@ -100,3 +100,55 @@ pub fn number(text: &str) -> Option<f64> {
     let value: f64 = text.parse().or_else(respelled).ok()?;
     value.is_finite().then_some(value)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_end_reads_the_same() {
+        let clean = "Fréjus 1\n2\n";
+        for end in ["\n", "\r\n", "\r", "\r\r\n"] {
+            let text = clean.replace('\n', end);
+            let mut files = vec![WINDOWS_1252.encode(&text).0.into_owned()];
+            for text in [format!("\u{feff}{text}"), text] {
+                files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+                files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+                files.push(text.into_bytes());
+            }
+            for bytes in files {
+                assert_eq!(decode(&bytes).unwrap(), clean);
+            }
+        }
+    }
+
+    #[test]
+    fn binary_and_broken_text_is_refused() {
+        assert!(
+            decode(b"one\ntwo\0\0\0")
+                .unwrap_err()
+                .to_string()
+                .contains("line 2")
+        );
+        assert!(decode(b"\xff\xfe1\x002").is_err());
+    }
+
+    #[test]
+    fn numbers_are_finite_and_may_be_fortrans() {
+        for text in ["-150", " -150. ", "-1.5D+02", "-.15d3", "\u{2212}1.5e+002"] {
+            assert_eq!(number(text), Some(-150.0));
+        }
+        for text in ["", "nan", "inf", "1e999", "1,5", "1d", "1-2"] {
+            assert_eq!(number(text), None);
+        }
+    }
+
+    #[test]
+    fn a_file_that_cannot_be_read_is_named() {
+        let folder = tempfile::tempdir().unwrap();
+        for path in [folder.path(), &folder.path().join("absent.2dm")] {
+            let message = read_text(path).unwrap_err().to_string();
+            assert!(message.starts_with(path.to_str().unwrap()));
+        }
+    }
+}

@@ -36,3 +36,40 @@ fn distance_along_curve([x, y]: [u32; 2]) -> u64 {
     }
     distance
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::rectangle::{Shape, structured};
+    use crate::mesh::tests::{FAR, mixed};
+
+    #[test]
+    fn the_curve_steps_from_neighbour_to_neighbour_at_every_scale() {
+        for shift in [0, 1, 13, 28] {
+            let mut cells: Vec<[u32; 2]> = (0..256).map(|k| [k % 16, k / 16]).collect();
+            cells.sort_by_key(|cell| distance_along_curve(cell.map(|x| x << shift)));
+            for pair in cells.windows(2) {
+                assert_eq!(
+                    pair[0][0].abs_diff(pair[1][0]) + pair[0][1].abs_diff(pair[1][1]),
+                    1
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn unused_nodes_are_left_out() {
+        let mut order = hilbert_order(&mixed(FAR));
+        order.sort_unstable();
+        assert_eq!(order, [0, 1, 3, 4, 5]);
+    }
+
+    #[test]
+    fn runs_of_nodes_are_compact_on_a_long_channel() {
+        let mesh = structured([0.0, 255.0], [0.0, 7.0], [255, 7], Shape::Quad).unwrap();
+        for run in hilbert_order(&mesh).chunks(64) {
+            let [low, high] = crate::mesh::geometry::bounds(run.iter().map(|&n| mesh.point(n)));
+            assert_eq!(minus(high, low), [7.0, 7.0]);
+        }
+    }
+}

@@ -126,3 +126,48 @@ fn unit_square_point(corners: &Corners, offset: Point) -> Point {
     }
     at
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::rectangle::with_nodes;
+    use crate::mesh::tests::{FAR, mixed};
+
+    #[test]
+    fn weights_give_the_point_back() {
+        for origin in [[0.0; 2], FAR] {
+            let [x, y] = origin;
+            let triangles = with_nodes([x, x + 4.0], [y, y + 2.0], 300).unwrap();
+            // Both outlines pass through points of the grid.
+            let grid =
+                (0..53 * 37).map(|k| [(k % 53 - 2) as f64 / 12.0, (k / 53 - 6) as f64 / 12.0]);
+            let points: Vec<Point> = grid.map(|p| [x + p[0], y + p[1]]).collect();
+            for (mesh, sloping) in [(triangles, false), (mixed(origin), true)] {
+                for (k, found) in mesh.locate(&points).into_iter().enumerate() {
+                    let (i, j) = (k as i32 % 53 - 2, k as i32 / 53 - 6);
+                    let in_box = (0..=48).contains(&i) && (0..=24).contains(&j);
+                    let inside = in_box && (!sloping || (3 * j <= 36 + i && j <= 96 - 2 * i));
+                    assert_eq!(found.is_some(), inside, "{i} {j}");
+                    let Some(found) = found else { continue };
+                    assert!(found.weights.iter().all(|&weight| weight >= 0.0));
+                    let back = [0, 1].map(|a| found.interpolate(|n| mesh.points[n][a] - origin[a]));
+                    let miss = minus(back, minus(points[k], origin));
+                    assert!(miss[0].hypot(miss[1]) < 1e-12 + round_off(origin));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn only_points_very_near_the_boundary_count_as_on_it() {
+        let points = [
+            [1.0, -1e-6],
+            [1.0, -1e-2],
+            [f64::NAN, 0.0],
+            [1e308, f64::INFINITY],
+        ];
+        let found = mixed([0.0; 2]).locate(&points);
+        assert_eq!(found[0].unwrap().weights, [0.5, 0.5, 0.0, 0.0]);
+        assert_eq!(found[1..], [None; 3]);
+    }
+}

@@ -54,3 +54,41 @@ impl Mesh {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::tests::{FAR, mixed};
+
+    fn integral(mesh: &Mesh, function: impl Fn(&QuadraturePoint) -> f64) -> f64 {
+        let mut sum = 0.0;
+        for element in mesh.elements() {
+            mesh.quadrature(element, |at| sum += at.weight * function(at));
+        }
+        sum
+    }
+
+    #[test]
+    fn monomials_are_exact_to_degree_five() {
+        let points = vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+        let triangle = Mesh::new(points.clone(), vec![Element::triangle([0, 1, 2])]).unwrap();
+        let square = Mesh::new(points, vec![Element::quad([0, 1, 2, 3])]).unwrap();
+        for (i, j) in (0..36).map(|k| (k % 6, k / 6)) {
+            let monomial = |at: &QuadraturePoint| at.point[0].powi(i) * at.point[1].powi(j);
+            let error =
+                |mesh, inverse: i32| (integral(mesh, monomial) - 1.0 / f64::from(inverse)).abs();
+            assert!(error(&square, (i + 1) * (j + 1)) < 1e-15);
+            assert!(i + j > 5 || error(&triangle, (j + 1) * (i + j + 2)) < 1e-15);
+        }
+    }
+
+    #[test]
+    fn a_skewed_mesh_far_from_the_origin_loses_nothing() {
+        let mesh = mixed(FAR);
+        assert!((integral(&mesh, |_| 1.0) - 5.5).abs() < 1e-14);
+        let moment = integral(&mesh, |at| {
+            at.location.interpolate(|n| mesh.points[n][0] - FAR[0])
+        });
+        assert!((moment - 65.0 / 6.0).abs() < 1e-13);
+    }
+}

@@ -111,3 +111,61 @@ impl Parents {
         new
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::tests::{FAR, area, mixed};
+
+    #[test]
+    fn refinement_keeps_the_domain_the_old_nodes_and_the_fields() {
+        let mut mesh = mixed(FAR);
+        for _ in 0..3 {
+            let refined = refine(&mesh).unwrap();
+            let fine = &refined.mesh;
+            assert!(fine.points.starts_with(&mesh.points));
+            assert_eq!(fine.elements.len(), 4 * mesh.elements.len());
+            assert_eq!(area(fine), 5.5);
+
+            let checked = Mesh::new(fine.points.clone(), fine.elements.clone()).unwrap();
+            assert_eq!(checked.elements, fine.elements);
+            assert_eq!(checked.boundary.len(), fine.boundary.len());
+            assert!(
+                checked
+                    .boundary
+                    .iter()
+                    .all(|edge| fine.boundary.contains(edge))
+            );
+
+            let field: Vec<f64> = (0..mesh.points.len()).map(|n| (n as f64).sin()).collect();
+            for (value, found) in refined
+                .interpolate(&field)
+                .iter()
+                .zip(mesh.locate(&fine.points))
+            {
+                assert!(
+                    found.is_none_or(|at| (at.interpolate(|n| field[n]) - value).abs() < 1e-12)
+                );
+            }
+            mesh = refined.mesh;
+        }
+    }
+
+    #[test]
+    fn tagged_edges_keep_their_direction() {
+        let refined = refine(&mixed([0.0; 2])).unwrap();
+        let halves = refined.split_edges(&[[1, 0], [0, 5], [0, 6]]);
+        let middle = halves[0][1];
+        assert_eq!(halves, [[1, middle], [middle, 0]]);
+        assert_eq!(refined.mesh.point(middle), [1.0, 0.0]);
+    }
+
+    #[test]
+    fn too_many_refinements_are_refused_at_once() {
+        let mesh = mixed([0.0; 2]);
+        assert!(check_refinement(&mesh, 0).is_ok() && check_refinement(&mesh, 12).is_ok());
+        assert!(
+            check_refinement(&mesh, 13).is_err() && check_refinement(&mesh, usize::MAX).is_err()
+        );
+    }
+}
