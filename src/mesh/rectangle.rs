@@ -127,13 +127,18 @@ impl Plan {
         let held = points.len();
         // The nodes so far stand for a strip that reaches half a row beyond them.
         let rows = if held > fixed { 1.5 } else { 0.5 };
-        let margin = [width, height].map(|side| (rows * row).min(0.45 * side));
-        let interior = [margin, [width - margin[0], height - margin[1]]];
-        scatter::evenly(interior, self.nodes() as usize - held, &mut points);
+        let inset = |rows: f64| {
+            let margin = [width, height].map(|side| (rows * row).min(0.45 * side));
+            [margin, [width - margin[0], height - margin[1]]]
+        };
+        scatter::evenly(inset(rows), self.nodes() as usize - held, &mut points);
 
         let [nx, ny] = self.divisions.map(|count| count as usize);
         let mut delaunay = Delaunay::new(&points, fixed, [0, nx, nx + ny, 2 * nx + ny]);
-        relax::smooth(&mut points, fixed, held, &mut delaunay);
+        // A strip thinner than one row has no good shapes to find.
+        if width.min(height) > row {
+            relax::smooth(&mut points, fixed, held, inset(0.5), &mut delaunay);
+        }
 
         points[..fixed].copy_from_slice(&self.outline(x, y));
         for point in &mut points[fixed..] {
@@ -287,6 +292,14 @@ mod tests {
                 assert_eq!(crate::mesh::hilbert_order(&mesh).len(), nodes);
                 assert!((area(&mesh) / (width * height) - 1.0).abs() < 1e-12);
             }
+        }
+    }
+
+    #[test]
+    fn very_coarse_meshes_have_no_slivers() {
+        for (width, nodes) in [(1.05, 6), (0.645, 8), (10.5, 46), (2.13, 10)] {
+            let mesh = with_nodes([0.0, width], [0.0, 1.0], nodes).unwrap();
+            assert!(angles(&mesh).values().all(|&angle| angle > 15.0));
         }
     }
 

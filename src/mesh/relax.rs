@@ -11,8 +11,15 @@ const LONGEST_STEP: f64 = 0.45;
 const CALM_SWEEPS: usize = 3;
 
 /// Evens out the points and keeps their triangles Delaunay. The first `fixed` never move, and
-/// the others among the first `held` move only at the end.
-pub fn smooth(points: &mut [Point], fixed: usize, held: usize, delaunay: &mut Delaunay) {
+/// the others among the first `held` move only at the end. Those that move stay in the box
+/// that they start in: a Voronoi cell that reaches outside would pull its node onto the boundary.
+pub fn smooth(
+    points: &mut [Point],
+    fixed: usize,
+    held: usize,
+    [low, high]: [Point; 2],
+    delaunay: &mut Delaunay,
+) {
     // Sweeps past the twelfth lengthen the time step by only 5 %: take them where they are cheap.
     let sweeps = (3_000_000 / points.len()).clamp(12, 24);
     let mut cells = vec![Cell::default(); points.len()];
@@ -36,7 +43,7 @@ pub fn smooth(points: &mut [Point], fixed: usize, held: usize, delaunay: &mut De
             if excess > 1.0 {
                 *step = step.map(|x| x / excess.sqrt());
             }
-            points[node] = [0, 1].map(|k| points[node][k] + step[k]);
+            points[node] = [0, 1].map(|k| (points[node][k] + step[k]).clamp(low[k], high[k]));
         }
         delaunay.mend(points);
     }
