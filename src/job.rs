@@ -69,12 +69,7 @@ impl Job {
         };
         let solver = scheme::solver(&plan.case.problem, &engine)?;
         let out = options.out.clone().unwrap_or_else(|| default_folder(path));
-        Ok(Self {
-            plan,
-            solver,
-            folder: Folder::claim(&out, options.force)?,
-            began,
-        })
+        Ok(Self { plan, solver, folder: Folder::claim(&out, options.force)?, began })
     }
 
     /// Runs to the end or to a failure; the summary says which.

@@ -4,8 +4,8 @@ mod case;
 mod cli;
 mod error;
 mod formats;
-mod lanes;
 mod job;
+mod lanes;
 mod mesh;
 mod physics;
 mod report;
@@ -13,6 +13,7 @@ mod run;
 mod scheme;
 #[cfg(test)]
 mod testing;
+mod verify;
 
 #[doc(hidden)]
 pub use cli::command_line;

@@ -18,10 +18,7 @@ pub fn data(relative: &str) -> Option<PathBuf> {
 pub fn skip(reason: &str) {
     let thread = std::thread::current();
     let test = thread.name().unwrap_or("a test");
-    assert!(
-        std::env::var_os("CI").is_none(),
-        "{test} may not be skipped under CI: {reason}"
-    );
+    assert!(std::env::var_os("CI").is_none(), "{test} may not be skipped under CI: {reason}");
     // The test harness would capture `eprintln!`, and show it only on a failure.
     writeln!(std::io::stderr(), "SKIPPED {test}: {reason}").expect("stderr is open");
 }

@@ -16,10 +16,7 @@ type Edge = [u32; 2];
 
 /// A type of boundary: its own keys, and how to read them.
 #[derive(Clone, Copy)]
-struct Kind(
-    &'static [&'static str],
-    fn(&Section, &mut SeriesReader) -> Result<Condition>,
-);
+struct Kind(&'static [&'static str], fn(&Section, &mut SeriesReader) -> Result<Condition>);
 
 const COMMON_KEYS: [&str; 3] = ["on", "type", "name"];
 const KINDS: [(&str, Kind); 6] = [
@@ -32,15 +29,11 @@ const KINDS: [(&str, Kind); 6] = [
 ];
 
 fn depth(section: &Section, series: &mut SeriesReader) -> Result<Condition> {
-    Ok(Condition::Depth(
-        series.read(section.require("value")?, Range::DEPTH)?,
-    ))
+    Ok(Condition::Depth(series.read(section.require("value")?, Range::DEPTH)?))
 }
 
 fn level(section: &Section, series: &mut SeriesReader) -> Result<Condition> {
-    Ok(Condition::Level(
-        series.read(section.require("value")?, Range::ELEVATION)?,
-    ))
+    Ok(Condition::Level(series.read(section.require("value")?, Range::ELEVATION)?))
 }
 
 fn discharge(section: &Section, series: &mut SeriesReader) -> Result<Condition> {
@@ -93,11 +86,7 @@ pub fn read(
         if boundaries.iter().any(|other| other.name == name) {
             return Err(item.error(format_args!("another boundary is named {}", quote(&name))));
         }
-        boundaries.push(Boundary {
-            name,
-            edges,
-            condition: condition(&section, series)?,
-        });
+        boundaries.push(Boundary { name, edges, condition: condition(&section, series)? });
     }
     Ok(boundaries)
 }
@@ -129,10 +118,7 @@ fn select(on: &Entry, fields: &Fields) -> Result<Vec<Edge>> {
         }
         Value::Text(_) | Value::Number(_) => {
             let name = on.name()?;
-            let tagged = fields
-                .domain
-                .tag(&name)
-                .ok_or_else(|| unknown_tag(on, &name, fields))?;
+            let tagged = fields.domain.tag(&name).ok_or_else(|| unknown_tag(on, &name, fields))?;
             let tagged: HashSet<_> = tagged.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
             Ok(boundary.filter(|edge| tagged.contains(edge)).collect())
         }
@@ -185,9 +171,5 @@ fn unknown_tag(on: &Entry, text: &str, fields: &Fields) -> crate::Error {
             quote(text)
         ));
     }
-    on.error(spelling::unknown(
-        "tag",
-        text,
-        tags.iter().map(|(name, _)| name.as_str()),
-    ))
+    on.error(spelling::unknown("tag", text, tags.iter().map(|(name, _)| name.as_str())))
 }

@@ -24,9 +24,7 @@ pub struct Domain {
 impl Domain {
     pub fn read(entry: &Entry, notices: &mut Vec<String>) -> Result<Self> {
         let section = entry.section(&["file", "rectangle", "refine"])?;
-        let times = section
-            .get("refine")
-            .map(|entry| entry.whole_number(0, MAX_REFINEMENTS));
+        let times = section.get("refine").map(|entry| entry.whole_number(0, MAX_REFINEMENTS));
         let times = times.transpose()?.unwrap_or(0);
         let mut domain = match section.one_of(&["file", "rectangle"])? {
             ("file", entry) => Self::from_file(entry)?,
@@ -35,9 +33,7 @@ impl Domain {
         let unused = domain.used.iter().filter(|&&used| !used).count();
         if unused > 0 {
             let place = entry.place();
-            notices.push(format!(
-                "{place}: no element uses {unused} of the nodes, which stay dry"
-            ));
+            notices.push(format!("{place}: no element uses {unused} of the nodes, which stay dry"));
         }
         if let Some(entry) = section.get("refine") {
             entry.blame(check_refinement(&domain.mesh, times))?;
@@ -69,13 +65,7 @@ impl Domain {
         for &node in mesh.elements().iter().flat_map(|element| element.nodes()) {
             used[node as usize] = true;
         }
-        Self {
-            mesh,
-            used,
-            bed: None,
-            tags: Vec::new(),
-            variables: Vec::new(),
-        }
+        Self { mesh, used, bed: None, tags: Vec::new(), variables: Vec::new() }
     }
 
     fn from_file(entry: &Entry) -> Result<Self> {
@@ -83,12 +73,7 @@ impl Domain {
         let file = entry.blame(read_mesh(&path))?;
         let mesh = Mesh::new(file.points, file.elements);
         let mesh = entry.blame(mesh.map_err(|error| error.within(path.display())))?;
-        Ok(Self {
-            bed: file.bed,
-            tags: file.tags,
-            variables: file.variables,
-            ..Self::bare(mesh)
-        })
+        Ok(Self { bed: file.bed, tags: file.tags, variables: file.variables, ..Self::bare(mesh) })
     }
 
     fn from_rectangle(entry: &Entry) -> Result<Self> {
@@ -107,10 +92,7 @@ impl Domain {
             }
         };
         let mesh = entry.blame(mesh)?;
-        Ok(Self {
-            bed: Some(vec![0.0; mesh.points().len()]),
-            ..Self::bare(mesh)
-        })
+        Ok(Self { bed: Some(vec![0.0; mesh.points().len()]), ..Self::bare(mesh) })
     }
 
     fn refined(mut self) -> Result<Self> {
@@ -129,9 +111,7 @@ impl Domain {
 }
 
 fn side(entry: &Entry) -> Result<[f64; 2]> {
-    let [from, to] = entry
-        .pair("[from, to]")?
-        .map(|end| end.number(Range::COORDINATE));
+    let [from, to] = entry.pair("[from, to]")?.map(|end| end.number(Range::COORDINATE));
     match [from?, to?] {
         [from, to] if from < to => Ok([from, to]),
         _ => Err(entry.error("the second number must be greater than the first")),

@@ -174,32 +174,20 @@ impl<'a> Entry<'a> {
         let Value::Object(members) = self.value() else {
             return Err(self.expected("an object in { }"));
         };
-        let members = members
-            .iter()
-            .map(|(key, json)| (key.as_str(), self.child(key, json)));
-        Ok(Section {
-            entry: self.clone(),
-            members: members.collect(),
-        })
+        let members = members.iter().map(|(key, json)| (key.as_str(), self.child(key, json)));
+        Ok(Section { entry: self.clone(), members: members.collect() })
     }
 
     /// An object with no keys but these.
     pub fn section(&self, keys: &[&str]) -> Result<Section<'a>> {
         let section = self.open_section()?;
-        refuse_others(
-            section.members.iter().map(|(key, entry)| (*key, entry)),
-            keys,
-        )?;
+        refuse_others(section.members.iter().map(|(key, entry)| (*key, entry)), keys)?;
         Ok(section)
     }
 
     fn child(&self, step: impl Display, json: &'a Json) -> Self {
         let dot = if self.key.is_empty() { "" } else { "." };
-        Self {
-            json,
-            file: self.file,
-            key: format!("{}{dot}{step}", self.key),
-        }
+        Self { json, file: self.file, key: format!("{}{dot}{step}", self.key) }
     }
 }
 
@@ -215,10 +203,7 @@ impl<'a> Section<'a> {
     }
 
     pub fn require(&self, key: &str) -> Result<&Entry<'a>> {
-        let missing = || {
-            self.entry
-                .error(format_args!("the key \"{key}\" is missing"))
-        };
+        let missing = || self.entry.error(format_args!("the key \"{key}\" is missing"));
         self.get(key).ok_or_else(missing)
     }
 
@@ -240,8 +225,7 @@ impl<'a> Section<'a> {
     pub fn one_of(&self, keys: &[&str]) -> Result<(&'a str, &Entry<'a>)> {
         self.at_most_one(keys)?.ok_or_else(|| {
             let keys = spelling::list(keys.iter().copied());
-            self.entry
-                .error(format_args!("needs one of the keys {keys}"))
+            self.entry.error(format_args!("needs one of the keys {keys}"))
         })
     }
 

@@ -41,12 +41,7 @@ struct Region<'a> {
 
 impl<'a> Fields<'a> {
     pub fn new(domain: &'a Domain, scope: &'a Scope, bed: &'a [f64], start: f64) -> Self {
-        Self {
-            domain,
-            scope,
-            bed,
-            start,
-        }
+        Self { domain, scope, bed, start }
     }
 
     /// The bed that `entry` gives, or else that of the `mesh`.
@@ -60,10 +55,7 @@ impl<'a> Fields<'a> {
         let own = domain.bed.as_deref();
         let field = match (entry, own) {
             (Some(entry), _) => fields.read(entry, &["x", "y"], own, 0)?,
-            (None, Some(own)) => Field {
-                entry: mesh.clone(),
-                source: Source::Nodal(own),
-            },
+            (None, Some(own)) => Field { entry: mesh.clone(), source: Source::Nodal(own) },
             (None, None) => return Err(mesh.error("the file holds no bed; add the key \"bed\"")),
         };
         fields.values(&field, Range::ELEVATION, &domain.used, "the bed ")
@@ -89,15 +81,10 @@ impl<'a> Fields<'a> {
         base: Option<&'a [f64]>,
         depth: usize,
     ) -> Result<Field<'a>> {
-        let field = |source| Field {
-            entry: entry.clone(),
-            source,
-        };
+        let field = |source| Field { entry: entry.clone(), source };
         match entry.value() {
             Value::Number(_) | Value::Text(_) => {
-                return Ok(field(Source::Expression(
-                    entry.expression(self.scope, variables)?,
-                )));
+                return Ok(field(Source::Expression(entry.expression(self.scope, variables)?)));
             }
             Value::Object(_) if depth < MAX_NESTING => {}
             Value::Object(_) => {
@@ -166,9 +153,7 @@ impl<'a> Fields<'a> {
             }
             Source::Nodal(values) => (values[node], &field.entry),
             Source::Regions(base, regions) => {
-                let covering = regions
-                    .iter()
-                    .filter(|region| region.polygon.contains(point));
+                let covering = regions.iter().filter(|region| region.polygon.contains(point));
                 covering.fold(self.at(base, node), |under, region| {
                     let (value, entry) = self.at(&region.field, node);
                     match region.adds {

@@ -15,7 +15,7 @@ pub fn read(entry: Option<&Entry>, fields: &Fields) -> Result<Friction> {
     };
     let section = entry.section(&["manning", "exponent", "linear"])?;
     section.only_with("exponent", "manning")?;
-    let exponent = section.number("exponent", Range::positive(4.0))?;
+    let exponent = section.number("exponent", Range::positive(2.0))?;
     Ok(match section.at_most_one(&["manning", "linear"])? {
         None => Friction::None,
         Some(("manning", entry)) => Friction::Manning {

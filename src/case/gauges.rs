@@ -26,11 +26,7 @@ pub fn read(entry: Option<&Entry>, mesh: &Mesh) -> Result<Vec<Gauge>> {
     }
     let locations = mesh.locate(&points);
     let gauge = |(i, name): (usize, String)| match locations[i] {
-        Some(location) => Ok(Gauge {
-            name,
-            point: points[i],
-            location,
-        }),
+        Some(location) => Ok(Gauge { name, point: points[i], location }),
         None => {
             let [low, high] = mesh.bounds().map(spelling::point);
             Err(items[i].error(format_args!(

@@ -22,20 +22,12 @@ pub fn read(entry: Option<&Entry>, fields: &Fields) -> Result<Vec<[f64; 3]>> {
     let depth = match section.one_of(&["level", "depth"])? {
         ("level", entry) => {
             let level = fields.at_start(entry, LEVEL, used)?;
-            level
-                .iter()
-                .zip(fields.bed)
-                .map(|(level, bed)| level - bed)
-                .collect()
+            level.iter().zip(fields.bed).map(|(level, bed)| level - bed).collect()
         }
         (_, entry) => fields.at_start(entry, Range::DEPTH, used)?,
     };
     // A discharge is often a ratio with the depth below, so it is not looked at on dry land.
-    let wet: Vec<_> = depth
-        .iter()
-        .zip(used)
-        .map(|(&depth, &used)| used && depth > 0.0)
-        .collect();
+    let wet: Vec<_> = depth.iter().zip(used).map(|(&depth, &used)| used && depth > 0.0).collect();
     let mut fill = |component: usize, values: Vec<f64>| {
         for node in (0..wet.len()).filter(|&node| wet[node]) {
             state[node][component] = values[node];

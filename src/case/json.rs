@@ -41,9 +41,7 @@ impl Json {
 pub fn parse(text: &str) -> Result<Json> {
     let text = text.trim_start_matches('\u{feff}');
     let line_ends: Vec<_> = text.match_indices('\n').map(|(offset, _)| offset).collect();
-    read(text, &|offset| {
-        Origin::Line(1 + line_ends.partition_point(|&end| end < offset))
-    })
+    read(text, &|offset| Origin::Line(1 + line_ends.partition_point(|&end| end < offset)))
 }
 
 /// Reads the value of a `--set`: JSON, or else a string.
@@ -53,10 +51,8 @@ pub fn parse_override(text: &str) -> Result<Json> {
     if text.trim_start().starts_with(['{', '[']) {
         return parsed;
     }
-    Ok(parsed.unwrap_or_else(|_| Json {
-        origin: Origin::Override,
-        value: Value::Text(text.into()),
-    }))
+    Ok(parsed
+        .unwrap_or_else(|_| Json { origin: Origin::Override, value: Value::Text(text.into()) }))
 }
 
 fn read(text: &str, origin: &dyn Fn(usize) -> Origin) -> Result<Json> {
@@ -82,16 +78,8 @@ fn syntax_error(text: &str, error: &jsonc_parser::errors::ParseError) -> Error {
     let (line, column) = (error.line_display(), error.column_display());
     let source = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
     let fault = error.kind().to_string();
-    let tail: String = source
-        .chars()
-        .skip(column.saturating_sub(1))
-        .take(20)
-        .collect();
-    let near = if tail.is_empty() {
-        tail
-    } else {
-        format!(" at {}", quote(&tail))
-    };
+    let tail: String = source.chars().skip(column.saturating_sub(1)).take(20).collect();
+    let near = if tail.is_empty() { tail } else { format!(" at {}", quote(&tail)) };
     let hint = if source.contains(['“', '”', '„']) {
         "; use straight quotes, not curly ones"
     } else if fault.contains("escape") {
@@ -99,9 +87,7 @@ fn syntax_error(text: &str, error: &jsonc_parser::errors::ParseError) -> Error {
     } else {
         ""
     };
-    Error::Input(format!(
-        "line {line}, column {column}: not valid JSON: {fault}{near}{hint}"
-    ))
+    Error::Input(format!("line {line}, column {column}: not valid JSON: {fault}{near}{hint}"))
 }
 
 fn convert(node: ast::Value, origin: &dyn Fn(usize) -> Origin) -> Result<Json> {
@@ -117,10 +103,7 @@ fn convert(node: ast::Value, origin: &dyn Fn(usize) -> Origin) -> Result<Json> {
         }
         ast::Value::Object(object) => Value::Object(members(object, origin)?),
     };
-    Ok(Json {
-        origin: origin(start),
-        value,
-    })
+    Ok(Json { origin: origin(start), value })
 }
 
 fn members(object: ast::Object, origin: &dyn Fn(usize) -> Origin) -> Result<Vec<(String, Json)>> {

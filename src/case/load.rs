@@ -68,9 +68,7 @@ impl Case {
         case.get("title").map(Entry::text).transpose()?;
         let mesh = case.require("mesh")?;
         let [start, end] = period(case.require("time")?)?;
-        let gravity = case
-            .number("gravity", Range::positive(1e4))?
-            .unwrap_or(9.81);
+        let gravity = case.number("gravity", Range::positive(1e4))?.unwrap_or(9.81);
         let scope = scope(case.get("define"), gravity)?;
         let scheme = scheme::read(case.get("scheme"))?;
         let crs = case.get("crs").map(Crs::read).transpose()?;
@@ -84,11 +82,8 @@ impl Case {
         let fields = Fields::new(&domain, &scope, &bed, start);
         let initial = initial::read(case.get("initial"), &fields)?;
         let friction = friction::read(case.get("friction"), &fields)?;
-        let mut series = SeriesReader {
-            scope: &scope,
-            period: [start, end],
-            notices: &mut notices,
-        };
+        let mut series =
+            SeriesReader { scope: &scope, period: [start, end], notices: &mut notices };
         let boundaries = boundaries::read(case.get("boundaries"), &fields, &mut series)?;
         let gauges = gauges::read(case.get("gauges"), &domain.mesh)?;
         if let Some((exact, entry)) = exact.as_ref().zip(case.get("exact")) {
@@ -107,13 +102,7 @@ impl Case {
             gauges,
             wet_depth,
         };
-        Ok(Self {
-            problem,
-            output,
-            crs,
-            exact,
-            notices,
-        })
+        Ok(Self { problem, output, crs, exact, notices })
     }
 }
 
@@ -137,9 +126,7 @@ fn period(entry: &Entry) -> Result<[f64; 2]> {
     let end = entry.number(Range::TIME)?;
     if end <= start {
         let (start, end) = (number(start), number(end));
-        return Err(entry.error(format_args!(
-            "is {end}, but must be after the start, {start}"
-        )));
+        return Err(entry.error(format_args!("is {end}, but must be after the start, {start}")));
     }
     Ok([start, end])
 }

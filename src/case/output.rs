@@ -32,11 +32,8 @@ pub enum Format {
 
 /// The output of a run of `duration` seconds, and the depth above which a node counts as wet.
 pub fn read(entry: Option<&Entry>, duration: f64) -> Result<(Output, f64)> {
-    let mut output = Output {
-        every: None,
-        gauges_every: None,
-        formats: vec![Format::Ugrid, Format::Csv],
-    };
+    let mut output =
+        Output { every: None, gauges_every: None, formats: vec![Format::Ugrid, Format::Csv] };
     let Some(entry) = entry else {
         return Ok((output, WET_DEPTH));
     };

@@ -28,10 +28,7 @@ fn set(node: &mut Json, steps: &[&str], done: usize, new: Json) -> Result<()> {
     };
     let parent = steps[..done].join(".");
     let index = step.parse::<usize>().ok();
-    let absent = Json {
-        origin: Origin::Override,
-        value: Value::Null,
-    };
+    let absent = Json { origin: Origin::Override, value: Value::Null };
     if node.value == Value::Null {
         node.value = index.map_or(Value::Object(Vec::new()), |_| Value::List(Vec::new()));
     }

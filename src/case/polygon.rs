@@ -26,11 +26,7 @@ impl Polygon {
             Value::Text(_) => entry.blame(table::read_points(&entry.path()?))?,
             _ => return Err(entry.expected("[[x, y], ...] or the path of a CSV file")),
         };
-        if let Some(&value) = ring
-            .iter()
-            .flatten()
-            .find(|&&v| !Range::COORDINATE.holds(v))
-        {
+        if let Some(&value) = ring.iter().flatten().find(|&&v| !Range::COORDINATE.holds(v)) {
             let complaint = Range::COORDINATE.complaint(value, "");
             return Err(entry.error(format_args!("a coordinate {complaint}")));
         }
@@ -42,11 +38,7 @@ impl Polygon {
         let margin = 1e-12 * ring.iter().flatten().fold(0.0, |size, v| v.abs().max(size));
         let [low, high] = bounds(ring.iter().copied());
         let bounds = [low.map(|v| v - margin), high.map(|v| v + margin)];
-        Ok(Self {
-            ring,
-            margin,
-            bounds,
-        })
+        Ok(Self { ring, margin, bounds })
     }
 
     /// Whether the point is inside, by the even-odd rule, or on the edge.
@@ -72,6 +64,5 @@ impl Polygon {
 
 /// Whether the point is within `reach` of the polyline.
 pub fn is_near(line: &[Point], point: Point, reach: f64) -> bool {
-    line.windows(2)
-        .any(|side| nearest_on_edge(point, [side[0], side[1]]).1 <= reach)
+    line.windows(2).any(|side| nearest_on_edge(point, [side[0], side[1]]).1 <= reach)
 }

@@ -21,19 +21,11 @@ impl Range {
     pub const DURATION: Self = Self::positive(1e12);
 
     pub const fn between(low: f64, high: f64) -> Self {
-        Self {
-            low,
-            includes_low: true,
-            high,
-        }
+        Self { low, includes_low: true, high }
     }
 
     pub const fn positive(high: f64) -> Self {
-        Self {
-            low: 0.0,
-            includes_low: false,
-            high,
-        }
+        Self { low: 0.0, includes_low: false, high }
     }
 
     const fn within(size: f64) -> Self {

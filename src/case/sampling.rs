@@ -28,11 +28,7 @@ pub fn tabulate(
     period: [f64; 2],
     range: Range,
 ) -> Result<(Vec<Row>, f64)> {
-    let sampler = Sampler {
-        expression,
-        period,
-        range,
-    };
+    let sampler = Sampler { expression, period, range };
     let (survey, extent) = sampler.survey()?;
     let area = |span: &[Row]| 0.5 * (span[1][0] - span[0][0]) * (span[0][1] + span[1][1]).abs();
     let volume: f64 = survey.windows(2).map(area).sum();
@@ -44,12 +40,7 @@ pub fn tabulate(
         };
         let mut rows = vec![survey[0]];
         for span in survey.windows(2) {
-            sampler.fit(
-                span[0],
-                span[1],
-                &|duration| 0.9 * error(duration),
-                &mut rows,
-            )?;
+            sampler.fit(span[0], span[1], &|duration| 0.9 * error(duration), &mut rows)?;
             if rows.len() > MAX_ROWS {
                 continue 'tolerances;
             }
@@ -104,12 +95,8 @@ impl Sampler<'_> {
         let [start, end] = self.period;
         let time = |i| start + (end - start) * (i as f64 / FIRST_SPANS as f64);
         let times = (0..FIRST_SPANS).map(time).chain([end]);
-        let mut rows = times
-            .map(|time| self.row(time))
-            .collect::<Result<Vec<_>>>()?;
-        let mut extent = rows
-            .iter()
-            .fold(Extent([rows[0][1]; 2]), |e, row| e.with(row[1]));
+        let mut rows = times.map(|time| self.row(time)).collect::<Result<Vec<_>>>()?;
+        let mut extent = rows.iter().fold(Extent([rows[0][1]; 2]), |e, row| e.with(row[1]));
 
         // Floats that are not negative sort as their bits do. Of equal spans, the longest is first.
         let rank = |rows: &[Row], a: usize, b: usize| {
@@ -182,10 +169,7 @@ fn thin(rows: &[Row], error: f64) -> Vec<Row> {
     for pair in rows[1..].windows(2) {
         let (from, row, next) = (kept[kept.len() - 1], pair[0], pair[1]);
         let slope = |to: Row, lift: f64| (to[1] + lift - from[1]) / (to[0] - from[0]);
-        slopes = [
-            slopes[0].max(slope(row, -error)),
-            slopes[1].min(slope(row, error)),
-        ];
+        slopes = [slopes[0].max(slope(row, -error)), slopes[1].min(slope(row, error))];
         let at_jump = row[0] == from[0] || row[0] == next[0];
         if at_jump || !(slopes[0]..=slopes[1]).contains(&slope(next, 0.0)) {
             kept.push(row);
@@ -234,14 +218,7 @@ mod tests {
     fn jumps_land_on_the_times_written() {
         assert_eq!(
             table("if(t >= 7 && t <= 23, 5, 0)", 60.0),
-            [
-                [0., 0.],
-                [7., 0.],
-                [7., 5.],
-                [23., 5.],
-                [23., 0.],
-                [60., 0.]
-            ]
+            [[0., 0.], [7., 0.], [7., 5.], [23., 5.], [23., 0.], [60., 0.]]
         );
         assert_eq!(table("t > 0", 9.0), [[0.0, 0.0], [0.0, 1.0], [9.0, 1.0]]);
     }

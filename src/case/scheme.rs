@@ -17,6 +17,8 @@ pub fn read(entry: Option<&Entry>) -> Result<SchemeSettings> {
     let section = entry.open_section()?;
     section.number("cfl", Range::positive(2.0))?;
     section.number("relax", Range::between(0.0, 1e6))?;
+    section.number("alpha0", Range::between(0.0, 0.99))?;
+    section.number("power", Range::between(1.0, 16.0))?;
     Ok(settings)
 }
 

@@ -20,9 +20,7 @@ pub struct Series {
 
 impl Series {
     pub fn constant(value: f64) -> Self {
-        Self {
-            rows: vec![[0.0, value]],
-        }
+        Self { rows: vec![[0.0, value]] }
     }
 
     /// The `[time, value]` rows.
@@ -118,7 +116,5 @@ fn fault(before: &[[f64; 2]], [time, value]: [f64; 2], range: Range) -> Option<S
     }
     let &[last, _] = before.last().filter(|last| time < last[0])?;
     let (last, time) = (number(last), number(time));
-    Some(format!(
-        "the time goes back from {last} to {time} s; put the rows in order"
-    ))
+    Some(format!("the time goes back from {last} to {time} s; put the rows in order"))
 }

@@ -1,6 +1,8 @@
 //! The command line: one file a subcommand.
 
 mod args;
+mod compare;
+mod devices;
 mod print;
 mod progress;
 mod run;
@@ -20,12 +22,18 @@ struct Cli {
 enum Command {
     /// Run a case and write its results
     Run(run::RunArgs),
+    /// Check a GPU against the CPU on a case, pass by pass and at the end
+    Compare(compare::CompareArgs),
+    /// List the processor and the graphics adapters
+    Devices(devices::DevicesArgs),
 }
 
 /// Does what the process's arguments ask.
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::execute(args),
+        Command::Compare(args) => compare::execute(args),
+        Command::Devices(args) => devices::execute(args),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -42,8 +42,7 @@ impl Observer for Meter {
         self.pace.update(progress.time, elapsed);
         if !self.bar.is_hidden() {
             self.bar.set_message(self.pace.describe());
-            self.bar
-                .set_position((self.pace.share() * BAR_UNITS as f64) as u64);
+            self.bar.set_position((self.pace.share() * BAR_UNITS as f64) as u64);
         } else if elapsed >= self.next_line {
             self.next_line = elapsed + (elapsed / 10.0).clamp(LINE_PAUSE[0], LINE_PAUSE[1]);
             print::note(self.pace.describe());
@@ -64,13 +63,7 @@ struct Pace {
 
 impl Pace {
     fn new(start: f64, end: f64) -> Self {
-        Self {
-            start,
-            end,
-            time: start,
-            elapsed: 0.0,
-            recent: [0.0; 2],
-        }
+        Self { start, end, time: start, elapsed: 0.0, recent: [0.0; 2] }
     }
 
     fn update(&mut self, time: f64, elapsed: f64) {
@@ -109,9 +102,6 @@ mod tests {
         for second in 1..=200 {
             pace.update(900.0 + f64::from(second), 1.0 + f64::from(second));
         }
-        assert_eq!(
-            pace.describe(),
-            " 50%  1100 of 2100 s, 1× real time, 16 min 40 s left"
-        );
+        assert_eq!(pace.describe(), " 50%  1100 of 2100 s, 1× real time, 16 min 40 s left");
     }
 }

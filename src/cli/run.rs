@@ -54,10 +54,9 @@ pub fn execute(args: RunArgs) -> Result<()> {
     let printed = match summary.status {
         _ if args.json => print::json(&summary),
         _ if args.quiet => Ok(()),
-        Status::Completed => print::line(format_args!(
-            "{}\nResults are in {folder}",
-            describe(&summary)
-        )),
+        Status::Completed => {
+            print::line(format_args!("{}\nResults are in {folder}", describe(&summary)))
+        }
         _ => print::line(format_args!("The results so far are in {folder}")),
     };
     summary.into_result().and(printed)
@@ -111,19 +110,12 @@ fn gauge_table(gauges: &[GaugePeaks]) -> String {
     let (listed, rest) = gauges.split_at(gauges.len().min(LISTED_GAUGES));
     let lengths = listed.iter().map(|gauge| gauge.name.chars().count());
     let width = lengths.fold("gauge".len(), usize::max);
-    let mut lines = vec![format!(
-        "{:width$}  max level (m)  max depth (m)  arrival (s)",
-        "gauge"
-    )];
+    let mut lines = vec![format!("{:width$}  max level (m)  max depth (m)  arrival (s)", "gauge")];
     for gauge in listed {
         let name = gauge.name.replace(char::is_control, " ");
         let (level, depth) = (gauge.max_level, gauge.max_depth);
-        let arrival = gauge
-            .arrival
-            .map_or("never".into(), |time| format!("{time:.2}"));
-        lines.push(format!(
-            "{name:width$}  {level:13.3}  {depth:13.3}  {arrival:>11}"
-        ));
+        let arrival = gauge.arrival.map_or("never".into(), |time| format!("{time:.2}"));
+        lines.push(format!("{name:width$}  {level:13.3}  {depth:13.3}  {arrival:>11}"));
     }
     if !rest.is_empty() {
         lines.push(format!("and {} more in summary.json", rest.len()));

@@ -45,11 +45,7 @@ fn text_cell(text: &str) -> String {
         }
         cell.push_str(piece);
     }
-    if cell.contains(BREAKS) {
-        format!("\"{}\"", cell.replace('"', "\"\""))
-    } else {
-        cell
-    }
+    if cell.contains(BREAKS) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
 }
 
 #[cfg(test)]
@@ -66,11 +62,7 @@ mod tests {
         let text = String::from_utf8(bytes).unwrap();
         let row = text.strip_prefix("a,b,c,d,e\n").unwrap().trim_end();
         assert!(row.starts_with("0.1,"));
-        assert!(
-            row.split(',')
-                .map(|n| n.parse::<f64>().unwrap())
-                .eq(numbers)
-        );
+        assert!(row.split(',').map(|n| n.parse::<f64>().unwrap()).eq(numbers));
     }
 
     #[test]
@@ -79,9 +71,6 @@ mod tests {
         assert_eq!(text_cell("=1+1"), "'=1+1");
         assert_eq!(text_cell(" @sum"), "' @sum");
         assert_eq!(text_cell("a;=1"), "\"a;'=1\"");
-        assert_eq!(
-            text_cell("the \"old\" mill, west"),
-            "\"the \"\"old\"\" mill, west\""
-        );
+        assert_eq!(text_cell("the \"old\" mill, west"), "\"the \"\"old\"\" mill, west\"");
     }
 }

@@ -31,9 +31,7 @@ pub fn read_mesh(path: &Path) -> Result<MeshFile> {
 
 fn parse(bytes: &[u8], extension: &str) -> Result<MeshFile> {
     if bytes.is_empty() {
-        return Err(Error::Input(
-            "the file is empty; copy or export it again".into(),
-        ));
+        return Err(Error::Input("the file is empty; copy or export it again".into()));
     }
     if bytes.starts_with(b"version https://git-lfs") {
         return Err(Error::Input(
@@ -77,27 +75,15 @@ mod tests {
             ("formats/2dm/triangleE6T.2dm", 22, 6),
             ("formats/2dm/multi_material.2dm", 11, 12),
             ("formats/2dm/SimpleChannel.2dm", 54, 77),
-            (
-                "formats/selafin/init_Fudaa_simplePrecision.ser",
-                8215,
-                16_099,
-            ),
-            (
-                "formats/selafin/r2d_bowl_vf_gb_DoublePrecision_LittleEndian.slf",
-                10_000,
-                19_602,
-            ),
+            ("formats/selafin/init_Fudaa_simplePrecision.ser", 8215, 16_099),
+            ("formats/selafin/r2d_bowl_vf_gb_DoublePrecision_LittleEndian.slf", 10_000, 19_602),
             ("formats/selafin/f2d_bumpcri.slf", 1452, 2620),
         ] {
             let Some(path) = crate::testing::data(name) else {
                 return;
             };
             let file = read_mesh(&path).unwrap();
-            assert_eq!(
-                (file.points.len(), file.file_elements),
-                (nodes, elements),
-                "{name}"
-            );
+            assert_eq!((file.points.len(), file.file_elements), (nodes, elements), "{name}");
             assert_eq!(file.bed.map(|bed| bed.len()), Some(nodes), "{name}");
             Mesh::new(file.points, file.elements).expect(name);
         }

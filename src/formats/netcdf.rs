@@ -81,11 +81,7 @@ impl Schema {
     pub fn new(attributes: &[Attribute]) -> Self {
         let mut encoded = Vec::new();
         push_attributes(&mut encoded, attributes);
-        Self {
-            dimensions: Vec::new(),
-            attributes: encoded,
-            entries: Vec::new(),
-        }
+        Self { dimensions: Vec::new(), attributes: encoded, entries: Vec::new() }
     }
 
     /// A dimension of a fixed length, which is at least one.
@@ -168,13 +164,7 @@ impl<W: Write + Seek> Writer<W> {
             end += entry.bytes;
         }
         sink.write_all(&schema.header()?)?;
-        Ok(Self {
-            sink,
-            entries: schema.entries,
-            record_bytes,
-            records: 0,
-            buffer: Vec::new(),
-        })
+        Ok(Self { sink, entries: schema.entries, record_bytes, records: 0, buffer: Vec::new() })
     }
 
     /// Writes all of a fixed variable, or a record variable's part of the record under way.

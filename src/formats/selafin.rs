@@ -17,11 +17,8 @@ pub fn recognises(bytes: &[u8]) -> bool {
 
 /// The mesh, and the variables of the first frame.
 pub fn read(bytes: &[u8]) -> Result<MeshFile> {
-    let mut file = Records {
-        bytes,
-        at: 0,
-        little_endian: bytes.starts_with(&TITLE_BYTES.to_le_bytes()),
-    };
+    let mut file =
+        Records { bytes, at: 0, little_endian: bytes.starts_with(&TITLE_BYTES.to_le_bytes()) };
     file.record("the title", &[TITLE_BYTES.into()])?;
     let names = names(&mut file)?;
     let [_, _, east, north, _, _, planes, _, _, dated] = file.integers("the parameters")?;
@@ -31,9 +28,7 @@ pub fn read(bytes: &[u8]) -> Result<MeshFile> {
     let place = file.at;
     let [elements, nodes, corners, _] = file.integers("the mesh's size")?;
     if planes > 1 || corners == 6 {
-        return Err(Error::Input(
-            "this is a 3D mesh; give the 2D geometry or results file".into(),
-        ));
+        return Err(Error::Input("this is a 3D mesh; give the 2D geometry or results file".into()));
     }
     if elements < 1 || nodes < 3 || !(3..=4).contains(&corners) {
         let cause =
@@ -51,11 +46,7 @@ pub fn read(bytes: &[u8]) -> Result<MeshFile> {
     let points = x.into_iter().zip(y).map(shifted).collect();
 
     let variables = first_frame(&mut file, names, nodes)?;
-    let named = |bed: &&str| {
-        variables
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(bed))
-    };
+    let named = |bed: &&str| variables.iter().find(|(name, _)| name.eq_ignore_ascii_case(bed));
     Ok(MeshFile {
         points,
         file_elements: elements.len(),
@@ -153,10 +144,7 @@ impl<'a> Records<'a> {
         let (&opening, rest) = rest.split_first_chunk().ok_or_else(|| self.cut_off(what))?;
         let length = u32::from_be_bytes(self.big_endian(opening));
         if !lengths.contains(&length.into()) {
-            let cause = format!(
-                "the record of {what} has {length} bytes, not {}",
-                lengths[0]
-            );
+            let cause = format!("the record of {what} has {length} bytes, not {}", lengths[0]);
             return Err(damaged(self.at, &cause));
         }
         let split = rest.split_at_checked(length as usize);
@@ -171,9 +159,7 @@ impl<'a> Records<'a> {
 
     fn integers<const N: usize>(&mut self, what: &str) -> Result<[i32; N]> {
         let words = self.record(what, &[4 * N as u64])?.as_chunks().0;
-        Ok(std::array::from_fn(|k| {
-            i32::from_be_bytes(self.big_endian(words[k]))
-        }))
+        Ok(std::array::from_fn(|k| i32::from_be_bytes(self.big_endian(words[k]))))
     }
 
     /// The record's length tells the precision: the tag in the title is often blank or junk.
@@ -217,10 +203,7 @@ mod tests {
             word
         };
         let integers = |values: &[i32]| -> Vec<u8> {
-            values
-                .iter()
-                .flat_map(|v| ordered(v.to_be_bytes().into()))
-                .collect()
+            values.iter().flat_map(|v| ordered(v.to_be_bytes().into())).collect()
         };
         let real = |&value: &f32| match double {
             true => ordered(f64::from(value).to_be_bytes().into()),
@@ -242,11 +225,7 @@ mod tests {
         ];
         let mut bytes = Vec::new();
         let ends = [0.0, 1.0].map(|time| {
-            records.extend([
-                reals(&[time]),
-                reals(&[30.0; 4]),
-                reals(&[time, 1.0, 2.0, 3.0]),
-            ]);
+            records.extend([reals(&[time]), reals(&[30.0; 4]), reals(&[time, 1.0, 2.0, 3.0])]);
             for record in records.drain(..) {
                 let length = integers(&[record.len() as i32]);
                 bytes.extend([length.clone(), record, length].concat());
@@ -282,11 +261,9 @@ mod tests {
         for length in 0..=bytes.len() {
             match read(&bytes[..length]) {
                 Ok(file) => assert!(ends.contains(&length) && file == read(&bytes).unwrap()),
-                Err(error) => assert!(
-                    error
-                        .to_string()
-                        .contains(&format!("cut off at byte {length}"))
-                ),
+                Err(error) => {
+                    assert!(error.to_string().contains(&format!("cut off at byte {length}")))
+                }
             }
         }
     }

@@ -48,8 +48,7 @@ pub fn read(text: &str) -> Result<MeshFile> {
 }
 
 fn fields(line: &str) -> impl Iterator<Item = &str> {
-    line.split_whitespace()
-        .take_while(|word| !word.starts_with('#'))
+    line.split_whitespace().take_while(|word| !word.starts_with('#'))
 }
 
 fn is(word: &str, card: &str) -> bool {
@@ -73,9 +72,7 @@ fn check_ending(text: &str) -> Result<()> {
         (Some((sort, width)), _) => {
             let before = body.lines().rev().filter_map(ending);
             let mut alike = before.filter(|(other, _)| other.0 == sort.0);
-            alike
-                .next()
-                .is_none_or(|(other, least)| sort >= other && width >= least)
+            alike.next().is_none_or(|(other, least)| sort >= other && width >= least)
         }
         (None, [card, .., last]) if is(card, "NS") => last.parse::<i64>().is_err(),
         (None, [card]) => card.len() > 2 || !card.starts_with(['E', 'e', 'N', 'n']),
@@ -134,8 +131,7 @@ impl Cards {
             let [id, x, y, z, ..] = values else {
                 return Err(too_short(card, "an id, x, y and z"));
             };
-            self.ids
-                .push((identifier(id)?, self.points.len() as u32, line));
+            self.ids.push((identifier(id)?, self.points.len() as u32, line));
             self.points.push([real(x)?, real(y)?]);
             self.bed.push(real(z)?);
         } else if let Some(kind) = kind(card) {
@@ -145,10 +141,7 @@ impl Cards {
             for node in nodes {
                 self.corners.push(identifier(node)?);
             }
-            let material = values
-                .get(kind.nodes + 1)
-                .map(|word| real(word))
-                .transpose()?;
+            let material = values.get(kind.nodes + 1).map(|word| real(word)).transpose()?;
             let material = material.filter(|m| m.fract() == 0.0).map(|m| m as i64);
             self.elements.push((kind, material, line));
         } else if is(card, "NS") {
@@ -166,8 +159,7 @@ impl Cards {
     fn add_to_string(&mut self, line: usize, values: &[&str]) -> Result<()> {
         for (k, word) in values.iter().enumerate() {
             let last = word.strip_prefix('-');
-            self.open_string
-                .push((identifier(last.unwrap_or(word))?, line));
+            self.open_string.push((identifier(last.unwrap_or(word))?, line));
             if last.is_some() {
                 let name = match &values[k + 1..] {
                     [] => (self.strings.len() + 1).to_string(),
@@ -228,11 +220,7 @@ impl Cards {
                 }
             }
         }
-        if self
-            .elements
-            .iter()
-            .all(|(_, material, _)| material.is_none())
-        {
+        if self.elements.iter().all(|(_, material, _)| material.is_none()) {
             file.materials = Vec::new();
         }
         file.tags = tags(&self.strings, &ids, &middles)?;
@@ -294,10 +282,7 @@ impl Ids {
 
 fn identifier(word: &str) -> Result<u64> {
     word.parse().map_err(|_| {
-        Error::Input(format!(
-            "{:?} is not a node's id; write a whole number",
-            shortened(word)
-        ))
+        Error::Input(format!("{:?} is not a node's id; write a whole number", shortened(word)))
     })
 }
 

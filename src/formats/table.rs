@@ -57,11 +57,7 @@ fn points(text: &str) -> Result<Vec<Point>> {
         None if table.columns.len() == 2 => [0, 1],
         None => return Err(table.too_wide("name two of them x and y in a header")),
     };
-    Ok(table
-        .rows(columns)?
-        .into_iter()
-        .map(|(_, point)| point)
-        .collect())
+    Ok(table.rows(columns)?.into_iter().map(|(_, point)| point).collect())
 }
 
 /// A row of the file that is not blank.
@@ -85,14 +81,8 @@ impl Record {
     }
 
     fn numeric_columns(&self) -> Vec<usize> {
-        let columns = 0..if self.is_comment() {
-            0
-        } else {
-            self.cells.len()
-        };
-        columns
-            .filter(|&k| decimal::is_numeric(self.cell(k)))
-            .collect()
+        let columns = 0..if self.is_comment() { 0 } else { self.cells.len() };
+        columns.filter(|&k| decimal::is_numeric(self.cell(k))).collect()
     }
 }
 
@@ -130,21 +120,13 @@ impl Table {
         let header = Header::choose(headers);
         records.drain(..first);
         records.retain(|record| !record.is_comment());
-        Ok(Self {
-            header,
-            columns,
-            records,
-            delimiter,
-        })
+        Ok(Self { header, columns, records, delimiter })
     }
 
     /// The numbers in two of the numeric columns.
     fn rows(&self, chosen: [usize; 2]) -> Result<Vec<Row>> {
         let chosen = chosen.map(|k| self.columns[k]);
-        let cells = self
-            .records
-            .iter()
-            .flat_map(|r| chosen.map(|k| (r.line, r.cell(k))));
+        let cells = self.records.iter().flat_map(|r| chosen.map(|k| (r.line, r.cell(k))));
         let mark = Mark::detect(cells, self.delimiter)?;
         let row = |record: &Record| {
             // A stray comma shifts the cells, which would otherwise still read as numbers.
@@ -155,9 +137,7 @@ impl Table {
             }
             let [a, b] = chosen.map(|k| match record.cell(k) {
                 "" => Err(at_line(record.line, format!("column {} is empty", k + 1))),
-                cell => mark
-                    .read(cell)
-                    .ok_or_else(|| not_a_number(record.line, cell)),
+                cell => mark.read(cell).ok_or_else(|| not_a_number(record.line, cell)),
             });
             Ok((record.line, [a?, b?]))
         };
@@ -170,10 +150,7 @@ impl Table {
             _ => "",
         };
         let count = self.columns.len();
-        at_line(
-            self.records[0].line,
-            format!("has {count} columns of numbers; {remedy}{commas}"),
-        )
+        at_line(self.records[0].line, format!("has {count} columns of numbers; {remedy}{commas}"))
     }
 }
 
@@ -221,10 +198,7 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> + '_ {
         let skipped = text.as_bytes()[position.byte() as usize..].iter();
         Some(Record {
             line: position.line() as usize + skipped.take_while(|&&byte| byte == b'\n').count(),
-            cells: record
-                .iter()
-                .map(|cell| cell.trim().trim_matches('"').into())
-                .collect(),
+            cells: record.iter().map(|cell| cell.trim().trim_matches('"').into()).collect(),
         })
     };
     std::iter::from_fn(next).filter(|record| record.cells.iter().any(|cell| !cell.is_empty()))
@@ -232,11 +206,7 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> + '_ {
 
 fn not_a_number(line: usize, cell: &str) -> Error {
     let digits = cell.replace(|c: char| c.is_whitespace() || ",.'".contains(c), "");
-    let hint = if decimal::is_numeric(&digits) {
-        "; leave out thousands separators"
-    } else {
-        ""
-    };
+    let hint = if decimal::is_numeric(&digits) { "; leave out thousands separators" } else { "" };
     at_line(line, format!("{:?} is not a number{hint}", shortened(cell)))
 }
 

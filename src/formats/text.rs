@@ -15,9 +15,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => refuse("no such file; check its name and its folder"),
         ErrorKind::PermissionDenied => refuse("permission denied; make the file readable"),
-        _ => refuse(&format!(
-            "cannot be read ({error}); check the path and the disk"
-        )),
+        _ => refuse(&format!("cannot be read ({error}); check the path and the disk")),
     })
 }
 
@@ -63,9 +61,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes.chunks_exact(2).take(256);
     let mostly_zero = |k: usize| {
-        let zeros = pairs
-            .clone()
-            .filter(|pair| pair[k] == 0 && pair[1 - k] != 0);
+        let zeros = pairs.clone().filter(|pair| pair[k] == 0 && pair[1 - k] != 0);
         2 * zeros.count() > pairs.len()
     };
     let encodings = [UTF_16BE, UTF_16LE];
@@ -92,11 +88,7 @@ fn tidy(mut text: Cow<'_, str>) -> Cow<'_, str> {
 /// A finite number, also with Fortran's exponent (`1.0D+00`) or a typeset minus sign.
 pub fn number(text: &str) -> Option<f64> {
     let text = text.trim();
-    let respelled = |_| {
-        text.replace(['D', 'd'], "e")
-            .replace('\u{2212}', "-")
-            .parse()
-    };
+    let respelled = |_| text.replace(['D', 'd'], "e").replace('\u{2212}', "-").parse();
     let value: f64 = text.parse().or_else(respelled).ok()?;
     value.is_finite().then_some(value)
 }
@@ -124,12 +116,7 @@ mod tests {
 
     #[test]
     fn binary_and_broken_text_is_refused() {
-        assert!(
-            decode(b"one\ntwo\0\0\0")
-                .unwrap_err()
-                .to_string()
-                .contains("line 2")
-        );
+        assert!(decode(b"one\ntwo\0\0\0").unwrap_err().to_string().contains("line 2"));
         assert!(decode(b"\xff\xfe1\x002").is_err());
     }
 

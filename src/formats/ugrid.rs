@@ -44,10 +44,7 @@ impl<W: Write + Seek> Ugrid<W> {
     ) -> io::Result<Self> {
         let mut schema = Schema::new(&[
             ("Conventions", Text("CF-1.8 UGRID-1.0")),
-            (
-                "source",
-                Text(concat!("Freshet ", env!("CARGO_PKG_VERSION"))),
-            ),
+            ("source", Text(concat!("Freshet ", env!("CARGO_PKG_VERSION")))),
             ("freshet_format_version", Number(Kind::Int, FORMAT_VERSION)),
         ]);
         let (points, elements) = (mesh.points(), mesh.elements());
@@ -80,11 +77,7 @@ impl<W: Write + Seek> Ugrid<W> {
         let define_field = |field: &Field| {
             let fill = ("_FillValue", Number(kind, f64::NAN));
             let attributes = at_nodes(field.long_name, field.units, fill);
-            let dimensions: &[_] = if field.each_frame {
-                &[frame, node]
-            } else {
-                &[node]
-            };
+            let dimensions: &[_] = if field.each_frame { &[frame, node] } else { &[node] };
             schema.variable(field.name, kind, dimensions, &attributes)
         };
         let fields = fields.iter().map(define_field).collect();
@@ -101,12 +94,7 @@ impl<W: Write + Seek> Ugrid<W> {
             file.put(coordinate, points.iter().map(|point| point[axis]))?;
         }
         file.put(altitude, bed.iter().copied())?;
-        Ok(Self {
-            file,
-            nodes: points.len(),
-            time,
-            fields,
-        })
+        Ok(Self { file, nodes: points.len(), time, fields })
     }
 
     /// Adds a frame. `value` takes the index of a field and that of a node.
@@ -145,27 +133,19 @@ fn define_connectivity(schema: &mut Schema, dimensions: [Dimension; 2]) -> Varia
 fn define_coordinate(schema: &mut Schema, axis: &str, node: Dimension) -> Variable {
     let name = format!("mesh2d_node_{axis}");
     let standard_name = format!("projection_{axis}_coordinate");
-    let attributes = [
-        ("standard_name", Text(&standard_name)),
-        ("units", Text("m")),
-    ];
+    let attributes = [("standard_name", Text(&standard_name)), ("units", Text("m"))];
     schema.variable(&name, Kind::Double, &[node], &attributes)
 }
 
 fn define_crs(schema: &mut Schema, epsg: u32) -> Variable {
     let code = format!("EPSG:{epsg}");
-    let attributes = [
-        ("epsg", Number(Kind::Int, epsg.into())),
-        ("EPSG_code", Text(&code)),
-    ];
+    let attributes = [("epsg", Number(Kind::Int, epsg.into())), ("EPSG_code", Text(&code))];
     schema.variable(CRS, Kind::Int, &[], &attributes)
 }
 
 fn define_time(schema: &mut Schema, frame: Dimension) -> Variable {
     // MDAL reads a bare "seconds" as hours.
-    let attributes = [
-        ("standard_name", Text("time")),
-        ("units", Text("seconds since 2000-01-01 00:00:00")),
-    ];
+    let attributes =
+        [("standard_name", Text("time")), ("units", Text("seconds since 2000-01-01 00:00:00"))];
     schema.variable("time", Kind::Double, &[frame], &attributes)
 }

@@ -10,7 +10,7 @@ mod wide;
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 pub use tiles::{Columns, Picks, SLICE, Tile, Tiles};
-pub use wide::{WithLanes, with_widest};
+pub use wide::{WithLanes, widest_name, with_widest};
 
 /// One or more floating-point numbers, worked on side by side.
 pub trait Lanes:

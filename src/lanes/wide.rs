@@ -18,6 +18,19 @@ pub fn with_widest<W: WithLanes>(double: bool, work: W) -> W::Output {
     with_at_most(512, double, work)
 }
 
+/// The instruction set that [`with_widest`] takes.
+pub fn widest_name() -> &'static str {
+    struct Name;
+    impl WithLanes for Name {
+        type Output = &'static str;
+
+        fn run<L: Lanes>(self, _: L::Token, name: &'static str) -> &'static str {
+            name
+        }
+    }
+    with_widest(false, Name)
+}
+
 fn with_at_most<W: WithLanes>(bits: usize, double: bool, work: W) -> W::Output {
     macro_rules! offer {
         ($token:expr, $bits:literal, $single:ident, $double:ident, $name:literal) => {

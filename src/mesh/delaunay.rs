@@ -25,11 +25,8 @@ impl Delaunay {
     /// be neighbours in the plane.
     pub fn new(points: &[Point], outline: usize, corners: [usize; 4]) -> Self {
         let sides = 3 * (2 * points.len() - outline - 2);
-        let mut this = Self {
-            starts: vec![0; sides],
-            twins: vec![OUTSIDE; sides],
-            suspects: Vec::new(),
-        };
+        let mut this =
+            Self { starts: vec![0; sides], twins: vec![OUTSIDE; sides], suspects: Vec::new() };
         let [a, b, c, d] = corners.map(|node| node as u32);
         this.starts[..6].copy_from_slice(&[a, b, c, c, d, a]);
         this.join(2, 5);

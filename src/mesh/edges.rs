@@ -108,11 +108,6 @@ impl Edges {
     /// The ends of every edge, in the order of their numbers.
     pub fn ends(&self) -> impl Iterator<Item = [usize; 2]> {
         let nodes = 0..self.0.starts.len() - 1;
-        nodes.flat_map(|low| {
-            self.0
-                .row(low)
-                .iter()
-                .map(move |&high| [low, high as usize])
-        })
+        nodes.flat_map(|low| self.0.row(low).iter().map(move |&high| [low, high as usize]))
     }
 }

@@ -43,10 +43,7 @@ pub fn round_off([x, y]: Point) -> f64 {
 pub fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
     let empty = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
     points.into_iter().fold(empty, |[low, high], [x, y]| {
-        [
-            [low[0].min(x), low[1].min(y)],
-            [high[0].max(x), high[1].max(y)],
-        ]
+        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
     })
 }
 
@@ -80,10 +77,7 @@ impl Corners {
 
     /// The derivatives of a quadrilateral's map along s and along t.
     pub fn tangents(&self, [s, t]: Point) -> [Point; 2] {
-        [
-            self.blend([t - 1.0, 1.0 - t, t, -t]),
-            self.blend([s - 1.0, -s, s, 1.0 - s]),
-        ]
+        [self.blend([t - 1.0, 1.0 - t, t, -t]), self.blend([s - 1.0, -s, s, 1.0 - s])]
     }
 }
 

@@ -49,10 +49,7 @@ mod tests {
             let mut cells: Vec<[u32; 2]> = (0..256).map(|k| [k % 16, k / 16]).collect();
             cells.sort_by_key(|cell| distance_along_curve(cell.map(|x| x << shift)));
             for pair in cells.windows(2) {
-                assert_eq!(
-                    pair[0][0].abs_diff(pair[1][0]) + pair[0][1].abs_diff(pair[1][1]),
-                    1
-                );
+                assert_eq!(pair[0][0].abs_diff(pair[1][0]) + pair[0][1].abs_diff(pair[1][1]), 1);
             }
         }
     }

@@ -15,10 +15,9 @@ const MAX_COORDINATE: f64 = 1e12;
 
 /// Refuses a mesh past the limits. The counts are floats so that an estimate cannot overflow.
 pub fn check_size(nodes: f64, elements: f64) -> Result<()> {
-    for (count, limit, things) in [
-        (nodes, MAX_NODES, "nodes"),
-        (elements, MAX_ELEMENTS, "elements"),
-    ] {
+    for (count, limit, things) in
+        [(nodes, MAX_NODES, "nodes"), (elements, MAX_ELEMENTS, "elements")]
+    {
         if count > limit as f64 {
             return Err(Error::Input(format!(
                 "a mesh of {count:.2e} {things} is past the limit of {} million; \

@@ -60,12 +60,7 @@ impl Mesh {
     }
 
     fn box_around(&self, elements: &[Element]) -> [Point; 2] {
-        bounds(
-            elements
-                .iter()
-                .flat_map(Element::nodes)
-                .map(|&node| self.point(node)),
-        )
+        bounds(elements.iter().flat_map(Element::nodes).map(|&node| self.point(node)))
     }
 
     /// The distance to the element's nearest point and the shape functions there, if it is close.
@@ -100,12 +95,7 @@ fn widened([low, high]: [Point; 2]) -> ([Point; 2], f64) {
 
 fn barycentric(corners: &Corners, offset: Point) -> [f64; 4] {
     let [a, b, c, _] = corners.offsets;
-    let areas = [
-        turn(b, c, offset),
-        turn(c, a, offset),
-        turn(a, b, offset),
-        0.0,
-    ];
+    let areas = [turn(b, c, offset), turn(c, a, offset), turn(a, b, offset), 0.0];
     let areas = areas.map(|area| area.max(0.0));
     let total: f64 = areas.iter().sum();
     areas.map(|area| area / total)
@@ -160,12 +150,7 @@ mod tests {
 
     #[test]
     fn only_points_very_near_the_boundary_count_as_on_it() {
-        let points = [
-            [1.0, -1e-6],
-            [1.0, -1e-2],
-            [f64::NAN, 0.0],
-            [1e308, f64::INFINITY],
-        ];
+        let points = [[1.0, -1e-6], [1.0, -1e-2], [f64::NAN, 0.0], [1e308, f64::INFINITY]];
         let found = mixed([0.0; 2]).locate(&points);
         assert_eq!(found[0].unwrap().weights, [0.5, 0.5, 0.0, 0.0]);
         assert_eq!(found[1..], [None; 3]);

@@ -19,8 +19,7 @@ mod tests;
 use crate::{Error, Result};
 pub use hilbert::hilbert_order;
 pub use limits::{MAX_NODES, check_size};
-pub use quadrature::QuadraturePoint;
-pub use refine::{Refined, check_refinement, refine};
+pub use refine::{check_refinement, refine};
 
 /// A point in the plane, in metres.
 pub type Point = [f64; 2];
@@ -91,11 +90,7 @@ impl Mesh {
             orient::anticlockwise(element, &points)?;
         }
         let boundary = edges::boundary(&points, &elements)?;
-        let mesh = Self {
-            points,
-            elements,
-            boundary,
-        };
+        let mesh = Self { points, elements, boundary };
         overlap::check(&mesh)?;
         Ok(mesh)
     }
@@ -135,8 +130,6 @@ impl Location {
     /// The value here of a field given at the nodes.
     pub fn interpolate(&self, at_node: impl Fn(usize) -> f64) -> f64 {
         let terms = self.nodes.iter().zip(self.weights);
-        terms
-            .map(|(&node, weight)| weight * at_node(node as usize))
-            .sum()
+        terms.map(|(&node, weight)| weight * at_node(node as usize)).sum()
     }
 }

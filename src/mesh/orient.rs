@@ -10,11 +10,7 @@ const FLAT: f64 = 1e-10;
 /// Makes an element run anticlockwise, or refuses it if it is not strictly convex.
 pub fn anticlockwise(element: &mut Element, points: &[Point]) -> Result<()> {
     let nodes = element.nodes();
-    let known = || {
-        nodes
-            .iter()
-            .filter_map(|&n| points.get(n as usize).copied())
-    };
+    let known = || nodes.iter().filter_map(|&n| points.get(n as usize).copied());
     if let Some(&node) = nodes.iter().find(|&&n| n as usize >= points.len()) {
         return Err(Error::Input(format!(
             "an element uses node {}, but the mesh has {} nodes (its other corners: [{}]); \

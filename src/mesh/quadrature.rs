@@ -45,10 +45,7 @@ impl Mesh {
             for (t, weight_t) in gauss {
                 for (s, weight_s) in gauss {
                     let [along_s, along_t] = corners.tangents([s, t]);
-                    term(
-                        bilinear([s, t]),
-                        weight_s * weight_t * cross(along_s, along_t),
-                    );
+                    term(bilinear([s, t]), weight_s * weight_t * cross(along_s, along_t));
                 }
             }
         }
@@ -86,9 +83,7 @@ mod tests {
     fn a_skewed_mesh_far_from_the_origin_loses_nothing() {
         let mesh = mixed(FAR);
         assert!((integral(&mesh, |_| 1.0) - 5.5).abs() < 1e-14);
-        let moment = integral(&mesh, |at| {
-            at.location.interpolate(|n| mesh.points[n][0] - FAR[0])
-        });
+        let moment = integral(&mesh, |at| at.location.interpolate(|n| mesh.points[n][0] - FAR[0]));
         assert!((moment - 65.0 / 6.0).abs() < 1e-13);
     }
 }

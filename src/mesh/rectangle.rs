@@ -36,12 +36,7 @@ pub fn structured(x: [f64; 2], y: [f64; 2], cells: [usize; 2], shape: Shape) -> 
     let node = |i: usize, j: usize| (j * (nx + 1) + i) as u32;
     let mut elements = Vec::new();
     for (i, j) in (0..ny).flat_map(|j| (0..nx).map(move |i| (i, j))) {
-        let [a, b, c, d] = [
-            node(i, j),
-            node(i + 1, j),
-            node(i + 1, j + 1),
-            node(i, j + 1),
-        ];
+        let [a, b, c, d] = [node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1)];
         match shape {
             Shape::Triangle => elements.extend([[a, b, c], [a, c, d]].map(Element::triangle)),
             Shape::Quad => elements.push(Element::quad([a, b, c, d])),
@@ -106,10 +101,7 @@ impl Plan {
         // Euler: triangles = 2 inside + boundary - 2.
         let triangles = width * height / TRIANGLE_AREA;
         let inside = triangles / 2.0 + 1.0 - divisions[0] - divisions[1];
-        Self {
-            divisions,
-            inside: inside.round().max(0.0),
-        }
+        Self { divisions, inside: inside.round().max(0.0) }
     }
 
     fn nodes(&self) -> f64 {
@@ -156,12 +148,9 @@ impl Plan {
             return Vec::new();
         }
         let mut lining = Vec::new();
-        for (axis, far, backward) in [
-            (0, false, false),
-            (1, true, false),
-            (0, true, true),
-            (1, false, true),
-        ] {
+        for (axis, far, backward) in
+            [(0, false, false), (1, true, false), (0, true, true), (1, false, true)]
+        {
             let edges = self.divisions[axis];
             for edge in 0..edges as usize - 1 {
                 // One node on the diagonal faces both edges at a corner.
@@ -170,16 +159,8 @@ impl Plan {
                     _ => [(edge as f64 + 0.5) * extent[axis] / edges, row],
                 };
                 let mut point = [0.0; 2];
-                point[axis] = if backward {
-                    extent[axis] - along
-                } else {
-                    along
-                };
-                point[1 - axis] = if far {
-                    extent[1 - axis] - across
-                } else {
-                    across
-                };
+                point[axis] = if backward { extent[axis] - along } else { along };
+                point[1 - axis] = if far { extent[1 - axis] - across } else { across };
                 lining.push(point);
             }
         }
@@ -194,8 +175,7 @@ impl Plan {
         let north = (0..nx).map(|i| (nx - i, ny));
         let west = (0..ny).map(|j| (0, ny - j));
         let all = south.chain(east).chain(north).chain(west);
-        all.map(|(i, j)| [division(x, i, nx), division(y, j, ny)])
-            .collect()
+        all.map(|(i, j)| [division(x, i, nx), division(y, j, ny)]).collect()
     }
 }
 
@@ -230,9 +210,7 @@ mod tests {
 
     fn edge_lengths(mesh: &Mesh) -> Vec<f64> {
         let sides = mesh.elements().iter().flat_map(Element::edges);
-        sides
-            .map(|[a, b]| length(minus(mesh.point(a), mesh.point(b))))
-            .collect()
+        sides.map(|[a, b]| length(minus(mesh.point(a), mesh.point(b)))).collect()
     }
 
     fn mean(values: &[f64]) -> f64 {
@@ -272,9 +250,7 @@ mod tests {
             assert!(lengths.iter().all(|&length| length > least));
 
             let mut degrees = vec![0; nodes];
-            angles
-                .keys()
-                .for_each(|&[node, _]| degrees[node as usize] += 1);
+            angles.keys().for_each(|&[node, _]| degrees[node as usize] += 1);
             let (outline, inside) = degrees.split_at(mesh.boundary().len());
             let share = |d| inside.iter().filter(|&&x| x == d).count() as f64 / inside.len() as f64;
             assert!(share(5) + share(6) + share(7) > 0.98 && share(6) < 0.93);
@@ -321,12 +297,7 @@ mod tests {
         for size in [0.0, -1.0, f64::NAN, f64::INFINITY, 1e-5, 5e-324] {
             assert!(unstructured(unit, unit, size).is_err());
         }
-        for x in [
-            [1.0, 0.0],
-            [1.0, 1.0],
-            [0.0, f64::NAN],
-            [0.0, f64::INFINITY],
-        ] {
+        for x in [[1.0, 0.0], [1.0, 1.0], [0.0, f64::NAN], [0.0, f64::INFINITY]] {
             assert!(unstructured(x, unit, 0.1).is_err());
         }
         for count in [0, usize::MAX] {

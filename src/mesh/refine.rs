@@ -35,10 +35,7 @@ pub fn check_refinement(mesh: &Mesh, times: usize) -> Result<()> {
     // Any mesh is past the limits long before this count could overflow a float.
     let parts = (1_u128 << times.min(100)) as f64;
     let inside = (parts - 1.0) * (quads * (parts - 1.0) + (elements - quads) * (parts - 2.0) / 2.0);
-    check_size(
-        nodes + edges * (parts - 1.0) + inside,
-        elements * parts * parts,
-    )
+    check_size(nodes + edges * (parts - 1.0) + inside, elements * parts * parts)
 }
 
 /// Splits every element into four, at the middles of its edges.
@@ -130,18 +127,10 @@ mod tests {
             let checked = Mesh::new(fine.points.clone(), fine.elements.clone()).unwrap();
             assert_eq!(checked.elements, fine.elements);
             assert_eq!(checked.boundary.len(), fine.boundary.len());
-            assert!(
-                checked
-                    .boundary
-                    .iter()
-                    .all(|edge| fine.boundary.contains(edge))
-            );
+            assert!(checked.boundary.iter().all(|edge| fine.boundary.contains(edge)));
 
             let field: Vec<f64> = (0..mesh.points.len()).map(|n| (n as f64).sin()).collect();
-            for (value, found) in refined
-                .interpolate(&field)
-                .iter()
-                .zip(mesh.locate(&fine.points))
+            for (value, found) in refined.interpolate(&field).iter().zip(mesh.locate(&fine.points))
             {
                 assert!(
                     found.is_none_or(|at| (at.interpolate(|n| field[n]) - value).abs() < 1e-12)

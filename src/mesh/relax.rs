@@ -26,11 +26,8 @@ pub fn smooth(
     let mut steps = vec![[0.0; 2]; points.len()];
     for sweep in 0..sweeps {
         // Overshooting the centroid, with momentum, needs a fraction of the plain method's sweeps.
-        let (first, pull, momentum) = if sweep + CALM_SWEEPS < sweeps {
-            (held, 2.4, 0.7)
-        } else {
-            (fixed, 1.8, 0.0)
-        };
+        let (first, pull, momentum) =
+            if sweep + CALM_SWEEPS < sweeps { (held, 2.4, 0.7) } else { (fixed, 1.8, 0.0) };
         cells[..first].fill(Cell::default());
         for &triangle in delaunay.triangles() {
             share_out(triangle, points, &mut cells);

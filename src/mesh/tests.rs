@@ -16,14 +16,7 @@ fn build(points: &[Point], elements: &[&[u32]]) -> Result<Mesh> {
 
 /// A skewed quadrilateral and a triangle, both given clockwise, and one unused node.
 pub fn mixed(origin: Point) -> Mesh {
-    let points = [
-        [0.0, 0.0],
-        [2.0, 0.0],
-        [-9.0, 9.0],
-        [3.0, 2.0],
-        [0.0, 1.0],
-        [4.0, 0.0],
-    ];
+    let points = [[0.0, 0.0], [2.0, 0.0], [-9.0, 9.0], [3.0, 2.0], [0.0, 1.0], [4.0, 0.0]];
     let points = points.map(|[x, y]| [origin[0] + x, origin[1] + y]);
     build(&points, &[&[0, 4, 3, 1], &[1, 3, 5]]).unwrap()
 }
@@ -78,11 +71,7 @@ fn bad_nodes_are_refused() {
         assert_refused(&square_and(&[[x, 7.0]]), &[&[0, 1, 2]], &["finite", "7.0)"]);
     }
     let twice = square_and(&[[4.0, 4.0]]);
-    assert_refused(
-        &twice,
-        &[&[0, 1, 2], &[0, 4, 3]],
-        &["duplicate", "(4.0, 4.0)"],
-    );
+    assert_refused(&twice, &[&[0, 1, 2], &[0, 4, 3]], &["duplicate", "(4.0, 4.0)"]);
 }
 
 #[test]
@@ -100,16 +89,8 @@ fn bad_shapes_are_refused() {
 #[test]
 fn elements_that_do_not_fit_together_are_refused() {
     let points = square_and(&[[2.0, 2.0], [3.0, 1.0]]);
-    assert_refused(
-        &points,
-        &[&[0, 1, 2], &[0, 5, 2]],
-        &["overlap", "(4.0, 4.0)"],
-    );
-    assert_refused(
-        &points,
-        &[&[0, 1, 2], &[0, 2, 3], &[0, 5, 2]],
-        &["3 elements"],
-    );
+    assert_refused(&points, &[&[0, 1, 2], &[0, 5, 2]], &["overlap", "(4.0, 4.0)"]);
+    assert_refused(&points, &[&[0, 1, 2], &[0, 2, 3], &[0, 5, 2]], &["3 elements"]);
     let hanging: [&[u32]; 3] = [&[0, 1, 2], &[0, 4, 3], &[4, 2, 3]];
     assert_refused(&points, &hanging, &["(2.0, 2.0) lies on the edge"]);
 

@@ -31,21 +31,13 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(size: [usize; 2]) -> Self {
-        Self {
-            size,
-            pixels: vec![PAPER; size[0] * size[1]],
-        }
+        Self { size, pixels: vec![PAPER; size[0] * size[1]] }
     }
 
     /// Fills the rectangle with this top left corner, width and height.
     pub fn fill(&mut self, corner: [f64; 2], [width, height]: [f64; 2], colour: Colour) {
         let [left, top] = corner.map(f64::round);
-        self.paint(
-            [left, top],
-            [left + width.round(), top + height.round()],
-            colour,
-            |_| 1.0,
-        );
+        self.paint([left, top], [left + width.round(), top + height.round()], colour, |_| 1.0);
     }
 
     /// Draws a smooth line with round ends: a disc, if they coincide.
@@ -66,9 +58,7 @@ impl Canvas {
     pub fn text(&mut self, [left, middle]: [f64; 2], text: &str, colour: Colour) {
         let top = (middle - 0.5 * TEXT_HEIGHT).round();
         for (index, letter) in text.chars().enumerate() {
-            let glyph = [letter, '?']
-                .into_iter()
-                .find_map(|c| get_raster(c, WEIGHT, SIZE));
+            let glyph = [letter, '?'].into_iter().find_map(|c| get_raster(c, WEIGHT, SIZE));
             let Some(glyph) = glyph else { continue };
             let left = left.round() + index as f64 * LETTER_WIDTH;
             let far = [left + LETTER_WIDTH, top + TEXT_HEIGHT];

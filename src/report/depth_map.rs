@@ -56,10 +56,7 @@ fn draw(problem: &Problem, last: &Snapshot) -> Canvas {
 
     let resolution = (last.time - problem.start) / 1e4;
     let [start, end] = [problem.start, last.time].map(|time| number(time, resolution));
-    layout.draw_title(
-        &mut canvas,
-        &format!("Greatest depth from {start} s to {end} s"),
-    );
+    layout.draw_title(&mut canvas, &format!("Greatest depth from {start} s to {end} s"));
     scale.draw(&mut canvas, [MARGIN, layout.legend_top()]);
     layout.draw_scale(&mut canvas);
     canvas
@@ -73,24 +70,19 @@ fn draw_flood(
     scale: &DepthScale,
 ) {
     let lights = relief::light(&problem.mesh, &problem.bed);
-    layout
-        .grid
-        .sample(&problem.mesh, |[column, row], location| {
-            let light = location.interpolate(|node| lights[node].into()) as f32;
-            let depth = location.interpolate(|node| max_depth[node]);
-            let mut colour = shaded(SUNLIT, light);
-            if depth > scale.shallowest {
-                let water = shaded(
-                    scale.colour(depth),
-                    1.0 + SEE_THROUGH * (light.min(1.0) - 1.0),
-                );
-                // The shore fades in, which smooths it.
-                let cover = (0.2 + 0.2 * depth / scale.shallowest).min(1.0);
-                colour = mix(colour, water, cover as f32);
-            }
-            let [left, top] = layout.corner;
-            canvas.pixels[(top + row) * layout.page[0] + left + column] = colour;
-        });
+    layout.grid.sample(&problem.mesh, |[column, row], location| {
+        let light = location.interpolate(|node| lights[node].into()) as f32;
+        let depth = location.interpolate(|node| max_depth[node]);
+        let mut colour = shaded(SUNLIT, light);
+        if depth > scale.shallowest {
+            let water = shaded(scale.colour(depth), 1.0 + SEE_THROUGH * (light.min(1.0) - 1.0));
+            // The shore fades in, which smooths it.
+            let cover = (0.2 + 0.2 * depth / scale.shallowest).min(1.0);
+            colour = mix(colour, water, cover as f32);
+        }
+        let [left, top] = layout.corner;
+        canvas.pixels[(top + row) * layout.page[0] + left + column] = colour;
+    });
 }
 
 /// A colour as it looks in this much light, where level ground has 1.

@@ -21,9 +21,7 @@ impl DepthScale {
     pub fn new(deepest: f64, wet_depth: f64) -> Self {
         let shade = |index: usize| {
             let share = index as f64 / (SHADES - 1) as f64;
-            colorous::YELLOW_GREEN_BLUE
-                .eval_continuous(0.3 + 0.68 * share)
-                .into_array()
+            colorous::YELLOW_GREEN_BLUE.eval_continuous(0.3 + 0.68 * share).into_array()
         };
         Self {
             // A flume or a film of rain may never reach the depth that counts as wet.
@@ -42,17 +40,11 @@ impl DepthScale {
         if self.deepest <= self.shallowest {
             return canvas.text([left, top], "Dry throughout", INK);
         }
-        let title = format!(
-            "Depth (m), where over {}",
-            number(self.shallowest, self.shallowest / 10.0)
-        );
+        let title =
+            format!("Depth (m), where over {}", number(self.shallowest, self.shallowest / 10.0));
         canvas.text([left, top - 14.0], &title, INK);
         for offset in (0..BAR_WIDTH as u32).map(f64::from) {
-            canvas.fill(
-                [left + offset, top],
-                [1.0, BAR_HEIGHT],
-                self.shade(offset / BAR_WIDTH),
-            );
+            canvas.fill([left + offset, top], [1.0, BAR_HEIGHT], self.shade(offset / BAR_WIDTH));
         }
         for (offset, label) in self.ticks() {
             let (x, y) = (left + offset, top + BAR_HEIGHT);
@@ -71,12 +63,7 @@ impl DepthScale {
 
     /// The two ends, and the round depths between whose labels have room, by place on the bar.
     fn ticks(&self) -> Vec<(f64, String)> {
-        let tick = |depth| {
-            (
-                self.share(depth) * (BAR_WIDTH - 1.0),
-                number(depth, depth / 100.0),
-            )
-        };
+        let tick = |depth| (self.share(depth) * (BAR_WIDTH - 1.0), number(depth, depth / 100.0));
         let mut ticks = vec![tick(0.0), tick(self.deepest)];
         let first = round_down(self.deepest);
         let depths = std::iter::successors(Some(first), |depth| Some(round_down(0.9 * depth)));

@@ -86,11 +86,7 @@ impl Layout {
         for (x, label) in self.ticks(0, 260.0) {
             let [right, _] = self.position([x, low[1]]);
             canvas.fill([right, bottom], [1.0, TICK], GREY);
-            canvas.text(
-                [right - 0.5 * text_width(&label), bottom + TICK_LABEL],
-                &label,
-                GREY,
-            );
+            canvas.text([right - 0.5 * text_width(&label), bottom + TICK_LABEL], &label, GREY);
         }
         for (y, label) in self.ticks(1, (0.6 * height).clamp(MIN_THICKNESS, 260.0)) {
             let [_, down] = self.position([low[0], y]);

@@ -80,11 +80,7 @@ mod tests {
     fn every_centre_in_the_mesh_is_found_where_it_lies() {
         let (x, y) = ([500_000.0, 500_004.0], [6e6, 6e6 + 2.0]);
         // The grid overhangs to the west and falls short to the south; centres lie on edges.
-        let grid = Grid {
-            north_west: [x[0] - 1.0, y[1]],
-            pixel: [0.5, 0.25],
-            size: [10, 6],
-        };
+        let grid = Grid { north_west: [x[0] - 1.0, y[1]], pixel: [0.5, 0.25], size: [10, 6] };
         for (cells, shape) in [([4, 4], Shape::Triangle), ([16, 48], Shape::Quad)] {
             let mesh = rectangle::structured(x, y, cells, shape).unwrap();
             let mut found = [[false; 10]; 6];

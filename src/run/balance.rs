@@ -27,12 +27,7 @@ pub struct Volume {
 
 impl Volume {
     fn new(initial: f64, frame: &Snapshot) -> Self {
-        let total = |way: usize| {
-            frame
-                .exchanged
-                .iter()
-                .fold(0.0, |sum, ways| sum + ways[way])
-        };
+        let total = |way: usize| frame.exchanged.iter().fold(0.0, |sum, ways| sum + ways[way]);
         let (added, removed) = (total(0), total(1));
         let supplied = initial + added;
         let imbalance = (frame.volume - initial) - (added - removed);
@@ -41,11 +36,7 @@ impl Volume {
             r#final: frame.volume,
             added,
             removed,
-            error: if supplied > 0.0 {
-                imbalance / supplied
-            } else {
-                0.0
-            },
+            error: if supplied > 0.0 { imbalance / supplied } else { 0.0 },
         }
     }
 }
@@ -64,15 +55,9 @@ impl Balance {
         let is_open = |&index: &usize| !matches!(boundaries[index].condition, Condition::Wall);
         let open: Vec<_> = (0..boundaries.len()).filter(is_open).collect();
         let totals = ["time", "volume", "added", "removed", "error"].map(String::from);
-        let nets = open
-            .iter()
-            .map(|&index| format!("{}_net", boundaries[index].name));
+        let nets = open.iter().map(|&index| format!("{}_net", boundaries[index].name));
         let titles: Vec<_> = totals.into_iter().chain(nets).collect();
-        Ok(Self {
-            table: folder.table(folder::BALANCE, &titles)?,
-            open,
-            latest: None,
-        })
+        Ok(Self { table: folder.table(folder::BALANCE, &titles)?, open, latest: None })
     }
 
     /// The balance at the last frame.
@@ -85,13 +70,7 @@ impl Observer for Balance {
     fn frame(&mut self, frame: &Arc<Snapshot>) -> Result<()> {
         let initial = self.latest.map_or(frame.volume, |volume| volume.initial);
         let volume = self.latest.insert(Volume::new(initial, frame));
-        let totals = [
-            frame.time,
-            frame.volume,
-            volume.added,
-            volume.removed,
-            volume.error,
-        ];
+        let totals = [frame.time, frame.volume, volume.added, volume.removed, volume.error];
         let nets = self.open.iter().map(|&index| {
             let [inward, outward] = frame.exchanged[index];
             inward - outward
@@ -115,10 +94,7 @@ mod tests {
             ..Snapshot::default()
         };
         let volume = Volume::new(60.0, &frame);
-        assert_eq!(
-            [volume.added, volume.removed, volume.error],
-            [40.0, 30.0, 0.01]
-        );
+        assert_eq!([volume.added, volume.removed, volume.error], [40.0, 30.0, 0.01]);
     }
 
     #[test]

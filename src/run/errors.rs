@@ -36,23 +36,13 @@ pub struct Errors {
 
 /// The errors of a snapshot at its own time. An exact value that is not finite is an input error.
 pub fn errors(problem: &Problem, exact: &Exact, snapshot: &Snapshot) -> Result<Errors> {
-    let comparison = Comparison {
-        problem,
-        exact,
-        time: snapshot.time,
-        state: &snapshot.state,
-    };
+    let comparison = Comparison { problem, exact, time: snapshot.time, state: &snapshot.state };
     comparison.errors()
 }
 
 /// Checks that the exact solution is finite wherever [`errors`] will need it at the end time.
 pub fn check(problem: &Problem, exact: &Exact) -> Result<()> {
-    let comparison = Comparison {
-        problem,
-        exact,
-        time: problem.end,
-        state: &problem.initial,
-    };
+    let comparison = Comparison { problem, exact, time: problem.end, state: &problem.initial };
     comparison.errors().map(drop)
 }
 
@@ -66,11 +56,7 @@ struct Moments {
 
 impl Moments {
     fn of(magnitude: f64, weight: f64) -> Self {
-        Self {
-            first: weight * magnitude,
-            second: weight * magnitude * magnitude,
-            max: magnitude,
-        }
+        Self { first: weight * magnitude, second: weight * magnitude * magnitude, max: magnitude }
     }
 
     fn add(&mut self, other: Self) {
@@ -123,10 +109,7 @@ impl Comparison<'_> {
             sums.add(block?);
         }
         let norms = |[error, exact]: [Moments; 2]| error.relative_to(exact);
-        Ok(Errors {
-            depth: norms(sums.depth),
-            discharge: sums.discharge.map(norms),
-        })
+        Ok(Errors { depth: norms(sums.depth), discharge: sums.discharge.map(norms) })
     }
 
     fn block(&self, elements: &[Element]) -> Result<Sums> {
@@ -145,12 +128,7 @@ impl Comparison<'_> {
         for element in elements {
             mesh.quadrature(element, |q| {
                 let state = [0, 1, 2].map(|k| q.location.interpolate(|node| self.state[node][k]));
-                visit(
-                    q.point,
-                    q.location.interpolate(|node| bed[node]),
-                    state,
-                    q.weight,
-                );
+                visit(q.point, q.location.interpolate(|node| bed[node]), state, q.weight);
             });
         }
         match fault {

@@ -56,10 +56,7 @@ impl Folder {
             }
             fs::remove_file(file).map_err(|e| refuse(format!("cannot remove {name}: {e}")))?;
         }
-        Ok(Self {
-            path: path.into(),
-            _lock: lock,
-        })
+        Ok(Self { path: path.into(), _lock: lock })
     }
 
     pub fn path(&self) -> &Path {
@@ -118,11 +115,7 @@ impl<W> ResultFile<W> {
 
 /// Opens or creates a file for writing, and keeps the disk space that it has.
 fn open_in_place(path: &Path) -> io::Result<File> {
-    File::options()
-        .write(true)
-        .create(true)
-        .truncate(false)
-        .open(path)
+    File::options().write(true).create(true).truncate(false).open(path)
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Error {

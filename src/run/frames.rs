@@ -20,48 +20,28 @@ type Queue = SyncSender<Arc<Snapshot>>;
 type Quantity = (Field, fn(&Problem, &Snapshot, usize) -> f64);
 
 const QUANTITIES: [Quantity; 8] = [
-    (series("depth", "depth", "m"), |_, frame, node| {
-        frame.state[node][0]
-    }),
+    (series("depth", "depth", "m"), |_, frame, node| frame.state[node][0]),
     (series("level", "level", "m"), |problem, frame, node| {
         problem.bed[node] + frame.state[node][0]
     }),
-    (
-        series("u", "velocity, x-component", "m s-1"),
-        |problem, frame, node| velocity(frame.state[node], problem.wet_depth)[0],
-    ),
-    (
-        series("v", "velocity, y-component", "m s-1"),
-        |problem, frame, node| velocity(frame.state[node], problem.wet_depth)[1],
-    ),
-    (so_far("max_depth", "m"), |_, frame, node| {
-        frame.max_depth[node]
+    (series("u", "velocity, x-component", "m s-1"), |problem, frame, node| {
+        velocity(frame.state[node], problem.wet_depth)[0]
     }),
-    (so_far("max_level", "m"), |problem, frame, node| {
-        problem.bed[node] + frame.max_depth[node]
+    (series("v", "velocity, y-component", "m s-1"), |problem, frame, node| {
+        velocity(frame.state[node], problem.wet_depth)[1]
     }),
-    (so_far("max_speed", "m s-1"), |_, frame, node| {
-        frame.max_speed[node]
-    }),
-    (so_far("arrival_time", "s"), |_, frame, node| {
-        frame.arrival[node]
-    }),
+    (so_far("max_depth", "m"), |_, frame, node| frame.max_depth[node]),
+    (so_far("max_level", "m"), |problem, frame, node| problem.bed[node] + frame.max_depth[node]),
+    (so_far("max_speed", "m s-1"), |_, frame, node| frame.max_speed[node]),
+    (so_far("arrival_time", "s"), |_, frame, node| frame.arrival[node]),
 ];
 
 const fn series(name: &'static str, long_name: &'static str, units: &'static str) -> Field {
-    Field {
-        name,
-        long_name,
-        units,
-        each_frame: true,
-    }
+    Field { name, long_name, units, each_frame: true }
 }
 
 const fn so_far(name: &'static str, units: &'static str) -> Field {
-    Field {
-        each_frame: false,
-        ..series(name, name, units)
-    }
+    Field { each_frame: false, ..series(name, name, units) }
 }
 
 /// The observer that writes results.nc.
@@ -81,9 +61,7 @@ impl<'scope> Frames<'scope> {
             .name("frames".into())
             .spawn_scoped(scope, move || write_frames(case, precision, folder, frames))
             .map_err(|error| Error::Failed(format!("cannot start a thread: {error}")))?;
-        Ok(Self {
-            writer: Some((queue, thread)),
-        })
+        Ok(Self { writer: Some((queue, thread)) })
     }
 
     /// Waits until the queued frames are written, or their writer has failed.

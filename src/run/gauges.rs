@@ -92,11 +92,7 @@ impl<'a> Gauges<'a> {
     }
 
     fn write_row(&mut self, row_time: f64, time: f64, readings: &[[f64; 3]]) -> Result<()> {
-        let share = if row_time < time {
-            (row_time - self.time) / (time - self.time)
-        } else {
-            1.0
-        };
+        let share = if row_time < time { (row_time - self.time) / (time - self.time) } else { 1.0 };
         let gauges = self.readings.iter().zip(readings).zip(&self.beds);
         let columns = gauges.flat_map(|((before, after), bed)| {
             // Taken from the step's end, so that a row on the end is the reading itself.
@@ -104,8 +100,7 @@ impl<'a> Gauges<'a> {
             let [u, v] = velocity(state, self.problem.wet_depth);
             [state[0], bed + state[0], u, v]
         });
-        self.table
-            .write(|table| table.row([row_time].into_iter().chain(columns)))
+        self.table.write(|table| table.row([row_time].into_iter().chain(columns)))
     }
 }
 

@@ -19,13 +19,9 @@ pub use gauges::GaugePeaks;
 pub use record::{Plan, record};
 pub use schedule::round_down;
 pub use summary::{Status, Summary};
-pub use time_loop::{Observer, to_end};
+pub use time_loop::{Observer, land, to_end};
 
 /// The velocity that results report: zero where the depth does not pass `wet_depth`.
 fn velocity([depth, qx, qy]: [f64; 3], wet_depth: f64) -> [f64; 2] {
-    if depth > wet_depth {
-        [qx / depth, qy / depth]
-    } else {
-        [0.0; 2]
-    }
+    if depth > wet_depth { [qx / depth, qy / depth] } else { [0.0; 2] }
 }

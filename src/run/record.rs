@@ -41,11 +41,7 @@ impl Plan {
         if let Some(exact) = &case.exact {
             errors::check(problem, exact)?;
         }
-        Ok(Self {
-            case,
-            frames,
-            gauge_rows,
-        })
+        Ok(Self { case, frames, gauge_rows })
     }
 }
 
@@ -67,10 +63,7 @@ pub fn record(
         Err(error) => summary.fail(&error),
     }
     summary.wall_seconds = began.elapsed().as_secs_f64();
-    if let Err(error) = summary
-        .to_json()
-        .and_then(|text| folder.replace_summary(&text))
-    {
+    if let Err(error) = summary.to_json().and_then(|text| folder.replace_summary(&text)) {
         summary.fail(&error);
     }
     summary
@@ -103,16 +96,9 @@ fn write_results<'scope>(
         .transpose()?;
     let mut observers: Vec<&mut dyn Observer> = vec![&mut balance, &mut gauges];
     observers.extend(frames.iter_mut().map(|frames| frames as &mut dyn Observer));
-    observers.extend(
-        others
-            .iter_mut()
-            .map(|other| &mut **other as &mut dyn Observer),
-    );
+    observers.extend(others.iter_mut().map(|other| &mut **other as &mut dyn Observer));
 
-    let mut progress = Progress {
-        time: problem.start,
-        ..Progress::default()
-    };
+    let mut progress = Progress { time: problem.start, ..Progress::default() };
     let mut last = None;
     let times = plan.frames.clone();
     let mut outcome = time_loop::march(solver, times, &mut observers, &mut progress, &mut last);

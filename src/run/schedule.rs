@@ -76,13 +76,7 @@ pub fn round_down(value: f64) -> f64 {
     let exponent = value.log10().floor();
     let power = 10f64.powi(exponent.abs() as i32);
     [5.0, 2.0, 1.0, 0.5]
-        .map(|digit| {
-            if exponent < 0.0 {
-                digit / power
-            } else {
-                digit * power
-            }
-        })
+        .map(|digit| if exponent < 0.0 { digit / power } else { digit * power })
         .into_iter()
         .find(|&round| round <= value)
         .unwrap_or(value)

@@ -58,10 +58,7 @@ impl Scripted {
         Self {
             nodes: problem.mesh.points().len(),
             gauges: problem.gauges.len(),
-            progress: Progress {
-                time: problem.start,
-                ..Progress::default()
-            },
+            progress: Progress { time: problem.start, ..Progress::default() },
             fails_at: f64::INFINITY,
             stalls_at: f64::INFINITY,
             stops: Vec::new(),
@@ -72,11 +69,7 @@ impl Scripted {
 
 impl Solver for Scripted {
     fn device(&self) -> Device {
-        Device {
-            backend: Backend::Reference,
-            precision: Precision::F64,
-            adapter: "script".into(),
-        }
+        Device { backend: Backend::Reference, precision: Precision::F64, adapter: "script".into() }
     }
 
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {

@@ -31,13 +31,7 @@ impl Trial {
     }
 
     fn run(&mut self, others: &mut [&mut dyn Observer]) -> Summary {
-        record(
-            &self.plan,
-            &mut self.solver,
-            &self.folder,
-            others,
-            Instant::now(),
-        )
+        record(&self.plan, &mut self.solver, &self.folder, others, Instant::now())
     }
 
     fn read(&self, name: &str) -> Vec<u8> {
@@ -67,25 +61,14 @@ fn completed(overrides: &[&str]) -> Trial {
 }
 
 fn assert_close(found: &[f64], expected: &[f64]) {
-    let close = found
-        .iter()
-        .zip(expected)
-        .all(|(a, b)| (a - b).abs() < 1e-12);
-    assert!(
-        close && found.len() == expected.len(),
-        "{found:?} is not {expected:?}"
-    );
+    let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12);
+    assert!(close && found.len() == expected.len(), "{found:?} is not {expected:?}");
 }
 
 #[test]
 fn the_solver_stops_at_frames_alone_and_hears_of_the_next() {
     let trial = completed(&[]);
-    let stops = [
-        (0.0, Some(4.0)),
-        (4.0, Some(8.0)),
-        (8.0, Some(10.0)),
-        (10.0, None),
-    ];
+    let stops = [(0.0, Some(4.0)), (4.0, Some(8.0)), (8.0, Some(10.0)), (10.0, None)];
     assert_eq!(trial.solver.stops, stops);
     assert_eq!(trial.summary()["steps"], 40);
     assert_eq!(trial.solver.longest_log, 0);
@@ -102,28 +85,18 @@ fn any_interval_gives_the_right_frames() {
         let trial = completed(&[output]);
         assert_eq!(trial.stored_frames(), frames);
         let (_, rows) = trial.table(folder::BALANCE);
-        assert_eq!(
-            (rows.len(), rows[rows.len() - 1][0]),
-            (frames as usize, 10.0)
-        );
+        assert_eq!((rows.len(), rows[rows.len() - 1][0]), (frames as usize, 10.0));
     }
 }
 
 #[test]
 fn the_last_stored_frame_holds_the_last_flow() {
     let bytes = completed(&[]).read(folder::FRAMES);
-    let numbers = bytes
-        .rchunks_exact(8)
-        .map(|n| f64::from_be_bytes(n.try_into().unwrap()));
+    let numbers = bytes.rchunks_exact(8).map(|n| f64::from_be_bytes(n.try_into().unwrap()));
     let mut record: Vec<_> = numbers.take(1 + 4 * 15).collect();
     record.reverse();
     assert_eq!(record[0], 10.0);
-    assert_eq!(
-        record[1..],
-        *[4.0, 14.0, 2.0, -1.0]
-            .map(|value| [value; 15])
-            .as_flattened()
-    );
+    assert_eq!(record[1..], *[4.0, 14.0, 2.0, -1.0].map(|value| [value; 15]).as_flattened());
 }
 
 #[test]
@@ -137,20 +110,14 @@ fn gauge_rows_are_interpolated_between_steps() {
         let depth = scripted::depth(time);
         assert_close(row, &[time, depth, 10.0 + depth, 2.0, -1.0]);
     }
-    assert_eq!(
-        completed(&["output={}"]).table(folder::GAUGES).1.len(),
-        1001
-    );
+    assert_eq!(completed(&["output={}"]).table(folder::GAUGES).1.len(), 1001);
 }
 
 #[test]
 fn peaks_and_arrivals_come_from_every_step() {
     let peaks = |overrides| Trial::new(overrides).run(&mut []).gauges.remove(0);
     let between_rows = peaks(&[]);
-    assert_close(
-        &[between_rows.max_depth, between_rows.max_level],
-        &[7.0, 17.0],
-    );
+    assert_close(&[between_rows.max_depth, between_rows.max_level], &[7.0, 17.0]);
     assert_close(between_rows.arrival.as_slice(), &[0.1]);
     let at_start = peaks(&["time.start=8"]);
     assert_close(&[at_start.max_depth], &[6.0]);
@@ -177,9 +144,7 @@ fn formats_choose_the_files() {
     let (titles, rows) = trial.table(folder::FINAL);
     assert_eq!(titles, "x,y,bed,depth,qx,qy,max_depth");
     let points = trial.plan.case.problem.mesh.points().iter();
-    let expected: Vec<_> = points
-        .map(|&[x, y]| [x, y, 10.0, 4.0, 8.0, -4.0, 7.0])
-        .collect();
+    let expected: Vec<_> = points.map(|&[x, y]| [x, y, 10.0, 4.0, 8.0, -4.0, 7.0]).collect();
     assert_eq!(rows, expected);
 }
 
@@ -215,12 +180,7 @@ fn a_failed_run_keeps_its_results_so_far() {
 
 #[test]
 fn a_file_that_cannot_be_written_fails_the_run() {
-    for name in [
-        folder::FRAMES,
-        folder::GAUGES,
-        folder::BALANCE,
-        folder::FINAL,
-    ] {
+    for name in [folder::FRAMES, folder::GAUGES, folder::BALANCE, folder::FINAL] {
         let mut trial = Trial::new(&[]);
         fs::create_dir(trial.dir.path().join(name)).unwrap();
         assert!(trial.run(&mut []).cause.unwrap().contains(name));
@@ -232,10 +192,7 @@ fn a_file_that_cannot_be_written_fails_the_run() {
 fn a_clock_that_stops_is_a_failure_and_not_a_hang() {
     let mut trial = Trial::new(&[]);
     trial.solver.stalls_at = 5.0;
-    assert_eq!(
-        trial.run(&mut []).cause.unwrap(),
-        "the time step reached zero at 5 s"
-    );
+    assert_eq!(trial.run(&mut []).cause.unwrap(), "the time step reached zero at 5 s");
 }
 
 #[test]
@@ -251,10 +208,7 @@ fn errors_are_relative_norms_by_quadrature() {
     let exact = r#"exact={ "depth": "4 + x * t / 10", "qx": 5, "qy": 0 }"#;
     let errors = Trial::new(&[exact]).run(&mut []).errors.unwrap();
     let (depth, discharge) = (errors.depth, errors.discharge.unwrap());
-    assert_close(
-        &[depth.l1, depth.l2, depth.max],
-        &[1.0 / 3.0, 7f64.sqrt().recip(), 0.5],
-    );
+    assert_close(&[depth.l1, depth.l2, depth.max], &[1.0 / 3.0, 7f64.sqrt().recip(), 0.5]);
     assert_close(&[discharge.l1, discharge.l2, discharge.max], &[1.0; 3]);
 }
 
@@ -262,9 +216,6 @@ fn errors_are_relative_norms_by_quadrature() {
 fn errors_are_absolute_where_the_exact_solution_is_zero() {
     let errors = Trial::new(&["exact.depth=0"]).run(&mut []).errors.unwrap();
     let depth = errors.depth;
-    assert_close(
-        &[depth.l1, depth.l2, depth.max],
-        &[32.0, 128f64.sqrt(), 4.0],
-    );
+    assert_close(&[depth.l1, depth.l2, depth.max], &[32.0, 128f64.sqrt(), 4.0]);
     assert_eq!(errors.discharge, None);
 }

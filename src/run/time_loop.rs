@@ -39,9 +39,7 @@ pub fn march(
     let mut log = StepLog::default();
     while let Some(time) = frames.next() {
         advance(solver, time, &mut log, progress, |log, progress| {
-            let seen = observers
-                .iter_mut()
-                .try_for_each(|o| o.steps(log, progress));
+            let seen = observers.iter_mut().try_for_each(|o| o.steps(log, progress));
             log.times.clear();
             log.readings.clear();
             seen
@@ -55,12 +53,22 @@ pub fn march(
 /// Takes a new solver straight to the problem's end time, and writes nothing.
 pub fn to_end(problem: &Problem, solver: &mut dyn Solver) -> Result<(Snapshot, StepLog, Progress)> {
     let mut log = StepLog::default();
-    let mut progress = Progress {
-        time: problem.start,
-        ..Progress::default()
-    };
+    let mut progress = Progress { time: problem.start, ..Progress::default() };
     advance(solver, problem.end, &mut log, &mut progress, |_, _| Ok(()))?;
     Ok((snapshot(solver, None)?, log, progress))
+}
+
+/// Advances to `until` and keeps no record of the way.
+pub fn land(
+    solver: &mut dyn Solver,
+    until: f64,
+    progress: &mut Progress,
+    watcher: &mut Option<Box<dyn Observer>>,
+) -> Result<()> {
+    advance(solver, until, &mut StepLog::default(), progress, |log, progress| {
+        let log = std::mem::take(log);
+        watcher.as_mut().map_or(Ok(()), |watcher| watcher.steps(&log, progress))
+    })
 }
 
 /// Calls the solver until it lands on `until`, and `report` after each call, even one that fails.
@@ -82,9 +90,7 @@ fn advance(
         outcome.and(reported)?;
         if idle_calls == MAX_IDLE_CALLS {
             let time = progress.time;
-            return Err(Error::Failed(format!(
-                "the time step reached zero at {time} s"
-            )));
+            return Err(Error::Failed(format!("the time step reached zero at {time} s")));
         }
     }
     Ok(())
@@ -96,8 +102,6 @@ fn snapshot(solver: &mut dyn Solver, next: Option<f64>) -> Result<Snapshot> {
         Ok(snapshot)
     } else {
         let time = snapshot.time;
-        Err(Error::Failed(format!(
-            "the depth is no longer finite at {time} s"
-        )))
+        Err(Error::Failed(format!("the depth is no longer finite at {time} s")))
     }
 }

@@ -1,10 +1,10 @@
 //! Numerical schemes: a [`Problem`] goes in, a [`Solver`] comes out.
 
-mod fe;
+pub mod fe;
 mod solver;
 
-use crate::case::Problem;
 use crate::Result;
+use crate::case::Problem;
 pub use solver::{Backend, Device, Engine, Precision, Progress, Snapshot, Solver, StepLog};
 
 /// Sets up the scheme that the problem names, at its start time.

@@ -30,6 +30,12 @@ pub enum Precision {
     F64,
 }
 
+impl Precision {
+    pub(crate) fn of<T: crate::lanes::Real>() -> Self {
+        if T::DOUBLE { Self::F64 } else { Self::F32 }
+    }
+}
+
 /// The user's choice of hardware. What is `None` takes the back end's default.
 #[derive(Debug, Clone, Default)]
 pub struct Engine {

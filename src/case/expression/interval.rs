@@ -11,10 +11,7 @@ pub struct Interval {
 }
 
 impl Interval {
-    const ANY: Self = Self {
-        low: f64::NEG_INFINITY,
-        high: f64::INFINITY,
-    };
+    const ANY: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
 
     pub fn point(value: f64) -> Self {
         Self::hull([value])
@@ -100,12 +97,7 @@ fn unary(function: Unary, a: Interval) -> Interval {
 fn binary(op: Binary, a: Interval, b: Interval) -> Interval {
     // Right wherever the operator is monotone in each argument.
     let corners = |a: Interval, b: Interval| {
-        let pairs = [
-            [a.low, b.low],
-            [a.low, b.high],
-            [a.high, b.low],
-            [a.high, b.high],
-        ];
+        let pairs = [[a.low, b.low], [a.low, b.high], [a.high, b.low], [a.high, b.high]];
         Interval::hull(pairs.map(|[a, b]| op.apply(a, b)))
     };
     let exponent = (b.low == b.high).then_some(b.low);

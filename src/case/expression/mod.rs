@@ -38,11 +38,9 @@ impl Term {
             Self::Number(number) => *number,
             Self::Slot(slot) => slots[*slot],
             Self::Call(function, argument) => function.apply(argument.value(slots)),
-            Self::Chain(first, rest) => {
-                rest.iter().fold(first.value(slots), |left, (op, right)| {
-                    op.apply(left, right.value(slots))
-                })
-            }
+            Self::Chain(first, rest) => rest
+                .iter()
+                .fold(first.value(slots), |left, (op, right)| op.apply(left, right.value(slots))),
             Self::If(parts) => match parts[0].value(slots) {
                 0.0 => parts[2].value(slots),
                 condition if condition.is_nan() => f64::NAN,
@@ -63,11 +61,7 @@ pub struct Expression {
 
 impl Expression {
     pub fn constant(value: f64) -> Self {
-        Self {
-            definitions: Vec::new(),
-            root: Arc::new(Term::Number(value)),
-            uses: [false; 4],
-        }
+        Self { definitions: Vec::new(), root: Arc::new(Term::Number(value)), uses: [false; 4] }
     }
 
     /// The value of an expression that uses no variable.
@@ -124,10 +118,7 @@ impl Scope {
     pub fn new(gravity: f64) -> Self {
         let names = Self::CONSTANTS.map(String::from).into_iter();
         let values = [std::f64::consts::PI, gravity].map(Expression::constant);
-        Self {
-            names: names.zip(values).collect(),
-            next_slot: VARIABLES.len(),
-        }
+        Self { names: names.zip(values).collect(), next_slot: VARIABLES.len() }
     }
 
     /// Compiles `text`, in which only the listed variables have a meaning.
@@ -146,9 +137,7 @@ impl Scope {
             return refuse("expressions already have this name; choose another");
         }
         if self.names.len() >= MAX_DEFINITIONS + Self::CONSTANTS.len() {
-            return refuse(&format!(
-                "a case may define {MAX_DEFINITIONS} names at most"
-            ));
+            return refuse(&format!("a case may define {MAX_DEFINITIONS} names at most"));
         }
         if let Some(value) = expression.as_constant() {
             expression = Expression::constant(value);

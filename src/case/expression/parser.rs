@@ -88,11 +88,7 @@ impl<'a> Parser<'a> {
             self.signed()?
         } else {
             let base = self.operand()?;
-            if self.eat("^") {
-                chain(base, vec![(Binary::Power, self.signed()?)])
-            } else {
-                base
-            }
+            if self.eat("^") { chain(base, vec![(Binary::Power, self.signed()?)]) } else { base }
         };
         self.depth -= 1;
         Ok(term)
@@ -160,8 +156,7 @@ impl<'a> Parser<'a> {
             }
             self.uses[slot] |= definition.uses[slot];
         }
-        self.definitions
-            .extend(definition.definitions.iter().cloned());
+        self.definitions.extend(definition.definitions.iter().cloned());
         Ok(Term::clone(&definition.root))
     }
 
@@ -198,11 +193,7 @@ impl<'a> Parser<'a> {
     }
 
     fn close(&mut self) -> Result<()> {
-        if self.eat(")") {
-            Ok(())
-        } else {
-            Err(self.expected("an operator or \")\""))
-        }
+        if self.eat(")") { Ok(()) } else { Err(self.expected("an operator or \")\"")) }
     }
 
     fn take(&mut self, length: usize) -> &'a str {
@@ -237,18 +228,12 @@ impl<'a> Parser<'a> {
         let position = self.text[..self.text.len() - tail.len()].chars().count();
         let skipped = position.saturating_sub(SHOWN);
         let shown = self.text.chars().skip(skipped).take(2 * SHOWN);
-        let line: String = shown
-            .map(|c| if c.is_control() { ' ' } else { c })
-            .collect();
+        let line: String = shown.map(|c| if c.is_control() { ' ' } else { c }).collect();
         let indent = " ".repeat(position - skipped);
         Error::Input(format!("{why}\n    {line}\n    {indent}^"))
     }
 }
 
 fn chain(first: Term, rest: Vec<(Binary, Term)>) -> Term {
-    if rest.is_empty() {
-        first
-    } else {
-        Term::Chain(Box::new(first), rest)
-    }
+    if rest.is_empty() { first } else { Term::Chain(Box::new(first), rest) }
 }

@@ -66,20 +66,11 @@ fn errors_point_at_the_fault() {
         "unknown function \"sqr\"; did you mean \"sqrt\"?\n    1 + sqr(x)\n        ^"
     );
     for (text, start) in [
-        (
-            "",
-            "expected a number, a name or \"(\", but the expression ends",
-        ),
-        (
-            "(x",
-            "expected an operator or \")\", but the expression ends",
-        ),
+        ("", "expected a number, a name or \"(\", but the expression ends"),
+        ("(x", "expected an operator or \")\", but the expression ends"),
         ("2x", "expected an operator\n"),
         ("x = 1", "expected an operator; a test for equality is =="),
-        (
-            "x ** 2",
-            "expected a number, a name or \"(\"; a power is a^b",
-        ),
+        ("x ** 2", "expected a number, a name or \"(\"; a power is a^b"),
         ("0 < x < 1", "write a < b < c as a < b && b < c"),
         ("if(x, 1)", "if takes 3 arguments, not 2"),
         ("log(x)", "write ln for the natural logarithm"),
@@ -95,10 +86,7 @@ fn depth_is_limited_but_length_is_not() {
     for opening in ["(", "-", "2^", "abs("] {
         assert!(message(&opening.repeat(100_000)).starts_with("nested more than 64 deep"));
     }
-    assert_eq!(
-        value(&format!("{}x{}", "abs(".repeat(64), ")".repeat(64))),
-        3.0
-    );
+    assert_eq!(value(&format!("{}x{}", "abs(".repeat(64), ")".repeat(64))), 3.0);
     assert_eq!(value(&["x"; 100_000].join("+")), 300_000.0);
 }
 

@@ -5,9 +5,7 @@ use crate::testing::data;
 use std::path::Path;
 
 fn load(name: &str) -> Problem {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("cases")
-        .join(name);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("cases").join(name);
     Case::load(&path, &[]).unwrap().problem
 }
 
@@ -49,14 +47,7 @@ fn malpasset_starts_dry_below_the_dam_on_the_papers_mesh() {
     let problem = load("malpasset.json");
     assert_eq!((problem.bed.len(), problem.gauges.len()), (29_391, 9));
     for gauge in &problem.gauges {
-        assert_eq!(
-            gauge.location.interpolate(|node| problem.initial[node][0]),
-            0.0
-        );
+        assert_eq!(gauge.location.interpolate(|node| problem.initial[node][0]), 0.0);
     }
-    assert!(
-        (45e6..55e6).contains(&volume(&problem)),
-        "{}",
-        volume(&problem)
-    );
+    assert!((45e6..55e6).contains(&volume(&problem)), "{}", volume(&problem));
 }

@@ -4,9 +4,7 @@ use super::{channel, parse};
 use std::path::Path;
 
 fn assert_says(result: crate::Result<crate::case::Case>, expected: &str) {
-    let error = result
-        .err()
-        .unwrap_or_else(|| panic!("no error: {expected}"));
+    let error = result.err().unwrap_or_else(|| panic!("no error: {expected}"));
     assert_eq!(error.exit_code(), 2);
     assert!(error.to_string().contains(expected), "{error}");
 }
@@ -24,24 +22,12 @@ fn faults_in_the_file_have_a_line() {
     for (text, expected) in [
         ("", "a.json: holds no JSON"),
         ("[]", "a.json: expected an object in { }, found a list of 0"),
-        (
-            r#"{"mesh": {}, "time": {"start": null}}"#,
-            "time.start: expected a number, found null",
-        ),
+        (r#"{"mesh": {}, "time": {"start": null}}"#, "time.start: expected a number, found null"),
         ("{}", r#"a.json: the key "mesh" is missing"#),
-        (
-            "{\n\"mesh\": 1\n\"time\": 2}",
-            "not valid JSON: Expected comma",
-        ),
-        (
-            "{\"bed\": 1,\n\"bed\": 2}",
-            r#"line 2: the key "bed" is given twice, first on line 1"#,
-        ),
+        ("{\n\"mesh\": 1\n\"time\": 2}", "not valid JSON: Expected comma"),
+        ("{\"bed\": 1,\n\"bed\": 2}", r#"line 2: the key "bed" is given twice, first on line 1"#),
         (r#"{"mesh": {"file": "C:\data"}}"#, "write paths with / or"),
-        (
-            r#"{"version": 2, "new": 1}"#,
-            "version 1, not 2; install a newer one",
-        ),
+        (r#"{"version": 2, "new": 1}"#, "version 1, not 2; install a newer one"),
         (
             "{\"mesh\": {},\n\"time\": {\n\"emd\":\n1}}",
             r#"a.json: line 3: time.emd: unknown key "emd"; the nearest is "end". Use start or end"#,

@@ -10,10 +10,7 @@ fn defaults_are_a_dry_flat_closed_box() {
     assert_eq!(problem.bed, [0.0; 15]);
     assert_eq!(problem.initial, [[0.0; 3]; 15]);
     assert!(matches!(problem.friction, Friction::None) && problem.boundaries.is_empty());
-    assert_eq!(
-        (problem.gravity, problem.start, problem.wet_depth),
-        (9.81, 0.0, 0.01)
-    );
+    assert_eq!((problem.gravity, problem.start, problem.wet_depth), (9.81, 0.0, 0.01));
     assert_eq!(problem.scheme, SchemeSettings::default());
     assert_eq!(case.output.formats, [Format::Ugrid, Format::Csv]);
     assert!(case.crs.is_none() && case.exact.is_none() && case.notices.is_empty());
@@ -39,10 +36,7 @@ fn overrides_set_append_and_remove() {
     assert_eq!((problem.end, case.crs.unwrap().epsg), (300.0, 32632));
     assert_eq!((scheme.name, scheme.cfl), (Method::Gms, Some(1.0)));
     assert_eq!(scheme.relax, SchemeSettings::default().relax);
-    assert_eq!(
-        (problem.gauges.len(), problem.gauges[0].point),
-        (1, [2.5, 1.0])
-    );
+    assert_eq!((problem.gauges.len(), problem.gauges[0].point), (1, [2.5, 1.0]));
     assert_eq!(case.output.formats, [Format::Csv]);
 }
 
@@ -55,10 +49,7 @@ fn dry_nodes_have_no_discharge() {
         r#"initial={"level": "surface", "qx": "1 / h", "qy": 3}"#,
     ]);
     let state = case.unwrap().problem.initial;
-    assert_eq!(
-        state[..4],
-        [[1.0, 1.0, 3.0], [0.5, 2.0, 3.0], [0.0; 3], [0.0; 3]]
-    );
+    assert_eq!(state[..4], [[1.0, 1.0, 3.0], [0.5, 2.0, 3.0], [0.0; 3], [0.0; 3]]);
 }
 
 #[test]
@@ -86,10 +77,7 @@ fn the_first_boundary_to_select_an_edge_takes_it() {
         "boundaries.0.total=2 * t",
     ]);
     let boundaries = case.unwrap().problem.boundaries;
-    let sizes: Vec<_> = boundaries
-        .iter()
-        .map(|b| (b.name.as_str(), b.edges.len()))
-        .collect();
+    let sizes: Vec<_> = boundaries.iter().map(|b| (b.name.as_str(), b.edges.len())).collect();
     assert_eq!(sizes, [("discharge_0", 2), ("sea", 2), ("natural_2", 8)]);
     assert!(matches!(&boundaries[0].condition,
         Condition::TotalDischarge(q) if q.rows() == [[0.0, 0.0], [10.0, 20.0]]));
@@ -101,10 +89,8 @@ fn the_first_boundary_to_select_an_edge_takes_it() {
 fn an_exact_solution_can_be_shared_between_threads() {
     let case = channel(&[r#"exact={"depth": "x + y + z + t", "qx": "2 * t"}"#]).unwrap();
     let exact = case.exact.unwrap();
-    let (depth, discharge) = rayon::join(
-        || exact.depth([1.0, 2.0], 3.0, 4.0),
-        || exact.discharge([1.0, 2.0], 3.0, 4.0),
-    );
+    let (depth, discharge) =
+        rayon::join(|| exact.depth([1.0, 2.0], 3.0, 4.0), || exact.discharge([1.0, 2.0], 3.0, 4.0));
     assert_eq!((depth, discharge), (10.0, Some([8.0, 0.0])));
 }
 
@@ -132,13 +118,7 @@ fn refinement_carries_the_files_bed_and_tags() {
         r#"boundaries=[{"on": "inlet", "type": "discharge", "unit": {"file": "flow.csv"}}]"#,
     ]);
     let problem = case.unwrap().problem;
-    for (node, &[x, _]) in problem
-        .mesh
-        .points()
-        .iter()
-        .enumerate()
-        .filter(|(_, p)| p[0] >= 0.0)
-    {
+    for (node, &[x, _]) in problem.mesh.points().iter().enumerate().filter(|(_, p)| p[0] >= 0.0) {
         assert_eq!(problem.bed[node], if x == 1.0 { 4.0 } else { x });
         assert_eq!(problem.initial[node][0], x * x);
     }
@@ -151,19 +131,12 @@ fn refinement_carries_the_files_bed_and_tags() {
 #[test]
 fn unused_nodes_cause_no_errors() {
     let case = with_files(&["bed=sqrt(x)", "initial.level=5", "friction.manning=x"]).unwrap();
-    assert_eq!(
-        (case.problem.bed[4], case.problem.initial[4]),
-        (0.0, [0.0; 3])
-    );
+    assert_eq!((case.problem.bed[4], case.problem.initial[4]), (0.0, [0.0; 3]));
     assert!(case.notices[0].ends_with("no element uses 1 of the nodes, which stay dry"));
 }
 
 #[test]
 fn a_mistyped_tag_is_told_the_nearest() {
     let error = with_files(&[r#"boundaries=[{"on": "inlt", "type": "wall"}]"#]).unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .ends_with(r#"unknown tag "inlt"; did you mean "inlet"?"#)
-    );
+    assert!(error.to_string().ends_with(r#"unknown tag "inlt"; did you mean "inlet"?"#));
 }

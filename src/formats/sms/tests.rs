@@ -22,10 +22,7 @@ ND 5 0 1 15.25
 fn ids_materials_and_node_strings_are_resolved() {
     let file = read(SAMPLE).unwrap();
     assert_eq!(file.points[3], [1.0, 1.0]);
-    assert_eq!(
-        file.elements,
-        [Element::quad([0, 1, 3, 4]), Element::triangle([1, 2, 3])]
-    );
+    assert_eq!(file.elements, [Element::quad([0, 1, 3, 4]), Element::triangle([1, 2, 3])]);
     assert_eq!(file.bed.unwrap(), [1.5, 2.5, 3.5, 4.5, 15.25]);
     assert_eq!(file.materials, [2, 11]);
     let tags = [
@@ -88,17 +85,7 @@ fn faults_are_named_with_their_line() {
 #[test]
 fn no_damaged_character_causes_a_panic() {
     for at in 0..SAMPLE.len() {
-        for typo in [
-            "",
-            " ",
-            "\n",
-            "-",
-            "0",
-            "é",
-            "#",
-            "e9",
-            "99999999999999999999",
-        ] {
+        for typo in ["", " ", "\n", "-", "0", "é", "#", "e9", "99999999999999999999"] {
             let text = format!("{}{typo}{}", &SAMPLE[..at], &SAMPLE[at + 1..]);
             let _ = read(&text).and_then(|file| Mesh::new(file.points, file.elements));
         }

@@ -24,14 +24,8 @@ impl Header {
     pub fn new(record: &Record, text: &str, columns: &[usize], width: usize) -> Self {
         // Headers are often spaced by eye, whatever parts the numbers.
         let bare = text.trim_start_matches(['#', ' ']);
-        let spaced = bare
-            .split("  ")
-            .flat_map(|part| part.split('\t'))
-            .map(str::trim);
-        let spaced = spaced
-            .filter(|part| !part.is_empty())
-            .map(String::from)
-            .collect();
+        let spaced = bare.split("  ").flat_map(|part| part.split('\t')).map(str::trim);
+        let spaced = spaced.filter(|part| !part.is_empty()).map(String::from).collect();
         let lines_up = |cells: &Vec<String>| {
             let named = |&k: &usize| cells.get(k).is_some_and(|name| !name.is_empty());
             cells.len() <= width && columns.iter().all(named)
@@ -39,11 +33,7 @@ impl Header {
         let mut readings = [record.cells.clone(), spaced, with_units(bare)].into_iter();
         let cells = readings.find(lines_up);
         let names = cells.map(|cells| columns.iter().map(|&k| cells[k].clone()).collect());
-        Self {
-            line: record.line,
-            text: text.trim().into(),
-            names: names.unwrap_or_default(),
-        }
+        Self { line: record.line, text: text.trim().into(), names: names.unwrap_or_default() }
     }
 
     /// The header among the rows above the numbers, given from the nearest upward. That is the
@@ -63,9 +53,7 @@ impl Header {
     /// The first column of numbers whose name has one of these as its first word.
     pub fn column(&self, known: &[&str]) -> Option<usize> {
         let is_known = |word: String| known.contains(&word.as_str());
-        self.names
-            .iter()
-            .position(|name| words(name).next().is_some_and(is_known))
+        self.names.iter().position(|name| words(name).next().is_some_and(is_known))
     }
 
     /// The seconds in the unit that a column's name gives; 1 if it gives none.
@@ -92,9 +80,7 @@ impl Header {
 }
 
 fn seconds_in(word: &str) -> Option<f64> {
-    let unit = UNITS
-        .iter()
-        .find(|(spellings, _)| spellings.contains(&word));
+    let unit = UNITS.iter().find(|(spellings, _)| spellings.contains(&word));
     unit.map(|(_, seconds)| *seconds)
 }
 

@@ -32,42 +32,18 @@ fn doubt_and_damage_are_named() {
     for (text, start) in [
         ("", "has no row with two numbers"),
         ("2024-01-02 00:00,1\n", "has no row with two numbers. Dates"),
-        (
-            "t,q\n0,1\n\n\n5,n/a\n9,2\n",
-            "line 5: \"n/a\" is not a number",
-        ),
+        ("t,q\n0,1\n\n\n5,n/a\n9,2\n", "line 5: \"n/a\" is not a number"),
         ("t,q\n0,NaN\n5,1\n9,2\n", "line 2: \"NaN\" is not a number"),
         ("t,q\n#N/A,1\n5,1\n", "line 2: \"#N/A\" is not a number"),
-        (
-            "0;1\n5;1.250,5\n",
-            "line 2: \"1.250,5\" is not a number; leave out thousands",
-        ),
+        ("0;1\n5;1.250,5\n", "line 2: \"1.250,5\" is not a number; leave out thousands"),
         ("t,q\n0,1\n5,\n9,2\n", "line 3: column 2 is empty"),
-        (
-            "0,1\n5,1,200\n9,2\n",
-            "line 2: has more numbers than the other rows",
-        ),
+        ("0,1\n5,1,200\n9,2\n", "line 2: has more numbers than the other rows"),
         ("0,0,1,5\n0,5,2,5\n", "line 1: has 4 columns of numbers"),
-        (
-            "0\t950\n60\t1,200\n",
-            "line 2: \"1,200\" may hold a decimal mark or",
-        ),
-        (
-            "0;950\n60;1.200\n",
-            "line 2: \"1.200\" may hold a decimal mark or",
-        ),
-        (
-            "0;1,5\n60;2.5\n",
-            "line 1: \"1,5\" has a comma, but \"2.5\" on line 2",
-        ),
-        (
-            "time (weeks),q\n0,1\n",
-            "line 1: cannot tell the unit of time",
-        ),
-        (
-            "Storm of some hours\n0,1\n",
-            "line 1: cannot tell the unit of time",
-        ),
+        ("0\t950\n60\t1,200\n", "line 2: \"1,200\" may hold a decimal mark or"),
+        ("0;950\n60;1.200\n", "line 2: \"1.200\" may hold a decimal mark or"),
+        ("0;1,5\n60;2.5\n", "line 1: \"1,5\" has a comma, but \"2.5\" on line 2"),
+        ("time (weeks),q\n0,1\n", "line 1: cannot tell the unit of time"),
+        ("Storm of some hours\n0,1\n", "line 1: cannot tell the unit of time"),
     ] {
         let message = series(text).unwrap_err().to_string();
         assert!(message.starts_with(start), "{text:?}: {message}");

@@ -119,7 +119,7 @@ impl<T: Real> Arrays<T> {
             kept: Tiles::zeros(slices),
             extremes: Tiles::zeros(slices),
             ports: model.rim.ports.clone(),
-            forcing: vec![Forcing::default(); model.rim.openings.len() * model.stages.len() * 2],
+            forcing: vec![Forcing::default(); model.forcings()],
             clock: Clock { cap: T::of(NO_CAP), ..Clock::default() },
             marks: Marks { awake: awake.into_iter().map(Into::into).collect(), ..Marks::default() },
         };

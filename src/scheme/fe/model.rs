@@ -37,7 +37,8 @@ pub struct Model<T> {
 impl<T: Real> Model<T> {
     pub fn new(problem: &Problem, ordering: Ordering) -> Self {
         let settings = problem.scheme;
-        let (graph, areas) = Graph::new(&problem.mesh, &problem.bed, &ordering, settings.weighted());
+        let (graph, areas) =
+            Graph::new(&problem.mesh, &problem.bed, &ordering, settings.weighted());
         let mut terrain = Tiles::zeros(ordering.slices());
         for [masses, _] in terrain.iter_mut() {
             masses.fill(T::of(1.0));
@@ -63,6 +64,11 @@ impl<T: Real> Model<T> {
             settings,
             stages,
         }
+    }
+
+    /// The openings' values are kept for two times of each stage.
+    pub fn forcings(&self) -> usize {
+        self.rim.openings.len() * self.stages.len() * 2
     }
 
     pub fn constants(&self) -> Constants<T> {

@@ -13,7 +13,8 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
     let (params, clock) = (&model.params, &mut arrays.clock);
     let rate = T::of(f32::from_bits(arrays.marks.rate.load(Relaxed)).into());
     let stable = (params.cfl / rate.max(T::of(1e-30))).min(clock.cap);
-    let left = ((params.goal_high - clock.now_high) + (params.goal_low - clock.now_low)) / params.span;
+    let left =
+        ((params.goal_high - clock.now_high) + (params.goal_low - clock.now_low)) / params.span;
     // Two even steps reach the goal, rather than a whole one and a sliver.
     clock.landing = u32::from(stable >= left);
     clock.tau = if stable >= left { left } else { stable.min(T::of(0.5) * left) };

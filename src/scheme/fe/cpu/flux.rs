@@ -24,7 +24,8 @@ struct Inputs<'a, T> {
 struct Flux<'a, T, const EV: bool>(Inputs<'a, T>);
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, indicators, ports, forcing, marks, low, high, bounds, viscous, .. } = arrays;
+    let Arrays { state, indicators, ports, forcing, marks, low, high, bounds, viscous, .. } =
+        arrays;
     let inputs = Inputs { state, indicators, ports, forcing, marks };
     let outputs = Outputs {
         low: Part::by_slice(low),

@@ -21,7 +21,7 @@ use super::model::Model;
 use super::pass::{self, Pass};
 use crate::Result;
 use crate::case::Problem;
-use crate::lanes::{Lanes, Real};
+use crate::lanes::Lanes;
 use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog};
 use rows::Context;
 pub use rows::along_wall;
@@ -119,10 +119,11 @@ impl<L: Lanes> Cpu<L> {
         let plural = if threads == 1 { "" } else { "s" };
         let device = Device {
             backend,
-            precision: if L::Real::DOUBLE { Precision::F64 } else { Precision::F32 },
+            precision: Precision::of::<L::Real>(),
             adapter: format!("{vectors}, {threads} thread{plural}"),
         };
-        let (schedule, ledger) = (pass::schedule(&passes.model), Ledger::new(problem, &passes.model));
+        let (schedule, ledger) =
+            (pass::schedule(&passes.model), Ledger::new(problem, &passes.model));
         Ok(Self { passes, schedule, ledger, team, device })
     }
 }

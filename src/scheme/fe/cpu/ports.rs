@@ -24,7 +24,12 @@ impl<T: Real> Site<T> {
         Self::new(at, all, port, 1)
     }
 
-    fn new<L: Lanes<Real = T>>(at: &Context<L>, all: &[Forcing<T>], port: &Port<T>, n: u32) -> Self {
+    fn new<L: Lanes<Real = T>>(
+        at: &Context<L>,
+        all: &[Forcing<T>],
+        port: &Port<T>,
+        n: u32,
+    ) -> Self {
         let index = (port.opening * at.stage.count + at.stage.number) * 2 + n;
         let wall = at.model.rim.walls.row(port.row as usize);
         Self { k: at.model.constants(), port: *port, wall, forcing: all[index as usize] }
@@ -47,7 +52,8 @@ impl<T: Real> Site<T> {
     pub fn impose(&self, state: State<T>) -> State<T> {
         let (k, port, Forcing { first, second, third }) = (&self.k, &self.port, self.forcing);
         let (nx, ny) = (port.unit_x, port.unit_y);
-        let inside = State { u: state.u * nx + state.v * ny, v: state.v * nx - state.u * ny, ..state };
+        let inside =
+            State { u: state.u * nx + state.v * ny, v: state.v * nx - state.u * ny, ..state };
         let held = match port.kind {
             records::DEPTH => boundary::with_depth(k, inside, first.max(k.zero)),
             records::LEVEL => boundary::with_depth(k, inside, (first - port.bed).max(k.zero)),

@@ -1,0 +1,183 @@
+//! The passes on a GPU. The device chooses each τ, evaluates the boundaries and keeps the gauges
+//! and maxima, so the host only queues batches of steps and reads a short journal after each.
+
+mod adapter;
+mod buffers;
+mod kernels;
+mod plan;
+mod source;
+mod transfer;
+
+use super::ledger::Ledger;
+use super::records::{Clock, Params, Port, Record, from_bytes, joined, to_bytes};
+use crate::Result;
+use crate::case::Problem;
+use crate::lanes::{Real, Tiles};
+use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog};
+pub use adapter::{Adapter, Description};
+use adapter::{Fetch, Span};
+pub use kernels::{Kernels, Target};
+use std::collections::VecDeque;
+use std::time::Instant;
+
+/// The seconds that a submission should take. Far longer ones make the system reset the driver.
+const BATCH_SECONDS: f64 = 0.1;
+/// One batch runs while the host reads the last and records the next.
+const IN_FLIGHT: usize = 2;
+
+/// The `gpu` back end.
+pub struct Gpu<T> {
+    pub kernels: Kernels,
+    ledger: Ledger,
+    params: Params<T>,
+    /// The clock after the last batch that was read.
+    clock: Clock<T>,
+    /// The batches that are queued, each with its count of steps.
+    queued: VecDeque<(Fetch, usize)>,
+    /// When the device began the oldest of them.
+    since: Instant,
+    /// The steps of a batch, and the most that the journal holds.
+    pace: usize,
+    logged: usize,
+    gauges: usize,
+    slices: usize,
+    /// Where the ports are in their buffer, in bytes.
+    ports: (u64, u64),
+}
+
+impl<T: Real> Gpu<T> {
+    pub fn new(problem: &Problem, target: &Target) -> Result<Self> {
+        let (kernels, model) = Kernels::new::<T>(problem, target)?;
+        let ports = model.rim.ports.len() * size_of::<Port<T>>();
+        Ok(Self {
+            kernels,
+            ledger: Ledger::new(problem, &model),
+            params: model.params,
+            clock: Clock::default(),
+            queued: VecDeque::new(),
+            since: Instant::now(),
+            pace: 1,
+            logged: source::logged_steps(&model),
+            gauges: problem.gauges.len(),
+            slices: model.ordering.slices(),
+            ports: (buffers::ports_offset(&model) as u64, ports as u64),
+        })
+    }
+
+    /// Sets the time to land on, and returns the parameters that say so.
+    pub fn aim(&mut self, until: f64) -> Params<T> {
+        let before = self.params;
+        self.ledger.aim(&mut self.params, until);
+        if self.params != before {
+            let Kernels { connection, buffers, .. } = &self.kernels;
+            connection.queue.write_buffer(buffers.get("params"), 0, &to_bytes(&[self.params]));
+        }
+        self.params
+    }
+
+    /// Queues about as many steps as reach the goal. Steps beyond it do nothing.
+    fn fill_queue(&mut self) {
+        let (clock, params) = (&self.clock, &self.params);
+        let left =
+            joined(params.goal_high, params.goal_low) - joined(clock.now_high, clock.now_low);
+        let needed = match clock.attempts {
+            0 => 1,
+            _ => ((left / (clock.tau * params.span).wide()).ceil() as usize).max(1),
+        };
+        while self.queued.len() < IN_FLIGHT && self.clock.running(&self.params) {
+            let ahead: usize = self.queued.iter().map(|batch| batch.1).sum();
+            let steps = needed.saturating_sub(ahead).min(self.pace);
+            if steps == 0 {
+                break;
+            }
+            if ahead == 0 {
+                self.since = Instant::now();
+            }
+            self.queued.push_back((self.submit(steps), steps));
+        }
+    }
+
+    fn submit(&self, steps: usize) -> Fetch {
+        let Kernels { connection, buffers, schedule, .. } = &self.kernels;
+        let mut encoder = connection.encoder();
+        if self.pace > 1 {
+            self.kernels.record(&mut encoder, (0..steps).flat_map(|_| schedule), None);
+        } else {
+            // One step may be too long for a submission.
+            for stage in schedule.chunk_by(|a, b| a.1 == b.1) {
+                self.kernels.record(&mut encoder, stage, None);
+                connection
+                    .queue
+                    .submit([std::mem::replace(&mut encoder, connection.encoder()).finish()]);
+            }
+        }
+        connection.fetch(encoder, &["clock", "journal"].map(|name| Span::whole(buffers.get(name))))
+    }
+
+    /// Waits for the oldest batch, and reads its steps.
+    fn collect(&mut self, log: &mut StepLog) -> Result<()> {
+        let Some((fetch, _)) = self.queued.pop_front() else { return Ok(()) };
+        let (before, mut journal) = (self.clock, Vec::<[T; 4]>::new());
+        fetch.receive(&self.kernels.connection, |number, bytes| match number {
+            0 => self.clock = Clock::read(bytes),
+            _ => journal.extend(
+                bytes.chunks_exact(size_of::<[T; 4]>()).map(bytemuck::pod_read_unaligned::<[T; 4]>),
+            ),
+        })?;
+        for step in before.steps..self.clock.steps {
+            let entry = &journal[step as usize % self.logged * (self.gauges + 1)..][..=self.gauges];
+            log.times.push(self.ledger.time(entry[0][0], entry[0][1]));
+            log.readings
+                .extend(entry[1..].iter().map(|[h, qx, qy, _]| [*h, *qx, *qy].map(T::wide)));
+        }
+        let attempts = f64::from(self.clock.attempts.saturating_sub(before.attempts));
+        let seconds = std::mem::replace(&mut self.since, Instant::now()).elapsed().as_secs_f64();
+        if attempts > 0.0 {
+            let fitting = (attempts * BATCH_SECONDS / seconds) as usize;
+            self.pace = fitting.clamp(1, (2 * self.pace).min(self.logged));
+        }
+        Ok(())
+    }
+}
+
+impl<T: Real> Solver for Gpu<T> {
+    fn device(&self) -> Device {
+        let adapter = self.kernels.connection.name.clone();
+        Device { backend: Backend::Gpu, precision: Precision::of::<T>(), adapter }
+    }
+
+    fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
+        self.aim(until);
+        self.fill_queue();
+        self.collect(log)?;
+        while !self.clock.running(&self.params) && !self.queued.is_empty() {
+            self.collect(log)?;
+        }
+        self.fill_queue();
+        self.ledger.progress(&self.clock)
+    }
+
+    fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot> {
+        let time = self.ledger.time(self.clock.now_high, self.clock.now_low);
+        let Kernels { connection, buffers, .. } = &self.kernels;
+        let rim = Span { buffer: buffers.get("rim"), offset: self.ports.0, size: self.ports.1 };
+        let mut spans = vec![rim, Span::whole(buffers.get("state"))];
+        spans.extend((0..buffers.windows.len()).map(|window| buffers.planes("EXTREMES", window)));
+        let fetch = connection.fetch(connection.encoder(), &spans);
+        if let Some(next) = next {
+            self.aim(next);
+            self.fill_queue();
+        }
+
+        let (mut state, mut extremes) =
+            (Tiles::<T, 4>::zeros(self.slices), Tiles::zeros(self.slices));
+        let mut ports = Vec::new();
+        let mut unread = bytemuck::cast_slice_mut(extremes.flat_mut());
+        fetch.receive(&self.kernels.connection, |number, bytes| match number {
+            0 => ports = from_bytes(bytes),
+            1 => bytemuck::cast_slice_mut(state.flat_mut()).copy_from_slice(bytes),
+            _ => transfer::fill(&mut unread, bytes),
+        })?;
+        Ok(self.ledger.snapshot(time, &state, &extremes, &ports))
+    }
+}

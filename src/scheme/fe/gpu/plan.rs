@@ -1,0 +1,84 @@
+//! How a mesh is laid out in buffers that a device can bind.
+
+use crate::lanes::{Real, SLICE};
+use crate::scheme::fe::graph::Ordering;
+use crate::{Error, Result};
+use std::ops::Range;
+
+/// The invocations of a workgroup: of a pass over the rows, and of a pass that runs once.
+pub const GROUP: usize = 256;
+pub const SMALL_GROUP: usize = 64;
+/// The most workgroups of one dispatch, on every device.
+const MOST_GROUPS: usize = 65_535;
+/// The most slots of a slice, which its record has 15 bits for.
+const MOST_SLOTS: usize = 0x7fff;
+
+/// The arrays of planes, in their order within a window's buffer, and each one's count of planes.
+pub const PLANES: [(&str, usize); 8] = [
+    ("TERRAIN", 2),
+    ("WALLS", 2),
+    ("CARRY", 1),
+    ("LOW", 4),
+    ("BOUNDS", 5),
+    ("START", 4),
+    ("KEPT", 4),
+    ("EXTREMES", 4),
+];
+
+/// The planes before an array's, and its own.
+pub fn planes_of(name: &str) -> Range<usize> {
+    let before = PLANES.iter().take_while(|array| array.0 != name);
+    let first = before.clone().map(|array| array.1).sum();
+    first..first + PLANES.get(before.count()).map_or(0, |array| array.1)
+}
+
+pub fn all_planes() -> usize {
+    PLANES.iter().map(|array| array.1).sum()
+}
+
+/// Slices that one dispatch covers. What only its own row reads is stored by window, so only the
+/// records that neighbours gather need fit in one binding.
+#[derive(Debug, Clone)]
+pub struct Window {
+    pub slices: Range<usize>,
+    pub slots: Range<usize>,
+}
+
+/// Refuses a count of nodes whose records no binding of `limit` bytes can hold.
+pub fn check_size<T: Real>(nodes: usize, limit: u64, adapter: &str) -> Result<()> {
+    let most = limit as usize / (4 * size_of::<T>()) / SLICE * SLICE;
+    if nodes <= most {
+        return Ok(());
+    }
+    let remedy = if T::DOUBLE { "--precision f32, " } else { "" };
+    Err(Error::Input(format!(
+        "the mesh has {nodes} nodes, and {adapter} can take {most}, since its bindings hold {} \
+         MiB. Use {remedy}a coarser mesh or --backend cpu",
+        limit >> 20
+    )))
+}
+
+/// As few windows as bindings of `limit` bytes allow.
+pub fn windows<T: Real>(ordering: &Ordering, limit: u64) -> Result<Vec<Window>> {
+    let lines = limit as usize / (SLICE * size_of::<T>());
+    let most_slices = (lines / all_planes()).min(MOST_GROUPS * GROUP / SLICE);
+    let mut windows: Vec<Window> = Vec::new();
+    for slice in 0..ordering.slices() {
+        let slots = ordering.slots_of(slice);
+        if slots.len() > MOST_SLOTS.min(lines / 4) {
+            return Err(Error::Input(format!(
+                "a node of the mesh has {} neighbours, too many for a GPU. Use --backend cpu",
+                slots.len()
+            )));
+        }
+        match windows.last_mut() {
+            Some(last)
+                if last.slices.len() < most_slices && slots.end - last.slots.start <= lines / 4 =>
+            {
+                (last.slices.end, last.slots.end) = (slice + 1, slots.end);
+            }
+            _ => windows.push(Window { slices: slice..slice + 1, slots }),
+        }
+    }
+    Ok(windows)
+}

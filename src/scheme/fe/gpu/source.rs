@@ -1,0 +1,110 @@
+//! Puts a pass's WGSL together: the run's constants, the shared files, and the pass's own.
+
+use super::plan::{GROUP, PLANES, SMALL_GROUP, planes_of};
+use crate::case::{Limiter, Mass, Method, Residual};
+use crate::lanes::{Real, SLICE};
+use crate::physics::friction::{Exponent, Law};
+use crate::scheme::fe::arrays::NO_CAP;
+use crate::scheme::fe::model::{Model, ROUND_OFF, entropy_floor};
+use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::records::{self, Fault};
+
+macro_rules! files {
+    ($($name:literal),*) => {
+        concat!($(include_str!(concat!("../../../../shaders/", $name, ".wgsl"))),*)
+    };
+}
+
+const EVERYWHERE: &str = files!(
+    "shared/records",
+    "shared/state",
+    "shared/wave_speed",
+    "shared/friction",
+    "shared/boundary"
+);
+
+fn own_files(pass: Pass) -> &'static str {
+    match pass {
+        Pass::Viscosity => files!("shared/rows", "shared/edge", "shared/hydrostatic", "viscosity"),
+        Pass::Clock => files!("clock"),
+        Pass::Flux => {
+            files!("shared/rows", "shared/edge", "shared/hydrostatic", "shared/ports", "flux")
+        }
+        Pass::Antidiffusion => files!("shared/rows", "shared/edge", "antidiffusion"),
+        Pass::Limiter => files!("shared/rows", "shared/edge", "shared/ports", "limiter"),
+        Pass::Commit => files!("shared/rows", "commit"),
+        Pass::Close => files!("close"),
+    }
+}
+
+/// How many steps the journal of gauge readings holds: up to 64, in a few megabytes.
+pub fn logged_steps<T>(model: &Model<T>) -> usize {
+    let most = ((1 << 17) / (model.taps.len() / 4 + 1)).clamp(1, 64);
+    1 << most.ilog2()
+}
+
+/// The options are constants, so the driver compiles only the scheme that runs.
+pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
+    let (settings, rim) = (&model.settings, &model.rim);
+    let exponent = match model.friction {
+        Law::ImplicitManning(exponent) | Law::ExplicitManning(exponent) => exponent,
+        Law::None | Law::Linear => Exponent::FOUR_THIRDS,
+    };
+    let switches = [
+        ("DOUBLE", T::DOUBLE),
+        ("EV", settings.name == Method::Ev),
+        ("HYDROSTATIC", settings.name == Method::Hydrostatic),
+        ("FIRST_ORDER", matches!(settings.name, Method::Gms | Method::Hydrostatic)),
+        ("CONSISTENT", settings.mass == Mass::Consistent),
+        ("LIMIT_DEPTH", settings.limiter != Limiter::None),
+        ("LIMIT_ENERGY", settings.limiter == Limiter::Full),
+        ("BED_RESIDUAL", settings.residual == Residual::Bed),
+        ("GALERKIN", settings.residual == Residual::None),
+        ("WEIGHTED", settings.weighted()),
+        ("LINEAR_FRICTION", model.friction == Law::Linear),
+        ("IMPLICIT_MANNING", matches!(model.friction, Law::ImplicitManning(_))),
+        ("EXPLICIT_MANNING", matches!(model.friction, Law::ExplicitManning(_))),
+        ("FOUR_THIRDS", exponent == Exponent::FOUR_THIRDS),
+        ("HAS_PORTS", !rim.ports.is_empty()),
+    ];
+    let words = [
+        ("SLICE", SLICE as u32),
+        ("GROUP", GROUP as u32),
+        ("SMALL_GROUP", SMALL_GROUP as u32),
+        ("POWER", settings.power),
+        ("EXPONENT", exponent.0),
+        ("OPENINGS", rim.openings.len() as u32),
+        ("FORCINGS", model.forcings().max(1) as u32),
+        ("GAUGES", model.taps.len() as u32 / 4),
+        ("LOGGED", logged_steps(model) as u32),
+        ("NONE", records::NONE),
+        ("NO_BLEND", records::NO_BLEND),
+        ("BLEND_START", records::BLEND_START),
+        ("BLEND_KEPT", records::BLEND_KEPT),
+        ("NATURAL", records::NATURAL),
+        ("LEVEL", records::LEVEL),
+        ("UNIT_DISCHARGE", records::UNIT_DISCHARGE),
+        ("TOTAL_DISCHARGE", records::TOTAL_DISCHARGE),
+        ("STATE", records::STATE),
+        ("COURANT", Fault::Courant as u32),
+        ("NEGATIVE_DEPTH", Fault::NegativeDepth as u32),
+        ("NOT_FINITE", Fault::NotFinite as u32),
+    ];
+    let reals = [
+        ("ROUND_OFF", ROUND_OFF * T::EPSILON),
+        ("ENTROPY_FLOOR", entropy_floor::<T>()),
+        ("NO_CAP", NO_CAP),
+    ];
+
+    let mut text = String::from(match T::DOUBLE {
+        true => "enable wgpu_f64;\nalias real = f64;\n",
+        false => "alias real = f32;\n",
+    });
+    text.extend(switches.map(|(name, on)| format!("const {name} = {on};\n")));
+    text.extend(words.map(|(name, word)| format!("const {name} = {word}u;\n")));
+    text.extend(reals.map(|(name, real)| format!("const {name}: real = {real:e};\n")));
+    text.extend(PLANES.map(|(name, count)| {
+        format!("const {name} = vec2({}u, {count}u);\n", planes_of(name).start)
+    }));
+    text + EVERYWHERE + own_files(pass)
+}

@@ -1,0 +1,199 @@
+//! Copies the model and the arrays to the device, and the arrays back.
+
+use super::adapter::{Connection, Span};
+use super::buffers::{Buffers, MARK_BYTES, ports_offset};
+use crate::Result;
+use crate::lanes::{Real, SLICE, Tiles};
+use crate::scheme::fe::arrays::Arrays;
+use crate::scheme::fe::model::Model;
+use crate::scheme::fe::records::{Clock, Record, from_bytes, to_bytes};
+use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Uploads go through a staging copy, which this keeps small.
+const CHUNK: usize = 1 << 24;
+
+pub struct Transfer<'a> {
+    pub connection: &'a Connection,
+    pub buffers: &'a Buffers,
+}
+
+impl Transfer<'_> {
+    fn write(&self, buffer: &wgpu::Buffer, offset: u64, bytes: &[u8]) -> Result<()> {
+        for (start, chunk) in (offset..).step_by(CHUNK).zip(bytes.chunks(CHUNK)) {
+            self.connection.queue.write_buffer(buffer, start, chunk);
+            if chunk.len() > CHUNK / 4 {
+                self.connection.wait(self.connection.queue.submit([]))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn named(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.write(self.buffers.get(name), 0, bytes)
+    }
+
+    fn planes<T: Real, const N: usize>(&self, name: &str, tiles: &Tiles<T, N>) -> Result<()> {
+        for (number, window) in self.buffers.windows.iter().enumerate() {
+            let Span { buffer, offset, .. } = self.buffers.planes(name, number);
+            self.write(buffer, offset, cast_slice(&tiles[window.slices.clone()]))?;
+        }
+        Ok(())
+    }
+
+    /// Writes an array of one record an edge: a row's planes, then its column if it is given.
+    fn edges<T: Real, const N: usize>(
+        &self,
+        name: &str,
+        tiles: &Tiles<T, N>,
+        columns: Option<&[[u32; SLICE]]>,
+    ) -> Result<()> {
+        let record = (N + usize::from(columns.is_some())) * size_of::<T>();
+        let mut bytes = Vec::new();
+        for (number, window) in self.buffers.windows.iter().enumerate() {
+            let Range { start, end } = window.slots;
+            let at_once = CHUNK / (record * SLICE);
+            for first in (start..end).step_by(at_once) {
+                bytes.clear();
+                for slot in first..end.min(first + at_once) {
+                    for lane in 0..SLICE {
+                        tiles[slot].iter().for_each(|plane| bytes.extend(bytes_of(&plane[lane])));
+                        if let Some(columns) = columns {
+                            bytes.extend(&bytes_of(&[columns[slot][lane], 0])[..size_of::<T>()]);
+                        }
+                    }
+                }
+                let offset = ((first - start) * SLICE * record) as u64;
+                self.write(self.buffers.bound(name, 0, number), offset, &bytes)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn put_model<T: Real>(&self, model: &Model<T>) -> Result<()> {
+        let (graph, rim) = (&model.graph, &model.rim);
+        self.named("params", &to_bytes(&[model.params]))?;
+        self.named("stages", &to_bytes(&model.stages))?;
+        self.named("openings", &to_bytes(&rim.openings))?;
+        self.named("knots", &to_bytes(&rim.knots))?;
+        self.named("taps", &to_bytes(&model.taps))?;
+        for (number, stage) in model.stages.iter().enumerate() {
+            self.write(self.buffers.bound("stage", number, 0), 0, &to_bytes(&[*stage]))?;
+        }
+        for (number, window) in self.buffers.windows.iter().enumerate() {
+            let record = [window.slices.start as u32, window.slices.len() as u32];
+            self.write(self.buffers.bound("window", 0, number), 0, bytes_of(&record))?;
+        }
+        self.planes("TERRAIN", &model.terrain)?;
+        self.planes("WALLS", &rim.walls)?;
+        if model.settings.weighted() {
+            self.edges("weights", &graph.weights, None)?;
+        }
+        self.edges("geometry", &graph.geometry, Some(graph.columns.rows()))?;
+        self.edges("links", &graph.masses, Some(graph.columns.rows()))
+    }
+
+    /// What lasts from one step to the next.
+    pub fn put_state<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
+        let marks = &arrays.marks;
+        let [first, second, third] = marks.faults.each_ref().map(|mark| mark.load(Relaxed));
+        let mut records = vec![[marks.rate.load(Relaxed), first, second, third]];
+        for window in &self.buffers.windows {
+            records.extend(window.slices.clone().map(|slice| {
+                let (slots, border) = (model.ordering.slots_of(slice), model.rim.borders[slice]);
+                let shape = slots.len() as u32
+                    | u32::from(border.walled) << 15
+                    | u32::from(border.ports) << 16;
+                let first_slot = (slots.start - window.slots.start) as u32;
+                [first_slot, shape, border.first_port, marks.awake[slice].load(Relaxed)]
+            }));
+        }
+        self.named("marks", cast_slice(&records))?;
+        self.named("clock", &to_bytes(&[arrays.clock]))?;
+        self.named("state", cast_slice(arrays.state.flat()))?;
+        self.write(self.buffers.get("rim"), ports_offset(model) as u64, &to_bytes(&arrays.ports))?;
+        self.planes("CARRY", &arrays.carry)?;
+        self.planes("START", &arrays.start)?;
+        self.planes("EXTREMES", &arrays.extremes)
+    }
+
+    /// Every array, those that one pass hands to the next included.
+    pub fn put_all<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
+        self.put_state(model, arrays)?;
+        self.named("rim", &to_bytes(&arrays.forcing))?;
+        self.named("indicators", cast_slice(arrays.indicators.flat()))?;
+        self.named("high", cast_slice(arrays.high.flat()))?;
+        self.named("ratios", cast_slice(arrays.ratios.flat()))?;
+        self.planes("LOW", &arrays.low)?;
+        self.planes("BOUNDS", &arrays.bounds)?;
+        self.planes("KEPT", &arrays.kept)?;
+        self.edges("viscous", &arrays.viscous, None)
+    }
+
+    /// Fills `flat` from the ranges, end to end.
+    fn read<X: bytemuck::Pod>(&self, spans: &[Span], flat: &mut [X]) -> Result<()> {
+        let mut rest: &mut [u8] = cast_slice_mut(flat);
+        let fetch = self.connection.fetch(self.connection.encoder(), spans);
+        fetch.receive(self.connection, |_, bytes| fill(&mut rest, bytes))
+    }
+
+    fn bytes(&self, name: &str) -> Result<Vec<u8>> {
+        let buffer = self.buffers.get(name);
+        let mut bytes = vec![0; buffer.size() as usize];
+        self.read(&[Span::whole(buffer)], &mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// The reverse of [`Self::put_all`].
+    pub fn get_all<T: Real>(&self, model: &Model<T>, arrays: &mut Arrays<T>) -> Result<()> {
+        let windows = 0..self.buffers.windows.len();
+        for (name, flat) in [
+            ("state", arrays.state.flat_mut()),
+            ("indicators", arrays.indicators.flat_mut()),
+            ("high", arrays.high.flat_mut()),
+            ("ratios", arrays.ratios.flat_mut()),
+        ] {
+            self.read(&[Span::whole(self.buffers.get(name))], flat)?;
+        }
+        for (name, flat) in [
+            ("CARRY", arrays.carry.flat_mut()),
+            ("LOW", arrays.low.flat_mut()),
+            ("BOUNDS", arrays.bounds.flat_mut()),
+            ("START", arrays.start.flat_mut()),
+            ("KEPT", arrays.kept.flat_mut()),
+            ("EXTREMES", arrays.extremes.flat_mut()),
+        ] {
+            let spans: Vec<_> = windows.clone().map(|n| self.buffers.planes(name, n)).collect();
+            self.read(&spans, flat)?;
+        }
+        let spans: Vec<_> =
+            windows.map(|n| Span::whole(self.buffers.bound("viscous", 0, n))).collect();
+        let mut pairs = vec![[T::default(); 2]; arrays.viscous.len() * SLICE];
+        self.read(&spans, &mut pairs)?;
+        pairs.into_iter().enumerate().for_each(|(edge, pair)| arrays.viscous.set_row(edge, pair));
+
+        arrays.clock = Clock::read(&self.bytes("clock")?);
+        let rim = self.bytes("rim")?;
+        let (forcing, ports) = rim.split_at(ports_offset(model));
+        arrays.forcing = from_bytes(&forcing[..size_of_val(&arrays.forcing[..])]);
+        arrays.ports = from_bytes(&ports[..size_of_val(&arrays.ports[..])]);
+
+        let bytes = self.bytes("marks")?;
+        let mut records =
+            bytes.chunks_exact(MARK_BYTES).map(bytemuck::pod_read_unaligned::<[u32; 4]>);
+        let marks = &arrays.marks;
+        let header =
+            [&marks.rate].into_iter().chain(&marks.faults).zip(records.next().unwrap_or_default());
+        let awake = marks.awake.iter().zip(records.map(|record| record[3]));
+        header.chain(awake).for_each(|(mark, value)| mark.store(value, Relaxed));
+        Ok(())
+    }
+}
+
+/// Copies `bytes` to the front of `rest`, and moves `rest` past them.
+pub fn fill(rest: &mut &mut [u8], bytes: &[u8]) {
+    if let Some(front) = rest.split_off_mut(..bytes.len()) {
+        front.copy_from_slice(bytes);
+    }
+}

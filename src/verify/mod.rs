@@ -1,0 +1,3 @@
+//! Checks that users can run for themselves.
+
+pub mod compare;
