@@ -15,6 +15,7 @@ struct Sums {
     fastest_squared: real,
     // The rest are for `ev`.
     sharpening: vec3<real>,
+    jumps: vec3<real>,
     flat_pressure: vec2<real>,
     bar_low: real,
     bar_high: real,
@@ -63,7 +64,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 
     var increment = vec3<real>();
     if CONSISTENT {
-        increment = constrained(row, i, drag, low + (1.0 / mass) * sums.sharpening);
+        let damped = vec3(sums.jumps.x, sums.jumps.x * i.velocity + i.h * sums.jumps.yz);
+        let sharpened = low + (1.0 / mass) * sums.sharpening;
+        increment = constrained(row, i, drag, sharpened + (DAMPING * scale) * damped);
     }
     high[row.index] = vec4(increment, 1.0 / (mass * floored));
 }
@@ -113,6 +116,8 @@ fn sum_edges(row: Row, i: State) -> Sums {
                 let less = viscous_weights(edge, i, j, less_d, less_mu);
                 viscous[slot] = less;
                 sums.sharpening += carried(less, i.velocity, j.velocity);
+                let jump = max(min(step, step + rise), min(max(step, step + rise), 0.0));
+                sums.jumps += edge.d * vec3(jump, j.velocity - i.velocity);
 
                 let flat = (0.5 * g * step * (i.h + j.h)) * c;
                 let reach = select(real(0.0), 0.5 / max(edge.d, TINY), edge.d > 0.0);

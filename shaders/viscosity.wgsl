@@ -36,6 +36,7 @@ fn indicate(row: Row) -> real {
     var net: real = 0.0;
     var variation: real = 0.0;
     var residual: real = 0.0;
+    var convergence: real = 0.0;
     var deepest = i.h;
     var entropy_low = i.h * (g * i.h + speed_squared(i));
     var entropy_high = entropy_low;
@@ -51,6 +52,7 @@ fn indicate(row: Row) -> real {
         let flux_step = flux_j - i.h * edge.along.x;
         let viscous = (edge.d - edge.mu) * (edge.star.y - edge.star.x) + edge.mu * step;
         sum_d += edge.d;
+        convergence += edge.along.x - edge.along.y;
         sure += min(viscous, 0.0) - flux_step;
         supply += max(viscous, 0.0);
         deepest = max(deepest, j.h);
@@ -85,7 +87,9 @@ fn indicate(row: Row) -> real {
     let guard = max(deficit, 0.0) / max(max(deficit, supply), TINY);
     let psi = select(max(smoothness, guard), 1.0, FIRST_ORDER);
     let spread = max(max(entropy_high - entropy_low, ENTROPY_FLOOR * entropy_high), TINY);
-    indicators[row.index] = vec2(psi, select(abs(residual) / spread, 0.0, GALERKIN));
+    let full = max(BORE_CONVERGENCE * sum_d, TINY);
+    let scale = SMOOTH_SCALE + (BORE_SCALE - SMOOTH_SCALE) * (min(max(convergence, 0.0), full) / full);
+    indicators[row.index] = vec2(psi, select(scale * abs(residual) / spread, 0.0, GALERKIN));
 
     if deepest > params.dry {
         wake(row.slice);

@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 mod args;
+mod bench;
 mod compare;
 mod devices;
 mod print;
@@ -24,6 +25,8 @@ enum Command {
     Run(run::RunArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
+    /// Measure throughput, by back end and by pass
+    Bench(bench::BenchArgs),
     /// List the processor and the graphics adapters
     Devices(devices::DevicesArgs),
 }
@@ -33,6 +36,7 @@ pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::execute(args),
         Command::Compare(args) => compare::execute(args),
+        Command::Bench(args) => bench::execute(args),
         Command::Devices(args) => devices::execute(args),
     };
     match outcome {

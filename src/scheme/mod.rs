@@ -9,5 +9,5 @@ pub use solver::{Backend, Device, Engine, Precision, Progress, Snapshot, Solver,
 
 /// Sets up the scheme that the problem names, at its start time.
 pub fn solver(problem: &Problem, engine: &Engine) -> Result<Box<dyn Solver>> {
-    fe::solver(problem, engine)
+    Ok(fe::solver(problem, engine)?)
 }

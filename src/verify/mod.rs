@@ -1,3 +1,4 @@
 //! Checks that users can run for themselves.
 
+pub mod bench;
 pub mod compare;

@@ -9,12 +9,14 @@ mod gpu;
 mod graph;
 mod ledger;
 mod model;
+mod outlook;
 mod pass;
+mod profile;
 mod records;
 mod rim;
 mod stepper;
 
-use super::{Backend, Engine, Precision, Solver};
+use super::{Backend, Engine, Precision};
 use crate::case::Problem;
 use crate::lanes::{Lanes, WithLanes, with_widest};
 use crate::{Error, Result};
@@ -22,8 +24,10 @@ pub use compare::{Agreement, Checked};
 use cpu::Cpu;
 use gpu::Gpu;
 pub use gpu::{Adapter, Description, Target};
+pub use outlook::{Outlook, outlook};
+pub use profile::{Costs, Profiled};
 
-pub fn solver(problem: &Problem, engine: &Engine) -> Result<Box<dyn Solver>> {
+pub fn solver(problem: &Problem, engine: &Engine) -> Result<Box<dyn Profiled>> {
     let double = engine.precision == Some(Precision::F64);
     if let Some(adapter) = adapter(engine)? {
         return Ok(match double {
@@ -70,7 +74,7 @@ struct OnCpu<'a> {
 }
 
 impl WithLanes for OnCpu<'_> {
-    type Output = Result<Box<dyn Solver>>;
+    type Output = Result<Box<dyn Profiled>>;
 
     fn run<L: Lanes>(self, token: L::Token, name: &'static str) -> Self::Output {
         Ok(Box::new(Cpu::<L>::new(token, self.problem, Backend::Cpu, self.threads, name)?))

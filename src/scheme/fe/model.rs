@@ -4,13 +4,24 @@ use super::graph::{Graph, Ordering};
 use super::records::{Params, Stage, Tap};
 use super::rim::Rim;
 use super::stepper;
-use crate::case::{Friction, FrictionStep, Problem, SchemeSettings};
+use crate::case::{Friction, FrictionStep, Problem, Residual, SchemeSettings};
 use crate::lanes::{Real, Tiles};
 use crate::physics::Constants;
 use crate::physics::friction::{Exponent, Law};
 
 /// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
 pub const ROUND_OFF: f64 = 32.0;
+
+/// The entropy residual is scaled from the first factor, in smooth flow, to the second, at a bore.
+pub const RESIDUAL_SCALES: [f64; 2] = [0.5, 4.0];
+/// A bore is where the flow converges by this share of the wave speed within a stencil.
+pub const BORE_CONVERGENCE: f64 = 0.02;
+
+/// The share of a first-order viscous increment that joins δU. The mass term then takes its second
+/// difference, which damps the mesh-scale noise that the entropy residual does not see.
+pub fn damping(settings: &SchemeSettings) -> f64 {
+    if settings.residual == Residual::None { 0.0 } else { 0.2 }
+}
 
 /// The entropy residual is divided by no less than this share of the entropy.
 pub fn entropy_floor<T: Real>() -> f64 {

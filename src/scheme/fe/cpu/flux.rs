@@ -8,7 +8,7 @@ use crate::case::{Mass, Method};
 use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::ROUND_OFF;
+use crate::scheme::fe::model::{ROUND_OFF, damping};
 use crate::scheme::fe::records::{Fault, Forcing, Port};
 
 outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2> }
@@ -70,6 +70,8 @@ impl<L: Lanes> Sums<L> {
 struct HighSums<L> {
     /// τ (visc^H − visc^L).
     sharpening: [L; 3],
+    /// Σ d_ij times the jumps in depth and velocity.
+    jumps: [L; 3],
     /// The pressure of a flat bed, which the bar states carry.
     flat_pressure: [L; 2],
     /// The least and greatest depth of the bar states, less the row's own.
@@ -146,9 +148,11 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
 
         let mut increment = [k.zero; 3];
         if context.model.settings.mass == Mass::Consistent {
-            let per_mass = k.one / mass;
+            let (per_mass, share) = (k.one / mass, k.of(damping(&context.model.settings)) * scale);
+            let [jump, du, dv] = high.jumps;
+            let damped = [jump, jump * i.u + i.h * du, jump * i.v + i.h * dv];
             for (n, part) in increment.iter_mut().enumerate() {
-                *part = low[n] + per_mass * high.sharpening[n];
+                *part = low[n] + per_mass * high.sharpening[n] + share * damped[n];
             }
             increment = self.constrained(rows, i, drag, increment);
         }
@@ -171,6 +175,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         let mut sums = Sums::new(k, i);
         let mut high = HighSums {
             sharpening: [k.zero; 3],
+            jumps: [k.zero; 3],
             flat_pressure: [k.zero; 2],
             bar_low: k.zero,
             bar_high: k.zero,
@@ -218,6 +223,10 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             let less = edge.viscous(i, j, less_d, less_mu);
             rows.put_planes(&mut viscous[slot], less);
             add(&mut high.sharpening, carried(less, velocity_i, velocity_j));
+
+            // The lesser of the jumps in depth and in level is zero both in a lake and in a sheet.
+            let jump = step.min(step + rise).max(step.max(step + rise).min(k.zero));
+            add(&mut high.jumps, [edge.d * jump, edge.d * (j.u - i.u), edge.d * (j.v - i.v)]);
 
             // The sum of (6.21) and (6.22) is U_i + (visc_ij − (f_j − f_i) · c_ij) / 2 d_ij.
             let flat = k.half * k.g * step * (i.h + j.h);

@@ -36,6 +36,10 @@ impl<'a, X> Part<'a, X> {
         Self { first: 0, items, place: |cut| cut.slice }
     }
 
+    pub fn items(&mut self) -> &mut [X] {
+        self.items
+    }
+
     pub fn by_slot(items: &'a mut [X]) -> Self {
         Self { first: 0, items, place: |cut| cut.slot }
     }

@@ -8,7 +8,7 @@ use crate::case::{Method, Residual};
 use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::State;
 use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::entropy_floor;
+use crate::scheme::fe::model::{BORE_CONVERGENCE, RESIDUAL_SCALES, entropy_floor};
 use std::sync::atomic::Ordering::Relaxed;
 
 outputs! { indicators: Tile<T, 2> }
@@ -46,6 +46,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         let (mut deepest, own_entropy) = (i.h, i.h * (k.g * i.h + i.speed_squared()));
         // Entropies and the residual are twice what the paper has; their ratio is the same.
         let (mut entropy_low, mut entropy_high) = (own_entropy, own_entropy);
+        let mut convergence = k.zero;
         for slot in rows.slots() {
             let j = State::from_record(rows.gather(self.state, rows.neighbours(slot)));
             let geometry = rows.planes(&model.graph.geometry[slot]);
@@ -58,6 +59,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             let flux_step = flux_j - i.h * edge.along_i;
             let viscous = (edge.d - edge.mu) * (edge.star_j - edge.star_i) + edge.mu * step;
             sum_d += edge.d;
+            convergence += edge.along_i - edge.along_j;
             sure += viscous.min(k.zero) - flux_step;
             supply += viscous.max(k.zero);
             deepest = deepest.max(j.h);
@@ -99,9 +101,13 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             Method::Gms | Method::Hydrostatic => k.one,
         };
         let floor = k.of(entropy_floor::<L::Real>()) * entropy_high;
+        let full = (k.of(BORE_CONVERGENCE) * sum_d).max(k.tiny);
+        let bore = convergence.max(k.zero).min(full) / full;
+        let [smooth, steep] = RESIDUAL_SCALES;
+        let scale = k.of(smooth) + k.of(steep - smooth) * bore;
         let residual = match settings.residual {
             Residual::None => k.zero,
-            _ => residual.abs() / (entropy_high - entropy_low).max(floor).max(k.tiny),
+            _ => scale * residual.abs() / (entropy_high - entropy_low).max(floor).max(k.tiny),
         };
         rows.put_records(&mut outputs.indicators[rows.slice], [psi, residual]);
 

@@ -5,10 +5,12 @@ mod adapter;
 mod buffers;
 mod kernels;
 mod plan;
+mod profile;
 mod source;
 mod transfer;
 
 use super::ledger::Ledger;
+use super::profile::Costs;
 use super::records::{Clock, Params, Port, Record, from_bytes, joined, to_bytes};
 use crate::Result;
 use crate::case::Problem;
@@ -41,6 +43,7 @@ pub struct Gpu<T> {
     logged: usize,
     gauges: usize,
     slices: usize,
+    costs: Costs,
     /// Where the ports are in their buffer, in bytes.
     ports: (u64, u64),
 }
@@ -50,6 +53,12 @@ impl<T: Real> Gpu<T> {
         let (kernels, model) = Kernels::new::<T>(problem, target)?;
         let ports = model.rim.ports.len() * size_of::<Port<T>>();
         Ok(Self {
+            costs: Costs {
+                dispatches_per_stage: kernels.dispatches_per_step() as f64
+                    / model.stages.len() as f64,
+                bytes: kernels.buffers.bytes(),
+                ..Costs::new(&model)
+            },
             kernels,
             ledger: Ledger::new(problem, &model),
             params: model.params,

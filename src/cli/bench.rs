@@ -1,0 +1,105 @@
+//! `freshet bench`.
+
+use super::args::EngineArgs;
+use super::print::{self, figure};
+use crate::Result;
+use crate::case::Case;
+use crate::scheme::fe::{self, Adapter};
+use crate::scheme::{Backend, Engine, Precision};
+use crate::verify::bench::{BASIN, Measurement, measure};
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "With none of --backend, --precision, --threads and --adapter, every back end is measured."
+)]
+pub struct BenchArgs {
+    /// The case file [default: waves in a basin of 100,000 nodes, or a million for a hardware GPU]
+    case: Option<PathBuf>,
+    /// Replace a key of the case, as in mesh.rectangle.nodes=1e6 or define.wet=0.1
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    #[command(flatten)]
+    engine: EngineArgs,
+    /// How long to time each back end
+    #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u16).range(1..))]
+    seconds: u16,
+    /// Print the figures as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn execute(args: BenchArgs) -> Result<()> {
+    let adapters = Adapter::all();
+    let case = match &args.case {
+        Some(path) => Case::load(path, &args.overrides)?,
+        None => {
+            // A small mesh would leave most of a GPU idle.
+            let large = adapters.iter().any(Adapter::is_hardware);
+            let size = large.then(|| "mesh.rectangle.nodes=1000000".to_owned());
+            let overrides: Vec<_> = size.into_iter().chain(args.overrides).collect();
+            Case::parse(BASIN, Path::new("bench.json"), &overrides)?
+        }
+    };
+    let mut all = Vec::new();
+    for engine in engines(args.engine.engine(), !adapters.is_empty()) {
+        let measurement = measure(&case.problem, &engine, args.seconds.into())?;
+        if !args.json {
+            let software = measurement.backend == Backend::Gpu
+                && adapters.iter().any(|a| a.name() == measurement.adapter && !a.is_hardware());
+            print::line(describe(&measurement, software))?;
+        }
+        all.push(measurement);
+    }
+    if args.json { print::json(&all) } else { Ok(()) }
+}
+
+fn engines(chosen: Engine, has_gpu: bool) -> Vec<Engine> {
+    let Engine { backend: Backend::Auto, precision: None, threads: None, adapter: None } = chosen
+    else {
+        return vec![chosen];
+    };
+    let mut all = vec![(Backend::Reference, Precision::F64, 1), (Backend::Cpu, Precision::F32, 1)];
+    all.extend(
+        [Precision::F32, Precision::F64].map(|precision| (Backend::Cpu, precision, fe::cores())),
+    );
+    all.extend(has_gpu.then_some((Backend::Gpu, Precision::F32, 1)));
+    all.dedup();
+    let engine = |(backend, precision, threads)| Engine {
+        backend,
+        precision: Some(precision),
+        threads: Some(threads),
+        adapter: None,
+    };
+    all.into_iter().map(engine).collect()
+}
+
+fn describe(m: &Measurement, software: bool) -> String {
+    let rows = m.passes.iter().map(|pass| {
+        let time = pass.nanoseconds_per_node_stage.map_or("-".into(), |time| format!("{time:.3}"));
+        [format!("  {}", pass.name), time, format!("{:.0}", pass.bytes_per_node_stage)]
+    });
+    let device = match m.backend {
+        Backend::Gpu => format!(
+            "  {:.2} dispatches a stage; no read-back within a batch of steps\n",
+            m.dispatches_per_stage
+        ),
+        _ => String::new(),
+    };
+    format!(
+        "{} {}: {}{}\n  {} million node-stages a second on {} nodes; set up in {}; {:.0} bytes a node\n\
+         {device}  {:.0} bytes a wet node-stage: {:.0} % of the {} GB/s of a copy\n{}\n",
+        print::name(m.backend),
+        print::name(m.precision),
+        m.adapter,
+        if software { " (software: these are not a GPU's times)" } else { "" },
+        figure(m.node_stages_per_second / 1e6, 3),
+        m.nodes,
+        print::duration(m.setup_seconds),
+        m.solver_bytes_per_node,
+        m.bytes_per_node_stage,
+        100.0 * m.bandwidth_share,
+        figure(m.copy_bytes_per_second / 1e9, 3),
+        print::table(["  pass", "ns a node-stage", "bytes"], 1, rows),
+    )
+}

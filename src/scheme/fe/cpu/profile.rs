@@ -1,0 +1,49 @@
+//! Times the passes on the processor.
+
+use super::Cpu;
+use super::team::{Cut, Part, share};
+use crate::Result;
+use crate::lanes::Lanes;
+use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::profile::{Costs, Profiled};
+use std::hint::black_box;
+use std::time::Instant;
+
+impl<L: Lanes> Profiled for Cpu<L> {
+    fn costs(&self) -> Costs {
+        Costs::new(&self.passes.model)
+    }
+
+    fn time_passes(&mut self, until: f64) -> Result<Option<Vec<(Pass, f64)>>> {
+        let Self { passes, schedule, ledger, team, .. } = self;
+        ledger.aim(&mut passes.model.params, until);
+        Ok(Some(team.at_the_ready(|| {
+            passes.balance(team);
+            let time = |&(pass, stage): &(Pass, usize)| {
+                let began = Instant::now();
+                passes.run(pass, stage);
+                (pass, began.elapsed().as_secs_f64())
+            };
+            schedule.iter().map(time).collect()
+        })))
+    }
+
+    fn copy_bandwidth(&self) -> Result<f64> {
+        const WORDS: usize = 1 << 25;
+        let (from, mut to) = (vec![1_u64; WORDS], vec![2_u64; WORDS]);
+        let threads = self.team.threads();
+        let cuts: Vec<_> =
+            (0..=threads).map(|n| Cut { slice: n * WORDS / threads, ..Cut::default() }).collect();
+        let seconds = self.team.at_the_ready(|| {
+            let copy = |_| {
+                let began = Instant::now();
+                share(&cuts, Part::by_slice(black_box(&mut to)), &|range, mut part| {
+                    part.items().copy_from_slice(&from[range]);
+                });
+                began.elapsed().as_secs_f64()
+            };
+            (0..5).map(copy).fold(f64::INFINITY, f64::min)
+        });
+        Ok((2 * WORDS * size_of::<u64>()) as f64 / seconds)
+    }
+}

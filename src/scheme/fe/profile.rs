@@ -1,0 +1,91 @@
+//! What a stage costs: what can be counted, and each back end's way of timing it.
+
+use super::model::Model;
+use super::pass::{self, Pass};
+use super::records::NO_BLEND;
+use crate::Result;
+use crate::case::Method;
+use crate::lanes::{Real, SLICE};
+use crate::scheme::Solver;
+
+/// A solver that can be measured.
+pub trait Profiled: Solver {
+    fn costs(&self) -> Costs;
+
+    /// Takes one step towards `until`, and gives the seconds of each pass in it, if the device
+    /// can tell them. The gauges miss that step.
+    fn time_passes(&mut self, until: f64) -> Result<Option<Vec<(Pass, f64)>>>;
+
+    /// The bytes a second, read plus written, of a plain copy of arrays too large for any cache.
+    fn copy_bandwidth(&self) -> Result<f64>;
+}
+
+/// The counts, for a mesh that is all wet.
+#[derive(Debug, Clone)]
+pub struct Costs {
+    /// The memory that the solver holds.
+    pub bytes: u64,
+    pub stages_per_step: usize,
+    pub dispatches_per_stage: f64,
+    /// The bytes that each pass reads and writes, a node and a stage. A record that several rows
+    /// gather counts once, since they are close together and a cache serves the rest.
+    pub traffic: Vec<(Pass, f64)>,
+}
+
+impl Costs {
+    /// With the memory of the `cpu` back end.
+    pub fn new<T: Real>(model: &Model<T>) -> Self {
+        let (real, stages) = (size_of::<T>(), model.stages.len());
+        let (rows, edges) = (model.ordering.slices() * SLICE, model.ordering.slots() * SLICE);
+        let schedule = pass::schedule(model);
+        let of_pass = |pass: Pass| {
+            let stages_run = schedule.iter().filter(|entry| entry.0 == pass);
+            let bytes = stages_run.map(|&(_, stage)| {
+                let (of_edge, of_row) = reals_moved(model, pass, stage);
+                // A slice's record is four words.
+                (of_edge * edges + of_row * rows) * real + if of_row > 0 { rows } else { 0 }
+            });
+            (pass, bytes.sum::<usize>() as f64 / (stages * model.ordering.nodes.len()) as f64)
+        };
+        let weights = usize::from(model.settings.weighted());
+        Self {
+            bytes: (edges * (4 + (6 + weights) * real) + rows * (32 + 40 * real)) as u64,
+            stages_per_step: stages,
+            dispatches_per_stage: schedule.len() as f64 / stages as f64,
+            traffic: Pass::ALL.map(of_pass).into(),
+        }
+    }
+}
+
+/// The numbers that a pass reads and writes for each edge, and for each row. A column counts as one.
+fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) {
+    const GEOMETRY: usize = 4;
+    const LINK: usize = 2;
+    const VISCOUS: usize = 2;
+    const RECORD: usize = 4;
+    const INDICATORS: usize = 2;
+    const TERRAIN: usize = 2;
+    const LOW: usize = 4;
+    const BOUNDS: usize = 5;
+    const CARRY: usize = 1;
+    let when = |condition: bool, reals: usize| if condition { reals } else { 0 };
+    let (ev, stage) = (model.settings.name == Method::Ev, &model.stages[stage]);
+    match pass {
+        Pass::Viscosity => (
+            GEOMETRY + when(model.settings.weighted(), 1),
+            RECORD + INDICATORS + when(stage.number == 0, 1),
+        ),
+        Pass::Flux => (
+            GEOMETRY + when(ev, VISCOUS),
+            RECORD + INDICATORS + TERRAIN + LOW + when(ev, BOUNDS + RECORD),
+        ),
+        Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS),
+        Pass::Limiter => {
+            let stepper = when(stage.blend != NO_BLEND, RECORD) + when(stage.keep == 1, RECORD);
+            let row = 2 * (RECORD + CARRY) + TERRAIN + LOW + when(ev, 2 * RECORD) + stepper;
+            (when(ev, LINK + VISCOUS), row)
+        }
+        Pass::Commit => (0, 4 * RECORD + CARRY),
+        Pass::Clock | Pass::Close => (0, 0),
+    }
+}
