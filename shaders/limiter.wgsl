@@ -29,7 +29,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let magnitude = bitcast<u32>(f32(abs(increment.x) + size)) & 0x7fffffffu;
     report(row, NOT_FINITE, magnitude >= bitcast<u32>(f32(1e15)));
 
-    let most = max(depth, 0.0) * (low.w + (old.c + old.c));
+    let most = max(depth, 0.0) * (low.w + 2.0 * sqrt(params.gravity * max(old.h, params.dry)));
     let drag = clock.tau * plane(row, TERRAIN, 1u);
     let left = min(implicit_factor(drag, depth, size), most / max(max(size, most), TINY));
     q = select(real(0.0), left, depth > params.dry) * q;

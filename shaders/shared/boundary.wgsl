@@ -23,7 +23,7 @@ fn with_depth(inside: State, depth: real) -> State {
 }
 
 fn feasible_inflow(inside: State, inflow: real) -> real {
-    return max(inflow, select(real(0.0), -(inside.h * inside.c), inside.h > params.dry));
+    return max(inflow, -(inside.h * inside.c));
 }
 
 fn with_inflow(inside: State, wanted: real) -> State {

@@ -14,7 +14,7 @@ fn new_edge(i: State, j: State, geometry: vec3<real>) -> Edge {
     let d = wave_speed(vec2(along.x, i.c * size), vec2(along.y, j.c * size));
     let star = vec2(max(i.h - max(geometry.z, 0.0), 0.0), max(j.h + min(geometry.z, 0.0), 0.0));
     let mu = max(max(-along.x, along.y), 0.0);
-    return Edge(size, along, star, mu, select(real(0.0), d, max(i.h, j.h) > params.dry));
+    return Edge(size, along, star, mu, d);
 }
 
 fn viscous_weights(edge: Edge, i: State, j: State, d: real, mu: real) -> vec2<real> {

@@ -7,7 +7,7 @@ fn hydrostatic_viscosity(edge: Edge, i: State, j: State) -> real {
     let star_right = vec2(edge.along.y, celerity(edge.star.y) * edge.size);
     let from_i = max(wave_speed(left, star_right), wave_speed(left, star_left));
     let from_j = max(wave_speed(star_left, right), wave_speed(star_right, right));
-    return select(real(0.0), max(from_i, from_j), edge.d > 0.0);
+    return max(from_i, from_j);
 }
 
 fn hydrostatic_transport(edge: Edge, i: State, j: State, d: real) -> vec3<real> {

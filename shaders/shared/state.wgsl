@@ -9,7 +9,7 @@ struct State {
 }
 
 fn celerity(depth: real) -> real {
-    return sqrt(params.gravity * max(depth, params.dry));
+    return sqrt(select(real(0.0), params.gravity * depth, depth > params.dry));
 }
 
 // `dot` and `length` may fuse or reorder, so products are summed by hand.

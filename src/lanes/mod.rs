@@ -9,7 +9,7 @@ mod tiles;
 mod wide;
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
-pub use tiles::{Columns, Picks, SLICE, Tile, Tiles};
+pub use tiles::{Columns, Picks, SLICE, Table, Tile, Tiles};
 pub use wide::{WithLanes, widest_name, with_widest};
 
 /// One or more floating-point numbers, worked on side by side.
@@ -46,7 +46,7 @@ pub trait Lanes:
     /// The fields of the picked records; `N` is 2 or 4.
     fn gather<const N: usize>(
         token: Self::Token,
-        records: &Tiles<Self::Real, N>,
+        records: Table<Self::Real, N>,
         picks: Picks,
     ) -> [Self; N];
 

@@ -1,6 +1,6 @@
 //! Plain `f32` and `f64` as lanes of width one.
 
-use super::{Lanes, Picks, Real, Tiles};
+use super::{Lanes, Picks, Real, Table};
 
 /// A float's bits are nearly linear in its logarithm, so a third of them, taken from the right
 /// constant, are nearly those of its inverse cube root.
@@ -56,7 +56,7 @@ macro_rules! scalar {
                 to[..N].copy_from_slice(&fields);
             }
             #[inline(always)]
-            fn gather<const N: usize>((): (), records: &Tiles<Self, N>, picks: Picks) -> [Self; N] {
+            fn gather<const N: usize>((): (), records: Table<Self, N>, picks: Picks) -> [Self; N] {
                 Self::unpack((), picks.record(records, 0))
             }
             #[inline(always)]

@@ -1,7 +1,7 @@
 //! Arrays laid out for vectors, and the indices that gather from them.
 
 use super::Real;
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 /// The rows that are stored, and skipped, together.
 pub const SLICE: usize = 16;
@@ -38,6 +38,14 @@ impl<T: Real, const N: usize> Tiles<T, N> {
     #[inline(always)]
     pub fn flat_mut(&mut self) -> &mut [T] {
         &mut self.numbers[self.start..][..self.count * N * SLICE]
+    }
+
+    #[inline(always)]
+    pub fn table(&self) -> Table<'_, T, N> {
+        Table {
+            numbers: &self.numbers[self.start..][..self.count * N * SLICE + READ],
+            slices: self.count,
+        }
     }
 
     /// The array as one record a row.
@@ -88,53 +96,65 @@ impl<T: Real, const N: usize> DerefMut for Tiles<T, N> {
 /// Row numbers, a slice's worth at a time, with a known upper bound.
 #[derive(Debug, Clone)]
 pub struct Columns {
-    rows: Vec<[u32; SLICE]>,
+    /// Twice the rows: a processor scales an index by at most 8 for free, and a record has 16 bytes.
+    doubled: Vec<[u32; SLICE]>,
     /// Every row is in one of this many slices.
     slices: usize,
 }
 
 impl Columns {
-    pub fn new(rows: Vec<[u32; SLICE]>) -> Self {
+    pub fn new(mut rows: Vec<[u32; SLICE]>) -> Self {
+        rows.as_flattened_mut().iter_mut().for_each(|row| *row *= 2);
         let last = rows.as_flattened().iter().max();
-        let slices = last.map_or(0, |&row| row as usize / SLICE + 1);
-        Self { rows, slices }
+        Self { slices: last.map_or(0, |&row| row as usize / 2 / SLICE + 1), doubled: rows }
     }
 
     #[inline(always)]
-    pub fn rows(&self) -> &[[u32; SLICE]] {
-        &self.rows
+    pub fn row(&self, slot: usize, lane: usize) -> usize {
+        self.doubled[slot][lane] as usize / 2
     }
 
-    /// The rows in `slot`, from `lane` on.
+    /// The rows in each of `slots`, from `lane` on.
     #[inline(always)]
-    pub fn picks(&self, slot: usize, lane: usize) -> Picks<'_> {
-        Picks { rows: &self.rows[slot][lane..], slices: self.slices }
+    pub fn picks(&self, slots: Range<usize>, lane: usize) -> impl Iterator<Item = Picks<'_>> {
+        let slices = self.slices;
+        self.doubled[slots].iter().map(move |slot| Picks { doubled: &slot[lane..], slices })
     }
+}
+
+/// Records to gather from. A copy of this stays in registers, as a reference to the array may not.
+#[derive(Clone, Copy)]
+pub struct Table<'a, T, const N: usize> {
+    /// The records of `slices` slices, and `READ` numbers more.
+    numbers: &'a [T],
+    slices: usize,
 }
 
 /// The rows that one gather reads.
 #[derive(Clone, Copy)]
 pub struct Picks<'a> {
-    rows: &'a [u32],
+    doubled: &'a [u32],
     slices: usize,
 }
 
 impl Picks<'_> {
     /// Four numbers, starting with the record that `lane` picks.
     #[inline(always)]
-    pub(super) fn record<T: Real, const N: usize>(
+    pub(super) fn record<'a, T, const N: usize>(
         self,
-        records: &Tiles<T, N>,
+        table: Table<'a, T, N>,
         lane: usize,
-    ) -> &[T; READ] {
-        assert!(self.slices <= records.count);
-        let first = records.start + self.rows[lane] as usize * N;
-        // SAFETY: `Columns::new` found every row below `slices * SLICE`, the assertion shows that
-        // `records` holds that many records from `start`, and `Tiles::zeros` allocated `READ`
-        // numbers beyond them. One check serves a whole gather; a check a lane doubles its cost.
+    ) -> &'a [T; READ] {
+        assert!(N.is_multiple_of(2) && self.slices <= table.slices);
+        let doubled = &self.doubled[lane];
+        // SAFETY: `doubled` is a reference; reading it as volatile only keeps the compiler from
+        // loading all the lanes as a vector and then taking that apart. `Columns::new` found every
+        // row below `slices * SLICE`, and the assertion shows that the table has that many records,
+        // with `READ` numbers beyond. So one check serves a whole gather, in place of one a lane.
         #[allow(unsafe_code)]
         unsafe {
-            &*records.numbers.as_ptr().add(first).cast()
+            let first = std::ptr::read_volatile(doubled) as usize * (N / 2);
+            &*table.numbers.as_ptr().add(first).cast()
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Vector registers as lanes, and the choice among them at run time.
 
-use super::{Lanes, Picks, Real, Tiles};
+use super::{Lanes, Picks, Real, Table};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x4, f32x8, f32x16, f64x4, f64x8};
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
@@ -95,7 +95,7 @@ trait Records<S: Simd>: SimdBase<S, Element: Real> {
     /// The records that `picks` names, from lane `first` on.
     fn records<const N: usize>(
         token: S,
-        from: &Tiles<Self::Element, N>,
+        from: Table<Self::Element, N>,
         picks: Picks,
         first: usize,
     ) -> Self;
@@ -107,7 +107,7 @@ macro_rules! records {
             #[inline(always)]
             fn records<const N: usize>(
                 token: S,
-                from: &Tiles<$real, N>,
+                from: Table<$real, N>,
                 picks: Picks,
                 first: usize,
             ) -> Self {
@@ -201,7 +201,7 @@ macro_rules! lanes {
             #[inline(always)]
             fn gather<const N: usize>(
                 token: S,
-                records: &Tiles<$real, N>,
+                records: Table<$real, N>,
                 picks: Picks,
             ) -> [Self; N] {
                 let each = Self::WIDTH / 4;
@@ -263,7 +263,7 @@ lanes!(f64x8, f64);
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::{Columns, SLICE};
+    use crate::lanes::{Columns, SLICE, Tiles};
 
     struct MovesRecords;
 
@@ -274,12 +274,14 @@ mod tests {
                 *number = Real::of(index as f64 + 1.0);
             }
             // The first pick is the very last record, where a gather reads past the end.
-            let columns = Columns::new(vec![std::array::from_fn(|lane| 47 - 3 * lane as u32)]);
+            let rows = std::array::from_fn(|lane| 47 - 3 * lane as u32);
+            let columns = Columns::new(vec![rows]);
             for lane in (0..SLICE).step_by(L::WIDTH) {
-                let fields = L::gather(token, &records, columns.picks(0, lane));
+                let fields =
+                    L::gather(token, records.table(), columns.picks(0..1, lane).next().unwrap());
                 let mut packed = vec![L::Real::default(); N * L::WIDTH];
                 L::pack(fields, &mut packed);
-                let picked = &columns.rows()[0][lane..][..L::WIDTH];
+                let picked = &rows[lane..][..L::WIDTH];
                 let expected: Vec<_> =
                     picked.iter().map(|&row| records.records()[row as usize]).collect();
                 assert_eq!(packed, expected.as_flattened());

@@ -28,13 +28,13 @@ pub fn with_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T) -> Stat
 }
 
 /// What can pass of a discharge (positive inward): no more is drawn out than critical flow brings.
-pub fn feasible_inflow<T: Real>(inside: State<T>, inflow: T, dry: T) -> T {
-    inflow.max(if inside.h > dry { -(inside.h * inside.c) } else { T::of(0.0) })
+pub fn feasible_inflow<T: Real>(inside: State<T>, inflow: T) -> T {
+    inflow.max(-(inside.h * inside.c))
 }
 
 /// Imposes a discharge (positive inward), at no more than the critical velocity.
 pub fn with_inflow<T: Real>(k: &Constants<T>, inside: State<T>, inflow: T) -> State<T> {
-    let inflow = feasible_inflow(inside, inflow, k.dry);
+    let inflow = feasible_inflow(inside, inflow);
     let critical = k.one / inverse_cbrt(k, (inflow * inflow / k.g).max(k.tiny));
     let across = if inflow > k.zero { k.zero } else { inside.v };
     moving(k, inside.h, -inflow / inside.h.max(critical), across)

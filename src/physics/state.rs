@@ -40,10 +40,10 @@ impl<L: Lanes> Constants<L> {
         L::splat(self.token, value)
     }
 
-    /// √(gh), with the depth floored at the dry depth.
+    /// √(gh), or zero on dry land, so that no viscosity moves water between two dry nodes.
     #[inline(always)]
     pub fn celerity(&self, depth: L) -> L {
-        (self.g * depth.max(self.dry)).sqrt()
+        L::select(depth.above(self.dry), self.g * depth, self.zero).sqrt()
     }
 }
 

@@ -37,7 +37,7 @@ fn steps(model: &Model<f64>, state: impl Fn(usize) -> State<f64>) -> Vec<f64> {
     let mut steps = vec![f64::INFINITY; model.ordering.rows.len()];
     for (row, &node) in model.ordering.nodes.iter().enumerate() {
         let viscosity = |slot: usize| {
-            let other = graph.columns.rows()[slot][row % SLICE] as usize;
+            let other = graph.columns.row(slot, row % SLICE);
             Edge::new(&k, state(row), state(other), graph.geometry.row(slot * SLICE + row % SLICE))
                 .d
         };

@@ -34,12 +34,14 @@ impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {
         let per_volume = high[3];
 
         let [mut gains, mut losses, mut harm, mut kicks] = [k.zero; 4];
-        for slot in rows.slots() {
-            let picks = rows.neighbours(slot);
-            let [_, u_j, v_j, _] = rows.gather(self.state, picks);
-            let viscous = carried(rows.planes(&self.viscous[slot]), [u, v], [u_j, v_j]);
-            let [mass] = rows.planes(&model.graph.masses[slot]);
-            let [volume, x, y] = antidiffusive(viscous, mass, high, rows.gather(self.high, picks));
+        let (states, highs) = (self.state.table(), self.high.table());
+        for ((picks, mass), viscous) in
+            rows.edges(&model.graph.masses).zip(&self.viscous[rows.slots()])
+        {
+            let [_, u_j, v_j, _] = rows.gather(states, picks);
+            let viscous = carried(rows.planes(viscous), [u, v], [u_j, v_j]);
+            let [mass] = rows.planes(mass);
+            let [volume, x, y] = antidiffusive(viscous, mass, high, rows.gather(highs, picks));
             gains += volume.max(k.zero);
             losses += (-volume).max(k.zero);
             let (x, y) = (per_discharge * x, per_discharge * y);

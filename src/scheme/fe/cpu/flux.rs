@@ -183,11 +183,12 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             shallowest: i.h,
         };
         let (mut banks, mut perimeter, mut banked) = ([k.zero; 3], k.zero, false);
-        for slot in rows.slots() {
-            let picks = rows.neighbours(slot);
-            let j = State::from_record(rows.gather(inputs.state, picks));
-            let [psi_j, residual_j] = rows.gather(inputs.indicators, picks);
-            let [cx, cy, rise] = rows.planes(&rows.context.model.graph.geometry[slot]);
+        let (state, indicators) = (inputs.state.table(), inputs.indicators.table());
+        let edges = rows.edges(&rows.context.model.graph.geometry);
+        for ((picks, geometry), viscous) in edges.zip(viscous.run(rows.slots())) {
+            let j = State::from_record(rows.gather(state, picks));
+            let [psi_j, residual_j] = rows.gather(indicators, picks);
+            let [cx, cy, rise] = rows.planes(geometry);
             let edge = Edge::new(k, i, j, [cx, cy, rise]);
             let (velocity_i, velocity_j, step) = ([i.u, i.v], [j.u, j.v], j.h - i.h);
 
@@ -221,7 +222,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             let less_d = tau * (residual - psi * edge.d).min(k.zero);
             let less_mu = tau * (residual - psi * edge.mu).min(k.zero);
             let less = edge.viscous(i, j, less_d, less_mu);
-            rows.put_planes(&mut viscous[slot], less);
+            rows.put_planes(viscous, less);
             add(&mut high.sharpening, carried(less, velocity_i, velocity_j));
 
             // The lesser of the jumps in depth and in level is zero both in a lake and in a sheet.

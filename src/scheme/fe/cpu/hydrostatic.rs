@@ -15,16 +15,16 @@ pub fn viscosity<L: Lanes>(k: &Constants<L>, edge: &Edge<L>, i: State<L>, j: Sta
     let star_right = Side { c: k.celerity(edge.star_j) * edge.size, ..right };
     let from_i = wave_speed(left, star_right).max(wave_speed(left, star_left));
     let from_j = wave_speed(star_left, right).max(wave_speed(star_right, right));
-    L::select(edge.d.above(k.zero), from_i.max(from_j), k.zero)
+    from_i.max(from_j)
 }
 
 #[inline(always)]
 pub fn sums<L: Lanes>(rows: &Rows<L>, state: &Tiles<L::Real, 4>, i: State<L>) -> Sums<L> {
     let k = &rows.k;
     let mut sums = Sums::new(k, i);
-    for slot in rows.slots() {
-        let j = State::from_record(rows.gather(state, rows.neighbours(slot)));
-        let [cx, cy, rise] = rows.planes(&rows.context.model.graph.geometry[slot]);
+    for (picks, geometry) in rows.edges(&rows.context.model.graph.geometry) {
+        let j = State::from_record(rows.gather(state.table(), picks));
+        let [cx, cy, rise] = rows.planes(geometry);
         let edge = Edge::new(k, i, j, [cx, cy, rise]);
         let d = viscosity(k, &edge, i, j);
         let weights = [edge.star_i * (d + edge.along_i), edge.star_j * (d - edge.along_j)];

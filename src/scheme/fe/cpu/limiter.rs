@@ -63,7 +63,7 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
         self.marks.report(Fault::NotFinite, rows.first(), L::bits(!finite));
 
         // No water outruns the front that its neighbours could send over a dry bed.
-        let most = depth.max(k.zero) * (fastest + (old.c + old.c));
+        let most = depth.max(k.zero) * (fastest + k.of(2.0) * (k.g * old.h.max(k.dry)).sqrt());
         let drag = k.splat(context.tau) * roughness;
         let left = context.model.friction.implicit_factor(k, drag, depth, size);
         let left = left.min(most / size.max(most).max(k.tiny));
@@ -107,12 +107,13 @@ impl<T: Real> Update<'_, T> {
         let [incoming, outgoing, u, v] = rows.records(&self.ratios[rows.slice]);
         let high = rows.records(&self.high[rows.slice]);
         let mut sums = [k.zero; 3];
-        for slot in rows.slots() {
-            let picks = rows.neighbours(slot);
-            let [incoming_j, outgoing_j, u_j, v_j] = rows.gather(self.ratios, picks);
-            let viscous = carried(rows.planes(&self.viscous[slot]), [u, v], [u_j, v_j]);
-            let [mass] = rows.planes(&rows.context.model.graph.masses[slot]);
-            let flux = antidiffusive(viscous, mass, high, rows.gather(self.high, picks));
+        let (ratios, highs) = (self.ratios.table(), self.high.table());
+        let edges = rows.edges(&rows.context.model.graph.masses);
+        for ((picks, mass), viscous) in edges.zip(&self.viscous[rows.slots()]) {
+            let [incoming_j, outgoing_j, u_j, v_j] = rows.gather(ratios, picks);
+            let viscous = carried(rows.planes(viscous), [u, v], [u_j, v_j]);
+            let [mass] = rows.planes(mass);
+            let flux = antidiffusive(viscous, mass, high, rows.gather(highs, picks));
             let (inward, outward) = (incoming.min(outgoing_j), outgoing.min(incoming_j));
             // A flux of momentum alone has no direction, and both ends must agree on its limiter.
             let otherwise = L::select(k.zero.above(flux[0]), outward, inward.max(outward));
@@ -160,11 +161,11 @@ impl<T: Real> Update<'_, T> {
 
     #[inline(always)]
     fn wake_neighbours<L: Lanes<Real = T>>(&self, rows: &Rows<L>, lanes: u32) {
-        let (attempt, columns) = (rows.context.attempt, rows.context.model.graph.columns.rows());
+        let (attempt, columns) = (rows.context.attempt, &rows.context.model.graph.columns);
         self.marks.wake(rows.slice, attempt);
         for lane in (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
-            for slot in &columns[rows.slots()] {
-                self.marks.wake(slot[rows.lane + lane] as usize / SLICE, attempt);
+            for slot in rows.slots() {
+                self.marks.wake(columns.row(slot, rows.lane + lane) / SLICE, attempt);
             }
         }
     }

@@ -42,7 +42,7 @@ impl<T: Real> Site<T> {
         match port.kind {
             records::UNIT_DISCHARGE | records::TOTAL_DISCHARGE => {
                 let unit = self.forcing.first * port.share;
-                boundary::feasible_inflow(state, unit, self.k.dry) * port.length
+                boundary::feasible_inflow(state, unit) * port.length
             }
             _ => -(state.h * (state.u * port.normal_x + state.v * port.normal_y)),
         }

@@ -38,7 +38,7 @@ impl<L: Lanes> Profiled for Cpu<L> {
             let copy = |_| {
                 let began = Instant::now();
                 share(&cuts, Part::by_slice(black_box(&mut to)), &|range, mut part| {
-                    part.items().copy_from_slice(&from[range]);
+                    part.run(range.clone()).copy_from_slice(&from[range]);
                 });
                 began.elapsed().as_secs_f64()
             };

@@ -1,7 +1,7 @@
 //! The rows that one vector covers, and the loop of a pass over them.
 
 use super::team::{Cut, Split, share};
-use crate::lanes::{Lanes, Picks, SLICE, Tile, Tiles};
+use crate::lanes::{Lanes, Picks, SLICE, Table, Tile};
 use crate::physics::Constants;
 use crate::scheme::fe::arrays::Marks;
 use crate::scheme::fe::model::Model;
@@ -70,14 +70,14 @@ impl<L: Lanes> Rows<'_, L> {
         self.context.model.ordering.slots_of(self.slice)
     }
 
-    /// The far ends of the edges in `slot`.
+    /// For each slot, the far ends of its edges and its tile of `numbers`.
     #[inline(always)]
-    pub fn neighbours(&self, slot: usize) -> Picks<'_> {
-        self.context.model.graph.columns.picks(slot, self.lane)
+    pub fn edges<'a, X>(&'a self, numbers: &'a [X]) -> impl Iterator<Item = (Picks<'a>, &'a X)> {
+        self.context.model.graph.columns.picks(self.slots(), self.lane).zip(&numbers[self.slots()])
     }
 
     #[inline(always)]
-    pub fn gather<const N: usize>(&self, records: &Tiles<L::Real, N>, picks: Picks) -> [L; N] {
+    pub fn gather<const N: usize>(&self, records: Table<L::Real, N>, picks: Picks) -> [L; N] {
         L::gather(self.k.token, records, picks)
     }
 

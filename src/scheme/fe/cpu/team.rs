@@ -36,8 +36,9 @@ impl<'a, X> Part<'a, X> {
         Self { first: 0, items, place: |cut| cut.slice }
     }
 
-    pub fn items(&mut self) -> &mut [X] {
-        self.items
+    #[inline(always)]
+    pub fn run(&mut self, range: Range<usize>) -> &mut [X] {
+        &mut self.items[range.start - self.first..range.end - self.first]
     }
 
     pub fn by_slot(items: &'a mut [X]) -> Self {

@@ -47,9 +47,10 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         // Entropies and the residual are twice what the paper has; their ratio is the same.
         let (mut entropy_low, mut entropy_high) = (own_entropy, own_entropy);
         let mut convergence = k.zero;
-        for slot in rows.slots() {
-            let j = State::from_record(rows.gather(self.state, rows.neighbours(slot)));
-            let geometry = rows.planes(&model.graph.geometry[slot]);
+        let state = self.state.table();
+        for (slot, (picks, geometry)) in rows.slots().zip(rows.edges(&model.graph.geometry)) {
+            let j = State::from_record(rows.gather(state, picks));
+            let geometry = rows.planes(geometry);
             let mut edge = Edge::new(k, i, j, geometry);
             if !PLAIN && settings.name == Method::Hydrostatic {
                 edge.d = hydrostatic::viscosity(k, &edge, i, j);

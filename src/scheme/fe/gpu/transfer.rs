@@ -3,7 +3,7 @@
 use super::adapter::{Connection, Span};
 use super::buffers::{Buffers, MARK_BYTES, ports_offset};
 use crate::Result;
-use crate::lanes::{Real, SLICE, Tiles};
+use crate::lanes::{Columns, Real, SLICE, Tiles};
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{Clock, Record, from_bytes, to_bytes};
@@ -47,7 +47,7 @@ impl Transfer<'_> {
         &self,
         name: &str,
         tiles: &Tiles<T, N>,
-        columns: Option<&[[u32; SLICE]]>,
+        columns: Option<&Columns>,
     ) -> Result<()> {
         let record = (N + usize::from(columns.is_some())) * size_of::<T>();
         let mut bytes = Vec::new();
@@ -60,7 +60,9 @@ impl Transfer<'_> {
                     for lane in 0..SLICE {
                         tiles[slot].iter().for_each(|plane| bytes.extend(bytes_of(&plane[lane])));
                         if let Some(columns) = columns {
-                            bytes.extend(&bytes_of(&[columns[slot][lane], 0])[..size_of::<T>()]);
+                            bytes.extend(
+                                &bytes_of(&[columns.row(slot, lane) as u32, 0])[..size_of::<T>()],
+                            );
                         }
                     }
                 }
@@ -90,8 +92,8 @@ impl Transfer<'_> {
         if model.settings.weighted() {
             self.edges("weights", &graph.weights, None)?;
         }
-        self.edges("geometry", &graph.geometry, Some(graph.columns.rows()))?;
-        self.edges("links", &graph.masses, Some(graph.columns.rows()))
+        self.edges("geometry", &graph.geometry, Some(&graph.columns))?;
+        self.edges("links", &graph.masses, Some(&graph.columns))
     }
 
     /// What lasts from one step to the next.
