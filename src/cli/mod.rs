@@ -7,6 +7,7 @@ mod devices;
 mod print;
 mod progress;
 mod run;
+mod verify;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -25,6 +26,8 @@ enum Command {
     Run(run::RunArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
+    /// Run the papers' experiments, and print our errors and rates beside theirs
+    Verify(verify::VerifyArgs),
     /// Measure throughput, by back end and by pass
     Bench(bench::BenchArgs),
     /// List the processor and the graphics adapters
@@ -37,6 +40,7 @@ pub fn command_line() -> ExitCode {
         Command::Run(args) => run::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Bench(args) => bench::execute(args),
+        Command::Verify(args) => verify::execute(args),
         Command::Devices(args) => devices::execute(args),
     };
     match outcome {

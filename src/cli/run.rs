@@ -94,7 +94,7 @@ fn describe(summary: &Summary) -> String {
     ];
     if let Some(errors) = &summary.errors {
         let line = |quantity, norms: Norms| {
-            let Norms { l1, l2, max } = norms;
+            let Norms { l1, l2, max, .. } = norms;
             format!("Error in {quantity}: L1 {l1:.3e}, L2 {l2:.3e}, max {max:.3e}")
         };
         lines.push(line("depth", errors.depth));

@@ -21,6 +21,8 @@ pub struct Norms {
     pub l2: f64,
     /// The greatest magnitude at a node or a quadrature point.
     pub max: f64,
+    /// The greatest magnitude at a node.
+    pub max_at_nodes: f64,
 }
 
 /// The errors of a flow.
@@ -52,17 +54,26 @@ struct Moments {
     first: f64,
     second: f64,
     max: f64,
+    max_at_nodes: f64,
 }
 
 impl Moments {
+    /// A node has no weight.
     fn of(magnitude: f64, weight: f64) -> Self {
-        Self { first: weight * magnitude, second: weight * magnitude * magnitude, max: magnitude }
+        let max_at_nodes = if weight == 0.0 { magnitude } else { 0.0 };
+        Self {
+            first: weight * magnitude,
+            second: weight * magnitude * magnitude,
+            max: magnitude,
+            max_at_nodes,
+        }
     }
 
     fn add(&mut self, other: Self) {
         self.first += other.first;
         self.second += other.second;
         self.max = self.max.max(other.max);
+        self.max_at_nodes = self.max_at_nodes.max(other.max_at_nodes);
     }
 
     fn relative_to(self, exact: Self) -> Norms {
@@ -71,6 +82,7 @@ impl Moments {
             l1: ratio(self.first, exact.first),
             l2: ratio(self.second, exact.second).sqrt(),
             max: ratio(self.max, exact.max),
+            max_at_nodes: ratio(self.max_at_nodes, exact.max_at_nodes),
         }
     }
 }

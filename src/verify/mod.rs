@@ -2,3 +2,12 @@
 
 pub mod bench;
 pub mod compare;
+mod convergence;
+pub mod document;
+pub mod papers;
+mod plot;
+mod row;
+mod runner;
+
+pub use row::{Outcome, Row, Verdict};
+pub use runner::Runner;

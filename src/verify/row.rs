@@ -1,0 +1,136 @@
+//! A figure of ours beside a paper's.
+
+use serde::Serialize;
+
+/// An error may be this many times the paper's.
+pub const MARGIN: f64 = 1.25;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    /// Given for comparison, with nothing to hold it to.
+    Shown,
+    Met,
+    /// Worse than the paper's best, but within the limit.
+    MissedAim,
+    Failed,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Row {
+    /// The method and the norm, or whatever else its neighbours share.
+    pub series: String,
+    pub label: String,
+    /// Set in the rows of a convergence study.
+    pub nodes: Option<usize>,
+    pub value: f64,
+    pub paper: Option<f64>,
+    /// The value fails outside these.
+    pub least: Option<f64>,
+    pub most: Option<f64>,
+    /// The orders of convergence from the mesh before.
+    pub rate: Option<f64>,
+    pub paper_rate: Option<f64>,
+    pub verdict: Verdict,
+}
+
+impl Row {
+    pub fn new(series: impl Into<String>, label: impl Into<String>, value: f64) -> Self {
+        Self {
+            series: series.into(),
+            label: label.into(),
+            nodes: None,
+            value,
+            paper: None,
+            least: None,
+            most: None,
+            rate: None,
+            paper_rate: None,
+            verdict: Verdict::Shown,
+        }
+    }
+
+    pub fn beside(self, paper: f64) -> Self {
+        Self { paper: Some(paper), ..self }
+    }
+
+    pub fn at_most(self, most: f64) -> Self {
+        Self { most: Some(most), ..self.judged(|value| value <= most) }
+    }
+
+    pub fn at_least(self, least: f64) -> Self {
+        Self { least: Some(least), ..self.judged(|value| value >= least) }
+    }
+
+    /// An error that should be no larger than the paper's, and must be no larger than `most`.
+    pub fn aiming(self, paper: f64, most: f64) -> Self {
+        let verdict = if self.value <= paper { Verdict::Met } else { Verdict::MissedAim };
+        Self { verdict, ..self }.beside(paper).at_most(most)
+    }
+
+    fn judged(self, holds: impl Fn(f64) -> bool) -> Self {
+        let verdict = if holds(self.value) { Verdict::Met } else { Verdict::Failed };
+        Self { verdict: verdict.max(self.verdict), ..self }
+    }
+
+    /// The columns of [`Self::HEADER`].
+    pub fn cells(&self) -> [String; 8] {
+        let figure = |value: f64| match value.abs() {
+            0.0 => "0".into(),
+            0.995.. => format!("{value:.2}"),
+            _ => format!("{value:.2e}"),
+        };
+        let limit = match (self.least.map(figure), self.most.map(figure)) {
+            (Some(least), Some(most)) => format!("{least} to {most}"),
+            (Some(least), None) => format!("≥ {least}"),
+            (None, Some(most)) => format!("≤ {most}"),
+            (None, None) => String::new(),
+        };
+        let rate = |rate: Option<f64>| rate.map_or_else(String::new, |rate| format!("{rate:.2}"));
+        let verdict = match self.verdict {
+            Verdict::Shown => "",
+            Verdict::Met => "ok",
+            Verdict::MissedAim => "above aim",
+            Verdict::Failed => "FAILED",
+        };
+        [
+            self.series.clone(),
+            self.label.clone(),
+            figure(self.value),
+            rate(self.rate),
+            self.paper.map_or_else(String::new, figure),
+            rate(self.paper_rate),
+            limit,
+            verdict.into(),
+        ]
+    }
+
+    pub const HEADER: [&str; 8] = ["", "", "Freshet", "rate", "paper", "rate", "limit", ""];
+}
+
+/// What one experiment gave.
+#[derive(Debug, Clone, Serialize)]
+pub struct Outcome {
+    pub name: &'static str,
+    pub title: &'static str,
+    /// How it differs from the paper's, and why rows miss their aim.
+    pub notes: &'static str,
+    pub rows: Vec<Row>,
+    /// Why there are no rows.
+    pub skipped: Option<String>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn verdicts_follow_the_aim_and_the_limit() {
+        let verdict = |value| Row::new("", "", value).aiming(1.0, MARGIN).verdict;
+        assert_eq!(
+            [1.0, 1.25, 1.26, f64::NAN].map(verdict),
+            [Verdict::Met, Verdict::MissedAim, Verdict::Failed, Verdict::Failed]
+        );
+        assert_eq!(Row::new("", "", 0.5).at_least(1.0).at_most(2.0).verdict, Verdict::Failed);
+    }
+}

@@ -1,0 +1,75 @@
+//! Runs the cases that are built into the program.
+
+use crate::case::Case;
+use crate::run::errors::{Errors, errors};
+use crate::scheme::{self, Device, Engine, Snapshot, StepLog};
+use crate::{Error, Result, run};
+use std::path::Path;
+
+/// A case file's name and text.
+pub type Source = (&'static str, &'static str);
+
+/// The [`Source`] of a file under `cases`.
+macro_rules! source {
+    ($name:literal) => {
+        ($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/cases/", $name)))
+    };
+}
+pub(super) use source;
+
+pub struct Runner<'a> {
+    pub engine: Engine,
+    /// Whether to take only the meshes that run in moments.
+    pub coarse: bool,
+    /// Told of each run as it starts.
+    pub announce: &'a dyn Fn(&Case, &Device),
+}
+
+/// A case at its end time.
+pub struct Finished {
+    pub case: Case,
+    pub start: Snapshot,
+    pub end: Snapshot,
+    pub log: StepLog,
+}
+
+impl Runner<'_> {
+    pub fn run(&self, source: Source, overrides: &[&str]) -> Result<Finished> {
+        let case = load(source, overrides)?;
+        let mut solver = scheme::solver(&case.problem, &self.engine)?;
+        (self.announce)(&case, &solver.device());
+        let start = solver.snapshot(None)?;
+        let (end, log, _) = run::to_end(&case.problem, solver.as_mut())?;
+        Ok(Finished { case, start, end, log })
+    }
+}
+
+pub fn load((name, text): Source, overrides: &[&str]) -> Result<Case> {
+    let overrides: Vec<_> = overrides.iter().map(ToString::to_string).collect();
+    Case::parse(text, Path::new(name), &overrides)
+}
+
+impl Finished {
+    pub fn errors(&self) -> Result<Errors> {
+        let exact = self.case.exact.as_ref();
+        let exact = exact.ok_or_else(|| Error::Failed("the case has no exact solution".into()))?;
+        errors(&self.case.problem, exact, &self.end)
+    }
+
+    /// The water that is unaccounted for, over that at the start.
+    pub fn imbalance(&self) -> f64 {
+        let net: f64 = self.end.exchanged.iter().map(|[entered, left]| entered - left).sum();
+        ((self.end.volume - net) / self.start.volume - 1.0).abs()
+    }
+
+    /// A gauge's time and its depth and discharge, after each step.
+    pub fn history(&self, gauge: usize) -> impl Iterator<Item = (f64, [f64; 3])> {
+        let each = self.log.readings.len() / self.log.times.len().max(1);
+        let readings = self.log.readings.iter().skip(gauge).step_by(each.max(1));
+        self.log.times.iter().copied().zip(readings.copied())
+    }
+
+    pub fn max_depth(&self, gauge: usize) -> f64 {
+        self.history(gauge).map(|(_, [depth, ..])| depth).fold(0.0, f64::max)
+    }
+}
