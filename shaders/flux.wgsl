@@ -15,7 +15,7 @@ struct Sums {
     fastest_squared: real,
     // The rest are for `ev`.
     sharpening: vec3<real>,
-    jumps: vec3<real>,
+    curvatures: vec4<real>,
     flat_pressure: vec2<real>,
     bar_low: real,
     bar_high: real,
@@ -44,7 +44,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         scale * sums.transport.x,
         scale * (sums.transport.yz - sums.pressure) - explicit_loss(drag, i) * q,
     );
-    put_four_planes(row, LOW, vec4(low, sqrt(sums.fastest_squared)));
+    let fastest = sqrt(sums.fastest_squared);
+    put_four_planes(row, LOW, vec4(low, fastest));
 
     let depth = i.h + low.x;
     report(row, COURANT, scale * sums.d > params.cfl_limit);
@@ -64,9 +65,12 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 
     var increment = vec3<real>();
     if CONSISTENT {
-        let damped = vec3(sums.jumps.x, sums.jumps.x * i.velocity + i.h * sums.jumps.yz);
+        let bends = sums.curvatures;
+        let jump = max(min(bends.x, bends.y), min(max(bends.x, bends.y), 0.0));
+        let damped = vec3(jump, jump * i.velocity + i.h * bends.zw);
+        let share = DAMPING * scale * (fastest + i.c);
         let sharpened = low + (1.0 / mass) * sums.sharpening;
-        increment = constrained(row, i, drag, sharpened + (DAMPING * scale) * damped);
+        increment = constrained(row, i, drag, sharpened + share * damped);
     }
     high[row.index] = vec4(increment, 1.0 / (mass * floored));
 }
@@ -75,6 +79,7 @@ fn sum_edges(row: Row, i: State) -> Sums {
     let g = params.gravity;
     let q = i.h * i.velocity;
     let own_indicators = indicators[row.index];
+    let skew = skew_of(row);
     var sums: Sums;
     sums.deepest = i.h;
     sums.shallowest = i.h;
@@ -116,8 +121,8 @@ fn sum_edges(row: Row, i: State) -> Sums {
                 let less = viscous_weights(edge, i, j, less_d, less_mu);
                 viscous[slot] = less;
                 sums.sharpening += carried(less, i.velocity, j.velocity);
-                let jump = max(min(step, step + rise), min(max(step, step + rise), 0.0));
-                sums.jumps += edge.d * vec3(jump, j.velocity - i.velocity);
+                let jumps = vec4(step, edge.star.y - edge.star.x, j.velocity - i.velocity);
+                sums.curvatures += edge_weight(edge, skew, c) * jumps;
 
                 let flat = (0.5 * g * step * (i.h + j.h)) * c;
                 let reach = select(real(0.0), 0.5 / max(edge.d, TINY), edge.d > 0.0);
@@ -132,7 +137,7 @@ fn sum_edges(row: Row, i: State) -> Sums {
         }
     }
     let lost = vec2(inner(banks.xy, sums.pressure), inner(banks.yz, sums.pressure));
-    sums.pressure += (2.0 / max(perimeter, TINY)) * lost;
+    sums.pressure += (BANK_GAIN / max(perimeter, TINY)) * lost;
     return sums;
 }
 

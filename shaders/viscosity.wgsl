@@ -3,8 +3,7 @@
 
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> geometry: array<Geometry>;
-@group(0) @binding(9) var<storage, read> weights: array<real>;
-@group(0) @binding(10) var<storage, read_write> indicators: array<vec2<real>>;
+@group(0) @binding(9) var<storage, read_write> indicators: array<vec2<real>>;
 
 // Positive floats order as their bits do.
 var<workgroup> group_rate: atomic<u32>;
@@ -37,6 +36,7 @@ fn indicate(row: Row) -> real {
     var variation: real = 0.0;
     var residual: real = 0.0;
     var convergence: real = 0.0;
+    var unit = real(!WEIGHTED);
     var deepest = i.h;
     var entropy_low = i.h * (g * i.h + speed_squared(i));
     var entropy_high = entropy_low;
@@ -59,7 +59,8 @@ fn indicate(row: Row) -> real {
 
         var weighted = step;
         if WEIGHTED {
-            weighted = weights[slot] * step;
+            weighted = step * max(edge_weight(edge, skew_of(row), entry.numbers.xy), 0.5 * edge.size);
+            unit = max(unit, edge.size);
         }
         net += weighted;
         variation += abs(weighted);
@@ -77,7 +78,7 @@ fn indicate(row: Row) -> real {
         entropy_high = max(entropy_high, j.h * energy);
     }
 
-    let alpha = abs(net) / max(variation + 1e-4 * deepest, TINY);
+    let alpha = abs(net) / max(variation + 1e-4 * unit * deepest, TINY);
     let base = max(alpha - params.alpha_floor, 0.0) * params.alpha_scale;
     var smoothness = base;
     for (var n = 1u; n < POWER; n++) {

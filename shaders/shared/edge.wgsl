@@ -17,6 +17,10 @@ fn new_edge(i: State, j: State, geometry: vec3<real>) -> Edge {
     return Edge(size, along, star, mu, d);
 }
 
+fn edge_weight(edge: Edge, skew: vec2<real>, c: vec2<real>) -> real {
+    return edge.size - inner(skew, c);
+}
+
 fn viscous_weights(edge: Edge, i: State, j: State, d: real, mu: real) -> vec2<real> {
     return (d - mu) * edge.star + mu * vec2(i.h, j.h);
 }

@@ -57,6 +57,10 @@ fn put_four_planes(row: Row, planes: vec2<u32>, fields: vec4<real>) {
     own[at + 3u * SLICE] = fields.w;
 }
 
+fn skew_of(row: Row) -> vec2<real> {
+    return vec2(plane(row, SKEWS, 0u), plane(row, SKEWS, 1u));
+}
+
 fn along_wall(row: Row, discharge: vec2<real>) -> vec2<real> {
     if (row.shape & 0x8000u) == 0u {
         return discharge;

@@ -25,7 +25,7 @@ pub struct SchemeSettings {
 impl SchemeSettings {
     /// Whether the smoothness indicator needs a weight on each edge.
     pub fn weighted(&self) -> bool {
-        self.weights == Weights::MeanValue
+        self.weights == Weights::Linear
     }
 }
 
@@ -116,6 +116,6 @@ pub enum FrictionStep {
 #[serde(rename_all = "kebab-case")]
 pub enum Weights {
     Uniform,
-    /// Mean value coordinates: a plane reads as smooth on any mesh.
-    MeanValue,
+    /// Linearity-preserving: a plane reads as smooth on any mesh.
+    Linear,
 }

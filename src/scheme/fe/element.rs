@@ -63,22 +63,3 @@ fn quadrilateral(p: &[Point; 4], i: usize) -> [Coupling; 4] {
     }
     row
 }
-
-/// What the element adds to the mean value coordinates (Floater, 2003) of corner `i` among its
-/// neighbours. They are positive, and around an interior node Σ β_ij (x_j − x_i) = 0.
-pub fn mean_value_weights(corners: &[Point], i: usize) -> [f64; 4] {
-    let count = corners.len();
-    let spoke = |j: usize| {
-        let [x, y] = [0, 1].map(|axis| corners[j][axis] - corners[i][axis]);
-        (x, y, x.hypot(y))
-    };
-    let mut weights = [0.0; 4];
-    for turn in 1..count - 1 {
-        let (first, second) = ((i + turn) % count, (i + turn + 1) % count);
-        let (a, b) = (spoke(first), spoke(second));
-        let half_tangent = (a.0 * b.1 - a.1 * b.0) / (a.2 * b.2 + a.0 * b.0 + a.1 * b.1);
-        weights[first] += half_tangent / a.2;
-        weights[second] += half_tangent / b.2;
-    }
-    weights
-}

@@ -3,7 +3,7 @@
 //! Slot s of a slice holds the s-th edge of each of its rows, so a vector or a group of GPU threads
 //! reads consecutive memory. Short rows are padded with edges to themselves whose numbers are zero.
 
-use super::element::{Coupling, couplings, mean_value_weights};
+use super::element::{Coupling, couplings};
 use super::records::NONE;
 use crate::lanes::{Columns, Real, SLICE, Tile, Tiles};
 use crate::mesh::{Mesh, hilbert_order};
@@ -13,6 +13,9 @@ use std::ops::Range;
 /// Rows are sorted by degree within runs of this many along the curve. Longer runs pad less, but
 /// scatter a slice's nodes, so that a little water wakes more land.
 const SORTED_RUN: usize = 8 * SLICE;
+
+/// A straight boundary has a skew of about 1.3, and a corner a little more.
+const MOST_SKEW: f64 = 2.0;
 
 /// Which node each row is, and where each slice's edges are. It is cheap to make, and tells the
 /// size of everything else.
@@ -71,46 +74,44 @@ pub struct Graph<T> {
     pub geometry: Tiles<T, 3>,
     /// m_ij.
     pub masses: Tiles<T, 1>,
-    /// β_ij of the smoothness indicator, with a mean of one; empty unless asked for.
-    pub weights: Tiles<T, 1>,
+    /// For each row, the e that makes the weights β_ij = |c_ij| − e · c_ij preserve linearity:
+    /// Σ β_ij (x_j − x_i) = 0.
+    pub skews: Tiles<T, 2>,
 }
 
 impl<T: Real> Graph<T> {
     /// Assembles the edges, and the lumped mass m_i of each row.
-    pub fn new(mesh: &Mesh, bed: &[f64], ordering: &Ordering, weighted: bool) -> (Self, Vec<f64>) {
+    pub fn new(mesh: &Mesh, bed: &[f64], ordering: &Ordering) -> (Self, Vec<f64>) {
         let slots = ordering.slots();
         let mut columns = vec![[0; SLICE]; slots];
         let (mut geometry, mut masses) = (Tiles::zeros(slots), Tiles::zeros(slots));
-        let mut weights = Tiles::zeros(if weighted { slots } else { 0 });
+        let mut skews = Tiles::zeros(ordering.slices());
         let mut lumped = vec![0.0; ordering.nodes.len()];
 
-        let mut rest = Slots {
-            columns: &mut columns,
-            geometry: &mut geometry,
-            masses: &mut masses,
-            weights: &mut weights,
-        };
+        let mut rest =
+            Slots { columns: &mut columns, geometry: &mut geometry, masses: &mut masses };
         let parts: Vec<_> =
             (0..ordering.slices()).map(|slice| rest.take(ordering.slots_of(slice).len())).collect();
-        let assembler = Assembler::new(mesh, ordering, weighted);
-        let work = parts.into_par_iter().zip(lumped.par_chunks_mut(SLICE)).enumerate();
-        work.for_each_init(Vec::new, |edges, (slice, (mut part, lumped))| {
+        let assembler = Assembler::new(mesh, ordering);
+        let work =
+            parts.into_par_iter().zip(lumped.par_chunks_mut(SLICE)).zip(&mut *skews).enumerate();
+        work.for_each_init(Vec::new, |edges, (slice, ((mut part, lumped), skews))| {
             part.columns.fill(std::array::from_fn(|lane| (slice * SLICE + lane) as u32));
             for (lane, mass) in lumped.iter_mut().enumerate() {
                 let row = slice * SLICE + lane;
                 *mass = assembler.row(row, edges);
+                [skews[0][lane], skews[1][lane]] = assembler.skew(row, edges).map(T::of);
                 let bed_of = |row: usize| bed[ordering.nodes[row] as usize];
                 part.put(lane, edges, |other| bed_of(other) - bed_of(row));
             }
         });
-        (Self { columns: Columns::new(columns), geometry, masses, weights }, lumped)
+        (Self { columns: Columns::new(columns), geometry, masses, skews }, lumped)
     }
 }
 
 struct Edge {
     column: u32,
     coupling: Coupling,
-    weight: f64,
 }
 
 /// A run of slots in each array.
@@ -118,7 +119,6 @@ struct Slots<'a, T> {
     columns: &'a mut [[u32; SLICE]],
     geometry: &'a mut [Tile<T, 3>],
     masses: &'a mut [Tile<T, 1>],
-    weights: &'a mut [Tile<T, 1>],
 }
 
 impl<T: Real> Slots<'_, T> {
@@ -127,12 +127,10 @@ impl<T: Real> Slots<'_, T> {
             columns: self.columns.split_off_mut(..count).unwrap_or_default(),
             geometry: self.geometry.split_off_mut(..count).unwrap_or_default(),
             masses: self.masses.split_off_mut(..count).unwrap_or_default(),
-            weights: self.weights.split_off_mut(..count).unwrap_or_default(),
         }
     }
 
     fn put(&mut self, lane: usize, edges: &[Edge], rise_to: impl Fn(usize) -> f64) {
-        let mean_weight = edges.iter().map(|edge| edge.weight).sum::<f64>() / edges.len() as f64;
         for (slot, edge) in edges.iter().enumerate() {
             let Coupling { c: [cx, cy], mass } = edge.coupling;
             self.columns[slot][lane] = edge.column;
@@ -141,9 +139,6 @@ impl<T: Real> Slots<'_, T> {
                 plane[lane] = T::of(number);
             }
             self.masses[slot][0][lane] = T::of(mass);
-            if let Some([weights]) = self.weights.get_mut(slot) {
-                weights[lane] = T::of(edge.weight / mean_weight);
-            }
         }
     }
 }
@@ -152,14 +147,13 @@ impl<T: Real> Slots<'_, T> {
 struct Assembler<'a> {
     mesh: &'a Mesh,
     ordering: &'a Ordering,
-    weighted: bool,
     /// Where each node's elements start in `around`.
     starts: Vec<u32>,
     around: Vec<u32>,
 }
 
 impl<'a> Assembler<'a> {
-    fn new(mesh: &'a Mesh, ordering: &'a Ordering, weighted: bool) -> Self {
+    fn new(mesh: &'a Mesh, ordering: &'a Ordering) -> Self {
         let corners = || mesh.elements().iter().map(|element| element.nodes());
         let mut starts = vec![0_u32; mesh.points().len() + 1];
         corners().flatten().for_each(|&node| starts[node as usize] += 1);
@@ -173,7 +167,29 @@ impl<'a> Assembler<'a> {
                 around[starts[node as usize] as usize] = element as u32;
             }
         }
-        Self { mesh, ordering, weighted, starts, around }
+        Self { mesh, ordering, starts, around }
+    }
+
+    /// Solves Σ (x_j − x_i) (c_ij · e) = Σ (x_j − x_i) |c_ij|.
+    fn skew(&self, row: usize, edges: &[Edge]) -> [f64; 2] {
+        let point = |row: usize| self.mesh.points()[self.ordering.nodes[row] as usize];
+        let mut system = [[0.0; 3]; 2];
+        for &Edge { column, coupling: Coupling { c: [cx, cy], .. } } in edges {
+            for (axis, equation) in system.iter_mut().enumerate() {
+                let reach = point(column as usize)[axis] - point(row)[axis];
+                let terms = [cx, cy, (cx * cx + cy * cy).sqrt()];
+                *equation = [0, 1, 2].map(|n| equation[n] + reach * terms[n]);
+            }
+        }
+        let [[a, b, x], [c, d, y]] = system;
+        let skew = [x * d - b * y, a * y - x * c].map(|part| part / (a * d - b * c));
+        // A sliver of a stencil would need huge weights of both signs.
+        let size = skew[0].hypot(skew[1]);
+        if size.is_finite() {
+            skew.map(|part| part * MOST_SKEW / size.max(MOST_SKEW))
+        } else {
+            [0.0; 2]
+        }
     }
 
     /// Fills `edges` in the order of their columns, and returns the lumped mass. An edge has at
@@ -188,12 +204,11 @@ impl<'a> Assembler<'a> {
                 std::array::from_fn(|n| self.mesh.points()[nodes[n % nodes.len()] as usize]);
             let corners = &corners[..nodes.len()];
             let i = nodes.iter().take_while(|&&other| other as usize != node).count();
-            let weights = if self.weighted { mean_value_weights(corners, i) } else { [0.0; 4] };
             for (j, coupling) in couplings(corners, i).into_iter().enumerate().take(nodes.len()) {
                 lumped += coupling.mass;
                 if j != i {
                     let column = self.ordering.rows[nodes[j] as usize];
-                    edges.push(Edge { column, coupling, weight: weights[j] });
+                    edges.push(Edge { column, coupling });
                 }
             }
         }
@@ -203,7 +218,6 @@ impl<'a> Assembler<'a> {
             if same {
                 kept.coupling.c = [0, 1].map(|axis| kept.coupling.c[axis] + next.coupling.c[axis]);
                 kept.coupling.mass += next.coupling.mass;
-                kept.weight += next.weight;
             }
             same
         });

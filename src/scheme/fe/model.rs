@@ -12,6 +12,10 @@ use crate::physics::friction::{Exponent, Law};
 /// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
 pub const ROUND_OFF: f64 = 32.0;
 
+/// The factor in D_i. With 2, I + D_i is the first term of the series that gives back the slope
+/// lost to banks; at a straight shore, 3 stands for the second term too.
+pub const BANK_GAIN: f64 = 3.0;
+
 /// The entropy residual is scaled from the first factor, in smooth flow, to the second, at a bore.
 pub const RESIDUAL_SCALES: [f64; 2] = [0.5, 4.0];
 /// A bore is where the flow converges by this share of the wave speed within a stencil.
@@ -48,8 +52,7 @@ pub struct Model<T> {
 impl<T: Real> Model<T> {
     pub fn new(problem: &Problem, ordering: Ordering) -> Self {
         let settings = problem.scheme;
-        let (graph, areas) =
-            Graph::new(&problem.mesh, &problem.bed, &ordering, settings.weighted());
+        let (graph, areas) = Graph::new(&problem.mesh, &problem.bed, &ordering);
         let mut terrain = Tiles::zeros(ordering.slices());
         for [masses, _] in terrain.iter_mut() {
             masses.fill(T::of(1.0));

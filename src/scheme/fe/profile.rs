@@ -47,9 +47,8 @@ impl Costs {
             });
             (pass, bytes.sum::<usize>() as f64 / (stages * model.ordering.nodes.len()) as f64)
         };
-        let weights = usize::from(model.settings.weighted());
         Self {
-            bytes: (edges * (4 + (6 + weights) * real) + rows * (32 + 40 * real)) as u64,
+            bytes: (edges * (4 + 6 * real) + rows * (32 + 42 * real)) as u64,
             stages_per_step: stages,
             dispatches_per_stage: schedule.len() as f64 / stages as f64,
             traffic: Pass::ALL.map(of_pass).into(),
@@ -65,6 +64,7 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
     const RECORD: usize = 4;
     const INDICATORS: usize = 2;
     const TERRAIN: usize = 2;
+    const SKEW: usize = 2;
     const LOW: usize = 4;
     const BOUNDS: usize = 5;
     const CARRY: usize = 1;
@@ -72,12 +72,15 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
     let (ev, stage) = (model.settings.name == Method::Ev, &model.stages[stage]);
     match pass {
         Pass::Viscosity => (
-            GEOMETRY + when(model.settings.weighted(), 1),
-            RECORD + INDICATORS + when(stage.number == 0, 1),
+            GEOMETRY,
+            RECORD
+                + INDICATORS
+                + when(stage.number == 0, 1)
+                + when(model.settings.weighted(), SKEW),
         ),
         Pass::Flux => (
             GEOMETRY + when(ev, VISCOUS),
-            RECORD + INDICATORS + TERRAIN + LOW + when(ev, BOUNDS + RECORD),
+            RECORD + INDICATORS + TERRAIN + LOW + when(ev, SKEW + BOUNDS + RECORD),
         ),
         Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS),
         Pass::Limiter => {

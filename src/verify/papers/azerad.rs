@@ -63,7 +63,7 @@ fn column(
 
 /// The L1 and L2 errors of `alpha`, then those of `gms`.
 fn bump(runner: &Runner, source: Source, [a, b, c, d]: [Figures; 4]) -> Result<Vec<Row>> {
-    let (alpha, gms) = (&["scheme.name=alpha", "scheme.weights=mean-value"], &["scheme.name=gms"]);
+    let (alpha, gms) = (&["scheme.name=alpha", "scheme.weights=linear"], &["scheme.name=gms"]);
     let columns = &[
         column("alpha", alpha, L1, a),
         column("alpha", alpha, L2, b),
@@ -127,12 +127,7 @@ fn thacker(runner: &Runner) -> Result<Vec<Row>> {
     let hydrostatic = &[PRINTED, "scheme.name=hydrostatic"];
     let columns = &[
         column("ev", &[PRINTED], L1, second_order),
-        column(
-            "alpha",
-            &[PRINTED, "scheme.name=alpha", "scheme.weights=mean-value"],
-            L1,
-            second_order,
-        ),
+        column("alpha", &[PRINTED, "scheme.name=alpha", "scheme.weights=linear"], L1, second_order),
         column(
             "gms",
             &[PRINTED, "scheme.name=gms"],

@@ -36,6 +36,12 @@ impl<L: Lanes> Edge<L> {
         }
     }
 
+    /// β_ij, given the row's skew and c_ij.
+    #[inline(always)]
+    pub fn weight(&self, [ex, ey]: [L; 2], cx: L, cy: L) -> L {
+        self.size - (ex * cx + ey * cy)
+    }
+
     /// a_i and a_j, with visc_ij(d, μ) = a_j (1, V_j) − a_i (1, V_i).
     #[inline(always)]
     pub fn viscous(&self, i: State<L>, j: State<L>, d: L, mu: L) -> [L; 2] {

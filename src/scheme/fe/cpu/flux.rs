@@ -8,7 +8,7 @@ use crate::case::{Mass, Method};
 use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::{ROUND_OFF, damping};
+use crate::scheme::fe::model::{BANK_GAIN, ROUND_OFF, damping};
 use crate::scheme::fe::records::{Fault, Forcing, Port};
 
 outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2> }
@@ -70,8 +70,8 @@ impl<L: Lanes> Sums<L> {
 struct HighSums<L> {
     /// τ (visc^H − visc^L).
     sharpening: [L; 3],
-    /// Σ d_ij times the jumps in depth and velocity.
-    jumps: [L; 3],
+    /// Σ β_ij times the jumps in depth, in reconstructed depth, and in velocity.
+    curvatures: [L; 4],
     /// The pressure of a flat bed, which the bar states carry.
     flat_pressure: [L; 2],
     /// The least and greatest depth of the bar states, less the row's own.
@@ -148,8 +148,11 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
 
         let mut increment = [k.zero; 3];
         if context.model.settings.mass == Mass::Consistent {
-            let (per_mass, share) = (k.one / mass, k.of(damping(&context.model.settings)) * scale);
-            let [jump, du, dv] = high.jumps;
+            let (per_mass, share) =
+                (k.one / mass, k.of(damping(&context.model.settings)) * scale * (low[3] + i.c));
+            // The lesser of these two is zero both in a lake and in a sheet.
+            let [of_depth, of_level, du, dv] = high.curvatures;
+            let jump = of_depth.min(of_level).max(of_depth.max(of_level).min(k.zero));
             let damped = [jump, jump * i.u + i.h * du, jump * i.v + i.h * dv];
             for (n, part) in increment.iter_mut().enumerate() {
                 *part = low[n] + per_mass * high.sharpening[n] + share * damped[n];
@@ -172,10 +175,11 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         let (k, inputs, tau) = (&rows.k, &self.0, rows.k.splat(rows.context.tau));
         let [psi_i, residual_i] = rows.records(&inputs.indicators[rows.slice]);
         let [qx, qy] = i.discharge();
+        let skew = rows.planes(&rows.context.model.graph.skews[rows.slice]);
         let mut sums = Sums::new(k, i);
         let mut high = HighSums {
             sharpening: [k.zero; 3],
-            jumps: [k.zero; 3],
+            curvatures: [k.zero; 4],
             flat_pressure: [k.zero; 2],
             bar_low: k.zero,
             bar_high: k.zero,
@@ -225,9 +229,12 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             rows.put_planes(viscous, less);
             add(&mut high.sharpening, carried(less, velocity_i, velocity_j));
 
-            // The lesser of the jumps in depth and in level is zero both in a lake and in a sheet.
-            let jump = step.min(step + rise).max(step.max(step + rise).min(k.zero));
-            add(&mut high.jumps, [edge.d * jump, edge.d * (j.u - i.u), edge.d * (j.v - i.v)]);
+            let beta = edge.weight(skew, cx, cy);
+            let level_step = edge.star_j - edge.star_i;
+            add(
+                &mut high.curvatures,
+                [beta * step, beta * level_step, beta * (j.u - i.u), beta * (j.v - i.v)],
+            );
 
             // The sum of (6.21) and (6.22) is U_i + (visc_ij − (f_j − f_i) · c_ij) / 2 d_ij.
             let flat = k.half * k.g * step * (i.h + j.h);
@@ -244,7 +251,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         }
         if banked {
             // The wet edges make up for the part of the surface's slope that the banks left out.
-            let ([x, y], scale) = (sums.pressure, k.of(2.0) / perimeter.max(k.tiny));
+            let ([x, y], scale) = (sums.pressure, k.of(BANK_GAIN) / perimeter.max(k.tiny));
             let lost = [banks[0] * x + banks[1] * y, banks[1] * x + banks[2] * y];
             sums.pressure = [x + scale * lost[0], y + scale * lost[1]];
         }

@@ -47,8 +47,10 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         // Entropies and the residual are twice what the paper has; their ratio is the same.
         let (mut entropy_low, mut entropy_high) = (own_entropy, own_entropy);
         let mut convergence = k.zero;
+        // The size of the weights.
+        let mut unit = if settings.weighted() { k.zero } else { k.one };
         let state = self.state.table();
-        for (slot, (picks, geometry)) in rows.slots().zip(rows.edges(&model.graph.geometry)) {
+        for (picks, geometry) in rows.edges(&model.graph.geometry) {
             let j = State::from_record(rows.gather(state, picks));
             let geometry = rows.planes(geometry);
             let mut edge = Edge::new(k, i, j, geometry);
@@ -65,10 +67,14 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             supply += viscous.max(k.zero);
             deepest = deepest.max(j.h);
 
-            let weighted = match !PLAIN && settings.weighted() {
-                true => rows.planes(&model.graph.weights[slot])[0] * step,
-                false => step,
-            };
+            let mut weighted = step;
+            if !PLAIN && settings.weighted() {
+                let skew = rows.planes(&model.graph.skews[rows.slice]);
+                // At a boundary, only weights of both signs could preserve linearity.
+let beta = edge.weight(skew, geometry[0], geometry[1]);
+weighted = step * beta.max(k.half * edge.size);
+                unit = unit.max(edge.size);
+            }
             net += weighted;
             variation += weighted.abs();
 
@@ -88,7 +94,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         }
 
         // (5.2) and (5.4). The floor keeps round-off from reading as an extremum.
-        let alpha = net.abs() / (variation + k.of(1e-4) * deepest).max(k.tiny);
+        let alpha = net.abs() / (variation + k.of(1e-4) * unit * deepest).max(k.tiny);
         let base = (alpha - k.splat(params.alpha_floor)).max(k.zero) * k.splat(params.alpha_scale);
         let mut smoothness = base;
         for _ in 1..settings.power {

@@ -48,7 +48,6 @@ impl Buffers {
                 ("geometry", edges * 4 * real),
                 ("links", edges * 2 * real),
                 ("viscous", edges * 2 * real),
-                ("weights", if model.settings.weighted() { edges * real } else { real }),
             ]);
         }
         sizes

@@ -14,9 +14,10 @@ const MOST_GROUPS: usize = 65_535;
 const MOST_SLOTS: usize = 0x7fff;
 
 /// The arrays of planes, in their order within a window's buffer, and each one's count of planes.
-pub const PLANES: [(&str, usize); 8] = [
+pub const PLANES: [(&str, usize); 9] = [
     ("TERRAIN", 2),
     ("WALLS", 2),
+    ("SKEWS", 2),
     ("CARRY", 1),
     ("LOW", 4),
     ("BOUNDS", 5),

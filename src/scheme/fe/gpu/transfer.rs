@@ -89,9 +89,7 @@ impl Transfer<'_> {
         }
         self.planes("TERRAIN", &model.terrain)?;
         self.planes("WALLS", &rim.walls)?;
-        if model.settings.weighted() {
-            self.edges("weights", &graph.weights, None)?;
-        }
+        self.planes("SKEWS", &graph.skews)?;
         self.edges("geometry", &graph.geometry, Some(&graph.columns))?;
         self.edges("links", &graph.masses, Some(&graph.columns))
     }
