@@ -59,7 +59,7 @@ fn indicate(row: Row) -> real {
 
         var weighted = step;
         if WEIGHTED {
-            weighted = step * max(edge_weight(edge, skew_of(row), entry.numbers.xy), 0.5 * edge.size);
+            weighted = step * edge_weight(edge, skew_of(row), entry.numbers.xy);
             unit = max(unit, edge.size);
         }
         net += weighted;

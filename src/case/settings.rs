@@ -19,13 +19,14 @@ pub struct SchemeSettings {
     /// α₀ and p in ψ = ((α − α₀)₊ / (1 − α₀))^p.
     pub alpha0: f64,
     pub power: u32,
-    pub weights: Weights,
+    /// By default linear for `alpha`, whose accuracy rests on them, and else uniform.
+    pub weights: Option<Weights>,
 }
 
 impl SchemeSettings {
     /// Whether the smoothness indicator needs a weight on each edge.
     pub fn weighted(&self) -> bool {
-        self.weights == Weights::Linear
+        self.weights.map_or(self.name == Method::Alpha, |weights| weights == Weights::Linear)
     }
 }
 
@@ -40,9 +41,9 @@ impl Default for SchemeSettings {
             residual: Residual::Flat,
             friction: FrictionStep::Implicit,
             relax: 0.05,
-            alpha0: 0.0,
+            alpha0: 0.1,
             power: 2,
-            weights: Weights::Uniform,
+            weights: None,
         }
     }
 }

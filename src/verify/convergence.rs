@@ -1,9 +1,8 @@
 //! A paper's table of errors on ever finer meshes, run again.
 
 use super::row::{MARGIN, Row};
-use super::runner::{Runner, Source};
+use super::runner::{Finished, Runner, Source};
 use crate::Result;
-use crate::run::errors::Errors;
 use std::collections::BTreeMap;
 
 /// A rate of convergence may fall this far below the paper's.
@@ -14,12 +13,46 @@ const COARSE: usize = 2;
 pub type Counts = [usize; 5];
 pub type Figures = [f64; 5];
 
-#[derive(Debug, Clone, Copy)]
+/// The norms at the nodes are for columns whose figures are smaller than the error of merely
+/// interpolating the exact solution, and so cannot have been taken between the nodes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Norm {
     L1,
     L2,
-    /// At the nodes: the papers' maxima are below the error of interpolation between them.
     Max,
+    NodalL1,
+    NodalMax,
+}
+
+impl Norm {
+    fn name(self) -> &'static str {
+        ["L1", "L2", "max", "nodal L1", "nodal max"][self as usize]
+    }
+
+    fn by_quadrature(self) -> Self {
+        match self {
+            Self::NodalL1 => Self::L1,
+            Self::NodalMax => Self::Max,
+            other => other,
+        }
+    }
+}
+
+/// The error in depth, in each norm.
+fn measure(flow: &Finished) -> Result<[f64; 5]> {
+    let (depth, problem) = (flow.errors()?.depth, &flow.case.problem);
+    let exact: Vec<_> = (problem.mesh.points().iter().zip(&problem.bed))
+        .filter_map(|(&point, &bed)| Some(flow.case.exact.as_ref()?.depth(point, bed, problem.end)))
+        .collect();
+    let (mut error, mut whole) = (0.0, 0.0);
+    for element in problem.mesh.elements() {
+        problem.mesh.quadrature(element, |at| {
+            error += at.weight
+                * at.location.interpolate(|node| flow.end.state[node][0] - exact[node]).abs();
+            whole += at.weight * at.location.interpolate(|node| exact[node]);
+        });
+    }
+    Ok([depth.l1, depth.l2, depth.max, error / whole, depth.max_at_nodes])
 }
 
 /// One column of a table.
@@ -56,7 +89,7 @@ fn scaled((counts, errors): (Counts, Figures), nodes: usize) -> f64 {
 impl Study<'_> {
     pub fn run(&self, runner: &Runner) -> Result<Vec<Row>> {
         let meshes = if runner.coarse { COARSE } else { self.nodes.len() };
-        let mut known = BTreeMap::<_, Errors>::new();
+        let mut known = BTreeMap::new();
         let mut rows = Vec::new();
         for column in self.columns {
             let mut ours = Vec::new();
@@ -66,32 +99,28 @@ impl Study<'_> {
                     let size = format!("mesh.rectangle.nodes={nodes}");
                     let fine = if mesh + 2 >= self.nodes.len() { self.fine } else { &[] };
                     let overrides = [column.overrides, fine, &[&size]].concat();
-                    known.insert(key, runner.run(self.source, &overrides)?.errors()?);
+                    known.insert(key, measure(&runner.run(self.source, &overrides)?)?);
                 }
-                let depth = &known[&key].depth;
-                ours.push(match column.norm {
-                    Norm::L1 => depth.l1,
-                    Norm::L2 => depth.l2,
-                    Norm::Max => depth.max_at_nodes,
-                });
+                ours.push(known[&key][column.norm as usize]);
             }
             rows.extend(self.judge(column, &ours));
-            if let Norm::Max = column.norm {
-                rows.extend(self.nodes[..meshes].iter().map(|&nodes| {
-                    let error = known[&(column.overrides, nodes)].depth.max;
+            let norm = column.norm.by_quadrature();
+            rows.extend(self.nodes[..meshes].iter().filter(|_| norm != column.norm).map(
+                |&nodes| {
+                    let error = known[&(column.overrides, nodes)][norm as usize];
                     Row::new(
-                        format!("{}, max by quadrature", column.method),
+                        format!("{}, {}", column.method, norm.name()),
                         format!("{nodes} nodes"),
                         error,
                     )
-                }));
-            }
+                },
+            ));
         }
         Ok(rows)
     }
 
     fn judge(&self, column: &Column, ours: &[f64]) -> Vec<Row> {
-        let series = format!("{}, {:?}", column.method, column.norm).replace("Max", "nodal max");
+        let series = format!("{}, {}", column.method, column.norm.name());
         let between = |from: usize, to: usize, errors: &[f64]| {
             rate([self.nodes[from], self.nodes[to]], [errors[from], errors[to]])
         };

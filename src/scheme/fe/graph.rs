@@ -14,9 +14,6 @@ use std::ops::Range;
 /// scatter a slice's nodes, so that a little water wakes more land.
 const SORTED_RUN: usize = 8 * SLICE;
 
-/// A straight boundary has a skew of about 1.3, and a corner a little more.
-const MOST_SKEW: f64 = 2.0;
-
 /// Which node each row is, and where each slice's edges are. It is cheap to make, and tells the
 /// size of everything else.
 #[derive(Debug, Clone)]
@@ -181,15 +178,18 @@ impl<'a> Assembler<'a> {
                 *equation = [0, 1, 2].map(|n| equation[n] + reach * terms[n]);
             }
         }
-        let [[a, b, x], [c, d, y]] = system;
-        let skew = [x * d - b * y, a * y - x * c].map(|part| part / (a * d - b * c));
-        // A sliver of a stencil would need huge weights of both signs.
-        let size = skew[0].hypot(skew[1]);
-        if size.is_finite() {
-            skew.map(|part| part * MOST_SKEW / size.max(MOST_SKEW))
-        } else {
-            [0.0; 2]
+        let [[a, b, mut x], [c, d, mut y]] = system;
+        // Σ c_ij is zero inside, and normal to a boundary. There only the sum along it can vanish.
+        let [nx, ny] =
+            [0, 1].map(|axis| edges.iter().map(|edge| edge.coupling.c[axis]).sum::<f64>());
+        if nx * nx + ny * ny > 1e-12 * (a + d) {
+            let across = (x * nx + y * ny) / (nx * nx + ny * ny);
+            (x, y) = (x - across * nx, y - across * ny);
         }
+        let skew = [x * d - b * y, a * y - x * c].map(|part| part / (a * d - b * c));
+        // A longer one would make weights negative.
+        let size = (skew[0] * skew[0] + skew[1] * skew[1]).sqrt();
+        if size.is_finite() { skew.map(|part| part / size.max(1.0)) } else { [0.0; 2] }
     }
 
     /// Fills `edges` in the order of their columns, and returns the lumped mass. An edge has at

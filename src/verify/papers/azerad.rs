@@ -62,10 +62,15 @@ fn column(
 }
 
 /// The L1 and L2 errors of `alpha`, then those of `gms`.
-fn bump(runner: &Runner, source: Source, [a, b, c, d]: [Figures; 4]) -> Result<Vec<Row>> {
-    let (alpha, gms) = (&["scheme.name=alpha", "scheme.weights=linear"], &["scheme.name=gms"]);
+fn bump(
+    runner: &Runner,
+    source: Source,
+    first: Norm,
+    [a, b, c, d]: [Figures; 4],
+) -> Result<Vec<Row>> {
+    let (alpha, gms) = (&["scheme.name=alpha"], &["scheme.name=gms"]);
     let columns = &[
-        column("alpha", alpha, L1, a),
+        column("alpha", alpha, first, a),
         column("alpha", alpha, L2, b),
         column("gms", gms, L1, c),
         column("gms", gms, L2, d),
@@ -80,7 +85,7 @@ fn subcritical(runner: &Runner) -> Result<Vec<Row>> {
         [4.99e-3, 3.39e-3, 1.95e-3, 1.03e-3, 5.19e-4],
         [9.57e-3, 6.36e-3, 3.62e-3, 1.90e-3, 9.57e-4],
     ];
-    bump(runner, source!("papers/bump-subcritical.json"), paper)
+    bump(runner, source!("papers/bump-subcritical.json"), Norm::NodalL1, paper)
 }
 
 fn transcritical(runner: &Runner) -> Result<Vec<Row>> {
@@ -90,7 +95,7 @@ fn transcritical(runner: &Runner) -> Result<Vec<Row>> {
         [1.63e-1, 9.09e-2, 4.67e-2, 2.35e-2, 1.17e-2],
         [1.57e-1, 8.73e-2, 4.49e-2, 2.27e-2, 1.13e-2],
     ];
-    bump(runner, source!("papers/bump-transcritical.json"), paper)
+    bump(runner, source!("papers/bump-transcritical.json"), L1, paper)
 }
 
 fn jump(runner: &Runner) -> Result<Vec<Row>> {
@@ -100,7 +105,7 @@ fn jump(runner: &Runner) -> Result<Vec<Row>> {
         [7.40e-2, 4.43e-2, 2.71e-2, 1.74e-2, 1.15e-2],
         [1.12e-1, 8.60e-2, 7.71e-2, 7.19e-2, 6.54e-2],
     ];
-    bump(runner, source!("papers/bump-jump.json"), paper)
+    bump(runner, source!("papers/bump-jump.json"), L1, paper)
 }
 
 fn ritter(runner: &Runner) -> Result<Vec<Row>> {
@@ -127,7 +132,7 @@ fn thacker(runner: &Runner) -> Result<Vec<Row>> {
     let hydrostatic = &[PRINTED, "scheme.name=hydrostatic"];
     let columns = &[
         column("ev", &[PRINTED], L1, second_order),
-        column("alpha", &[PRINTED, "scheme.name=alpha", "scheme.weights=linear"], L1, second_order),
+        column("alpha", &[PRINTED, "scheme.name=alpha"], L1, second_order),
         column(
             "gms",
             &[PRINTED, "scheme.name=gms"],

@@ -70,9 +70,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             let mut weighted = step;
             if !PLAIN && settings.weighted() {
                 let skew = rows.planes(&model.graph.skews[rows.slice]);
-                // At a boundary, only weights of both signs could preserve linearity.
-let beta = edge.weight(skew, geometry[0], geometry[1]);
-weighted = step * beta.max(k.half * edge.size);
+                weighted = step * edge.weight(skew, geometry[0], geometry[1]);
                 unit = unit.max(edge.size);
             }
             net += weighted;
