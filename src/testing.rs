@@ -1,5 +1,8 @@
-//! Support for tests that need something the repository does not hold.
+//! Support for tests: outside data, adapters, and small cases.
 
+use crate::case::Case;
+use crate::scheme::fe::Adapter;
+use crate::scheme::{Backend, Engine, Precision};
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -32,3 +35,56 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Default::default()
     }
 }
+
+/// A graphics adapter, with f64 if `double`. Where there is none, this has called [`skip`].
+pub fn adapter(double: bool) -> Option<Adapter> {
+    Adapter::choose(None, double).inspect_err(|error| skip(&error.to_string())).ok()
+}
+
+/// On one thread, since tests run side by side.
+pub fn engine(backend: Backend, precision: Precision) -> Engine {
+    Engine { backend, precision: Some(precision), threads: Some(1), adapter: None }
+}
+
+/// Every back end, in both precisions between them.
+pub fn engines() -> Vec<Engine> {
+    let mut all =
+        vec![engine(Backend::Reference, Precision::F64), engine(Backend::Cpu, Precision::F32)];
+    all.extend(adapter(false).map(|_| engine(Backend::Gpu, Precision::F32)));
+    all
+}
+
+pub fn case(text: &str, overrides: &[&str]) -> Case {
+    let overrides: Vec<_> = overrides.iter().map(ToString::to_string).collect();
+    Case::parse(text, "case.json".as_ref(), &overrides).unwrap()
+}
+
+/// Settings that between them take every branch of the main scheme.
+pub const VARIANTS: &[&[&str]] = &[
+    &[],
+    &["scheme.mass=lumped", "scheme.stepper=ssprk33", "scheme.friction=explicit"],
+    &["scheme.limiter=depth", "scheme.residual=bed", "scheme.stepper=ssprk43"],
+    &["scheme.limiter=none", "scheme.weights=linear"],
+    &["scheme.residual=none", "scheme.alpha0=0.25", "scheme.power=4"],
+    &["scheme.name=alpha"],
+    &["scheme.name=gms"],
+    &["scheme.name=hydrostatic"],
+];
+
+/// A small case with a moving shore, friction, gauges and every kind of boundary.
+pub const BUSY: &str = r#"{
+    "mesh": {"rectangle": {"x": [0, 40], "y": [0, 20], "nodes": 700}},
+    "bed": "x / 30 + 0.8 * sin(x / 3) * cos(y / 4)",
+    "initial": {"level": "if(x < 12, 1.8, 0.9)", "qy": "0.2 * sin(x)"},
+    "friction": {"manning": "0.02 + y / 1000"},
+    "boundaries": [
+        {"on": "x < 1e-6 && y < 6", "type": "state", "depth": 1.2, "qx": "1 + t / 10"},
+        {"on": "x < 1e-6 && y < 12", "type": "discharge", "unit": "sin(3 * t)"},
+        {"on": "x > 40 - 1e-6 && y < 12", "type": "discharge", "total": [[0, 0], [1, 9], [3, 2]]},
+        {"on": "y < 1e-6 && x > 25", "type": "natural"},
+        {"on": "y < 1e-6 && x > 10", "type": "depth", "value": 0.5},
+        {"on": "y > 20 - 1e-6 && x > 20", "type": "level", "value": "1 + 0.3 * sin(t)"}
+    ],
+    "gauges": [{"name": "a", "x": 10, "y": 5}, {"name": "b", "x": 30, "y": 12}],
+    "time": {"end": 3}
+}"#;

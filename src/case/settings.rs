@@ -16,14 +16,18 @@ pub struct SchemeSettings {
     pub friction: FrictionStep,
     /// The share by which the limiter widens its bound on the kinetic energy.
     pub relax: f64,
-    /// α₀ and p in ψ = ((α − α₀)₊ / (1 − α₀))^p.
-    pub alpha0: f64,
+    /// α₀ and p in ψ = ((α − α₀)₊ / (1 − α₀))^p. By default α₀ is 0.1 for `alpha`, and else 0.
+    pub alpha0: Option<f64>,
     pub power: u32,
     /// By default linear for `alpha`, whose accuracy rests on them, and else uniform.
     pub weights: Option<Weights>,
 }
 
 impl SchemeSettings {
+    pub fn alpha_floor(&self) -> f64 {
+        self.alpha0.unwrap_or(if self.name == Method::Alpha { 0.1 } else { 0.0 })
+    }
+
     /// Whether the smoothness indicator needs a weight on each edge.
     pub fn weighted(&self) -> bool {
         self.weights.map_or(self.name == Method::Alpha, |weights| weights == Weights::Linear)
@@ -41,7 +45,7 @@ impl Default for SchemeSettings {
             residual: Residual::Flat,
             friction: FrictionStep::Implicit,
             relax: 0.05,
-            alpha0: 0.1,
+            alpha0: None,
             power: 2,
             weights: None,
         }

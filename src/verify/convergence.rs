@@ -3,7 +3,7 @@
 use super::row::{MARGIN, Row};
 use super::runner::{Finished, Runner, Source};
 use crate::Result;
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 /// A rate of convergence may fall this far below the paper's.
 const RATE_MARGIN: f64 = 0.2;
@@ -95,11 +95,11 @@ impl Study<'_> {
             let mut ours = Vec::new();
             for (mesh, nodes) in self.nodes.into_iter().enumerate().take(meshes) {
                 let key = (column.overrides, nodes);
-                if !known.contains_key(&key) {
+                if let Entry::Vacant(unknown) = known.entry(key) {
                     let size = format!("mesh.rectangle.nodes={nodes}");
                     let fine = if mesh + 2 >= self.nodes.len() { self.fine } else { &[] };
                     let overrides = [column.overrides, fine, &[&size]].concat();
-                    known.insert(key, measure(&runner.run(self.source, &overrides)?)?);
+                    unknown.insert(measure(&runner.run(self.source, &overrides)?)?);
                 }
                 ours.push(known[&key][column.norm as usize]);
             }

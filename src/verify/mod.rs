@@ -8,6 +8,8 @@ pub mod papers;
 mod plot;
 mod row;
 mod runner;
+#[cfg(test)]
+mod tests;
 
 pub use row::{Outcome, Row, Verdict};
 pub use runner::Runner;

@@ -2,7 +2,7 @@
 
 use crate::case::Case;
 use crate::run::errors::{Errors, errors};
-use crate::scheme::{self, Device, Engine, Snapshot, StepLog};
+use crate::scheme::{self, Device, Engine, Progress, Snapshot, StepLog};
 use crate::{Error, Result, run};
 use std::path::Path;
 
@@ -31,6 +31,7 @@ pub struct Finished {
     pub start: Snapshot,
     pub end: Snapshot,
     pub log: StepLog,
+    pub progress: Progress,
 }
 
 impl Runner<'_> {
@@ -39,8 +40,8 @@ impl Runner<'_> {
         let mut solver = scheme::solver(&case.problem, &self.engine)?;
         (self.announce)(&case, &solver.device());
         let start = solver.snapshot(None)?;
-        let (end, log, _) = run::to_end(&case.problem, solver.as_mut())?;
-        Ok(Finished { case, start, end, log })
+        let (end, log, progress) = run::to_end(&case.problem, solver.as_mut())?;
+        Ok(Finished { case, start, end, log, progress })
     }
 }
 

@@ -15,6 +15,8 @@ mod profile;
 mod records;
 mod rim;
 mod stepper;
+#[cfg(test)]
+mod tests;
 
 use super::{Backend, Engine, Precision};
 use crate::case::Problem;

@@ -6,11 +6,12 @@ use crate::verify::runner::{Finished, source};
 use crate::verify::{Row, Runner};
 
 /// No depth is negative, and no water is lost.
-fn soundness(runner: &Runner, series: &str, flow: &Finished) -> [Row; 2] {
+fn soundness(runner: &Runner, series: &str, flow: &Finished) -> [Row; 3] {
     let most = if runner.engine.precision == Some(Precision::F32) { 1e-5 } else { 1e-12 };
     [
         Row::new(series, "least depth, m", flow.end.min_depth).at_least(0.0),
         Row::new(series, "volume error", flow.imbalance()).at_most(most),
+        Row::new(series, "steps redone", flow.progress.redone as f64),
     ]
 }
 

@@ -60,7 +60,7 @@ fn residuals(
 #[test]
 fn the_exact_solutions_solve_the_equations() {
     let small = [1e-3, 1e-3];
-    let checks: [(Source, &[&str], &[[f64; 3]], [f64; 2]); 11] = [
+    let checks: [(Source, &[&str], &[_], _); 11] = [
         (source!("papers/ritter.json"), &[], &[[4.5, 0.5, 3.0], [6.0, 0.5, 5.0]], small),
         (source!("papers/sliding.json"), &[], &[[7.0, 0.5, 1.0]], small),
         (source!("papers/rough-channel.json"), &[], &[[4.0, 0.5, 1.0], [15.0, 0.5, 1.0]], small),

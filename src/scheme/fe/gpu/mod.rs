@@ -7,6 +7,8 @@ mod kernels;
 mod plan;
 mod profile;
 mod source;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 use super::ledger::Ledger;

@@ -1,0 +1,115 @@
+//! The shaders, with no GPU, and the limits of a device, with one.
+
+use super::kernels::bindings;
+use super::source::source;
+use super::{Gpu, Target};
+use crate::case::Problem;
+use crate::lanes::Real;
+use crate::scheme::fe::Costs;
+use crate::scheme::fe::graph::Ordering;
+use crate::scheme::fe::model::Model;
+use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::records::{Clock, Forcing, Knot, Opening, Params, Port, Record, Stage, Tap};
+use crate::testing::{BUSY, VARIANTS, adapter, case};
+use naga::back::{hlsl, msl, spv};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+fn model<T: Real>(problem: &Problem) -> Model<T> {
+    Model::new(problem, Ordering::new(&problem.mesh))
+}
+
+fn parse<T: Real>(pass: Pass, model: &Model<T>) -> (naga::Module, naga::valid::ModuleInfo) {
+    let text = source(pass, model);
+    let module = naga::front::wgsl::parse_str(&text)
+        .unwrap_or_else(|e| panic!("{}", e.emit_to_string(&text)));
+    let capabilities = if T::DOUBLE { Capabilities::FLOAT64 } else { Capabilities::empty() };
+    let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
+    (module, info.unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text))))
+}
+
+#[test]
+fn every_shader_translates_for_vulkan_metal_and_directx_within_the_default_limits() {
+    for variant in VARIANTS {
+        let problem = case(BUSY, variant).problem;
+        let (single, double) = (model::<f32>(&problem), model::<f64>(&problem));
+        for pass in Pass::ALL {
+            let (module, info) = parse(pass, &double);
+            spv::write_vec(&module, &info, &Default::default(), None).unwrap();
+
+            let (module, info) = parse(pass, &single);
+            spv::write_vec(&module, &info, &Default::default(), None).unwrap();
+            let options = msl::Options { lang_version: (2, 0), ..Default::default() };
+            msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+            let (options, pipeline, mut text) =
+                (Default::default(), Default::default(), String::new());
+            hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
+
+            let stored = bindings(&module).into_iter().filter(|(_, entry)| {
+                !matches!(
+                    entry.ty,
+                    wgpu::BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, .. }
+                )
+            });
+            assert!(
+                stored.count() as u32
+                    <= wgpu::Limits::default().max_storage_buffers_per_shader_stage
+            );
+        }
+    }
+}
+
+fn check_layouts<T: Real>() {
+    fn check<R: Record>(module: &naga::Module, name: &str) {
+        let (_, found) =
+            module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
+        let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name}") };
+        let fields: Vec<_> =
+            members.iter().map(|m| (m.name.as_deref().unwrap(), m.offset as usize)).collect();
+        assert_eq!((fields, *span as usize), (R::layout(), size_of::<R>()), "{name}");
+        let mut bytes = Vec::new();
+        R::read(&vec![7; size_of::<R>()]).write(&mut bytes);
+        assert_eq!(bytes.len(), size_of::<R>(), "{name} has padding");
+    }
+    let (module, _) = parse(Pass::Clock, &model::<T>(&case(BUSY, &[]).problem));
+    check::<Params<T>>(&module, "Params");
+    check::<Clock<T>>(&module, "Clock");
+    check::<Stage<T>>(&module, "Stage");
+    check::<Port<T>>(&module, "Port");
+    check::<Opening<T>>(&module, "Opening");
+    check::<Knot<T>>(&module, "Knot");
+    check::<Forcing<T>>(&module, "Forcing");
+    check::<Tap<T>>(&module, "Tap");
+}
+
+#[test]
+fn records_are_laid_out_as_the_shaders_expect() {
+    check_layouts::<f32>();
+    check_layouts::<f64>();
+}
+
+#[test]
+fn a_stage_keeps_to_its_budget() {
+    let problem = case(crate::verify::bench::BASIN, &["mesh.rectangle.nodes=20000"]).problem;
+    let costs = Costs::new(&model::<f32>(&problem));
+    assert!(costs.dispatches_per_stage <= 5.0);
+    assert!(costs.traffic.iter().map(|pass| pass.1).sum::<f64>() <= 750.0);
+    assert!(costs.bytes <= 500 * 20_000);
+}
+
+#[test]
+fn small_bindings_split_the_mesh_and_change_no_bit() {
+    let Some(adapter) = adapter(false) else { return };
+    let problem = case(BUSY, &[]).problem;
+    let run = |binding_limit| {
+        let mut gpu =
+            Gpu::<f32>::new(&problem, &Target { binding_limit, ..adapter.clone().into() })?;
+        let (end, log, _) = crate::run::to_end(&problem, &mut gpu)?;
+        crate::Result::Ok((gpu.kernels.buffers.windows.len(), format!("{end:?} {log:?}")))
+    };
+    let (whole, split) = (run(1 << 27).unwrap(), run(1 << 14).unwrap());
+    assert!(whole.0 == 1 && split.0 > 3 && whole.1 == split.1);
+
+    let refusal = run(1 << 12).unwrap_err();
+    assert_eq!(refusal.exit_code(), 2);
+    assert!(refusal.to_string().contains("can take 256"), "{refusal}");
+}

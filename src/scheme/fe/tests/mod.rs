@@ -1,0 +1,124 @@
+//! What must hold of the scheme, on every back end.
+
+mod boundaries;
+mod graph;
+mod properties;
+mod random;
+mod rest;
+mod stepping;
+
+use crate::case::Problem;
+use crate::scheme::{self, Backend, Engine, Precision, Progress, Snapshot, StepLog};
+use crate::testing::{case, engine, engines};
+
+/// A run from its start to its end.
+struct Flow {
+    start: Snapshot,
+    end: Snapshot,
+    log: StepLog,
+    progress: Progress,
+}
+
+impl Flow {
+    fn new(problem: &Problem, engine: &Engine) -> Self {
+        let mut solver = scheme::solver(problem, engine).unwrap();
+        let start = solver.snapshot(None).unwrap();
+        let (end, log, progress) = crate::run::to_end(problem, solver.as_mut()).unwrap();
+        Self { start, end, log, progress }
+    }
+
+    /// The water that is unaccounted for, over all that there has been.
+    fn imbalance(&self) -> f64 {
+        let [entered, left] =
+            [0, 1].map(|way| self.end.exchanged.iter().map(|e| e[way]).sum::<f64>());
+        ((self.end.volume + left) / (self.start.volume + entered) - 1.0).abs()
+    }
+
+    fn max_discharge(&self) -> f64 {
+        self.end.state.iter().map(|[_, qx, qy]| qx.hypot(*qy)).fold(0.0, f64::max)
+    }
+}
+
+/// The first figure in f32, and the second in f64.
+fn by_precision(engine: &Engine, single: f64, double: f64) -> f64 {
+    if engine.precision == Some(Precision::F32) { single } else { double }
+}
+
+fn mounds(overrides: &[&str]) -> Problem {
+    let overrides = [&["mesh.rectangle.nodes=900", "time.end=12"], overrides].concat();
+    case(include_str!("../../../../cases/three-mounds.json"), &overrides).problem
+}
+
+#[test]
+fn every_variant_keeps_its_water_and_its_depths_positive() {
+    for variant in crate::testing::VARIANTS {
+        let problem = mounds(variant);
+        for precision in [Precision::F32, Precision::F64] {
+            let engine = engine(Backend::Cpu, precision);
+            let flow = Flow::new(&problem, &engine);
+            assert_eq!(flow.end.min_depth, 0.0, "{variant:?}");
+            // Clipping a negative depth would show here as water gained.
+            let imbalance = flow.imbalance();
+            assert!(imbalance < by_precision(&engine, 1e-7, 1e-14), "{variant:?}: {imbalance}");
+            assert!(
+                flow.end.arrival.iter().filter(|time| **time > 0.0).count() > 300,
+                "{variant:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn threads_and_vectors_change_no_bit() {
+    let problem = mounds(&["mesh.rectangle.nodes=4000", "time.end=5"]);
+    let bits = |engine: Engine| {
+        let Flow { end, log, progress, .. } = Flow::new(&problem, &engine);
+        format!("{end:?} {log:?} {progress:?}").replace("-0.0,", "0.0,").replace("-0.0]", "0.0]")
+    };
+    let on =
+        |threads, precision| Engine { threads: Some(threads), ..engine(Backend::Cpu, precision) };
+    let single = bits(on(1, Precision::F32));
+    for threads in [2, 3, 7] {
+        assert!(bits(on(threads, Precision::F32)) == single, "{threads} threads");
+    }
+    assert!(bits(on(2, Precision::F64)) == bits(engine(Backend::Reference, Precision::F64)));
+}
+
+#[test]
+fn gauges_and_maxima_see_every_step() {
+    let mut problem = mounds(&[]);
+    let node = problem.gauges[1].location.nodes[0];
+    problem.gauges[1].location.weights = [1.0, 0.0, 0.0, 0.0];
+    for engine in engines() {
+        let Flow { end, log, progress, .. } = Flow::new(&problem, &engine);
+        assert_eq!((log.times.len() as u64, log.times.last()), (progress.steps, Some(&12.0)));
+        let depths = || log.readings.chunks(problem.gauges.len()).map(|gauges| gauges[1][0]);
+        let node = node as usize;
+        assert_eq!(depths().fold(0.0, f64::max), end.max_depth[node], "{engine:?}");
+        assert!(end.max_depth[node] > end.state[node][0]);
+        let arrival = log.times[depths().position(|depth| depth > problem.wet_depth).unwrap()];
+        assert!((arrival - end.arrival[node]).abs() < 1e-6, "{engine:?}");
+    }
+}
+
+#[test]
+fn map_coordinates_and_altitude_change_nothing() {
+    let text = r#"{
+        "mesh": {"rectangle": {"x": [0, 8], "y": [0, 2], "cells": [32, 8], "shape": "triangle"}},
+        "define": {"x0": 0, "z0": 0},
+        "bed": "z0 + (x - x0) / 16",
+        "initial": {"depth": "if(x - x0 < 2.1, 0.3, 0)"},
+        "time": {"end": 2}
+    }"#;
+    let far = [
+        "mesh.rectangle.x=[500000, 500008]",
+        "mesh.rectangle.y=[6000000, 6000002]",
+        "define.x0=500000",
+        "define.z0=3000",
+    ];
+    for engine in engines() {
+        let [here, there] =
+            [&[][..], &far].map(|keys| Flow::new(&case(text, keys).problem, &engine));
+        assert_eq!(here.end.state, there.end.state, "{engine:?}");
+    }
+}

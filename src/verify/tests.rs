@@ -1,0 +1,119 @@
+//! The checks themselves pass, and fail when they should.
+
+use super::compare::{Comparison, compare};
+use super::runner::source;
+use super::{Runner, Verdict, papers};
+use crate::lanes::Real;
+use crate::scheme::fe::Target;
+use crate::scheme::{Backend, Engine, Precision};
+use crate::testing::{BUSY, VARIANTS, adapter, case, data, engine};
+
+fn runner(engine: Engine) -> Runner<'static> {
+    Runner { engine, coarse: true, announce: &|_, _| {} }
+}
+
+fn assert_passes(engine: Engine, wanted: impl Fn(&str) -> bool) {
+    let runner = runner(engine);
+    for experiment in papers::experiments(None).unwrap().into_iter().filter(|one| wanted(one.name))
+    {
+        let rows = experiment.run(&runner).unwrap().rows;
+        let failed: Vec<_> = rows.iter().filter(|row| row.verdict == Verdict::Failed).collect();
+        assert!(!rows.is_empty() && failed.is_empty(), "{}: {failed:#?}", experiment.name);
+    }
+}
+
+#[test]
+fn the_coarse_rows_pass_on_the_cpu() {
+    assert_passes(engine(Backend::Cpu, Precision::F64), |name| name != "malpasset");
+}
+
+#[test]
+fn the_coarse_rows_pass_on_the_gpu() {
+    let Some(_) = adapter(false) else { return };
+    assert_passes(engine(Backend::Gpu, Precision::F32), |name| name != "malpasset");
+}
+
+#[test]
+fn malpasset_is_within_a_metre_of_the_paper() {
+    let Some(_) = data("malpasset/mal_50sec.3dm") else { return };
+    assert_passes(engine(Backend::Cpu, Precision::F32), |name| name == "malpasset");
+    let Some(_) = adapter(false) else { return };
+    assert_passes(engine(Backend::Gpu, Precision::F32), |name| name == "malpasset");
+}
+
+#[test]
+fn the_small_malpasset_mesh_needs_few_stages_and_stays_slow() {
+    let Some(_) = data("malpasset/geo_malpasset-small.slf") else { return };
+    let flow = runner(engine(Backend::Cpu, Precision::F32))
+        .run(source!("malpasset-small.json"), &[])
+        .unwrap();
+    assert!(flow.progress.stages <= 45_000, "{:?}", flow.progress);
+    assert!(flow.end.max_speed.iter().all(|&speed| speed <= 45.0));
+    assert!(flow.imbalance() < 1e-5 && flow.end.min_depth == 0.0);
+}
+
+fn compared<T: Real>(overrides: &[&str], edit: fn(String) -> String) -> Option<Comparison> {
+    let target = Target { edit, ..adapter(T::DOUBLE)?.into() };
+    Some(compare::<T>(&case(BUSY, overrides).problem, &target, &|_| None).unwrap())
+}
+
+fn replaced(text: String, from: &str, to: &str) -> String {
+    text.replace(from, to)
+}
+
+#[test]
+fn every_variant_agrees_with_its_twin() {
+    let double = compared::<f64>(&[], |text| text);
+    let others = [&["friction={\"linear\": 0.4}"][..], &["friction.exponent=1.4"]];
+    let single =
+        VARIANTS.iter().chain(&others).map(|variant| compared::<f32>(variant, |text| text));
+    for comparison in single.chain([double]).flatten() {
+        assert!(comparison.passed, "{comparison:#?}");
+        // This driver neither fuses nor approximates.
+        if comparison.adapter.contains("llvmpipe") {
+            let differing: Vec<_> =
+                comparison.outputs.iter().filter(|o| o.identical < o.values).collect();
+            assert!(differing.is_empty(), "{differing:#?}");
+        }
+    }
+}
+
+#[test]
+fn compare_names_a_kernel_that_is_wrong() {
+    let faults: [(_, fn(_) -> _); 4] = [
+        ("viscosity", |text| replaced(text, "1e-4 * unit", "2e-4 * unit")),
+        ("flux", |text| replaced(text, "BANK_GAIN / max", "0.99 * BANK_GAIN / max")),
+        ("antidiffusion", |text| {
+            replaced(text, "gains += max(flux.x, 0.0)", "gains += abs(flux.x)")
+        }),
+        ("limiter", |text| {
+            replaced(text, "(1.0 / mass) * limited(row)", "(1.01 / mass) * limited(row)")
+        }),
+    ];
+    for (pass, edit) in faults {
+        let Some(comparison) = compared::<f32>(&[], edit) else { return };
+        let mut wrong: Vec<_> =
+            comparison.outputs.iter().filter(|o| !o.holds()).map(|o| o.pass).collect();
+        wrong.dedup();
+        assert_eq!((comparison.passed, wrong), (false, vec![pass]));
+    }
+}
+
+#[test]
+fn compare_accepts_a_driver_that_rounds_differently() {
+    let edit = |text| {
+        let text = replaced(
+            text,
+            "return a.x * b.x + a.y * b.y;",
+            "return (a.x + a.y) * b.y + a.x * (b.x - b.y);",
+        );
+        replaced(
+            text,
+            "let scale = clock.tau / mass;",
+            "let scale = inverseSqrt(mass * mass) * clock.tau;",
+        )
+    };
+    let Some(comparison) = compared::<f32>(&[], edit) else { return };
+    assert!(comparison.outputs.iter().any(|output| 2 * output.identical < output.values));
+    assert!(comparison.passed, "{comparison:#?}");
+}

@@ -1,0 +1,90 @@
+//! The program, as a user runs it.
+
+use serde_json::Value;
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+const MOUNDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/cases/three-mounds.json");
+const SMALL: [&str; 4] = ["--set", "mesh.rectangle.nodes=500", "--set", "time.end=6"];
+
+fn freshet(folder: &Path, arguments: &[&[&str]]) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_freshet"));
+    command.current_dir(folder).args(arguments.concat()).output().unwrap()
+}
+
+fn json(output: &Output) -> Value {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn a_run_writes_its_results() {
+    let folder = tempfile::tempdir().unwrap();
+    let summary = json(&freshet(folder.path(), &[&["run", MOUNDS, "--json"], &SMALL]));
+    assert_eq!((&summary["status"], &summary["time"]), (&"completed".into(), &6.0.into()));
+    assert!(summary["volume"]["error"].as_f64().unwrap().abs() < 1e-6);
+    let out = folder.path().join("three-mounds.out");
+    for name in ["summary.json", "gauges.csv", "balance.csv", "results.nc", "max_depth.png"] {
+        assert!(fs::metadata(out.join(name)).unwrap().len() > 0, "{name}");
+    }
+    let table = fs::read_to_string(out.join("final.csv")).unwrap();
+    assert!(table.starts_with("x,y,bed,depth,qx,qy,max_depth\n") && table.lines().count() == 501);
+}
+
+#[test]
+fn bad_input_is_named_before_any_output_is_touched() {
+    let folder = tempfile::tempdir().unwrap();
+    let cut = "MESH2D\nE3T 1 1 2 3 1\nND 1 0 0 0\nND 2 1 0 0\nND 3 0";
+    fs::write(folder.path().join("cut.2dm"), cut).unwrap();
+    fs::write(folder.path().join("case.json"), fs::read(MOUNDS).unwrap()).unwrap();
+    fs::create_dir(folder.path().join("out")).unwrap();
+    fs::write(folder.path().join("out/summary.json"), "earlier").unwrap();
+    for (key, words) in [
+        (r#"mesh={"file": "absent.2dm"}"#, &["absent.2dm"][..]),
+        (r#"mesh={"file": "cut.2dm"}"#, &["cut.2dm", "line 5"]),
+        ("time.edn=3", &["edn", "end"]),
+        ("bed=sqrt(x - 10)", &["bed", "NaN"]),
+        (r#"gauges=[{"name": "weir", "x": 80, "y": 1}]"#, &["weir", "outside"]),
+    ] {
+        let run = ["run", "case.json", "--out", "out", "--force"];
+        let output = freshet(folder.path(), &[&run, &SMALL, &["--set", key]]);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(2), "{message}");
+        assert!(words.iter().all(|word| message.contains(word)), "{message}");
+        assert_eq!(fs::read_dir(folder.path().join("out")).unwrap().count(), 1);
+        assert_eq!(fs::read_to_string(folder.path().join("out/summary.json")).unwrap(), "earlier");
+    }
+}
+
+#[test]
+fn without_an_adapter_auto_takes_the_cpu_and_gpu_says_why_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let without = |backend: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_freshet"));
+        command.current_dir(folder.path()).env("WGPU_BACKEND", "noop");
+        command.args(["run", MOUNDS, "--json", "--backend", backend]).args(SMALL).output().unwrap()
+    };
+    let refused = without("gpu");
+    assert_eq!(refused.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("no graphics adapter was found"));
+    assert_eq!(json(&without("auto"))["backend"], "cpu");
+}
+
+#[test]
+fn devices_bench_and_verify_print_json() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |arguments: &[&str]| json(&freshet(folder.path(), &[arguments, &["--json"]]));
+    assert!(run(&["devices"])["threads"].as_u64().unwrap() >= 1);
+    let bench = run(&["bench", "--backend", "cpu", "--seconds", "1", "--set", SMALL[1]]);
+    assert_eq!(
+        (&bench[0]["nodes"], &bench[0]["passes"][0]["name"]),
+        (&500.into(), &"viscosity".into())
+    );
+    let verified = run(&["verify", "ritter", "--coarse", "--markdown", "page.md"]);
+    assert_eq!(verified[0]["rows"][0]["paper"], 1.44e-2);
+    assert!(
+        fs::read_to_string(folder.path().join("page.md")).unwrap().contains("(page/ritter.svg)")
+    );
+    assert!(folder.path().join("page/ritter.svg").exists());
+}
