@@ -15,6 +15,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         settle(port_number(row), kept);
     }
     if !kept {
+        wake(row.slice);
         let start = four_planes(row, START);
         state[row.index] = vec4(start.xyz, celerity(start.x));
         own[place(row, CARRY, 0u)] = start.w;

@@ -34,6 +34,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if is_port(row) {
         let port = rim.ports[port_number(row)];
         sums.transport.x += inflow(port, forcing_at(port, AT_EULER), i);
+        sums.bar_high = max(sums.bar_high, -sums.bar_low);
+        sums.bar_low = -sums.bar_high;
     }
 
     let mass = plane(row, TERRAIN, 0u);
@@ -97,7 +99,7 @@ fn sum_edges(row: Row, i: State) -> Sums {
         sums.fastest_squared = max(sums.fastest_squared, speed_squared(j));
         if HYDROSTATIC {
             let d = hydrostatic_viscosity(edge, i, j);
-            sums.transport += hydrostatic_transport(edge, i, j, d);
+            sums.transport -= hydrostatic_loss(edge, i, j, d);
             sums.pressure += hydrostatic_push(edge) * c;
             sums.d += d;
         } else {
@@ -120,7 +122,8 @@ fn sum_edges(row: Row, i: State) -> Sums {
                 let less_mu = clock.tau * min(larger.y - larger.x * edge.mu, 0.0);
                 let less = viscous_weights(edge, i, j, less_d, less_mu);
                 viscous[slot] = less;
-                sums.sharpening += carried(less, i.velocity, j.velocity);
+                // As a sum, a compiler would regroup this with the products inside.
+                sums.sharpening -= carried(less.yx, j.velocity, i.velocity);
                 let jumps = vec4(step, edge.star.y - edge.star.x, j.velocity - i.velocity);
                 sums.curvatures += edge_weight(edge, skew, c) * jumps;
 

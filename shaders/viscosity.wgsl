@@ -66,8 +66,8 @@ fn indicate(row: Row) -> real {
         variation += abs(weighted);
 
         let shear = j.velocity - i.velocity;
-        residual += flux_j * inner(shear, shear)
-            + (g * step) * ((flux_j + flux_j) - edge.along.x * (i.h + j.h));
+        residual += flux_j * inner(shear, shear);
+        residual += (g * step) * ((flux_j + flux_j) - edge.along.x * (i.h + j.h));
         var energy = g * j.h + speed_squared(j);
         if BED_RESIDUAL {
             let potential = (g + g) * entry.numbers.z;
@@ -84,7 +84,8 @@ fn indicate(row: Row) -> real {
     for (var n = 1u; n < POWER; n++) {
         smoothness = smoothness * base;
     }
-    let deficit = -(i.h * sum_d + sure);
+    let held = i.h * sum_d;
+    let deficit = -(held + sure) - ROUND_OFF * held;
     let guard = max(deficit, 0.0) / max(max(deficit, supply), TINY);
     let psi = select(max(smoothness, guard), 1.0, FIRST_ORDER);
     let spread = max(max(entropy_high - entropy_low, ENTROPY_FLOOR * entropy_high), TINY);

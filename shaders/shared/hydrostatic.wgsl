@@ -10,10 +10,11 @@ fn hydrostatic_viscosity(edge: Edge, i: State, j: State) -> real {
     return max(from_i, from_j);
 }
 
-fn hydrostatic_transport(edge: Edge, i: State, j: State, d: real) -> vec3<real> {
+// The opposite of the transport: as a sum, a compiler would regroup it with the products inside.
+fn hydrostatic_loss(edge: Edge, i: State, j: State, d: real) -> vec3<real> {
     let weights = edge.star * vec2(d + edge.along.x, d - edge.along.y);
-    let moved = carried(weights, i.velocity, j.velocity);
-    return vec3(moved.x, moved.yz + (2.0 * i.h * edge.along.x) * i.velocity);
+    let moved = carried(weights.yx, j.velocity, i.velocity);
+    return vec3(moved.x, moved.yz - (2.0 * i.h * edge.along.x) * i.velocity);
 }
 
 fn hydrostatic_push(edge: Edge) -> real {

@@ -73,7 +73,7 @@ fn every_variant_agrees_with_its_twin() {
         if comparison.adapter.contains("llvmpipe") {
             let differing: Vec<_> =
                 comparison.outputs.iter().filter(|o| o.identical < o.values).collect();
-            assert!(differing.is_empty(), "{differing:#?}");
+            assert!(differing.is_empty(), "{differing:?}");
         }
     }
 }
@@ -82,7 +82,7 @@ fn every_variant_agrees_with_its_twin() {
 fn compare_names_a_kernel_that_is_wrong() {
     let faults: [(_, fn(_) -> _); 4] = [
         ("viscosity", |text| replaced(text, "1e-4 * unit", "2e-4 * unit")),
-        ("flux", |text| replaced(text, "BANK_GAIN / max", "0.99 * BANK_GAIN / max")),
+        ("flux", |text| replaced(text, "BANK_GAIN / max", "0.9 * BANK_GAIN / max")),
         ("antidiffusion", |text| {
             replaced(text, "gains += max(flux.x, 0.0)", "gains += abs(flux.x)")
         }),

@@ -4,7 +4,7 @@ use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
 use crate::lanes::{Lanes, Real, Tile};
 use crate::physics::State;
-use crate::scheme::fe::arrays::Arrays;
+use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::records::{Port, accumulate};
 
 outputs! {
@@ -17,12 +17,13 @@ outputs! {
 
 struct Commit<'a, T> {
     /// The time at the end of the step, if it is kept.
-    ending: &'a Option<T>,
+    ending: Option<T>,
+    marks: &'a Marks,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
     let [time, _] = arrays.clock.after_step(&context.model.params);
-    let ending = &arrays.marks.fault().is_none().then_some(time);
+    let ending = arrays.marks.fault().is_none().then_some(time);
     let outputs = Outputs {
         state: Part::by_slice(&mut arrays.state),
         carry: Part::by_slice(&mut arrays.carry),
@@ -30,7 +31,7 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
         extremes: Part::by_slice(&mut arrays.extremes),
         ports: Part::by_port(&mut arrays.ports),
     };
-    context.run(&arrays.marks, &Commit { ending }, outputs);
+    context.run(&arrays.marks, &Commit { ending, marks: &arrays.marks }, outputs);
 }
 
 impl<'a, L: Lanes> Kernel<L> for Commit<'a, L::Real> {
@@ -44,7 +45,9 @@ impl<'a, L: Lanes> Kernel<L> for Commit<'a, L::Real> {
                 settle(&mut outputs.ports[port], self.ending.is_some());
             }
         }
-        let Some(time) = *self.ending else {
+        let Some(time) = self.ending else {
+            // The next attempt must overwrite whatever this one left in the other arrays.
+            self.marks.wake(rows.slice, rows.context.attempt);
             let [h, u, v, carry] = rows.planes(&outputs.start[rows.slice]);
             rows.put_records(&mut outputs.state[rows.slice], [h, u, v, k.celerity(h)]);
             return rows.put_planes(&mut outputs.carry[rows.slice], [carry]);

@@ -127,7 +127,12 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         let negative = (k.of(-ROUND_OFF * L::Real::EPSILON) * sums.deepest).above(depth);
         inputs.marks.report(Fault::Courant, rows.first(), L::bits(too_fast));
         inputs.marks.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
-        let Some(high) = high else { return };
+        let Some(mut high) = high else { return };
+        if rows.has_ports() {
+            // The neighbours outside are missing, so the bounds take the mirror image of those inside.
+            let mirror = |_, [low, high]: [L::Real; 2]| [low.min(-high), high.max(-low)];
+            [high.bar_low, high.bar_high] = rows.at_ports([high.bar_low, high.bar_high], mirror);
+        }
 
         // (6.26), widened to hold the low-order depth. A shore stays at low order.
         let may_lose = mass * (low[0] - high.bar_low.max(-i.h)).max(k.zero);

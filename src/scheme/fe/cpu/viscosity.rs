@@ -8,7 +8,7 @@ use crate::case::{Method, Residual};
 use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::State;
 use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::{BORE_CONVERGENCE, RESIDUAL_SCALES, entropy_floor};
+use crate::scheme::fe::model::{BORE_CONVERGENCE, RESIDUAL_SCALES, ROUND_OFF, entropy_floor};
 use std::sync::atomic::Ordering::Relaxed;
 
 outputs! { indicators: Tile<T, 2> }
@@ -78,8 +78,8 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
 
             // (6.10), rearranged so that nothing cancels.
             let (du, dv, head) = (j.u - i.u, j.v - i.v, k.g * step);
-            residual += flux_j * (du * du + dv * dv)
-                + head * ((flux_j + flux_j) - edge.along_i * (i.h + j.h));
+            residual += flux_j * (du * du + dv * dv);
+            residual += head * ((flux_j + flux_j) - edge.along_i * (i.h + j.h));
             let mut energy = k.g * j.h + j.speed_squared();
             if !PLAIN && settings.residual == Residual::Bed {
                 // (6.8), with the bed measured from this node's.
@@ -99,7 +99,9 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             smoothness = smoothness * base;
         }
         // The share of the viscous supply that keeps the depth from going negative.
-        let deficit = -(i.h * sum_d + sure);
+        // On a lone peak the terms cancel, and the margin keeps round-off from deciding the sign.
+        let own = i.h * sum_d;
+        let deficit = -(own + sure) - k.of(ROUND_OFF * L::Real::EPSILON) * own;
         let guard = deficit.max(k.zero) / deficit.max(supply).max(k.tiny);
         let psi = match settings.name {
             Method::Ev | Method::Alpha => smoothness.max(guard),

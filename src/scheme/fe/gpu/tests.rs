@@ -99,7 +99,7 @@ fn a_stage_keeps_to_its_budget() {
 #[test]
 fn small_bindings_split_the_mesh_and_change_no_bit() {
     let Some(adapter) = adapter(false) else { return };
-    let problem = case(BUSY, &[]).problem;
+    let problem = case(BUSY, &["boundaries.1.unit=1", "boundaries.5.value=1"]).problem;
     let run = |binding_limit| {
         let mut gpu =
             Gpu::<f32>::new(&problem, &Target { binding_limit, ..adapter.clone().into() })?;

@@ -124,7 +124,9 @@ fn check_bounds(problem: &Problem) -> usize {
 fn the_limiter_keeps_the_unrelaxed_bounds() {
     let settings = ["scheme.relax=0", "scheme.cfl=0.5"];
     let check = |seed, keys: &[&str]| check_bounds(&Random(seed).problem(8, seed % 3 == 0, keys));
-    let limited: usize = (0..300).map(|seed| check(seed, &settings)).sum();
+    // With no entropy viscosity, the limiter has the most to do.
+    let galerkin = [settings[0], settings[1], "scheme.residual=none"];
+    let limited: usize = (0..200).map(|seed| check(seed, &settings) + check(seed, &galerkin)).sum();
     assert!(limited > 1000, "the limiter hardly acted: {limited}");
     (0..100).for_each(|seed| _ = check(seed, &["scheme.name=gms", settings[1]]));
 }
@@ -220,7 +222,7 @@ proptest! {
         for (&[h, qx, qy], &new) in flow.end.state.iter().zip(&order) {
             let ([qx, qy], there) = (turn([qx, qy]), other.end.state[new]);
             let gap = (h - there[0]).abs() + (qx - there[1]).abs() + (qy - there[2]).abs();
-            prop_assert!(gap < 1e-9, "{gap}");
+            prop_assert!(gap < 1e-12, "{gap}");
         }
     }
 }
