@@ -4,10 +4,14 @@
 //! any width. Code that is generic over [`Lanes`] must be `#[inline(always)]`, or it is compiled
 //! without the vector instructions that [`Lanes::vectorize`] turns on.
 
+mod pages;
 mod scalar;
 mod tiles;
 mod wide;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
+pub use pages::{AHEAD, Pages, prefetch};
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 pub use tiles::{Columns, Picks, SLICE, Table, Tile, Tiles};
 pub use wide::{WithLanes, widest_name, with_widest};

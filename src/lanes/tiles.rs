@@ -1,6 +1,6 @@
 //! Arrays laid out for vectors, and the indices that gather from them.
 
-use super::Real;
+use super::{AHEAD, Pages, Real, prefetch};
 use std::ops::{Deref, DerefMut, Range};
 
 /// The rows that are stored, and skipped, together.
@@ -10,42 +10,34 @@ pub const SLICE: usize = 16;
 /// neighbours gather from, one record a row.
 pub type Tile<T, const N: usize> = [[T; SLICE]; N];
 
-const CACHE_LINE: usize = 64;
 /// A gather reads this many numbers, however short the record.
 const READ: usize = 4;
 
 /// Tiles that start on a cache line. They begin as zeros, and take no memory until written.
 #[derive(Debug)]
 pub struct Tiles<T, const N: usize> {
-    numbers: Vec<T>,
-    start: usize,
+    numbers: Pages<T>,
     count: usize,
 }
 
 impl<T: Real, const N: usize> Tiles<T, N> {
     pub fn zeros(count: usize) -> Self {
-        let slack = CACHE_LINE / size_of::<T>();
-        let numbers: Vec<T> = vec![T::default(); count * N * SLICE + slack + READ];
-        let start = numbers.as_ptr().align_offset(CACHE_LINE).min(slack);
-        Self { numbers, start, count }
+        Self { numbers: Pages::zeros(count * N * SLICE + READ), count }
     }
 
     #[inline(always)]
     pub fn flat(&self) -> &[T] {
-        &self.numbers[self.start..][..self.count * N * SLICE]
+        &self.numbers[..self.count * N * SLICE]
     }
 
     #[inline(always)]
     pub fn flat_mut(&mut self) -> &mut [T] {
-        &mut self.numbers[self.start..][..self.count * N * SLICE]
+        &mut self.numbers[..self.count * N * SLICE]
     }
 
     #[inline(always)]
     pub fn table(&self) -> Table<'_, T, N> {
-        Table {
-            numbers: &self.numbers[self.start..][..self.count * N * SLICE + READ],
-            slices: self.count,
-        }
+        Table { numbers: &self.numbers[..self.count * N * SLICE + READ], slices: self.count }
     }
 
     /// The array as one record a row.
@@ -94,16 +86,16 @@ impl<T: Real, const N: usize> DerefMut for Tiles<T, N> {
 }
 
 /// Row numbers, a slice's worth at a time, with a known upper bound.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Columns {
     /// Twice the rows: a processor scales an index by at most 8 for free, and a record has 16 bytes.
-    doubled: Vec<[u32; SLICE]>,
+    doubled: Pages<[u32; SLICE]>,
     /// Every row is in one of this many slices.
     slices: usize,
 }
 
 impl Columns {
-    pub fn new(mut rows: Vec<[u32; SLICE]>) -> Self {
+    pub fn new(mut rows: Pages<[u32; SLICE]>) -> Self {
         rows.as_flattened_mut().iter_mut().for_each(|row| *row *= 2);
         let last = rows.as_flattened().iter().max();
         Self { slices: last.map_or(0, |&row| row as usize / 2 / SLICE + 1), doubled: rows }
@@ -118,7 +110,10 @@ impl Columns {
     #[inline(always)]
     pub fn picks(&self, slots: Range<usize>, lane: usize) -> impl Iterator<Item = Picks<'_>> {
         let slices = self.slices;
-        self.doubled[slots].iter().map(move |slot| Picks { doubled: &slot[lane..], slices })
+        self.doubled[slots].iter().map(move |slot| {
+            prefetch(slot, AHEAD);
+            Picks { doubled: &slot[lane..], slices }
+        })
     }
 }
 

@@ -204,6 +204,17 @@ macro_rules! lanes {
                 records: Table<$real, N>,
                 picks: Picks,
             ) -> [Self; N] {
+                #[cfg(target_arch = "x86_64")]
+                if let Some(fields) =
+                    <$vector<S> as super::x86::Gather<S>>::gather(token, records, picks)
+                {
+                    return leading(&[
+                        Self(fields[0]),
+                        Self(fields[1]),
+                        Self(fields[2]),
+                        Self(fields[3]),
+                    ]);
+                }
                 let each = Self::WIDTH / 4;
                 transpose([
                     $vector::records(token, records, picks, 0),
@@ -263,7 +274,7 @@ lanes!(f64x8, f64);
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::{Columns, SLICE, Tiles};
+    use crate::lanes::{Columns, Pages, SLICE, Tiles};
 
     struct MovesRecords;
 
@@ -275,7 +286,9 @@ mod tests {
             }
             // The first pick is the very last record, where a gather reads past the end.
             let rows = std::array::from_fn(|lane| 47 - 3 * lane as u32);
-            let columns = Columns::new(vec![rows]);
+            let mut slots = Pages::zeros(1);
+            slots[0] = rows;
+            let columns = Columns::new(slots);
             for lane in (0..SLICE).step_by(L::WIDTH) {
                 let fields =
                     L::gather(token, records.table(), columns.picks(0..1, lane).next().unwrap());

@@ -5,7 +5,7 @@
 
 use super::element::{Coupling, couplings};
 use super::records::NONE;
-use crate::lanes::{Columns, Real, SLICE, Tile, Tiles};
+use crate::lanes::{Columns, Pages, Real, SLICE, Tile, Tiles};
 use crate::mesh::{Mesh, hilbert_order};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -80,7 +80,7 @@ impl<T: Real> Graph<T> {
     /// Assembles the edges, and the lumped mass m_i of each row.
     pub fn new(mesh: &Mesh, bed: &[f64], ordering: &Ordering) -> (Self, Vec<f64>) {
         let slots = ordering.slots();
-        let mut columns = vec![[0; SLICE]; slots];
+        let mut columns = Pages::zeros(slots);
         let (mut geometry, mut masses) = (Tiles::zeros(slots), Tiles::zeros(slots));
         let mut skews = Tiles::zeros(ordering.slices());
         let mut lumped = vec![0.0; ordering.nodes.len()];

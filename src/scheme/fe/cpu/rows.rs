@@ -1,12 +1,15 @@
 //! The rows that one vector covers, and the loop of a pass over them.
 
 use super::team::{Cut, Split, share};
-use crate::lanes::{Lanes, Picks, SLICE, Table, Tile};
+use crate::lanes::{AHEAD, Lanes, Picks, SLICE, Table, Tile, prefetch};
 use crate::physics::Constants;
 use crate::scheme::fe::arrays::Marks;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::Stage;
 use std::ops::Range;
+
+/// Records are fetched this many slices early, since earlier rows gather from them.
+const FAR_AHEAD: usize = 256;
 
 /// What every pass of a stage knows.
 pub struct Context<'a, L: Lanes> {
@@ -70,6 +73,13 @@ impl<L: Lanes> Rows<'_, L> {
         self.context.model.ordering.slots_of(self.slice)
     }
 
+    #[inline(always)]
+    fn fetch<X>(&self, tile: &X, ahead: usize) {
+        if self.lane == 0 {
+            prefetch(tile, ahead);
+        }
+    }
+
     /// For each slot, the far ends of its edges and its tile of `numbers`.
     #[inline(always)]
     pub fn edges<'a, X>(&'a self, numbers: &'a [X]) -> impl Iterator<Item = (Picks<'a>, &'a X)> {
@@ -83,6 +93,7 @@ impl<L: Lanes> Rows<'_, L> {
 
     #[inline(always)]
     pub fn planes<const N: usize>(&self, tile: &Tile<L::Real, N>) -> [L; N] {
+        self.fetch(tile, AHEAD);
         let mut fields = [self.k.zero; N];
         for (field, plane) in fields.iter_mut().zip(tile) {
             *field = L::load(self.k.token, &plane[self.lane..]);
@@ -92,6 +103,7 @@ impl<L: Lanes> Rows<'_, L> {
 
     #[inline(always)]
     pub fn put_planes<const N: usize>(&self, tile: &mut Tile<L::Real, N>, fields: [L; N]) {
+        self.fetch(tile, AHEAD);
         for (field, plane) in fields.iter().zip(tile) {
             field.store(&mut plane[self.lane..]);
         }
@@ -99,11 +111,13 @@ impl<L: Lanes> Rows<'_, L> {
 
     #[inline(always)]
     pub fn records<const N: usize>(&self, tile: &Tile<L::Real, N>) -> [L; N] {
+        self.fetch(tile, FAR_AHEAD);
         L::unpack(self.k.token, &tile.as_flattened()[self.lane * N..])
     }
 
     #[inline(always)]
     pub fn put_records<const N: usize>(&self, tile: &mut Tile<L::Real, N>, fields: [L; N]) {
+        self.fetch(tile, AHEAD);
         L::pack(fields, &mut tile.as_flattened_mut()[self.lane * N..]);
     }
 
