@@ -2,7 +2,7 @@
 // Twin of src/scheme/fe/cpu/antidiffusion.rs, which cites the equations.
 
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
-@group(0) @binding(8) var<storage, read> links: array<Link>;
+@group(0) @binding(8) var<storage, read> links: array<StoredLink>;
 @group(0) @binding(9) var<storage, read> viscous: array<vec2<real>>;
 @group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
 @group(0) @binding(11) var<storage, read_write> ratios: array<vec4<real>>;
@@ -16,6 +16,10 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let velocity = state[row.index].yz;
     let own_high = high[row.index];
     let bounds = four_planes(row, BOUNDS);
+    if bounds.y < 0.0 {
+        ratios[row.index] = vec4(0.0, 0.0, velocity);
+        return;
+    }
     let w = vec2(bounds.w, plane(row, BOUNDS, 4u));
 
     var gains: real = 0.0;
@@ -23,7 +27,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     var harm: real = 0.0;
     var kicks: real = 0.0;
     for (var slot = row.first; slot < row.end; slot += SLICE) {
-        let link = links[slot];
+        let link = unpack_link(links[slot]);
         let sharpening = carried(viscous[slot], velocity, state[link.column].yz);
         let flux = antidiffusive(sharpening, link.mass, own_high.xyz, high[link.column].xyz);
         gains += max(flux.x, 0.0);
@@ -43,7 +47,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         let divisor = half_harm + sqrt(half_harm * half_harm + kicks * kicks * slack);
         allowed = min(allowed, vec2(slack / max(max(slack, divisor), TINY)));
     }
-    ratios[row.index] = vec4(select(allowed, vec2<real>(), bounds.y < 0.0), velocity);
+    ratios[row.index] = vec4(allowed, velocity);
 }
 
 fn ratio(room: real, demand: real) -> real {

@@ -2,7 +2,7 @@
 // Twin of src/scheme/fe/cpu/flux.rs, which cites the equations.
 
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
-@group(0) @binding(8) var<storage, read> geometry: array<Geometry>;
+@group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
 @group(0) @binding(9) var<storage, read> indicators: array<vec2<real>>;
 @group(0) @binding(10) var<storage, read_write> viscous: array<vec2<real>>;
 @group(0) @binding(11) var<storage, read_write> high: array<vec4<real>>;
@@ -90,7 +90,7 @@ fn sum_edges(row: Row, i: State) -> Sums {
     var banks = vec3<real>();
     var perimeter: real = 0.0;
     for (var slot = row.first; slot < row.end; slot += SLICE) {
-        let entry = geometry[slot];
+        let entry = unpack_geometry(geometry[slot]);
         let c = entry.numbers.xy;
         let rise = entry.numbers.z;
         let j = from_record(state[entry.column]);

@@ -2,7 +2,7 @@
 // Twin of src/scheme/fe/cpu/limiter.rs, which cites the equations.
 
 @group(0) @binding(7) var<storage, read_write> state: array<vec4<real>>;
-@group(0) @binding(8) var<storage, read> links: array<Link>;
+@group(0) @binding(8) var<storage, read> links: array<StoredLink>;
 @group(0) @binding(9) var<storage, read> viscous: array<vec2<real>>;
 @group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
 @group(0) @binding(11) var<storage, read> ratios: array<vec4<real>>;
@@ -56,17 +56,20 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if water.h > params.dry && old.h <= params.dry {
         wake(row.slice);
         for (var slot = row.first; slot < row.end; slot += SLICE) {
-            wake(links[slot].column / SLICE);
+            wake(unpack_link(links[slot]).column / SLICE);
         }
     }
 }
 
 fn limited(row: Row) -> vec3<real> {
     let i = ratios[row.index];
-    let own_high = high[row.index].xyz;
     var sum = vec3<real>();
+    if i.x + i.y == 0.0 {
+        return sum;
+    }
+    let own_high = high[row.index].xyz;
     for (var slot = row.first; slot < row.end; slot += SLICE) {
-        let link = links[slot];
+        let link = unpack_link(links[slot]);
         let j = ratios[link.column];
         let sharpening = carried(viscous[slot], i.zw, j.zw);
         let flux = antidiffusive(sharpening, link.mass, own_high, high[link.column].xyz);

@@ -2,26 +2,30 @@
 // Twin of src/scheme/fe/cpu/viscosity.rs, which cites the equations.
 
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
-@group(0) @binding(8) var<storage, read> geometry: array<Geometry>;
+@group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
 @group(0) @binding(9) var<storage, read_write> indicators: array<vec2<real>>;
 
 // Positive floats order as their bits do.
 var<workgroup> group_rate: atomic<u32>;
 
 @compute @workgroup_size(GROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) local: u32) {
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let row = find_row(id.x);
     if row.awake {
-        let sum_d = indicate(row);
-        if stage.number == 0u {
-            atomicMax(&group_rate, bitcast<u32>(f32(sum_d / plane(row, TERRAIN, 0u))));
-        }
+        indicate(row);
     }
-    if stage.number == 0u {
-        workgroupBarrier();
-        if local == 0u {
-            atomicMax(&marks.rate, atomicLoad(&group_rate));
-        }
+}
+
+// A step's first stage also finds the greatest rate, with one global atomic a workgroup.
+@compute @workgroup_size(GROUP)
+fn first(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) local: u32) {
+    let row = find_row(id.x);
+    if row.awake {
+        atomicMax(&group_rate, bitcast<u32>(f32(indicate(row) / plane(row, TERRAIN, 0u))));
+    }
+    workgroupBarrier();
+    if local == 0u {
+        atomicMax(&marks.rate, atomicLoad(&group_rate));
     }
 }
 
@@ -41,7 +45,7 @@ fn indicate(row: Row) -> real {
     var entropy_low = i.h * (g * i.h + speed_squared(i));
     var entropy_high = entropy_low;
     for (var slot = row.first; slot < row.end; slot += SLICE) {
-        let entry = geometry[slot];
+        let entry = unpack_geometry(geometry[slot]);
         let j = from_record(state[entry.column]);
         var edge = new_edge(i, j, entry.numbers);
         if HYDROSTATIC {

@@ -113,7 +113,7 @@ struct Rim {
     ports: array<Port>,
 }
 
-// c_ij and Z_j - Z_i, with j.
+// c_ij and Z_j - Z_i, with j. The file of each precision says how this and a link are stored.
 struct Geometry {
     numbers: vec3<real>,
     column: u32,

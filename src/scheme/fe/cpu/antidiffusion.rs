@@ -31,7 +31,10 @@ impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {
         let [_, u, v, _] = rows.records(&self.state[rows.slice]);
         let high = rows.records(&self.high[rows.slice]);
         let [may_lose, may_gain, per_discharge, wx, wy] = rows.planes(&self.bounds[rows.slice]);
-        let per_volume = high[3];
+        let (per_volume, shore) = (high[3], k.zero.above(may_gain));
+        if L::bits(!shore) == 0 {
+            return rows.put_records(&mut outputs.ratios[rows.slice], [k.zero, k.zero, u, v]);
+        }
 
         let [mut gains, mut losses, mut harm, mut kicks] = [k.zero; 4];
         let (states, highs) = (self.state.table(), self.high.table());
@@ -64,7 +67,6 @@ impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {
             Limiter::Depth => (by_gain, by_loss),
             Limiter::None => (k.one, k.one),
         };
-        let shore = k.zero.above(may_gain);
         let ratios = [L::select(shore, k.zero, incoming), L::select(shore, k.zero, outgoing), u, v];
         rows.put_records(&mut outputs.ratios[rows.slice], ratios);
     }

@@ -107,6 +107,9 @@ impl<T: Real> Update<'_, T> {
         let [incoming, outgoing, u, v] = rows.records(&self.ratios[rows.slice]);
         let high = rows.records(&self.high[rows.slice]);
         let mut sums = [k.zero; 3];
+        if L::bits((incoming + outgoing).above(k.zero)) == 0 {
+            return sums;
+        }
         let (ratios, highs) = (self.ratios.table(), self.high.table());
         let edges = rows.edges(&rows.context.model.graph.masses);
         for ((picks, mass), viscous) in edges.zip(&self.viscous[rows.slots()]) {

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 /// Fewer slices than this take less time than handing them to another thread.
 const LEAST_SHARE: usize = 12;
 /// More shares than threads let a thread that finishes early take some of another's.
-const SHARES_PER_THREAD: usize = 8;
+const SHARES_PER_THREAD: usize = 32;
 
 /// Outputs that can be divided between the slices before a cut and the rest.
 pub trait Split: Send + Sized {

@@ -32,7 +32,8 @@ impl From<Adapter> for Target {
 }
 
 struct Kernel {
-    pipeline: wgpu::ComputePipeline,
+    /// One for each stage: `main`, or for the first stage `first` where the shader has one.
+    pipelines: Vec<wgpu::ComputePipeline>,
     /// For each stage, each dispatch's bindings and count of workgroups.
     dispatches: Vec<Vec<(wgpu::BindGroup, u32)>>,
 }
@@ -96,21 +97,27 @@ impl Kernels {
             label,
             entries: &entries,
         });
-        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,
-            layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                label,
-                bind_group_layouts: &[Some(&layout)],
-                immediate_size: 0,
-            })),
-            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label,
-                source: wgpu::ShaderSource::Wgsl(text.into()),
-            }),
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
         });
+        let source = wgpu::ShaderSource::Wgsl(text.into());
+        let shader = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let compile = |entry_point| {
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label,
+                layout: Some(&pipeline_layout),
+                module: &shader,
+                entry_point: Some(entry_point),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        };
+        let mut pipelines = vec![compile("main"); stages];
+        if module.entry_points.iter().any(|entry| entry.name == "first") {
+            pipelines[0] = compile("first");
+        }
         self.connection.check()?;
 
         let bind = |stage: usize, window: usize| {
@@ -134,7 +141,7 @@ impl Kernels {
         };
         let of_stage =
             |stage| (0..).zip(&groups).map(|(n, &count)| (bind(stage, n), count)).collect();
-        Ok(Kernel { pipeline, dispatches: (0..stages).map(of_stage).collect() })
+        Ok(Kernel { pipelines, dispatches: (0..stages).map(of_stage).collect() })
     }
 
     /// Records these passes, each with its stage.
@@ -148,7 +155,7 @@ impl Kernels {
             .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         for (pass, stage) in passes {
             let kernel = &self.kernels[pass];
-            compute.set_pipeline(&kernel.pipeline);
+            compute.set_pipeline(&kernel.pipelines[*stage]);
             for (bindings, groups) in &kernel.dispatches[*stage] {
                 compute.set_bind_group(0, bindings, &[]);
                 compute.dispatch_workgroups(*groups, 1, 1);

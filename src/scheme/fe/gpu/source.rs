@@ -104,8 +104,8 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
     ];
 
     let mut text = String::from(match T::DOUBLE {
-        true => "enable wgpu_f64;\nalias real = f64;\n",
-        false => "alias real = f32;\n",
+        true => files!("shared/f64"),
+        false => files!("shared/f32"),
     });
     text.extend(switches.map(|(name, on)| format!("const {name} = {on};\n")));
     text.extend(words.map(|(name, word)| format!("const {name} = {word}u;\n")));
