@@ -96,10 +96,13 @@ impl Case {
             initial,
             friction,
             boundaries,
+            sources: Vec::new(),
+            infiltration: None,
             start,
             end,
             scheme,
             gauges,
+            sections: Vec::new(),
             wet_depth,
         };
         Ok(Self { problem, output, crs, exact, notices })

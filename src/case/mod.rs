@@ -32,6 +32,6 @@ pub use crs::Crs;
 pub use exact::Exact;
 pub use load::Case;
 pub use output::{Format, Output};
-pub use problem::{Boundary, Condition, Friction, Gauge, Problem};
+pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, Section, Source};
 pub use series::Series;
 pub use settings::{FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper};

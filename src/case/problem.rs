@@ -14,10 +14,14 @@ pub struct Problem {
     pub friction: Friction,
     /// No edge is in two of these. Edges in none are walls.
     pub boundaries: Vec<Boundary>,
+    /// Rain and inflows.
+    pub sources: Vec<Source>,
+    pub infiltration: Option<Infiltration>,
     pub start: f64,
     pub end: f64,
     pub scheme: SchemeSettings,
     pub gauges: Vec<Gauge>,
+    pub sections: Vec<Section>,
     /// Speeds and arrivals count only where the depth passes this.
     pub wet_depth: f64,
 }
@@ -58,6 +62,14 @@ pub enum Condition {
     UnitDischarge(Series),
     /// Depth, qx and qy.
     State([Series; 3]),
+    /// Waves and floods leave; the water outside stays as it was at the start.
+    Open,
+    /// The level of a wave that comes in over the water of the start. Reflections leave.
+    Wave(Series),
+    /// Uniform flow down this positive slope. Manning's n is positive at each of its nodes.
+    NormalDepth(f64),
+    /// The outflow in m³/s, never negative and never falling, with the level in place of time.
+    Rating(Series),
 }
 
 /// A named point at which the flow is recorded at every step.
@@ -66,4 +78,35 @@ pub struct Gauge {
     pub name: String,
     pub point: Point,
     pub location: Location,
+}
+
+/// Water that is added over an area: a node's depth grows by its weight times the rate.
+#[derive(Debug, Clone)]
+pub struct Source {
+    /// Its column in the balance.
+    pub name: String,
+    /// Never negative: m/s of rain, or m³/s of an inflow.
+    pub rate: Series,
+    /// Nodes that elements use, each once, with positive weights: a factor on the rain, or 1/m²
+    /// for an inflow, whose weights times the nodes' areas sum to one.
+    pub weights: Vec<(u32, f64)>,
+}
+
+/// The soil takes water at up to K (1 + S / F), where F is the depth that it has taken so far
+/// (Green and Ampt, 1911). A constant rate has S = 0.
+#[derive(Debug, Clone)]
+pub struct Infiltration {
+    /// K at each node, in m/s.
+    pub conductivity: Vec<f64>,
+    /// S at each node: the suction head times the moisture deficit, in m.
+    pub suction: Vec<f64>,
+}
+
+/// A named line, through which the discharge is recorded at every step.
+#[derive(Debug, Clone)]
+pub struct Section {
+    pub name: String,
+    pub line: Vec<Point>,
+    /// Nodes with the integrals along the line of φ, φ n_x and φ n_y, where n points to the right.
+    pub terms: Vec<(u32, [f64; 3])>,
 }

@@ -100,6 +100,7 @@ impl Solver for Scripted {
             state: vec![state(time); self.nodes],
             max_depth: vec![highest; self.nodes],
             max_speed: vec![5f64.sqrt(); self.nodes],
+            max_depth_speed: vec![5f64.sqrt() * highest; self.nodes],
             arrival: vec![f64::NAN; self.nodes],
             min_depth: 0.0,
             volume: AREA * depth(time),

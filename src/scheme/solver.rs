@@ -72,7 +72,8 @@ pub struct Progress {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct StepLog {
     pub times: Vec<f64>,
-    /// Depth, qx and qy: for each of `times` in turn, one entry a gauge.
+    /// Depth, qx and qy: for each of `times` in turn, one entry a gauge, and then one a section,
+    /// which holds its wetted area and two parts whose sum is its discharge.
     pub readings: Vec<[f64; 3]>,
 }
 
@@ -86,6 +87,8 @@ pub struct Snapshot {
     pub max_depth: Vec<f64>,
     /// The greatest speed while the depth passed `wet_depth`.
     pub max_speed: Vec<f64>,
+    /// The greatest depth times speed.
+    pub max_depth_speed: Vec<f64>,
     /// When the depth first passed `wet_depth`; NaN where it never has.
     pub arrival: Vec<f64>,
     /// The least depth at any node so far.
@@ -93,7 +96,7 @@ pub struct Snapshot {
     /// The water in the domain, in m³.
     pub volume: f64,
     /// The volumes that have come in and gone out (both positive) since the start, through each
-    /// of the problem's boundaries.
+    /// of the problem's boundaries, then each of its sources, then its infiltration if it has any.
     pub exchanged: Vec<[f64; 2]>,
 }
 

@@ -101,6 +101,7 @@ impl Ledger {
             state: vec![[0.0; 3]; self.node_count],
             max_depth: vec![0.0; self.node_count],
             max_speed: vec![0.0; self.node_count],
+            max_depth_speed: vec![0.0; self.node_count],
             arrival: vec![f64::NAN; self.node_count],
             min_depth: f64::INFINITY,
             volume: 0.0,

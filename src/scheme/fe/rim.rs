@@ -130,6 +130,7 @@ impl<T: Real> Rim<T> {
             Condition::UnitDischarge(unit) => (records::UNIT_DISCHARGE, from_ref(unit), 0.0),
             Condition::TotalDischarge(total) => (records::TOTAL_DISCHARGE, from_ref(total), 0.0),
             Condition::State(state) => (records::STATE, state, 0.0),
+            _ => (records::NATURAL, &[], 0.0),
         };
         let [first, second, third] = [0, 1, 2].map(|n| {
             let first = self.knots.len() as u32;
