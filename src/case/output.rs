@@ -8,7 +8,13 @@ use crate::Result;
 const MAX_FRAMES: f64 = 1e5;
 const MAX_GAUGE_ROWS: f64 = 1e7;
 const WET_DEPTH: f64 = 0.01;
-const FORMATS: [(&str, Format); 2] = [("ugrid", Format::Ugrid), ("csv", Format::Csv)];
+const FORMATS: [(&str, Format); 5] = [
+    ("ugrid", Format::Ugrid),
+    ("csv", Format::Csv),
+    ("selafin", Format::Selafin),
+    ("vtk", Format::Vtk),
+    ("geotiff", Format::Geotiff),
+];
 
 /// What a run writes, and how often.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,6 +25,8 @@ pub struct Output {
     pub gauges_every: Option<f64>,
     /// None comes twice.
     pub formats: Vec<Format>,
+    /// The side of a cell of the GeoTIFF maps, in m.
+    pub cell_size: Option<f64>,
 }
 
 /// A kind of result file.
@@ -28,18 +36,25 @@ pub enum Format {
     Ugrid,
     /// The final state, a row a node.
     Csv,
+    /// The frames, for TELEMAC's tools.
+    Selafin,
+    /// The frames, for ParaView.
+    Vtk,
+    /// The maxima and the arrival time, as rasters.
+    Geotiff,
 }
 
 /// The output of a run of `duration` seconds, and the depth above which a node counts as wet.
 pub fn read(entry: Option<&Entry>, duration: f64) -> Result<(Output, f64)> {
-    let mut output =
-        Output { every: None, gauges_every: None, formats: vec![Format::Ugrid, Format::Csv] };
+    let formats = vec![Format::Ugrid, Format::Csv];
+    let mut output = Output { every: None, gauges_every: None, formats, cell_size: None };
     let Some(entry) = entry else {
         return Ok((output, WET_DEPTH));
     };
-    let section = entry.section(&["every", "gauges_every", "wet_depth", "formats"])?;
+    let section = entry.section(&["every", "gauges_every", "wet_depth", "formats", "cell_size"])?;
     output.every = interval(&section, "every", duration, MAX_FRAMES, "frames")?;
     output.gauges_every = interval(&section, "gauges_every", duration, MAX_GAUGE_ROWS, "rows")?;
+    output.cell_size = section.number("cell_size", Range::positive(1e6))?;
     if let Some(formats) = section.get("formats") {
         output.formats.clear();
         for item in formats.items()? {

@@ -12,6 +12,9 @@ pub const BALANCE: &str = "balance.csv";
 pub const FRAMES: &str = "results.nc";
 pub const FINAL: &str = "final.csv";
 pub const MAP: &str = "max_depth.png";
+/// The GeoTIFF maps.
+pub const RASTERS: [&str; 5] =
+    ["max_depth.tif", "max_level.tif", "max_speed.tif", "max_depth_speed.tif", "arrival_time.tif"];
 /// The next summary, until it is whole.
 const DRAFT: &str = ".summary.draft";
 /// It stays after the run: were it removed, two runs could each lock a file of this name.
@@ -43,7 +46,7 @@ impl Folder {
                 return Err(refuse(why.into()));
             }
         }
-        for name in RESULTS {
+        for name in RESULTS.into_iter().chain(RASTERS) {
             let file = path.join(name);
             if file.symlink_metadata().is_err() {
                 continue;
