@@ -18,6 +18,10 @@ pub struct Domain {
     pub used: Vec<bool>,
     pub bed: Option<Vec<f64>>,
     pub tags: Vec<(String, Vec<[u32; 2]>)>,
+    /// One for each element, or empty.
+    pub materials: Vec<i64>,
+    /// What the file calls those materials that it names.
+    pub material_names: Vec<(String, i64)>,
     variables: Vec<(String, Vec<f64>)>,
 }
 
@@ -65,7 +69,15 @@ impl Domain {
         for &node in mesh.elements().iter().flat_map(|element| element.nodes()) {
             used[node as usize] = true;
         }
-        Self { mesh, used, bed: None, tags: Vec::new(), variables: Vec::new() }
+        Self {
+            mesh,
+            used,
+            bed: None,
+            tags: Vec::new(),
+            materials: Vec::new(),
+            material_names: Vec::new(),
+            variables: Vec::new(),
+        }
     }
 
     fn from_file(entry: &Entry) -> Result<Self> {
@@ -73,7 +85,14 @@ impl Domain {
         let file = entry.blame(read_mesh(&path))?;
         let mesh = Mesh::new(file.points, file.elements);
         let mesh = entry.blame(mesh.map_err(|error| error.within(path.display())))?;
-        Ok(Self { bed: file.bed, tags: file.tags, variables: file.variables, ..Self::bare(mesh) })
+        Ok(Self {
+            bed: file.bed,
+            tags: file.tags,
+            materials: file.materials,
+            material_names: file.material_names,
+            variables: file.variables,
+            ..Self::bare(mesh)
+        })
     }
 
     fn from_rectangle(entry: &Entry) -> Result<Self> {
@@ -104,6 +123,7 @@ impl Domain {
         for (_, edges) in &mut self.tags {
             *edges = refined.split_edges(edges);
         }
+        self.materials = self.materials.iter().flat_map(|&material| [material; 4]).collect();
         self.used.resize(refined.mesh.points().len(), true);
         self.mesh = refined.mesh;
         Ok(self)

@@ -18,6 +18,8 @@ pub struct MeshFile {
     pub tags: Vec<(String, Vec<[u32; 2]>)>,
     /// One for each of `elements`, or empty.
     pub materials: Vec<i64>,
+    /// What the file calls those materials that it names.
+    pub material_names: Vec<(String, i64)>,
     /// The 2D elements in the file, before quadratic ones were split.
     pub file_elements: usize,
 }
