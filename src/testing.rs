@@ -32,3 +32,29 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Default::default()
     }
 }
+
+/// Some changed bytes, and perhaps a cut, for any sample of a file.
+#[derive(Debug)]
+pub struct Damage {
+    changes: Vec<(proptest::sample::Index, u8)>,
+    cut: Option<proptest::sample::Index>,
+}
+
+pub fn damage() -> impl proptest::strategy::Strategy<Value = Damage> {
+    use proptest::prelude::*;
+    let byte = prop_oneof![any::<u8>(), 0..17u8, b' '..b':'];
+    let changes = prop::collection::vec((any::<prop::sample::Index>(), byte), 0..5);
+    (changes, prop::option::weighted(0.2, any::<prop::sample::Index>()))
+        .prop_map(|(changes, cut)| Damage { changes, cut })
+}
+
+impl Damage {
+    pub fn apply(&self, sample: &[u8]) -> Vec<u8> {
+        let mut bytes = sample.to_vec();
+        for (place, byte) in &self.changes {
+            *place.get_mut(&mut bytes) = *byte;
+        }
+        bytes.truncate(self.cut.map_or(sample.len(), |cut| cut.index(sample.len())));
+        bytes
+    }
+}

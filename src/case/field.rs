@@ -1,21 +1,29 @@
 //! Quantities that vary in space, and their values at the nodes.
 
+use super::cover::Cover;
 use super::domain::Domain;
 use super::entry::Entry;
 use super::expression::{Expression, Scope};
 use super::json::Value;
-use super::polygon::Polygon;
+use super::layer::{self, Layer};
+use super::materials::Materials;
+use super::polygon::read_areas_over;
 use super::range::Range;
 use super::spelling;
+use super::terrain::Terrain;
 use crate::Result;
+use crate::mesh::Point;
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 
 const MAX_NESTING: usize = 16;
+const KEYS: [&str; 4] = ["variable", "materials", "base", "regions"];
 
 /// Resolves the fields of a case on its mesh.
 pub struct Fields<'a> {
     pub domain: &'a Domain,
     pub scope: &'a Scope,
+    terrain: &'a Terrain,
     /// Empty while the bed itself is being read.
     pub bed: &'a [f64],
     start: f64,
@@ -29,19 +37,28 @@ struct Field<'a> {
 enum Source<'a> {
     Expression(Expression),
     Nodal(&'a [f64]),
-    Regions(Box<Field<'a>>, Vec<Region<'a>>),
+    Raster(Layer),
+    /// A field for each listed material, then one for the rest if there are any.
+    Materials(Materials, Vec<Field<'a>>),
+    /// The base, and the polygons with the index of the region that each belongs to.
+    Regions(Box<Field<'a>>, Cover, Vec<Region<'a>>),
 }
 
 struct Region<'a> {
-    polygon: Polygon,
     /// Whether it adds to what lies under it, or else replaces that.
     adds: bool,
     field: Field<'a>,
 }
 
 impl<'a> Fields<'a> {
-    pub fn new(domain: &'a Domain, scope: &'a Scope, bed: &'a [f64], start: f64) -> Self {
-        Self { domain, scope, bed, start }
+    pub fn new(
+        domain: &'a Domain,
+        scope: &'a Scope,
+        terrain: &'a Terrain,
+        bed: &'a [f64],
+        start: f64,
+    ) -> Self {
+        Self { domain, scope, terrain, bed, start }
     }
 
     /// The bed that `entry` gives, or else that of the `mesh`.
@@ -50,8 +67,9 @@ impl<'a> Fields<'a> {
         mesh: &Entry,
         domain: &Domain,
         scope: &Scope,
+        terrain: &Terrain,
     ) -> Result<Vec<f64>> {
-        let fields = Fields::new(domain, scope, &[], 0.0);
+        let fields = Fields::new(domain, scope, terrain, &[], 0.0);
         let own = domain.bed.as_deref();
         let field = match (entry, own) {
             (Some(entry), _) => fields.read(entry, &["x", "y"], own, 0)?,
@@ -73,12 +91,12 @@ impl<'a> Fields<'a> {
         self.values(&field, range, wanted, "")
     }
 
-    /// `base` lies under regions that name no base of their own.
+    /// `own` lies under regions and materials that name no base.
     fn read(
         &self,
         entry: &Entry<'a>,
         variables: &[&str],
-        base: Option<&'a [f64]>,
+        own: Option<&'a [f64]>,
         depth: usize,
     ) -> Result<Field<'a>> {
         let field = |source| Field { entry: entry.clone(), source };
@@ -92,31 +110,65 @@ impl<'a> Fields<'a> {
             }
             _ => return Err(entry.expected("a number, an expression or an object in { }")),
         }
-        let section = entry.section(&["variable", "base", "regions"])?;
-        section.only_with("base", "regions")?;
-        let source = match section.one_of(&["variable", "regions"])? {
-            ("variable", name) => Source::Nodal(self.domain.variable(name)?),
-            (_, regions) => {
-                let base = match (section.get("base"), base) {
-                    (None, Some(values)) => field(Source::Nodal(values)),
-                    _ => self.read(section.require("base")?, variables, base, depth + 1)?,
-                };
-                let region = |item| self.region(&item, variables, depth + 1);
-                let regions = regions.items()?.into_iter().map(region);
-                Source::Regions(Box::new(base), regions.collect::<Result<_>>()?)
-            }
+        let section = entry.section(&[&KEYS[..], &layer::KEYS].concat())?;
+        layer::KEYS.iter().try_for_each(|key| section.only_with(key, "raster"))?;
+        if section.get("materials").is_none() {
+            section.only_with("base", "regions")?;
+        }
+        let base = || match (section.get("base"), own) {
+            (None, Some(values)) => Ok(field(Source::Nodal(values))),
+            _ => self.read(section.require("base")?, variables, own, depth + 1),
         };
-        Ok(field(source))
+        let inner = |entry: &Entry<'a>| self.read(entry, variables, None, depth + 1);
+        Ok(field(match section.one_of(&["raster", "variable", "materials", "regions"])? {
+            ("raster", _) => Source::Raster(Layer::read(entry, self.terrain)?),
+            ("variable", name) => Source::Nodal(self.domain.variable(name)?),
+            ("materials", table) => {
+                let has_base = section.get("base").is_some() || own.is_some();
+                let (materials, listed) = Materials::read(table, self.domain, has_base)?;
+                let fields = listed.iter().map(inner).chain(has_base.then(base));
+                Source::Materials(materials, fields.collect::<Result<_>>()?)
+            }
+            (_, regions) => self.regions(base()?, regions, inner)?,
+        }))
     }
 
-    fn region(&self, entry: &Entry<'a>, variables: &[&str], depth: usize) -> Result<Region<'a>> {
-        let section = entry.section(&["polygon", "set", "add"])?;
-        let (key, field) = section.one_of(&["set", "add"])?;
-        Ok(Region {
-            polygon: Polygon::read(section.require("polygon")?)?,
-            adds: key == "add",
-            field: self.read(field, variables, None, depth)?,
-        })
+    fn regions(
+        &self,
+        base: Field<'a>,
+        list: &Entry<'a>,
+        read: impl Fn(&Entry<'a>) -> Result<Field<'a>>,
+    ) -> Result<Source<'a>> {
+        let (mut regions, mut areas, bounds) = (Vec::new(), Vec::new(), self.domain.mesh.bounds());
+        let mut polygons = Vec::new();
+        for item in list.items()? {
+            let section = item.section(&["polygon", "set", "add"])?;
+            let (key, field) = section.one_of(&["set", "add"])?;
+            let polygon = section.require("polygon")?;
+            areas.extend(read_areas_over(polygon, bounds)?.into_iter().map(|a| (regions.len(), a)));
+            regions.push(Region { adds: key == "add", field: read(field)? });
+            polygons.push(polygon.clone());
+        }
+        let cover = Cover::new(areas);
+        let mut idle: BTreeSet<_> = (0..regions.len()).collect();
+        let mut points = self.domain.mesh.points().iter();
+        while let Some(&point) = points.next().filter(|_| !idle.is_empty()) {
+            for region in cover.at(point) {
+                idle.remove(&region);
+            }
+        }
+        if let Some(&first) = idle.first() {
+            let others = if idle.len() > 1 {
+                format!(", like {} more", idle.len() - 1)
+            } else {
+                String::new()
+            };
+            self.terrain.notice(format!(
+                "{}: covers no node{others}; check its coordinates, or make the mesh finer there",
+                polygons[first].place()
+            ));
+        }
+        Ok(Source::Regions(Box::new(base), cover, regions))
     }
 
     /// A value out of range is an error at a wanted node, and zero at any other.
@@ -127,40 +179,103 @@ impl<'a> Fields<'a> {
         wanted: &[bool],
         subject: &str,
     ) -> Result<Vec<f64>> {
+        let points = self.domain.mesh.points();
         let nodes = (0..wanted.len()).into_par_iter().with_min_len(4096);
-        let mut values: Vec<_> = nodes.map(|node| self.at(field, node).0).collect();
+        let mut values: Vec<_> = nodes.map(|node| self.at(field, node, points[node]).0).collect();
         for (node, value) in values.iter_mut().enumerate() {
             if range.holds(*value) {
                 continue;
             }
             if wanted[node] {
-                let place = format!(" at {}", spelling::point(self.domain.mesh.points()[node]));
-                let (_, culprit) = self.at(field, node);
-                return Err(culprit.error(subject.to_string() + &range.complaint(*value, &place)));
+                let place = format!(" at {}", spelling::point(points[node]));
+                let (_, culprit) = self.at(field, node, points[node]);
+                return Err(culprit.entry.error(match &culprit.source {
+                    Source::Raster(layer) if value.is_nan() => layer.complaint(points[node]),
+                    _ => subject.to_string() + &range.complaint(*value, &place),
+                }));
             }
             *value = 0.0;
         }
+        self.check_gaps(field, field, wanted)?;
+        self.check_fill(field, wanted)?;
         Ok(values)
     }
 
-    /// The value at a node, and the entry to blame if it is wrong.
-    fn at<'f>(&self, field: &'f Field, node: usize) -> (f64, &'f Entry<'f>) {
-        let point = self.domain.mesh.points()[node];
+    /// Refuses a gap between the nodes, in any raster of `part` that the `whole` field uses there.
+    fn check_gaps(&self, whole: &Field, part: &Field, wanted: &[bool]) -> Result<()> {
+        let layer = match &part.source {
+            Source::Raster(layer) => layer,
+            Source::Regions(base, _, regions) => {
+                let mut parts = regions.iter().map(|region| &region.field).chain([&**base]);
+                return parts.try_for_each(|part| self.check_gaps(whole, part, wanted));
+            }
+            _ => return Ok(()),
+        };
+        let gaps = layer.gaps();
+        for (&gap, location) in gaps.iter().zip(self.domain.mesh.locate(&gaps)) {
+            let nodes = location.map(|location| location.nodes.map(|node| node as usize));
+            if let Some(nodes) = nodes.filter(|nodes| nodes.iter().all(|&node| wanted[node]))
+                && std::ptr::eq(self.at(whole, nodes[0], gap).1, part)
+            {
+                return Err(part.entry.error(layer.complaint(gap)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Says how much of the raster that a field is based on had to be made up.
+    fn check_fill(&self, field: &Field, wanted: &[bool]) -> Result<()> {
+        let layer = match &field.source {
+            Source::Raster(layer) => layer,
+            Source::Regions(base, ..) => return self.check_fill(base, wanted),
+            _ => return Ok(()),
+        };
+        let points = self.domain.mesh.points();
+        if !points.iter().any(|&point| layer.covers(point)) {
+            let [from, to] = self.domain.mesh.bounds().map(spelling::point);
+            return Err(field.entry.error(format_args!(
+                "the mesh spans {from} to {to}, but {}; put both in the same coordinates",
+                layer.span()
+            )));
+        }
+        let points = points.iter().zip(wanted).filter(|(_, wanted)| **wanted);
+        let distances = points.filter_map(|(&point, _)| layer.fill_distance(point));
+        let (count, furthest) = distances.fold((0, 0.0), |(n, most), d| (n + 1, d.max(most)));
+        if count > 0 {
+            self.terrain.notice(format!(
+                "{}: {count} of the nodes have no data, and take the nearest cell, up to \
+                 {furthest:.2} m away",
+                field.entry.place()
+            ));
+        }
+        Ok(())
+    }
+
+    /// The value at a point, which is a node or lies near it, and the field to blame if it is wrong.
+    fn at<'f>(&self, field: &'f Field<'f>, node: usize, point: Point) -> (f64, &'f Field<'f>) {
+        let sum = |under: (f64, _), (value, part)| match under.0.is_finite() {
+            true => (under.0 + value, part),
+            false => under,
+        };
         match &field.source {
             Source::Expression(expression) => {
                 let bed = self.bed.get(node).copied().unwrap_or(0.0);
-                (expression.at(point, bed, self.start), &field.entry)
+                (expression.at(point, bed, self.start), field)
             }
-            Source::Nodal(values) => (values[node], &field.entry),
-            Source::Regions(base, regions) => {
-                let covering = regions.iter().filter(|region| region.polygon.contains(point));
-                covering.fold(self.at(base, node), |under, region| {
-                    let (value, entry) = self.at(&region.field, node);
-                    match region.adds {
-                        false => (value, entry),
-                        true if under.0.is_finite() => (under.0 + value, entry),
-                        true => under,
-                    }
+            Source::Nodal(values) => (values[node], field),
+            Source::Raster(layer) => (layer.at(point), field),
+            Source::Materials(materials, fields) => {
+                let terms = materials.shares(node).map(|(index, share)| {
+                    let (value, part) = self.at(&fields[index], node, point);
+                    (share * value, part)
+                });
+                terms.fold((0.0, field), sum)
+            }
+            Source::Regions(base, cover, regions) => {
+                let covering = cover.at(point).into_iter().map(|index| &regions[index]);
+                covering.fold(self.at(base, node, point), |under, region| {
+                    let over = self.at(&region.field, node, point);
+                    if region.adds { sum(under, over) } else { over }
                 })
             }
         }

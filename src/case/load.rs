@@ -7,6 +7,7 @@ use super::field::Fields;
 use super::range::Range;
 use super::series::SeriesReader;
 use super::spelling::number;
+use super::terrain::{Lattice, Terrain};
 use super::{Crs, Exact, Output, Problem};
 use super::{boundaries, friction, gauges, initial, json, output, overrides, scheme};
 use crate::Result;
@@ -39,6 +40,8 @@ pub struct Case {
     pub problem: Problem,
     pub output: Output,
     pub crs: Option<Crs>,
+    /// The cells of the raster that the bed comes from.
+    pub lattice: Option<Lattice>,
     pub exact: Option<Exact>,
     /// What the user should hear of, though it does not stop a run.
     pub notices: Vec<String>,
@@ -71,15 +74,15 @@ impl Case {
         let gravity = case.number("gravity", Range::positive(1e4))?.unwrap_or(9.81);
         let scope = scope(case.get("define"), gravity)?;
         let scheme = scheme::read(case.get("scheme"))?;
-        let crs = case.get("crs").map(Crs::read).transpose()?;
+        let terrain = Terrain::new(case.get("crs"))?;
         let (output, wet_depth) = output::read(case.get("output"), end - start)?;
         let exact = case.get("exact").map(|entry| Exact::read(entry, &scope));
         let exact = exact.transpose()?;
 
         let mut notices = Vec::new();
         let domain = Domain::read(mesh, &mut notices)?;
-        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope)?;
-        let fields = Fields::new(&domain, &scope, &bed, start);
+        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope, &terrain)?;
+        let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
         let initial = initial::read(case.get("initial"), &fields)?;
         let friction = friction::read(case.get("friction"), &fields)?;
         let mut series =
@@ -105,7 +108,9 @@ impl Case {
             sections: Vec::new(),
             wet_depth,
         };
-        Ok(Self { problem, output, crs, exact, notices })
+        let lattice = terrain.lattice(case.get("bed"))?;
+        let crs = terrain.finish(&mut notices);
+        Ok(Self { problem, output, crs, lattice, exact, notices })
     }
 }
 

@@ -4,7 +4,9 @@
 //! has a module that checks its keys and resolves it, and `load` calls those in order.
 
 mod boundaries;
+mod cover;
 mod crs;
+mod data_outline;
 mod domain;
 mod entry;
 mod exact;
@@ -14,7 +16,9 @@ mod friction;
 mod gauges;
 mod initial;
 mod json;
+mod layer;
 mod load;
+mod materials;
 mod output;
 mod overrides;
 mod polygon;
@@ -25,6 +29,7 @@ mod scheme;
 mod series;
 mod settings;
 mod spelling;
+mod terrain;
 #[cfg(test)]
 mod tests;
 
@@ -35,3 +40,4 @@ pub use output::{Format, Output};
 pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, Section, Source};
 pub use series::Series;
 pub use settings::{FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper};
+pub use terrain::Lattice;

@@ -11,3 +11,11 @@ pub mod csv_writer;
 pub mod netcdf;
 pub mod png;
 pub mod ugrid;
+
+pub mod crs;
+mod esri_ascii;
+pub mod geojson;
+pub mod geotiff;
+mod prj;
+mod raster;
+pub use raster::{Raster, is_raster, read_raster};

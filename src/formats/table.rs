@@ -29,11 +29,6 @@ pub fn read_series(path: &Path) -> Result<Vec<Row>> {
     series(&read_text(path)?).map_err(|error| error.within(path.display()))
 }
 
-/// Reads rows of x and y. There is at least one.
-pub fn read_points(path: &Path) -> Result<Vec<Point>> {
-    points(&read_text(path)?).map_err(|error| error.within(path.display()))
-}
-
 fn series(text: &str) -> Result<Vec<Row>> {
     let table = Table::parse(text)?;
     if table.columns.len() > 2 {
@@ -48,7 +43,8 @@ fn series(text: &str) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-fn points(text: &str) -> Result<Vec<Point>> {
+/// Rows of x and y. There is at least one.
+pub fn points(text: &str) -> Result<Vec<Point>> {
     let table = Table::parse(text)?;
     let x = table.header.column(&["x", "easting"]);
     let y = table.header.column(&["y", "northing"]);

@@ -103,7 +103,7 @@ fn write_frames(
     frames: Receiver<Arc<Snapshot>>,
 ) -> Result<()> {
     let problem = &case.problem;
-    let epsg = case.crs.as_ref().map(|crs| crs.epsg);
+    let epsg = case.crs.as_ref().and_then(|crs| crs.epsg());
     let fields = QUANTITIES.map(|(field, _)| field);
     let kind = match precision {
         Precision::F32 => Kind::Float,

@@ -33,7 +33,7 @@ fn overrides_set_append_and_remove() {
     ])
     .unwrap();
     let (problem, scheme) = (&case.problem, case.problem.scheme);
-    assert_eq!((problem.end, case.crs.unwrap().epsg), (300.0, 32632));
+    assert_eq!((problem.end, case.crs.unwrap().epsg()), (300.0, Some(32632)));
     assert_eq!((scheme.name, scheme.cfl), (Method::Gms, Some(1.0)));
     assert_eq!(scheme.relax, SchemeSettings::default().relax);
     assert_eq!((problem.gauges.len(), problem.gauges[0].point), (1, [2.5, 1.0]));
