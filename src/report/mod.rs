@@ -5,6 +5,8 @@ mod depth_map;
 mod depth_scale;
 mod layout;
 mod raster;
+mod raster_maps;
 mod relief;
 
 pub use depth_map::DepthMap;
+pub use raster_maps::RasterMaps;

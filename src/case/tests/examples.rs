@@ -51,3 +51,29 @@ fn malpasset_starts_dry_below_the_dam_on_the_papers_mesh() {
     }
     assert!((45e6..55e6).contains(&volume(&problem)), "{}", volume(&problem));
 }
+
+#[test]
+fn merewether_has_its_projection_and_its_houses() {
+    if data("merewether").is_none() {
+        return;
+    }
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("cases/merewether.json");
+    let coarse = ["mesh.size=8", "mesh.regions.0.size=4"].map(String::from);
+    let Case { problem, crs, .. } = Case::load(&path, &coarse).unwrap();
+    assert_eq!(crs.unwrap().epsg(), Some(32756));
+    assert_eq!((problem.gauges.len(), problem.boundaries.len(), problem.sources.len()), (5, 2, 1));
+    let level_ground = [&coarse[..], &["bed.base=0".into()]].concat();
+    let houses = Case::load(&path, &level_ground).unwrap().problem.bed;
+    assert!(houses.contains(&3.0) && houses.iter().all(|&z| z == 0.0 || z == 3.0));
+}
+
+#[test]
+fn monai_has_its_nodes_on_the_surveyed_values() {
+    let Some(grid) = data("monai/Benchmark_2_Bathymetry.asc") else {
+        return;
+    };
+    let (problem, raster) = (load("monai.json"), crate::formats::read_raster(&grid).unwrap());
+    let from_south = raster.values.chunks(raster.width).rev().flatten();
+    assert_eq!(problem.bed.len(), raster.values.len());
+    assert!(problem.bed.iter().zip(from_south).all(|(bed, value)| (bed - value).abs() < 1e-12));
+}

@@ -1,6 +1,7 @@
 //! Whole cases, from text to problem.
 
 mod examples;
+mod ground;
 mod refusals;
 mod resolution;
 

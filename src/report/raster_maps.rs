@@ -1,0 +1,171 @@
+//! The maxima and the arrival time as GeoTIFF files.
+
+use super::raster::Grid;
+use crate::case::{Case, Format, Lattice};
+use crate::formats::crs::Reference;
+use crate::formats::{Raster, geotiff};
+use crate::mesh::geometry::{length, minus};
+use crate::mesh::{Location, Mesh};
+use crate::run::folder::{self, Folder};
+use crate::run::{Observer, round_down};
+use crate::scheme::Snapshot;
+use crate::{Error, Result};
+
+const MAX_CELLS: f64 = 2e8;
+/// The most cells that a map has unless the case asks for more.
+const USUAL_CELLS: f64 = 2.5e7;
+/// Cells of terrain that span more edges than this would hide what the mesh resolves.
+const COARSEST: f64 = 3.0;
+
+/// The observer that writes the maps when the run is over.
+pub struct RasterMaps<'a> {
+    case: &'a Case,
+    folder: &'a Folder,
+}
+
+impl<'a> RasterMaps<'a> {
+    pub fn new(case: &'a Case, folder: &'a Folder) -> Self {
+        Self { case, folder }
+    }
+
+    /// Refuses maps that would be too large.
+    pub fn check(case: &Case) -> Result<()> {
+        grid(case).map(drop)
+    }
+}
+
+impl Observer for RasterMaps<'_> {
+    fn finish(&mut self, last: &Snapshot) -> Result<()> {
+        let Some(grid) = grid(self.case)? else {
+            return Ok(());
+        };
+        for (name, raster) in folder::RASTERS.into_iter().zip(maps(self.case, grid, last)) {
+            self.folder.create(name, |file| geotiff::write(file, &raster))?;
+        }
+        Ok(())
+    }
+}
+
+/// In the order of [`folder::RASTERS`], each made when it is asked for.
+fn maps(case: &Case, grid: Grid, last: &Snapshot) -> impl Iterator<Item = Raster> {
+    type AtNode = fn(&Snapshot, f64, usize) -> f64;
+    // A dry node has no level and no arrival: its bed would lift the water up the bank.
+    const WET_NODES_ONLY: bool = true;
+    let quantities: [(AtNode, bool); 5] = [
+        (|last, _, node| last.max_depth[node], false),
+        (|last, bed, node| bed + last.max_depth[node], WET_NODES_ONLY),
+        (|last, _, node| last.max_speed[node], false),
+        (|last, _, node| last.max_depth_speed[node], false),
+        (|last, _, node| last.arrival[node], WET_NODES_ONLY),
+    ];
+    let problem = &case.problem;
+    quantities.into_iter().map(move |(quantity, wet_only)| {
+        let counts = |node: usize| !wet_only || last.max_depth[node] > problem.wet_depth;
+        let sum = |at: &Location, value: &dyn Fn(usize) -> f64| {
+            at.interpolate(|node| if counts(node) { value(node) } else { 0.0 })
+        };
+        let [width, height] = grid.size;
+        let mut values = vec![f64::NAN; width * height];
+        grid.sample(&problem.mesh, |[column, row], at| {
+            if at.interpolate(|node| last.max_depth[node]) > problem.wet_depth {
+                let total = sum(at, &|node| quantity(last, problem.bed[node], node));
+                values[row * width + column] = total / sum(at, &|_| 1.0);
+            }
+        });
+        let reference = Reference { crs: case.crs.clone(), ..Reference::default() };
+        Raster { width, height, north_west: grid.north_west, cell: grid.pixel, values, reference }
+    })
+}
+
+/// The cells of the maps, if the case wants any.
+fn grid(case: &Case) -> Result<Option<Grid>> {
+    if !case.output.formats.contains(&Format::Geotiff) {
+        return Ok(None);
+    }
+    let mesh = &case.problem.mesh;
+    let square = |side| around(mesh, Lattice { corner: [0.0; 2], cell: [side; 2] });
+    let cells = |grid: &Grid| grid.size[0] as f64 * grid.size[1] as f64;
+    let [low, high] = mesh.bounds();
+    let [width, height] = minus(high, low);
+    if let Some(side) = case.output.cell_size {
+        if (width / side).max(1.0) * (height / side).max(1.0) > MAX_CELLS {
+            return Err(Error::Input(format!(
+                "output.cell_size: gives maps of more than {} million cells; make it at least {:.2e} m",
+                MAX_CELLS / 1e6,
+                1.01 * (width * height / MAX_CELLS).sqrt()
+            )));
+        }
+        return Ok(Some(square(side)));
+    }
+    let edge = median_edge(mesh);
+    let terrain = case.lattice.map(|lattice| around(mesh, lattice)).filter(|grid| {
+        cells(grid) <= USUAL_CELLS && grid.pixel.iter().all(|&side| side <= COARSEST * edge)
+    });
+    // Rounding down takes off less than three fifths.
+    let least = 2.5 * (width * height / USUAL_CELLS).sqrt();
+    Ok(terrain.or_else(|| Some(square(round_down(least.max(0.75 * edge))))))
+}
+
+/// The cells of a lattice that cover the mesh.
+fn around(mesh: &Mesh, Lattice { corner, cell }: Lattice) -> Grid {
+    const SLACK: f64 = 1e-4;
+    let [low, high] = mesh.bounds().map(|point| minus(point, corner));
+    let first = [0, 1].map(|k| (low[k] / cell[k] + SLACK).floor());
+    let end = [0, 1].map(|k| (high[k] / cell[k] - SLACK).ceil().max(first[k] + 1.0));
+    Grid {
+        north_west: [corner[0] + first[0] * cell[0], corner[1] + end[1] * cell[1]],
+        pixel: cell,
+        size: [0, 1].map(|k| ((end[k] - first[k]) as usize).max(1)),
+    }
+}
+
+fn median_edge(mesh: &Mesh) -> f64 {
+    let elements = mesh.elements().iter().step_by(1 + mesh.elements().len() / 10_000);
+    let ends = elements.flat_map(|element| element.edges());
+    let ends = ends.map(|edge| edge.map(|node| mesh.points()[node as usize]));
+    let mut lengths: Vec<_> = ends.map(|[a, b]| length(minus(a, b))).collect();
+    let middle = lengths.len() / 2;
+    *lengths.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::scripted;
+
+    fn case(more: &[&str]) -> Case {
+        let mesh = r#"mesh={"rectangle": {"x": [0, 4], "y": [0, 2], "cells": [4, 2], "shape": "quad"}}"#;
+        scripted::case(&[&[mesh, r#"output.formats=["geotiff"]"#], more].concat())
+    }
+
+    #[test]
+    fn a_lake_is_level_to_its_shore_and_the_land_has_no_data() {
+        let case = case(&["bed=x", "output.cell_size=0.5"]);
+        let nodal = |value: fn(f64) -> f64| case.problem.bed.iter().map(|&z| value(z)).collect();
+        let last = Snapshot {
+            max_depth: nodal(|bed| (1.5 - bed).max(0.0)),
+            max_speed: nodal(|_| 2.0),
+            max_depth_speed: nodal(|_| 3.0),
+            arrival: nodal(|bed| if bed < 1.5 { 7.0 } else { f64::NAN }),
+            ..Snapshot::default()
+        };
+        let maps = maps(&case, grid(&case).unwrap().unwrap(), &last);
+        let expected = [[0.125, 1.25], [1.5; 2], [2.0; 2], [3.0; 2], [7.0; 2]];
+        for (map, range) in maps.zip(expected) {
+            assert_eq!((map.bounds(), map.range()), ([[0.0, 0.0], [4.0, 2.0]], Some(range)));
+            assert!(map.values.iter().enumerate().all(|(k, value)| value.is_nan() == (k % 8 >= 4)));
+        }
+    }
+
+    #[test]
+    fn the_terrain_gives_the_cells_unless_they_are_far_too_coarse_or_fine() {
+        let on_terrain = |side| {
+            let lattice = Some(Lattice { corner: [-10.25, 30.25], cell: [side; 2] });
+            let grid = grid(&Case { lattice, ..case(&[]) }).unwrap().unwrap();
+            (grid.north_west, grid.pixel[0], grid.size)
+        };
+        assert_eq!(on_terrain(1.0), ([-0.25, 2.25], 1.0, [5, 3]));
+        assert_eq!([30.0, 1e-4].map(on_terrain), [([0.0, 2.0], 0.5, [8, 4]); 2]);
+        assert!(RasterMaps::check(&case(&["output.cell_size=1e-4"])).is_err());
+    }
+}
