@@ -1,6 +1,7 @@
 //! What mesh files have in common, and which reader a file needs.
 
-use super::{selafin, sms, text};
+use super::{adcirc, gmsh, selafin, sms, text};
+use crate::mesh::geometry::{bounds, distance};
 use crate::mesh::{Element, Point};
 use crate::{Error, Result};
 use std::path::Path;
@@ -8,14 +9,19 @@ use std::path::Path;
 /// A mesh as its file has it. Every node index is in range; the geometry is not yet checked.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct MeshFile {
+    pub format: &'static str,
     pub points: Vec<Point>,
     pub elements: Vec<Element>,
     /// The bed's elevation at each node.
     pub bed: Option<Vec<f64>>,
+    /// Whether the bed is measured from the water's surface, and so tells how deep that is.
+    pub has_depths: bool,
     /// Named values at each node. These and the bed may hold NaN.
     pub variables: Vec<(String, Vec<f64>)>,
     /// Chains of edges, in either direction. No two have the same name.
     pub tags: Vec<(String, Vec<[u32; 2]>)>,
+    /// The tags that the file means water to cross.
+    pub liquid: Vec<String>,
     /// One for each of `elements`, or empty.
     pub materials: Vec<i64>,
     /// What the file calls those materials that it names.
@@ -24,7 +30,27 @@ pub struct MeshFile {
     pub file_elements: usize,
 }
 
-/// Reads a Selafin or SMS mesh. The content decides which; failing that, the extension.
+impl MeshFile {
+    /// Whether x and y seem to be longitude and latitude. No format says so, and a laboratory's
+    /// tank has the same small numbers. But a degree is 100 km: taken for a metre, it turns the
+    /// gentlest bed into cliffs, and makes a sea deeper than it is wide.
+    pub fn is_in_degrees(&self) -> bool {
+        const CLIFF: f64 = 3.0;
+        let [low, high] = bounds(self.points.iter().copied());
+        let on_globe = low[0] >= -360.0 && high[0] <= 360.0 && low[1] >= -90.0 && high[1] <= 90.0;
+        let Some(bed) = self.bed.as_ref().filter(|_| on_globe) else {
+            return false;
+        };
+        let edges = || self.elements.iter().flat_map(Element::edges);
+        let cliffs = edges().map(|edge| edge.map(|node| node as usize)).filter(|&[a, b]| {
+            (bed[a] - bed[b]).abs() > CLIFF * distance(self.points[a], self.points[b])
+        });
+        let deep = bed.iter().filter(|&&z| -z > distance(low, high));
+        4 * cliffs.count() > edges().count() || self.has_depths && 2 * deep.count() > bed.len()
+    }
+}
+
+/// Reads a mesh of any known format. The content decides which; failing that, the extension.
 pub fn read_mesh(path: &Path) -> Result<MeshFile> {
     let bytes = text::read_bytes(path)?;
     let extension = path.extension().unwrap_or_default().to_string_lossy();
@@ -43,21 +69,59 @@ fn parse(bytes: &[u8], extension: &str) -> Result<MeshFile> {
     if selafin::recognises(bytes) {
         return selafin::read(bytes);
     }
+    if gmsh::recognises(bytes) {
+        return gmsh::read(bytes);
+    }
     match (text::decode(bytes), extension) {
         (Ok(text), _) if sms::recognises(&text) => sms::read(&text),
+        (Ok(text), _) if gmsh::recognises(text.as_bytes()) => gmsh::read(bytes),
         (text, "2dm" | "3dm") => sms::read(&text?),
-        (_, "slf" | "ser" | "srf" | "sel" | "selafin") => selafin::read(bytes),
+        (Ok(text), _) if adcirc::recognises(&text) => adcirc::read(&text),
+        (text, "14" | "gr3") => adcirc::read(&text?),
+        _ if selafin::EXTENSIONS.contains(&extension) => selafin::read(bytes),
         _ => Err(Error::Input(
-            "this is not a known kind of mesh file; export the mesh as Selafin (.slf) or SMS (.2dm)"
+            "this is not a known kind of mesh file; export the mesh as Selafin (.slf), SMS (.2dm), \
+             Gmsh (.msh) or ADCIRC (fort.14)"
                 .into(),
         )),
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use super::*;
     use crate::mesh::Mesh;
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+
+    /// Checks that a reader takes the sample, and does not panic on cut or altered copies.
+    pub fn survives_damage(sample: &[u8], reads: impl Fn(&[u8]) -> bool) {
+        assert!(reads(sample) && !reads(&[]));
+        for length in 0..sample.len() {
+            reads(&sample[..length]);
+        }
+        let byte = prop_oneof![any::<u8>(), select(&b"0123456789 \n-$\0\xff"[..])];
+        let changes = proptest::collection::vec((any::<Index>(), byte), 1..4);
+        proptest!(crate::testing::seeded(400), |(changes in changes)| {
+            let mut bytes = sample.to_vec();
+            changes.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
+            reads(&bytes);
+        });
+    }
+
+    #[test]
+    fn degrees_are_told_from_a_small_tank() {
+        let in_degrees = |[x, y]: Point, side: f64, [a, b, c]: [f64; 3]| {
+            let (east, north) = (x + side, y + side);
+            let nodes = format!("1 {x} {y} {a}\n2 {east} {y} {b}\n3 {x} {north} {c}");
+            parse(format!("\n1 3\n{nodes}\n1 3 1 2 3\n").as_bytes(), "").unwrap().is_in_degrees()
+        };
+        assert!(in_degrees([-72.0, 40.0], 0.1, [-1.0, -0.2, 0.0]));
+        assert!(in_degrees([-72.0, 40.0], 1.0, [20.0; 3]));
+        assert!(!in_degrees([0.0, 0.0], 3.0, [0.13, 0.0, -0.1]));
+        assert!(!in_degrees([0.0, 0.0], 0.5, [-100.0; 3]));
+        assert!(!in_degrees([5e5, 6e6], 1.0, [20.0; 3]));
+    }
 
     #[test]
     fn content_outranks_the_extension() {
@@ -80,12 +144,20 @@ mod tests {
             ("formats/selafin/init_Fudaa_simplePrecision.ser", 8215, 16_099),
             ("formats/selafin/r2d_bowl_vf_gb_DoublePrecision_LittleEndian.slf", 10_000, 19_602),
             ("formats/selafin/f2d_bumpcri.slf", 1452, 2620),
+            ("formats/gmsh/insulated-2.2.msh", 67, 111),
+            ("formats/gmsh/annulus.msh", 60, 98),
+            ("formats/gmsh/mixedtriquad.msh", 56, 52),
+            ("formats/gmsh/test_2.2_bin.msh", 6, 2),
+            ("formats/gmsh/test_4.1_bin.msh", 6, 2),
+            ("formats/adcirc/quarterannular-2d.fort.14", 63, 96),
+            ("formats/adcirc/shinnecock_inlet.fort.14", 3070, 5780),
         ] {
             let Some(path) = crate::testing::data(name) else {
                 return;
             };
             let file = read_mesh(&path).unwrap();
             assert_eq!((file.points.len(), file.file_elements), (nodes, elements), "{name}");
+            assert_eq!(file.is_in_degrees(), name.contains("shinnecock"), "{name}");
             assert_eq!(file.bed.map(|bed| bed.len()), Some(nodes), "{name}");
             Mesh::new(file.points, file.elements).expect(name);
         }

@@ -1,9 +1,14 @@
 //! File formats: bytes to plain data and back, one file a format.
 
+mod adcirc;
+mod gmsh;
 mod mesh_file;
-mod selafin;
+mod numbering;
+mod rows;
+pub mod selafin;
 mod sms;
 pub mod table;
+pub mod telemac_cli;
 pub mod text;
 
 pub use mesh_file::{MeshFile, read_mesh};

@@ -1,9 +1,12 @@
 //! Selafin (Serafin), TELEMAC's format: Fortran records, each between two copies of its length.
 
 use super::MeshFile;
+use super::text::mixed;
 use crate::mesh::{Element, check_size};
 use crate::{Error, Result};
-use encoding_rs::WINDOWS_1252;
+
+pub const FORMAT: &str = "Selafin";
+pub const EXTENSIONS: [&str; 5] = ["slf", "ser", "srf", "sel", "selafin"];
 
 const TITLE_BYTES: u32 = 80;
 
@@ -48,6 +51,7 @@ pub fn read(bytes: &[u8]) -> Result<MeshFile> {
     let variables = first_frame(&mut file, names, nodes)?;
     let named = |bed: &&str| variables.iter().find(|(name, _)| name.eq_ignore_ascii_case(bed));
     Ok(MeshFile {
+        format: FORMAT,
         points,
         file_elements: elements.len(),
         elements,
@@ -63,11 +67,7 @@ fn names(file: &mut Records) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for _ in counts.into_iter().flat_map(|count| 0..count) {
         let label = file.record("a variable's name", &[32])?;
-        let name = match str::from_utf8(&label[..16]) {
-            Ok(name) => name.into(),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(&label[..16]).0,
-        };
-        names.push(name.trim_matches([' ', '\0']).to_owned());
+        names.push(mixed(&label[..16]).trim_matches([' ', '\0']).to_owned());
     }
     Ok(names)
 }

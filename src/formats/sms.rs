@@ -1,8 +1,9 @@
 //! SMS's .2dm and .3dm meshes: one card a line, in any order.
 
 use super::MeshFile;
-use super::text::number;
-use crate::mesh::{Element, Point, check_size};
+use super::numbering::{NodeIds, linear_parts};
+use super::text::{real, shortened};
+use crate::mesh::{Point, check_size};
 use crate::{Error, Result};
 use std::collections::HashMap;
 
@@ -10,18 +11,14 @@ use std::collections::HashMap;
 struct Kind {
     card: &'static str,
     nodes: usize,
-    /// The linear elements that stand for it, as places in its list of nodes.
-    parts: &'static [&'static [usize]],
 }
 
-/// Quadratic elements list corners and mid-side nodes in turn, then any centre.
-#[rustfmt::skip]
 const KINDS: [Kind; 5] = [
-    Kind { card: "E3T", nodes: 3, parts: &[&[0, 1, 2]] },
-    Kind { card: "E4Q", nodes: 4, parts: &[&[0, 1, 2, 3]] },
-    Kind { card: "E6T", nodes: 6, parts: &[&[0, 1, 5], &[1, 2, 3], &[3, 4, 5], &[1, 3, 5]] },
-    Kind { card: "E8Q", nodes: 8, parts: &[&[0, 1, 7], &[1, 2, 3], &[3, 4, 5], &[5, 6, 7], &[1, 3, 5, 7]] },
-    Kind { card: "E9Q", nodes: 9, parts: &[&[0, 1, 8, 7], &[1, 2, 3, 8], &[8, 3, 4, 5], &[7, 8, 5, 6]] },
+    Kind { card: "E3T", nodes: 3 },
+    Kind { card: "E4Q", nodes: 4 },
+    Kind { card: "E6T", nodes: 6 },
+    Kind { card: "E8Q", nodes: 8 },
+    Kind { card: "E9Q", nodes: 9 },
 ];
 
 const SOLID_CARDS: [&str; 5] = ["E4T", "TET", "E5P", "E6W", "E8H"];
@@ -108,8 +105,9 @@ fn ending(line: &str) -> Option<((bool, isize), (bool, usize))> {
 struct Cards {
     points: Vec<Point>,
     bed: Vec<f64>,
-    /// Each node's id, index and line.
-    ids: Vec<(u64, u32, usize)>,
+    /// Each node's id and line.
+    ids: Vec<u64>,
+    lines: Vec<usize>,
     /// Each element's kind, material and line.
     elements: Vec<(&'static Kind, Option<i64>, usize)>,
     /// The elements' nodes, end to end.
@@ -131,7 +129,8 @@ impl Cards {
             let [id, x, y, z, ..] = values else {
                 return Err(too_short(card, "an id, x, y and z"));
             };
-            self.ids.push((identifier(id)?, self.points.len() as u32, line));
+            self.ids.push(identifier(id)?);
+            self.lines.push(line);
             self.points.push([real(x)?, real(y)?]);
             self.bed.push(real(z)?);
         } else if let Some(kind) = kind(card) {
@@ -191,8 +190,10 @@ impl Cards {
                     .into(),
             ));
         }
-        let ids = Ids::new(self.ids)?;
+        let repeated = |twins| NodeIds::repeated(&self.ids, &self.lines, twins);
+        let ids = NodeIds::new(&self.ids).map_err(repeated)?;
         let mut file = MeshFile {
+            format: "SMS",
             points: self.points,
             bed: Some(self.bed),
             file_elements: self.elements.len(),
@@ -203,15 +204,10 @@ impl Cards {
         for &(kind, material, line) in &self.elements {
             let mut nodes = [0; 9];
             for (node, id) in nodes[..kind.nodes].iter_mut().zip(&mut corners) {
-                *node = ids.index(id, line)?;
+                *node = index(&ids, id, line)?;
             }
-            for part in kind.parts {
-                file.elements.push(match part.len() {
-                    3 => Element::triangle(std::array::from_fn(|k| nodes[part[k]])),
-                    _ => Element::quad(std::array::from_fn(|k| nodes[part[k]])),
-                });
-                file.materials.push(material.unwrap_or(0));
-            }
+            file.elements.extend(linear_parts(&nodes[..kind.nodes]));
+            file.materials.resize(file.elements.len(), material.unwrap_or(0));
             if kind.nodes > 4 && !self.strings.is_empty() {
                 let ring = kind.nodes / 2 * 2;
                 for k in (0..ring).step_by(2) {
@@ -231,7 +227,7 @@ impl Cards {
 /// The strings' edges, by name. A string may leave out mid-side nodes: `middles` restores them.
 fn tags(
     strings: &[NodeString],
-    ids: &Ids,
+    ids: &NodeIds,
     middles: &HashMap<[u32; 2], u32>,
 ) -> Result<Vec<(String, Vec<[u32; 2]>)>> {
     let mut tags: Vec<(String, Vec<[u32; 2]>)> = Vec::new();
@@ -241,7 +237,7 @@ fn tags(
             tags.push((string.name.clone(), Vec::new()));
             tags.len() - 1
         });
-        let nodes = string.nodes.iter().map(|&(id, line)| ids.index(id, line));
+        let nodes = string.nodes.iter().map(|&(id, line)| index(ids, id, line));
         for pair in nodes.collect::<Result<Vec<_>>>()?.windows(2) {
             let [a, b] = [pair[0], pair[1]];
             match middles.get(&[a.min(b), a.max(b)]) {
@@ -253,50 +249,18 @@ fn tags(
     Ok(tags)
 }
 
-/// Each node's id, index and line, sorted by id.
-struct Ids(Vec<(u64, u32, usize)>);
-
-impl Ids {
-    fn new(mut ids: Vec<(u64, u32, usize)>) -> Result<Self> {
-        ids.sort_unstable();
-        match ids.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(&[(id, _, first), (_, _, second)]) => Err(at_line(second)(Error::Input(format!(
-                "node {id} is already on line {first}; give each node an id of its own"
-            )))),
-            _ => Ok(Self(ids)),
-        }
-    }
-
-    fn index(&self, id: u64, line: usize) -> Result<u32> {
-        // Most files count from 1 with no gaps, and need no search.
-        let guess = self.0.get((id as usize).wrapping_sub(1));
-        let search = || Some(&self.0[self.0.binary_search_by_key(&id, |node| node.0).ok()?]);
-        match guess.filter(|node| node.0 == id).or_else(search) {
-            Some(&(_, index, _)) => Ok(index),
-            None => Err(at_line(line)(Error::Input(format!(
-                "node {id} has no ND card; the file may be cut off, so copy or export it again"
-            )))),
-        }
-    }
+fn index(ids: &NodeIds, id: u64, line: usize) -> Result<u32> {
+    ids.index(id).ok_or_else(|| {
+        at_line(line)(Error::Input(format!(
+            "node {id} has no ND card; the file may be cut off, so copy or export it again"
+        )))
+    })
 }
 
 fn identifier(word: &str) -> Result<u64> {
     word.parse().map_err(|_| {
         Error::Input(format!("{:?} is not a node's id; write a whole number", shortened(word)))
     })
-}
-
-fn real(word: &str) -> Result<f64> {
-    number(word).ok_or_else(|| {
-        Error::Input(format!(
-            "{:?} is not a finite number; write it like 1234.5, with a decimal point",
-            shortened(word)
-        ))
-    })
-}
-
-fn shortened(word: &str) -> String {
-    word.chars().take(40).collect()
 }
 
 fn too_short(card: &str, needs: &str) -> Error {

@@ -1,7 +1,7 @@
 //! The one place that reads users' files and decodes their text.
 
 use crate::{Error, Result};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::path::Path;
@@ -28,11 +28,11 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 /// Text with no byte-order mark, and with `\n` for every kind of line end.
 ///
-/// It may be UTF-8 or UTF-16, marked or not. Anything else is taken as Windows-1252.
+/// It may be UTF-8 or UTF-16, marked or not. Bytes that are neither are taken as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let declared = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
     let text = match declared {
-        Some((encoding, mark)) => encoding
+        Some((encoding, mark)) if encoding != UTF_8 => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or_else(|| {
                 Error::Input(format!(
@@ -41,10 +41,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
                     encoding.name()
                 ))
             })?,
-        None => match str::from_utf8(bytes) {
-            Ok(text) => Cow::Borrowed(text),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
-        },
+        _ => mixed(bytes),
     };
     let text = tidy(text);
     if let Some(at) = text.find('\0') {
@@ -55,6 +52,19 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
         )));
     }
     Ok(text)
+}
+
+/// UTF-8 where it is valid, and Windows-1252 elsewhere: one stray byte spoils no other letter.
+pub fn mixed(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    Cow::Owned(text)
 }
 
 /// In UTF-16, every other byte of digits and Latin letters is zero.
@@ -93,6 +103,21 @@ pub fn number(text: &str) -> Option<f64> {
     value.is_finite().then_some(value)
 }
 
+/// As [`number`], with a complaint about a word that is none.
+pub fn real(word: &str) -> Result<f64> {
+    number(word).ok_or_else(|| {
+        Error::Input(format!(
+            "{:?} is not a finite number; write it like 1234.5, with a decimal point",
+            shortened(word)
+        ))
+    })
+}
+
+/// As much of a word as a message should quote.
+pub fn shortened(word: &str) -> String {
+    word.chars().take(40).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -111,6 +136,14 @@ mod tests {
             for bytes in files {
                 assert_eq!(decode(&bytes).unwrap(), clean);
             }
+        }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_no_other_letter() {
+        for mark in ["", "\u{feff}"] {
+            let bytes = [mark.as_bytes(), "Fréjus 水位 20".as_bytes(), b"\xb0C"].concat();
+            assert_eq!(decode(&bytes).unwrap(), "Fréjus 水位 20°C");
         }
     }
 

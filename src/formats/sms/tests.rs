@@ -1,5 +1,5 @@
 use super::*;
-use crate::mesh::Mesh;
+use crate::mesh::{Element, Mesh};
 
 const SAMPLE: &str = "MESH2D
 MESHNAME \"weir\"
