@@ -1,12 +1,14 @@
-//! A Delaunay triangulation of a rectangle that can be mended by flips as its nodes move.
+//! A Delaunay triangulation that can be mended by flips as its nodes move.
 //!
 //! It is for well-spaced points only, and so needs no exact arithmetic.
 
 use super::Point;
 use super::geometry::{cross, dot, minus, turn};
+use std::collections::HashMap;
+use std::iter::successors;
 use std::ops::Range;
 
-/// The twin of a side on the boundary.
+/// The twin of a fixed side: one on the boundary or on a breakline.
 const OUTSIDE: u32 = u32::MAX;
 
 /// Side 3t + k of triangle t runs anticlockwise from its corner k.
@@ -33,12 +35,12 @@ impl Delaunay {
 
         let (mut near, mut free) = (0, 6);
         for node in coarse_to_fine(0..outline).filter(|node| !corners.contains(node)) {
-            near = this.walk(points, points[node], near);
+            near = this.walk(points, points[node], near).last().unwrap_or(near);
             this.split_boundary(points, near, node, free);
             free += 3;
         }
         for node in coarse_to_fine(outline..points.len()) {
-            near = this.walk(points, points[node], near);
+            near = this.walk(points, points[node], near).last().unwrap_or(near);
             this.split(points, near, node, free);
             free += 6;
         }
@@ -46,8 +48,46 @@ impl Delaunay {
         this
     }
 
+    /// Takes over anticlockwise triangles. No flip removes an edge that `is_fixed`.
+    pub fn constrained(triangles: &[[u32; 3]], is_fixed: impl Fn([u32; 2]) -> bool) -> Self {
+        let starts = triangles.concat();
+        let ends = |side: usize| [starts[side], starts[next(side)]];
+        let free = (0..starts.len()).filter(|&side| !is_fixed(ends(side)));
+        let sides: HashMap<_, _> = free.map(|side| (ends(side), side as u32)).collect();
+        let twin = |[a, b]: [u32; 2]| sides.get(&[b, a]).copied().unwrap_or(OUTSIDE);
+        let twins = (0..starts.len()).map(ends).map(twin).collect();
+        Self { starts, twins, suspects: Vec::new() }
+    }
+
+    /// The triangle beyond side `k` of another, unless that side is fixed.
+    pub fn neighbour(&self, triangle: usize, k: usize) -> Option<usize> {
+        let twin = self.twins[3 * triangle + k];
+        (twin != OUTSIDE).then_some(twin as usize / 3)
+    }
+
+    /// The triangle that a short walk towards `point` ends in. A fixed side may bar the way.
+    pub fn approach(&self, points: &[Point], point: Point, triangle: usize) -> usize {
+        // Among fixed sides, a walk can go round in circles.
+        const LONGEST_WALK: usize = 1000;
+        self.walk(points, point, 3 * triangle).take(LONGEST_WALK).last().unwrap_or(0) / 3
+    }
+
+    /// Adds the last of `points`, which lies in `triangle`, and gives the triangles around it.
+    pub fn insert(&mut self, points: &[Point], triangle: usize) -> impl Iterator<Item = usize> {
+        let (node, free) = (points.len() - 1, self.starts.len());
+        self.starts.resize(free + 6, 0);
+        self.twins.resize(free + 6, OUTSIDE);
+        self.split(points, 3 * triangle, node, free);
+        let mut sides = (free..free + 6).chain(0..free);
+        let first = sides.find(|&side| self.starts[side] as usize == node);
+        let onward = move |&side: &usize| {
+            Some(self.twins[next(next(side))] as usize).filter(|&side| Some(side) != first)
+        };
+        successors(first, onward).map(|side| side / 3)
+    }
+
     /// Puts the triangles in the order of their last nodes, which the cache rewards.
-    fn sort(&mut self, nodes: usize) {
+    pub fn sort(&mut self, nodes: usize) {
         let last = |&[a, b, c]: &[u32; 3]| a.max(b).max(c) as usize;
         let mut free = vec![0; nodes + 1];
         for triangle in self.triangles() {
@@ -92,18 +132,15 @@ impl Delaunay {
         [at(0), at(1), at(2)]
     }
 
-    /// The first side of the triangle that holds `point`, starting from that of another.
-    fn walk(&self, points: &[Point], point: Point, mut first: usize) -> usize {
-        loop {
+    /// The first sides of the triangles on the way to `point`, starting from that of another.
+    fn walk(&self, points: &[Point], point: Point, first: usize) -> impl Iterator<Item = usize> {
+        successors(Some(first), move |&first| {
             let [a, b, c] = self.corners(points, first);
             // Measured from the point, an edge gives opposite signs exactly on its two sides.
             let turns = [turn(point, a, b), turn(point, b, c), turn(point, c, a)];
             let beyond = |&k: &usize| turns[k] < 0.0 && self.twins[first + k] != OUTSIDE;
-            match (0..3).find(beyond) {
-                Some(k) => first = self.twins[first + k] as usize / 3 * 3,
-                None => return first,
-            }
-        }
+            (0..3).find(beyond).map(|k| self.twins[first + k] as usize / 3 * 3)
+        })
     }
 
     /// Splits a triangle in three about a node. The new sides are the six from `free`.

@@ -22,6 +22,15 @@ pub fn midpoint(a: Point, b: Point) -> Point {
     [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]
 }
 
+pub fn distance(a: Point, b: Point) -> f64 {
+    length(minus(b, a))
+}
+
+/// The point that lies a `share` of the way from `a` to `b`.
+pub fn between(a: Point, b: Point, share: f64) -> Point {
+    [0, 1].map(|k| a[k] + share * (b[k] - a[k]))
+}
+
 /// Twice the area of a triangle: positive if it runs anticlockwise.
 pub fn turn(a: Point, b: Point, c: Point) -> f64 {
     cross(minus(b, a), minus(c, a))

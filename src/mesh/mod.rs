@@ -7,6 +7,7 @@ mod hilbert;
 mod limits;
 mod locate;
 mod orient;
+pub mod outline;
 mod overlap;
 mod quadrature;
 pub mod rectangle;

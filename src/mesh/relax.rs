@@ -5,7 +5,7 @@ use super::delaunay::Delaunay;
 use super::geometry::{cross, dot, minus};
 
 /// No triangle turns over if each corner moves less than half its least height.
-const LONGEST_STEP: f64 = 0.45;
+pub const LONGEST_STEP: f64 = 0.45;
 
 /// The last sweeps, which free the held nodes and let the rest come to a stop.
 const CALM_SWEEPS: usize = 3;

@@ -1,0 +1,262 @@
+use super::*;
+use crate::mesh::geometry::{distance, nearest_on_edge, turn};
+use crate::mesh::tests::{FAR, area};
+use proptest::prelude::*;
+
+fn rectangle([west, east]: [f64; 2], [south, north]: [f64; 2]) -> Rings {
+    vec![vec![[west, south], [east, south], [east, north], [west, north]]]
+}
+
+fn square(side: f64) -> Plan {
+    Plan { outline: vec![rectangle([0.0, side], [0.0, side])], size: 1.0, ..Plan::default() }
+}
+
+fn corners(mesh: &Mesh) -> impl Iterator<Item = [Point; 3]> {
+    mesh.elements().iter().map(|element| [0, 1, 2].map(|k| mesh.point(element.nodes()[k])))
+}
+
+fn edges(mesh: &Mesh) -> impl Iterator<Item = [Point; 2]> {
+    mesh.elements().iter().flat_map(Element::edges).map(|edge| edge.map(|node| mesh.point(node)))
+}
+
+/// The least area over perimeter of a node's share of the mesh, which sets the time step. It is
+/// 1 for equilateral triangles of the local size.
+fn least_step(mesh: &Mesh, plan: &Plan) -> f64 {
+    let sizing = Sizing::new(plan, [0.0; 2]).unwrap();
+    let mut areas = vec![0.0; mesh.points().len()];
+    let mut faces = std::collections::BTreeMap::<_, Point>::new();
+    for (element, points) in mesh.elements().iter().zip(corners(mesh)) {
+        for (k, [a, b]) in element.edges().enumerate() {
+            areas[a as usize] += turn(points[0], points[1], points[2]) / 6.0;
+            // The face between two shares runs from an edge's middle to the centroid.
+            let [u, v] = [k, k + 1].map(|k| minus(points[(k % 3)], points[(k + 2) % 3]));
+            let face = faces.entry([a.min(b), a.max(b)]).or_default();
+            *face = [0, 1]
+                .map(|axis| face[axis] + (u[axis] + v[axis]) / if a < b { 6.0 } else { -6.0 });
+        }
+    }
+    let mut perimeters = vec![0.0; areas.len()];
+    for (ends, face) in faces {
+        ends.iter().for_each(|&node| perimeters[node as usize] += distance(face, [0.0; 2]));
+    }
+    let step = |n: usize| 4.0 * areas[n] / perimeters[n] / sizing.at(mesh.points()[n]);
+    (0..areas.len()).map(step).fold(f64::MAX, f64::min)
+}
+
+#[test]
+fn edges_have_the_local_size() {
+    let plan = Plan { regions: vec![(rectangle([5.0, 10.0], [5.0, 10.0]), 0.25)], ..square(30.3) };
+    let (mesh, departures) = plan.clone().mesh().unwrap();
+    assert_eq!(departures, Departures::default());
+    assert!((area(&mesh) - 30.3 * 30.3).abs() < 1e-9);
+    for (low, high, size) in [(5.0, 10.0, 0.25), (15.0, 31.0, 1.0)] {
+        let within =
+            |edge: &[Point; 2]| edge.as_flattened().iter().all(|x| (low..high).contains(x));
+        let lengths: Vec<_> = edges(&mesh).filter(within).map(|[a, b]| distance(a, b)).collect();
+        let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
+        assert!((mean / size - 1.0).abs() < 0.04, "{mean}");
+    }
+    assert!(least_step(&mesh, &plan) > 0.65);
+}
+
+#[test]
+fn map_coordinates_give_the_same_mesh() {
+    let plan = Plan { breaklines: vec![vec![[1.0, 2.5], [9.25, 7.0]]], ..square(10.5) };
+    let mut moved = plan.clone();
+    moved.shift(FAR.map(|x| -x));
+    let (near, far) = (plan.mesh().unwrap().0, moved.mesh().unwrap().0);
+    assert_eq!(near.elements(), far.elements());
+    assert!(
+        near.points().iter().zip(far.points()).all(|(a, b)| [a[0] + FAR[0], a[1] + FAR[1]] == *b)
+    );
+}
+
+#[test]
+fn edges_follow_breaklines_through_crossings_and_to_the_outline() {
+    let lines = [[[-50.0, 4.3], [9.9, 4.3]], [[3.4, 1.0], [3.4, 8.0]]];
+    let plan = Plan { breaklines: lines.map(Vec::from).into(), ..square(10.0) };
+    let mesh = plan.mesh().unwrap().0;
+    assert!((area(&mesh) - 100.0).abs() < 1e-9);
+    for (line, length) in [([[0.0, 4.3], [10.0, 4.3]], 10.0), (lines[1], 7.0)] {
+        let on_line = |edge: &[Point; 2]| edge.iter().all(|&p| nearest_on_edge(p, line).1 < 1e-9);
+        let covered: f64 = edges(&mesh).filter(on_line).map(|[a, b]| distance(a, b) / 2.0).sum();
+        assert!((covered - length).abs() < 1e-9, "{covered}");
+    }
+}
+
+#[test]
+fn outlines_are_united_and_holes_taken_out() {
+    let mut plan = square(10.0);
+    plan.outline
+        .extend([rectangle([10.0, 15.0], [0.0, 10.0]), rectangle([13.0, 20.0], [3.0, 7.0])]);
+    plan.outline[0].extend(rectangle([2.0, 4.0], [2.0, 4.0]));
+    plan.holes = vec![rectangle([8.0, 12.0], [8.0, 1e6]), rectangle([7.0, 9.0], [7.0, 9.0])];
+    let (mesh, departures) = plan.mesh().unwrap();
+    assert!((area(&mesh) - (170.0 - 4.0 - 11.0)).abs() < 1e-9);
+    assert_eq!(departures, Departures::default());
+}
+
+#[test]
+fn a_wall_thinner_than_the_size_still_holds_water() {
+    let plan = Plan { holes: vec![rectangle([6.0, 6.05], [-1.0, 11.0])], ..square(10.0) };
+    let (mesh, departures) = plan.clone().mesh().unwrap();
+    assert!(matches!(departures.separate_parts[..], [[x, _]] if x > 5.9));
+    assert!(area(&mesh) > 99.5 && least_step(&mesh, &plan) > 0.6);
+}
+
+#[test]
+fn what_is_too_small_to_mesh_is_reported() {
+    let mut plan = Plan { holes: vec![rectangle([5.0, 5.1], [5.0, 5.1])], ..square(10.0) };
+    plan.outline[0][0].splice(2..2, [[10.0, 5.0], [20.0, 5.1], [10.0, 5.2]]);
+    let (_, departures) = plan.mesh().unwrap();
+    assert_eq!((departures.lost_holes.len(), departures.closed_gaps.len()), (1, 1));
+    assert!(distance(departures.closed_gaps[0], [10.0, 5.1]) < 0.5);
+}
+
+#[test]
+fn a_dense_and_jagged_outline_costs_no_time_step() {
+    let step = |k: usize| {
+        let [x, y] =
+            [k / 2, k.div_ceil(2)].map(|k| (k as f64 * std::f64::consts::TAU / 400.0).sin_cos());
+        [x.0, y.1].map(|x| (x * 50.0).round() / 5.0)
+    };
+    let plan = Plan { outline: vec![vec![(0..800).map(step).collect()]], ..square(1.0) };
+    let mesh = plan.clone().mesh().unwrap().0;
+    assert!((area(&mesh) / 314.16 - 1.0).abs() < 0.01);
+    assert!(mesh.boundary().len() < 72 && least_step(&mesh, &plan) > 0.6);
+}
+
+#[test]
+fn impossible_plans_are_refused() {
+    let flat = vec![vec![vec![[0.0, 0.0], [5.0, 5.0], [9.0, 9.0]]]];
+    for (plan, words) in [
+        (Plan { size: 1e-4, ..square(10.0) }, "past the limit"),
+        (Plan { size: 1e-30, ..square(10.0) }, "rounding"),
+        (Plan { size: 1e9, ..square(10.0) }, "smaller size"),
+        (Plan { holes: vec![rectangle([-1.0, 11.0], [-1.0, 11.0])], ..square(10.0) }, "holes"),
+        (Plan { outline: flat, ..square(10.0) }, "nothing is left"),
+        (square(0.0), "no area"),
+    ] {
+        assert!(plan.mesh().unwrap_err().to_string().contains(words), "{words}");
+    }
+}
+
+/// Lines that cross and, being near a coarse grid, often touch or all but coincide.
+fn tangle(points: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Point>> {
+    let nudge = || prop_oneof![Just(0.0), -1e-9..1e-9, -0.05..0.05, -1.5..1.5];
+    let coordinate = || (0..5, nudge()).prop_map(|(k, nudge)| 3.0 * f64::from(k) + nudge);
+    proptest::collection::vec([coordinate(), coordinate()], points)
+}
+
+fn tangled_plans() -> impl Strategy<Value = Plan> {
+    let some = |points| proptest::collection::vec(tangle(points), 0..4);
+    (tangle(3..9), some(3..5), some(2..6), tangle(3..4), 0.4..2.0).prop_map(
+        |(outline, holes, breaklines, region, size)| Plan {
+            outline: vec![vec![outline]],
+            holes: holes.into_iter().map(|ring| vec![ring]).collect(),
+            breaklines,
+            size: 1.0,
+            regions: vec![(vec![region], size)],
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(100))]
+
+    #[test]
+    fn tangled_plans_give_sound_meshes(plan in tangled_plans()) {
+        match plan.clone().mesh() {
+            Ok((mesh, _)) => prop_assert!(least_step(&mesh, &plan) > 0.3),
+            Err(error) => {
+                let message = error.to_string();
+                prop_assert!(message.contains("nothing is left") || message.contains("outline has no area"));
+            }
+        }
+    }
+}
+
+// SCRATCH
+fn dump(name: &str, plan: &Plan) -> Option<f64> {
+    let t = std::time::Instant::now();
+    let (mesh, d) = match plan.clone().mesh() {
+        Ok(m) => m,
+        Err(e) => {
+            if !e.to_string().contains("nothing is") {
+                println!("{name} {e}");
+            }
+            return None;
+        }
+    };
+    let t = t.elapsed();
+    let q = least_step(&mesh, plan);
+    if !name.starts_with('r') || q < 0.36 || name.len() == 2 {
+        let s = Sizing::new(plan, [0.0; 2]).unwrap();
+        let l: Vec<_> = edges(&mesh).map(|[a, b]| distance(a, b) / s.at(a)).collect();
+        let (lo, hi) = l.iter().fold((9.0f64, 0.0f64), |(a, b), &x| (a.min(x), b.max(x)));
+        println!(
+            "{name} n={} q={q:.3} mean={:.3} {lo:.2}..{hi:.2} {t:?} {} {} {}",
+            mesh.points().len(),
+            l.iter().sum::<f64>() / l.len() as f64,
+            d.lost_holes.len(),
+            d.closed_gaps.len(),
+            d.separate_parts.len()
+        );
+        let tri: Vec<_> = mesh.elements().iter().map(|e| e.nodes()).collect();
+        std::fs::write(
+            format!("/tmp/mesh-out/{name}.json"),
+            serde_json::json!([mesh.points(), tri, plan.outline, plan.holes, plan.breaklines])
+                .to_string(),
+        )
+        .unwrap();
+    }
+    Some(q)
+}
+#[test]
+#[ignore]
+fn scratch_mere() {
+    let rd = |n: &str| {
+        crate::formats::table::read_points(std::path::Path::new(&format!(
+            "/work/shared/data/merewether/{n}.csv"
+        )))
+        .unwrap()
+    };
+    let base = Plan {
+        outline: vec![vec![rd("extent")]],
+        size: 2.0,
+        regions: vec![(vec![rd("merewether")], 1.4)],
+        ..Plan::default()
+    };
+    let houses: Vec<_> = (0..59)
+        .filter(|k| ![30, 33].contains(k))
+        .map(|k| {
+            rd(&if k == 32 { "houses/house032_033".into() } else { format!("houses/house{k:03}") })
+        })
+        .collect();
+    dump("plain", &base);
+    let closed = houses
+        .iter()
+        .cloned()
+        .chain([rd("RoadPolygon")])
+        .map(|mut l| {
+            l.push(l[0]);
+            l
+        })
+        .collect();
+    dump("lines", &Plan { breaklines: closed, ..base.clone() });
+    dump("holes", &Plan { holes: houses.into_iter().map(|h| vec![h]).collect(), ..base });
+}
+#[test]
+#[ignore]
+fn scratch_random() {
+    use proptest::strategy::ValueTree;
+    let mut runner = proptest::test_runner::TestRunner::deterministic();
+    let n = std::env::var("N").map_or(500, |n| n.parse().unwrap());
+    let mut q: Vec<_> = (0..n)
+        .filter_map(|k| {
+            dump(&format!("r{k}"), &tangled_plans().new_tree(&mut runner).unwrap().current())
+        })
+        .collect();
+    q.sort_by(f64::total_cmp);
+    println!("{} {:?}", q.len(), [0, q.len() / 100, q.len() / 10, q.len() / 2].map(|k| q[k]));
+}
