@@ -6,6 +6,8 @@ use std::fmt;
 
 pub const FOOT: f64 = 0.3048;
 pub const SURVEY_FOOT: f64 = 1200.0 / 3937.0;
+/// Systems that are not in metres, and that the table of definitions lacks.
+const UNLISTED_FEET: [u32; 5] = [3139, 9748, 9749, 20050, 22300];
 
 /// A coordinate reference system, in the best form that its file gave.
 #[derive(Debug, Clone, PartialEq)]
@@ -60,7 +62,7 @@ impl Units {
         let has = |term| known.as_ref().is_some_and(|known| known.proj4.contains(term));
         if has("+proj=longlat") || code == 4979 {
             Self::Degrees
-        } else if has("+to_meter=") || has("+units=") && !has("+units=m ") {
+        } else if has("+to_meter=") || has("+units=") && !has("+units=m ") || UNLISTED_FEET.contains(&code) {
             Self::Feet
         } else {
             Self::Metres
