@@ -169,6 +169,16 @@ impl<'a> Entry<'a> {
         self.items()?.iter().map(point).collect()
     }
 
+    /// Two or more points, none the same as the one before.
+    pub fn polyline(&self) -> Result<Vec<Point>> {
+        let mut line = self.points()?;
+        line.dedup();
+        if line.len() < 2 {
+            return Err(self.error("a polyline needs at least two points"));
+        }
+        Ok(line)
+    }
+
     /// An object with any keys.
     pub fn open_section(&self) -> Result<Section<'a>> {
         let Value::Object(members) = self.value() else {
@@ -209,6 +219,12 @@ impl<'a> Section<'a> {
 
     pub fn number(&self, key: &str, range: Range) -> Result<Option<f64>> {
         self.get(key).map(|entry| entry.number(range)).transpose()
+    }
+
+    /// The keys `x` and `y`.
+    pub fn point(&self) -> Result<Point> {
+        let coordinate = |key| self.require(key)?.number(Range::COORDINATE);
+        Ok([coordinate("x")?, coordinate("y")?])
     }
 
     /// The one of these keys that is given, if any is.

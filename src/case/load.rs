@@ -4,17 +4,20 @@ use super::domain::Domain;
 use super::entry::{Entry, Section};
 use super::expression::Scope;
 use super::field::Fields;
+use super::names::Names;
 use super::range::Range;
 use super::series::SeriesReader;
 use super::spelling::number;
-use super::{Crs, Exact, Output, Problem};
-use super::{boundaries, friction, gauges, initial, json, output, overrides, scheme};
+use super::{Crs, Exact, Method, Observed, Output, Problem};
+use super::{
+    boundaries, friction, gauges, initial, json, output, overrides, scheme, sections, sources,
+};
 use crate::Result;
 use crate::formats::text::read_text;
 use std::path::Path;
 
 const VERSION: usize = 1;
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 20] = [
     "$schema",
     "version",
     "title",
@@ -26,9 +29,13 @@ const KEYS: [&str; 16] = [
     "initial",
     "friction",
     "boundaries",
+    "rain",
+    "inflows",
+    "infiltration",
     "time",
     "scheme",
     "gauges",
+    "sections",
     "output",
     "exact",
 ];
@@ -40,6 +47,8 @@ pub struct Case {
     pub output: Output,
     pub crs: Option<Crs>,
     pub exact: Option<Exact>,
+    /// What was measured at each of the problem's gauges.
+    pub observations: Vec<Option<Observed>>,
     /// What the user should hear of, though it does not stop a run.
     pub notices: Vec<String>,
 }
@@ -84,8 +93,23 @@ impl Case {
         let friction = friction::read(case.get("friction"), &fields)?;
         let mut series =
             SeriesReader { scope: &scope, period: [start, end], notices: &mut notices };
-        let boundaries = boundaries::read(case.get("boundaries"), &fields, &mut series)?;
-        let gauges = gauges::read(case.get("gauges"), &domain.mesh)?;
+        let mut names = Names::of("boundary or source");
+        let boundaries =
+            boundaries::read(case.get("boundaries"), &fields, &friction, &mut series, &mut names)?;
+        let rain = sources::rain(case.get("rain"), &fields, &mut series, &mut names)?;
+        let inflows = sources::inflows(case.get("inflows"), &domain.mesh, &mut series, &mut names)?;
+        let infiltration = sources::infiltration(case.get("infiltration"), &fields, &mut names)?;
+        let (gauges, observations) = gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
+        let sections = sections::read(case.get("sections"), &domain.mesh)?;
+        if rain.is_some()
+            && matches!(scheme.name, Method::Alpha | Method::Gms | Method::Hydrostatic)
+        {
+            notices.push(format!(
+                "{}: with this scheme, rain runs off slopes in a sheet that is too shallow; use \"ev\"",
+                case.require("scheme")?.place()
+            ));
+        }
+        let sources = rain.into_iter().chain(inflows).collect();
         if let Some((exact, entry)) = exact.as_ref().zip(case.get("exact")) {
             exact.check(entry, &fields, [start, end])?;
         }
@@ -96,16 +120,16 @@ impl Case {
             initial,
             friction,
             boundaries,
-            sources: Vec::new(),
-            infiltration: None,
+            sources,
+            infiltration,
             start,
             end,
             scheme,
             gauges,
-            sections: Vec::new(),
+            sections,
             wet_depth,
         };
-        Ok(Self { problem, output, crs, exact, notices })
+        Ok(Self { problem, output, crs, exact, observations, notices })
     }
 }
 

@@ -41,6 +41,10 @@ impl Polygon {
         Ok(Self { ring, margin, bounds })
     }
 
+    pub fn ring(&self) -> &[Point] {
+        &self.ring
+    }
+
     /// Whether the point is inside, by the even-odd rule, or on the edge.
     pub fn contains(&self, point: Point) -> bool {
         let ([x, y], [low, high]) = (point, self.bounds);

@@ -17,6 +17,7 @@ impl Range {
     pub const ELEVATION: Self = Self::within(1e6);
     pub const DEPTH: Self = Self::between(0.0, 1e6);
     pub const DISCHARGE: Self = Self::within(1e12);
+    pub const ONE_WAY_DISCHARGE: Self = Self::between(0.0, 1e12);
     pub const TIME: Self = Self::within(1e12);
     pub const DURATION: Self = Self::positive(1e12);
 

@@ -54,3 +54,9 @@ pub fn point(point: [f64; 2]) -> String {
     let [x, y] = point.map(|value| number((value * 1e6).round() / 1e6 + 0.0));
     format!("({x}, {y})")
 }
+
+/// The mesh and its extent, for one who has missed it.
+pub fn mesh(mesh: &crate::mesh::Mesh) -> String {
+    let [low, high] = mesh.bounds().map(point);
+    format!("the mesh, which lies between {low} and {high}")
+}

@@ -2,10 +2,12 @@
 
 mod args;
 mod compare;
+mod completions;
 mod devices;
 mod print;
 mod progress;
 mod run;
+mod schema;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -26,6 +28,10 @@ enum Command {
     Compare(compare::CompareArgs),
     /// List the processor and the graphics adapters
     Devices(devices::DevicesArgs),
+    /// Print the JSON Schema of a case file, for editors
+    Schema,
+    /// Print a script that completes these commands in a shell
+    Completions(completions::CompletionsArgs),
 }
 
 /// Does what the process's arguments ask.
@@ -34,6 +40,8 @@ pub fn command_line() -> ExitCode {
         Command::Run(args) => run::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Devices(args) => devices::execute(args),
+        Command::Schema => schema::execute(),
+        Command::Completions(args) => completions::execute(args),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

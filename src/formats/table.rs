@@ -34,6 +34,20 @@ pub fn read_points(path: &Path) -> Result<Vec<Point>> {
     points(&read_text(path)?).map_err(|error| error.within(path.display()))
 }
 
+/// Reads rows of level and discharge, in that order unless the header shows the other.
+pub fn read_rating(path: &Path) -> Result<Vec<Row>> {
+    rating(&read_text(path)?).map_err(|error| error.within(path.display()))
+}
+
+fn rating(text: &str) -> Result<Vec<Row>> {
+    let table = Table::parse(text)?;
+    if table.columns.len() > 2 {
+        return Err(table.too_wide("keep only the level and the discharge"));
+    }
+    let discharge = table.header.column(&["discharge", "flow", "q"]).unwrap_or(1);
+    table.rows([1 - discharge, discharge])
+}
+
 fn series(text: &str) -> Result<Vec<Row>> {
     let table = Table::parse(text)?;
     if table.columns.len() > 2 {
