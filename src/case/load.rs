@@ -1,5 +1,6 @@
 //! From a case file to a [`Case`].
 
+use super::calendar::Calendar;
 use super::domain::Domain;
 use super::entry::{Entry, Section};
 use super::expression::Scope;
@@ -76,7 +77,9 @@ impl Case {
         // What needs no mesh comes first, so that a slip there is reported at once.
         case.get("title").map(Entry::text).transpose()?;
         let mesh = case.require("mesh")?;
-        let [start, end] = period(case.require("time")?)?;
+        let time = case.require("time")?.section(&["start", "end", "origin"])?;
+        let [start, end] = period(&time)?;
+        let calendar = Calendar::read(time.get("origin"))?;
         let gravity = case.number("gravity", Range::positive(1e4))?.unwrap_or(9.81);
         let scope = scope(case.get("define"), gravity)?;
         let scheme = scheme::read(case.get("scheme"))?;
@@ -92,7 +95,7 @@ impl Case {
         let initial = initial::read(case.get("initial"), &fields)?;
         let friction = friction::read(case.get("friction"), &fields)?;
         let mut series =
-            SeriesReader { scope: &scope, period: [start, end], notices: &mut notices };
+            SeriesReader { scope: &scope, period: [start, end], calendar, notices: &mut notices };
         let mut names = Names::of("boundary or source");
         let boundaries =
             boundaries::read(case.get("boundaries"), &fields, &friction, &mut series, &mut names)?;
@@ -146,8 +149,7 @@ fn check_version(case: &Section) -> Result<()> {
     }
 }
 
-fn period(entry: &Entry) -> Result<[f64; 2]> {
-    let time = entry.section(&["start", "end"])?;
+fn period(time: &Section) -> Result<[f64; 2]> {
     let start = time.number("start", Range::TIME)?.unwrap_or(0.0);
     let entry = time.require("end")?;
     let end = entry.number(Range::TIME)?;

@@ -4,6 +4,7 @@
 //! has a module that checks its keys and resolves it, and `load` calls those in order.
 
 mod boundaries;
+mod calendar;
 mod crs;
 mod domain;
 mod entry;

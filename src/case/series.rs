@@ -1,5 +1,6 @@
 //! Quantities that vary in time.
 
+use super::calendar::Calendar;
 use super::entry::Entry;
 use super::expression::Scope;
 use super::json::Value;
@@ -7,8 +8,11 @@ use super::range::Range;
 use super::sampling::{self, MAX_ROWS, TOLERANCES};
 use super::spelling::number;
 use crate::Result;
-use crate::formats::table;
+use crate::formats::table::{self, Column, Hints};
 use std::path::Path;
+
+const TIME_UNITS: [(&str, f64); 4] =
+    [("seconds", 1.0), ("minutes", 60.0), ("hours", 3600.0), ("days", 86400.0)];
 
 /// A function of time: linear between its rows, and held beyond the ends.
 ///
@@ -64,21 +68,16 @@ impl Series {
 pub(super) struct SeriesReader<'a> {
     pub scope: &'a Scope,
     pub period: [f64; 2],
+    pub calendar: Calendar,
     pub notices: &'a mut Vec<String>,
 }
 
 impl SeriesReader<'_> {
     pub fn read(&mut self, entry: &Entry, range: Range) -> Result<Series> {
-        let fault = |before, row| fault(before, row, range);
         let Series { rows } = match entry.value() {
             Value::Number(_) | Value::Text(_) => return self.sampled(entry, range),
-            Value::List(_) => listed(entry, "[t, value]", fault)?,
-            Value::Object(_) => {
-                let section = entry.section(&["file"])?;
-                let file = section.require("file")?;
-                let path = file.path()?;
-                filed(file, &path, file.blame(table::read_series(&path))?, fault)?
-            }
+            Value::List(_) => listed(entry, "[t, value]", |before, row| fault(before, row, range))?,
+            Value::Object(_) => self.table(entry, range)?,
             _ => {
                 return Err(entry.expected(
                     "a number, an expression in t, [[t, value], ...] or { \"file\": PATH }",
@@ -97,6 +96,34 @@ impl SeriesReader<'_> {
         Ok(Series { rows })
     }
 
+    fn table(&mut self, entry: &Entry, range: Range) -> Result<Series> {
+        let keys = ["file", "column", "time_unit", "date_format", "scale", "offset"];
+        let section = entry.section(&keys)?;
+        let hints = Hints {
+            column: section.get("column").map(column).transpose()?,
+            time_unit: section.get("time_unit").map(|unit| unit.choice(&TIME_UNITS)).transpose()?,
+            date_format: section.get("date_format").map(date_format).transpose()?,
+        };
+        let scale = section.number("scale", Range::ANY)?;
+        let offset = section.number("offset", Range::ANY)?.unwrap_or(0.0);
+        let file = section.require("file")?;
+        let path = file.path()?;
+        let mut table = file.blame(table::read_series(&path, &hints))?;
+        if let (Some(unit), None) = (table.foreign_unit, scale) {
+            self.notices.push(format!(
+                "{}: the values are headed {unit:?} but are taken as they stand; convert them \
+                 with \"scale\", or set it to 1",
+                entry.place()
+            ));
+        }
+        let start = table.first_date.map(|date| self.calendar.time_of(date, file, self.notices));
+        let start = start.transpose()?.unwrap_or(0.0);
+        for (_, [time, value]) in &mut table.rows {
+            (*time, *value) = (*time + start, *value * scale.unwrap_or(1.0) + offset);
+        }
+        filed(file, &path, table.rows, |before, row| fault(before, row, range))
+    }
+
     fn sampled(&mut self, entry: &Entry, range: Range) -> Result<Series> {
         let expression = entry.expression(self.scope, &["t"])?;
         match expression.as_constant() {
@@ -113,6 +140,19 @@ impl SeriesReader<'_> {
         }
         Ok(Series { rows })
     }
+}
+
+fn column<'a>(entry: &Entry<'a>) -> Result<Column<'a>> {
+    match entry.value() {
+        Value::Text(name) => Ok(Column::Named(name)),
+        Value::Number(_) => entry.whole_number(1, u32::MAX as usize).map(Column::Numbered),
+        _ => Err(entry.expected("a heading in quotes, or a column's number")),
+    }
+}
+
+fn date_format<'a>(entry: &Entry<'a>) -> Result<&'a str> {
+    let format = Some(entry.text()?).filter(|format| format.contains('%') && format.len() <= 64);
+    format.ok_or_else(|| entry.expected("a format such as \"%d/%m/%Y\" or \"%m/%d/%y\""))
 }
 
 /// The rows of a list, each of this `form`. `fault` is given each row after the one before it.

@@ -1,32 +1,35 @@
-//! Tables of two columns, as people and spreadsheets save them.
+//! Tables of numbers, as people and spreadsheets save them.
 //!
 //! Cells are parted by semicolons, tabs, commas or spaces, whichever gives the most rows of
 //! numbers. Titles may stand above the header, and columns of text beside the numbers.
 
+mod dates;
 mod decimal;
 mod header;
+mod layout;
+mod series;
 #[cfg(test)]
 mod tests;
 
 use super::text::read_text;
 use crate::mesh::Point;
 use crate::{Error, Result};
+pub use dates::Date;
 use decimal::Mark;
 use header::Header;
-use std::collections::BTreeMap;
+use layout::{Layout, Record};
+pub use series::{Column, Hints, TimeSeries};
 use std::path::Path;
 
-/// In order of preference. A space stands for any run of white space.
-const DELIMITERS: [u8; 4] = *b";\t, ";
-/// How many rows decide the delimiter and which columns hold numbers.
-const SAMPLE_ROWS: usize = 1000;
+/// How many rows above the numbers may hold their headings.
+const HEADER_ROWS: usize = 100;
 
 /// A pair of numbers, after the number of its line.
 pub type Row = (usize, [f64; 2]);
 
-/// Reads rows of time, in seconds, and value. There is at least one.
-pub fn read_series(path: &Path) -> Result<Vec<Row>> {
-    series(&read_text(path)?).map_err(|error| error.within(path.display()))
+/// Reads rows of time and value. There is at least one.
+pub fn read_series(path: &Path, hints: &Hints) -> Result<TimeSeries> {
+    series::parse(&read_text(path)?, hints).map_err(|error| error.within(path.display()))
 }
 
 /// Reads rows of x and y. There is at least one.
@@ -40,182 +43,123 @@ pub fn read_rating(path: &Path) -> Result<Vec<Row>> {
 }
 
 fn rating(text: &str) -> Result<Vec<Row>> {
-    let table = Table::parse(text)?;
-    if table.columns.len() > 2 {
-        return Err(table.too_wide("keep only the level and the discharge"));
+    let table = Table::parse(text, None)?;
+    let [first, second] = table.layout.numbers[..] else {
+        return Err(table.wrong_width("keep the level and the discharge, and no more"));
+    };
+    let says = |column, test: fn(&str) -> bool| table.headings(column).any(test);
+    let is_swapped = |[level, discharge]: [usize; 2]| {
+        says(level, header::is_discharge)
+            || says(discharge, header::is_level) && !says(discharge, header::is_discharge)
+    };
+    match [[first, second], [second, first]].map(is_swapped) {
+        [false, _] => table.rows([first, second]),
+        [true, false] => table.rows([second, first]),
+        [true, true] => Err(at_line(
+            table.records[0].line,
+            "cannot tell the columns apart; head them \"level\" and \"discharge\"",
+        )),
     }
-    let discharge = table.header.column(&["discharge", "flow", "q"]).unwrap_or(1);
-    table.rows([1 - discharge, discharge])
-}
-
-fn series(text: &str) -> Result<Vec<Row>> {
-    let table = Table::parse(text)?;
-    if table.columns.len() > 2 {
-        return Err(table.too_wide("keep only the time and the value"));
-    }
-    let time = table.header.column(&header::TIME).unwrap_or(0);
-    let seconds = table.header.seconds(time)?;
-    let mut rows = table.rows([time, 1 - time])?;
-    for (_, [time, _]) in &mut rows {
-        *time *= seconds;
-    }
-    Ok(rows)
 }
 
 fn points(text: &str) -> Result<Vec<Point>> {
-    let table = Table::parse(text)?;
-    let x = table.header.column(&["x", "easting"]);
-    let y = table.header.column(&["y", "northing"]);
-    let columns = match x.zip(y) {
-        Some((x, y)) => [x, y],
-        None if table.columns.len() == 2 => [0, 1],
-        None => return Err(table.too_wide("name two of them x and y in a header")),
+    let table = Table::parse(text, None)?;
+    let [x, y] = [["x", "easting"], ["y", "northing"]].map(|names| table.column(&names));
+    let columns = match (x.zip(y), &table.layout.numbers[..]) {
+        (Some((x, y)), _) | (None, &[x, y]) => [x, y],
+        _ => return Err(table.wrong_width("name two of them x and y in a header")),
     };
     Ok(table.rows(columns)?.into_iter().map(|(_, point)| point).collect())
 }
 
-/// A row of the file that is not blank.
-struct Record {
-    line: usize,
-    cells: Vec<String>,
-}
-
-impl Record {
-    fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-
-    /// A spreadsheet's error value, such as #N/A or #DIV/0!, starts no comment.
-    fn is_comment(&self) -> bool {
-        self.cell(0).strip_prefix('#').is_some_and(|rest| {
-            let shouts = rest.starts_with(|c: char| c.is_uppercase() || c == '#')
-                && !rest.contains(|c: char| c.is_lowercase() || c == ' ');
-            !(shouts && decimal::is_numeric(self.cell(1)))
-        })
-    }
-
-    fn numeric_columns(&self) -> Vec<usize> {
-        let columns = 0..if self.is_comment() { 0 } else { self.cells.len() };
-        columns.filter(|&k| decimal::is_numeric(self.cell(k))).collect()
-    }
-}
-
+/// Columns are known by their places in the file, from zero.
 struct Table {
-    header: Header,
-    /// The places of the columns that hold numbers: two or more.
-    columns: Vec<usize>,
+    layout: Layout,
+    /// The rows above the numbers, from the nearest upward.
+    headers: Vec<Header>,
     /// At least one.
     records: Vec<Record>,
-    delimiter: u8,
 }
 
 impl Table {
-    fn parse(text: &str) -> Result<Self> {
-        let (delimiter, columns) = layout(text)?;
-        let mut records: Vec<_> = records(text, delimiter).collect();
-        let numbers = |record: &Record| {
-            let numeric = record.numeric_columns();
-            columns.iter().filter(|k| numeric.contains(k)).count()
-        };
-        let mut first = records.iter().position(|r| numbers(r) >= 2).unwrap_or(0);
+    fn parse(text: &str, date_format: Option<&str>) -> Result<Self> {
+        let mut layout = Layout::detect(text, date_format)?;
+        let mut records: Vec<_> = layout::records(text, layout.delimiter).collect();
+        let filled = |record: &Record| layout.filled(record, date_format);
+        let mut first = records.iter().position(|record| filled(record) >= 2).unwrap_or(0);
         // A row with a number where a name should be is damaged data, and is reported as such.
-        let is_damaged = |record: &Record| match delimiter {
-            b' ' => numbers(record) > 0 && record.cells.len() <= columns[columns.len() - 1] + 1,
-            _ => numbers(record) > 0,
+        let is_damaged = |record: &Record| {
+            filled(record) > 0 && (layout.delimiter != b' ' || record.cells.len() <= layout.width())
         };
-        if first > 0 && is_damaged(&records[first - 1]) {
+        while first > 0 && is_damaged(&records[first - 1]) {
             first -= 1;
+            if first > 0 && !records[first - 1].fits_beside(&records[first]) {
+                break;
+            }
         }
         let lines: Vec<_> = text.lines().take(records[first].line).collect();
-        let headers = records[..first].iter().rev().map(|record| {
+        let headers = records[..first].iter().rev().take(HEADER_ROWS).map(|record| {
             let line = lines.get(record.line - 1).unwrap_or(&"");
-            Header::new(record, line, &columns, records[first].cells.len())
+            Header::new(record, line, &layout, records[first].cells.len())
         });
-        let header = Header::choose(headers);
+        let headers: Vec<_> = headers.collect();
+        // R and pandas number the rows, in a first column with no heading.
+        if layout.numbers.len() > 2 && headers.first().is_some_and(Header::skips_first_column) {
+            layout.numbers.retain(|&column| column > 0);
+        }
         records.drain(..first);
         records.retain(|record| !record.is_comment());
-        Ok(Self { header, columns, records, delimiter })
+        Ok(Self { layout, headers, records })
     }
 
-    /// The numbers in two of the numeric columns.
-    fn rows(&self, chosen: [usize; 2]) -> Result<Vec<Row>> {
-        let chosen = chosen.map(|k| self.columns[k]);
-        let cells = self.records.iter().flat_map(|r| chosen.map(|k| (r.line, r.cell(k))));
-        let mark = Mark::detect(cells, self.delimiter)?;
+    /// What stands above a column, from the nearest row upward.
+    fn headings(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.headers.iter().filter_map(move |header| header.name(column))
+    }
+
+    /// The first column of numbers whose heading has one of these as its first word.
+    fn column(&self, known: &[&str]) -> Option<usize> {
+        self.headers.iter().find_map(|header| header.column(&self.layout.numbers, known))
+    }
+
+    fn rows(&self, [first, second]: [usize; 2]) -> Result<Vec<Row>> {
+        let mark = self.mark(&[first, second])?;
         let row = |record: &Record| {
-            // A stray comma shifts the cells, which would otherwise still read as numbers.
-            let numeric = record.numeric_columns();
-            let last = self.columns[self.columns.len() - 1];
-            if self.columns.len() == 2 && numeric.contains(&(last + 1)) {
-                return Err(at_line(record.line, "has more numbers than the other rows"));
-            }
-            let [a, b] = chosen.map(|k| match record.cell(k) {
-                "" => Err(at_line(record.line, format!("column {} is empty", k + 1))),
-                cell => mark.read(cell).ok_or_else(|| not_a_number(record.line, cell)),
-            });
+            let [a, b] = [first, second].map(|column| self.number(record, column, mark));
             Ok((record.line, [a?, b?]))
         };
         self.records.iter().map(row).collect()
     }
 
-    fn too_wide(&self, remedy: &str) -> Error {
-        let commas = match self.delimiter {
+    fn mark(&self, columns: &[usize]) -> Result<Mark> {
+        let cells = self.records.iter().flat_map(|r| columns.iter().map(|&k| (r.line, r.cell(k))));
+        Mark::detect(cells, self.layout.delimiter)
+    }
+
+    fn number(&self, record: &Record, column: usize, mark: Mark) -> Result<f64> {
+        // A stray comma or a gap shifts the cells, which would otherwise still read as numbers.
+        let width = self.layout.width();
+        let is_expected = || self.layout.numbers.len() > 2 && self.headings(width).next().is_some();
+        if decimal::is_numeric(record.cell(width)) && column < width && !is_expected() {
+            return Err(at_line(record.line, "has more numbers than the other rows"));
+        }
+        match record.cell(column) {
+            "" => Err(at_line(record.line, format!("column {} is empty", column + 1))),
+            _ if self.layout.delimiter == b' ' && record.cells.len() < width => {
+                Err(at_line(record.line, "has fewer numbers than the other rows"))
+            }
+            cell => mark.read(cell).ok_or_else(|| not_a_number(record.line, cell)),
+        }
+    }
+
+    fn wrong_width(&self, remedy: &str) -> Error {
+        let commas = match self.layout.delimiter {
             b',' => ". If some commas are decimal marks, part the columns with semicolons",
             _ => "",
         };
-        let count = self.columns.len();
+        let count = self.layout.numbers.len();
         at_line(self.records[0].line, format!("has {count} columns of numbers; {remedy}{commas}"))
     }
-}
-
-/// The delimiter, and the columns of numbers, that fit the most rows.
-fn layout(text: &str) -> Result<(u8, Vec<usize>)> {
-    let mut votes = BTreeMap::new();
-    for (rank, delimiter) in DELIMITERS.into_iter().enumerate() {
-        for record in records(text, delimiter).take(SAMPLE_ROWS) {
-            let columns = record.numeric_columns();
-            if columns.len() >= 2 {
-                let vote = votes.entry((rank, columns)).or_insert((0, 0));
-                *vote = (vote.0 + 1, record.line);
-            }
-        }
-    }
-    // Of layouts that tie, the one lower in the file is the data, and the other a title.
-    let best = votes.into_iter().rev().max_by_key(|(_, vote)| *vote);
-    let ((rank, columns), _) = best.ok_or_else(|| {
-        Error::Input(
-            "has no row with two numbers. Dates, clock times, units and thousands separators \
-             in the cells are not read"
-                .into(),
-        )
-    })?;
-    Ok((DELIMITERS[rank], columns))
-}
-
-fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> + '_ {
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(delimiter)
-        .from_reader(text.as_bytes());
-    let mut record = csv::StringRecord::new();
-    let mut lines = text.lines().zip(1..);
-    let next = move || {
-        if delimiter == b' ' {
-            let (text, line) = lines.next()?;
-            let cells = text.split_whitespace().map(String::from).collect();
-            return Some(Record { line, cells });
-        }
-        let position = reader.position().clone();
-        // Text in memory, in rows of any length, gives the reader nothing to fail on.
-        reader.read_record(&mut record).ok().filter(|&more| more)?;
-        let skipped = text.as_bytes()[position.byte() as usize..].iter();
-        Some(Record {
-            line: position.line() as usize + skipped.take_while(|&&byte| byte == b'\n').count(),
-            cells: record.iter().map(|cell| cell.trim().trim_matches('"').into()).collect(),
-        })
-    };
-    std::iter::from_fn(next).filter(|record| record.cells.iter().any(|cell| !cell.is_empty()))
 }
 
 fn not_a_number(line: usize, cell: &str) -> Error {

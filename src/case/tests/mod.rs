@@ -3,6 +3,7 @@
 mod examples;
 mod refusals;
 mod resolution;
+mod water;
 
 use super::Case;
 use crate::Result;
@@ -22,4 +23,13 @@ fn parse(text: &str, path: &Path, overrides: &[&str]) -> Result<Case> {
 
 fn channel(overrides: &[&str]) -> Result<Case> {
     parse(CHANNEL, Path::new("case.json"), overrides)
+}
+
+/// The channel, in a folder with these files.
+fn with_tables(files: &[(&str, &str)], overrides: &[&str]) -> Result<Case> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    parse(CHANNEL, &folder.path().join("case.json"), overrides)
 }

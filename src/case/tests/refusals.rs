@@ -30,7 +30,7 @@ fn faults_in_the_file_have_a_line() {
         (r#"{"version": 2, "new": 1}"#, "version 1, not 2; install a newer one"),
         (
             "{\"mesh\": {},\n\"time\": {\n\"emd\":\n1}}",
-            r#"a.json: line 3: time.emd: unknown key "emd"; the nearest is "end". Use start or end"#,
+            r#"a.json: line 3: time.emd: unknown key "emd"; the nearest is "end". Use start, end"#,
         ),
         (&"[".repeat(100_000), "nesting depth"),
     ] {
@@ -125,4 +125,28 @@ fn parts_that_do_not_fit_together_are_refused() {
         boundaries=[{"on": "x<1", "type": "level", "value": [[2,0],[1,0]]}] => value.1: the time goes back
         "#,
     );
+}
+
+#[test]
+fn water_that_cannot_be_placed_is_refused() {
+    assert_refused(
+        r#"
+        rain.mm_per_hour=5 - t => rain.mm_per_hour: is -
+        rain={"mm_per_hour": 1, "factor": -1} => rain.factor: is -1 at (0, 0), but cannot be negative
+        inflows.0={"x": 1, "y": 1, "radius": 1, "discharge": -1} => cannot be negative
+        inflows.0={"x": 9, "y": 1, "radius": 1, "discharge": 1} => covers no part of the mesh
+        inflows.0={"polygon": [[4,0],[5,0],[4,2]], "discharge": 1} => covers no part of the mesh
+        inflows.0={"x": 1, "y": 1, "discharge": 1} => needs one of the keys radius or polygon
+        infiltration.green_ampt={"conductivity_mm_per_hour": 1, "suction": 110} => suction: is 110
+        sections.0={"name": "a", "line": [[5,0],[5,2]]} => crosses no part of the mesh
+        sections.0={"name": "a", "line": [[1,1],[1,1]]} => needs at least two points
+        boundaries.0={"on": true, "type": "normal_depth", "slope": 0.01} => needs friction
+        boundaries.0={"on": true, "type": "rating", "curve": [[0,2],[1,1]]} => curve.1: the discharge falls
+        boundaries.0={"on": true, "type": "rating", "curve": [[1,0],[0,1]]} => it must rise
+        boundaries.0={"on": false, "type": "open"} => expected "all", a tag
+        time.origin=01/02/2024 => time.origin: expected a date such as
+        "#,
+    );
+    let wall = r#"boundaries.0={"on": true, "type": "wall", "name": "rain"}"#;
+    assert_says(channel(&[wall, "rain.mm_per_hour=1"]), r#"or source is named "rain""#);
 }

@@ -1,6 +1,6 @@
 //! Cases that are right give the right arrays.
 
-use super::{CHANNEL, channel, parse};
+use super::{channel, with_tables};
 use crate::case::{Case, Condition, Format, Friction, Method, SchemeSettings};
 
 #[test]
@@ -96,17 +96,16 @@ fn an_exact_solution_can_be_shared_between_threads() {
 
 /// A case on a unit square with a bed of x, a node string along x = 0 and a stray node.
 fn with_files(overrides: &[&str]) -> crate::Result<Case> {
-    let folder = tempfile::tempdir().unwrap();
-    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
-    write(
-        "é square.2dm",
-        "MESH2D\nE4Q 1 1 2 3 4 1\nND 1 0 0 0\nND 2 1 0 1\nND 3 1 1 1\nND 4 0 1 0\n\
-         ND 5 -9 -9 0\nNS 1 -4 inlet\n",
-    );
-    write("flow.csv", "\u{feff}time (min);flow\r\n0;0,5\r\n2;1,5\r\n");
-    write("east.csv", "x,y\n0.9,-1\n2,-1\n2,2\n0.9,2\n");
-    let overrides = [&[r#"mesh={"file": "é square.2dm"}"#], overrides].concat();
-    parse(CHANNEL, &folder.path().join("case.json"), &overrides)
+    let files = [
+        (
+            "é square.2dm",
+            "MESH2D\nE4Q 1 1 2 3 4 1\nND 1 0 0 0\nND 2 1 0 1\nND 3 1 1 1\nND 4 0 1 0\n\
+             ND 5 -9 -9 0\nNS 1 -4 inlet\nNS 2 -3 outlet\n",
+        ),
+        ("flow.csv", "\u{feff}time (min);flow\r\n0;0,5\r\n2;1,5\r\n"),
+        ("east.csv", "x,y\n0.9,-1\n2,-1\n2,2\n0.9,2\n"),
+    ];
+    with_tables(&files, &[&[r#"mesh={"file": "é square.2dm"}"#], overrides].concat())
 }
 
 #[test]
@@ -139,4 +138,10 @@ fn unused_nodes_cause_no_errors() {
 fn a_mistyped_tag_is_told_the_nearest() {
     let error = with_files(&[r#"boundaries=[{"on": "inlt", "type": "wall"}]"#]).unwrap_err();
     assert!(error.to_string().ends_with(r#"unknown tag "inlt"; did you mean "inlet"?"#));
+}
+
+#[test]
+fn a_list_of_tags_selects_the_edges_of_each() {
+    let case = with_files(&[r#"boundaries=[{"on": ["inlet", "outlet"], "type": "open"}]"#]);
+    assert_eq!(case.unwrap().problem.boundaries[0].edges, [[3, 0], [1, 2]]);
 }
