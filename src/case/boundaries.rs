@@ -162,7 +162,10 @@ fn select(on: &Entry, fields: &Fields) -> Result<Vec<Edge>> {
         Value::Text(_) | Value::Number(_) => tagged(from_ref(on), fields),
         Value::List(_) if on.items()?.first().is_some_and(is_tag) => tagged(&on.items()?, fields),
         Value::List(_) => {
-            let line = on.polyline()?;
+            let line = on.points()?;
+            if line.len() < 2 {
+                return Err(on.error("a polyline needs at least two points"));
+            }
             // Half a length forgives a rough line, yet leaves out the edge round a corner.
             let follows = |edge: &Edge| {
                 let [a, b] = edge.map(|node| mesh.points()[node as usize]);

@@ -5,7 +5,9 @@
 
 mod boundaries;
 mod calendar;
+mod cover;
 mod crs;
+mod data_outline;
 mod domain;
 mod entry;
 mod exact;
@@ -16,7 +18,9 @@ mod friction;
 mod gauges;
 mod initial;
 mod json;
+mod layer;
 mod load;
+mod materials;
 mod names;
 mod output;
 mod overrides;
@@ -32,6 +36,7 @@ mod series;
 mod settings;
 mod sources;
 mod spelling;
+mod terrain;
 #[cfg(test)]
 mod tests;
 
@@ -44,3 +49,4 @@ pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, S
 pub use schema::schema;
 pub use series::Series;
 pub use settings::{FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper};
+pub use terrain::Lattice;

@@ -4,7 +4,7 @@ use super::entry::{Entry, Section};
 use super::field::Fields;
 use super::footprint::{nodal_areas, over_area, signed_area};
 use super::names::Names;
-use super::polygon::Polygon;
+use super::polygon::{Area, read_areas_over};
 use super::range::Range;
 use super::series::SeriesReader;
 use super::spelling;
@@ -62,7 +62,7 @@ pub fn inflows(
         let name = section.get("name").map(Entry::name).transpose()?;
         let name = names.claim(name.unwrap_or_else(|| format!("inflow_{number}")), item)?;
         let rate = series.read(section.require("discharge")?, Range::ONE_WAY_DISCHARGE)?;
-        let rings = outline(&section)?;
+        let rings = outline(&section, mesh)?;
         let mut weights = over_area(mesh, &rings);
         if weights.is_empty() {
             return Err(item.error(format_args!("covers no part of {}", spelling::mesh(mesh))));
@@ -85,16 +85,21 @@ pub fn inflows(
 }
 
 /// The rings of an inflow's area, each with the area on its left.
-fn outline(section: &Section) -> Result<Vec<Vec<Point>>> {
+fn outline(section: &Section, mesh: &Mesh) -> Result<Vec<Vec<Point>>> {
     let (key, entry) = section.one_of(&["radius", "polygon"])?;
     section.only_with("x", "radius")?;
     section.only_with("y", "radius")?;
     if key == "polygon" {
-        let mut ring = Polygon::read(entry)?.ring().to_vec();
-        if signed_area(&ring) < 0.0 {
-            ring.reverse();
-        }
-        return Ok(vec![ring]);
+        let turned = |mut ring: Vec<Point>, sign: f64| {
+            if sign * signed_area(&ring) < 0.0 {
+                ring.reverse();
+            }
+            ring
+        };
+        let rings = |Area { outer, holes }| {
+            holes.into_iter().map(move |hole| turned(hole, -1.0)).chain([turned(outer, 1.0)])
+        };
+        return Ok(read_areas_over(entry, mesh.bounds())?.into_iter().flat_map(rings).collect());
     }
     let ([x, y], radius) = (section.point()?, entry.number(Range::between(1e-3, 1e9))?);
     let corner = |k: usize| {

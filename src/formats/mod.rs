@@ -1,9 +1,14 @@
 //! File formats: bytes to plain data and back, one file a format.
 
+mod adcirc;
+mod gmsh;
 mod mesh_file;
-mod selafin;
+mod numbering;
+mod rows;
+pub mod selafin;
 mod sms;
 pub mod table;
+pub mod telemac_cli;
 pub mod text;
 
 pub use mesh_file::{MeshFile, read_mesh};
@@ -11,3 +16,11 @@ pub mod csv_writer;
 pub mod netcdf;
 pub mod png;
 pub mod ugrid;
+
+pub mod crs;
+mod esri_ascii;
+pub mod geojson;
+pub mod geotiff;
+mod prj;
+mod raster;
+pub use raster::{Raster, is_raster, read_raster};

@@ -32,11 +32,6 @@ pub fn read_series(path: &Path, hints: &Hints) -> Result<TimeSeries> {
     series::parse(&read_text(path)?, hints).map_err(|error| error.within(path.display()))
 }
 
-/// Reads rows of x and y. There is at least one.
-pub fn read_points(path: &Path) -> Result<Vec<Point>> {
-    points(&read_text(path)?).map_err(|error| error.within(path.display()))
-}
-
 /// Reads rows of level and discharge, in that order unless the header shows the other.
 pub fn read_rating(path: &Path) -> Result<Vec<Row>> {
     rating(&read_text(path)?).map_err(|error| error.within(path.display()))
@@ -62,7 +57,8 @@ fn rating(text: &str) -> Result<Vec<Row>> {
     }
 }
 
-fn points(text: &str) -> Result<Vec<Point>> {
+/// Reads rows of x and y. There is at least one.
+pub fn points(text: &str) -> Result<Vec<Point>> {
     let table = Table::parse(text, None)?;
     let [x, y] = [["x", "easting"], ["y", "northing"]].map(|names| table.column(&names));
     let columns = match (x.zip(y), &table.layout.numbers[..]) {
