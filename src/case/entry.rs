@@ -211,6 +211,12 @@ impl<'a> Section<'a> {
         self.get(key).map(|entry| entry.number(range)).transpose()
     }
 
+    /// The keys `x` and `y`.
+    pub fn point(&self) -> Result<Point> {
+        let coordinate = |key| self.require(key)?.number(Range::COORDINATE);
+        Ok([coordinate("x")?, coordinate("y")?])
+    }
+
     /// The one of these keys that is given, if any is.
     pub fn at_most_one(&self, keys: &[&str]) -> Result<Option<(&'a str, &Entry<'a>)>> {
         let mut given = self.members().filter(|(key, _)| keys.contains(key));
