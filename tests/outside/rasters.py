@@ -134,7 +134,9 @@ def check_maps(out: Path, terrain: Path, bed: NDArray[np.float64]) -> None:
     for name, value in zip(MAPS, (LEVEL - bed, LEVEL, 0.0, 0.0, 0.0), strict=True):
         raster = gdal.Open(str(out / f"{name}.tif"))
         np.testing.assert_allclose(raster.GetGeoTransform(), NORTH_UP, rtol=1e-12)
-        np.testing.assert_equal(raster.GetSpatialRef().ExportToProj4(), system.ExportToProj4())
+        np.testing.assert_equal(
+            raster.GetSpatialRef().ExportToProj4(), system.ExportToProj4()
+        )
         no_data = raster.GetRasterBand(1).GetNoDataValue()
         expected = np.where(bed < LEVEL, value, no_data)
         np.testing.assert_allclose(raster.ReadAsArray(), expected, atol=1e-3)
@@ -148,11 +150,16 @@ def check(freshet: str, sample: Sample, folder: Path) -> None:
     case.write_text(still_lake(terrain.name))
     command = [freshet, "run", str(case), "--out", str(out), "--backend", "reference"]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
-    if run.returncode != (2 if sample.refusal else 0) or sample.refusal not in run.stderr:
+    if (
+        run.returncode != (2 if sample.refusal else 0)
+        or sample.refusal not in run.stderr
+    ):
         raise AssertionError(f"exit code {run.returncode}: {run.stderr}")
     if not sample.refusal:
         nodes = np.loadtxt(out / "final.csv", delimiter=",", skiprows=1)
-        np.testing.assert_allclose(nodes[:, 2].reshape(HEIGHT, WIDTH)[::-1], bed, atol=1e-6)
+        np.testing.assert_allclose(
+            nodes[:, 2].reshape(HEIGHT, WIDTH)[::-1], bed, atol=1e-6
+        )
         check_maps(out, terrain, bed)
 
 
