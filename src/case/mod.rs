@@ -4,34 +4,43 @@
 //! has a module that checks its keys and resolves it, and `load` calls those in order.
 
 mod boundaries;
+mod calendar;
 mod crs;
 mod domain;
 mod entry;
 mod exact;
 mod expression;
 mod field;
+mod footprint;
 mod friction;
 mod gauges;
 mod initial;
 mod json;
 mod load;
+mod names;
 mod output;
 mod overrides;
 mod polygon;
 mod problem;
 mod range;
+mod rating;
 mod sampling;
+mod schema;
 mod scheme;
+mod sections;
 mod series;
 mod settings;
+mod sources;
 mod spelling;
 #[cfg(test)]
 mod tests;
 
 pub use crs::Crs;
 pub use exact::Exact;
+pub use gauges::Observed;
 pub use load::Case;
 pub use output::{Format, Output};
 pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, Section, Source};
+pub use schema::schema;
 pub use series::Series;
 pub use settings::{FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper};
