@@ -42,6 +42,7 @@ mod tests;
 
 pub use crs::Crs;
 pub use exact::Exact;
+pub use footprint::nodal_areas;
 pub use gauges::Observed;
 pub use load::Case;
 pub use output::{Format, Output};
@@ -49,4 +50,5 @@ pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, S
 pub use schema::schema;
 pub use series::Series;
 pub use settings::{FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper};
+pub use sources::MM_PER_HOUR;
 pub use terrain::Lattice;

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::mesh::{Mesh, Point};
 
 /// One millimetre an hour, in m/s.
-const MM_PER_HOUR: f64 = 1e-3 / 3600.0;
+pub const MM_PER_HOUR: f64 = 1e-3 / 3600.0;
 const INTENSITY: Range = Range::between(0.0, 1e6);
 /// Well above any soil's suction head in metres, and below most in millimetres.
 const SUCTION: Range = Range::between(0.0, 20.0);

@@ -87,7 +87,7 @@ pub fn inflow() -> Value {
         ("x", "The centre of the circle, in m.", number()),
         ("y", "The centre of the circle, in m.", number()),
         ("radius", "The radius of the circle, in m.", at_least(1e-3)),
-        ("polygon", "The area, in place of a circle.", defined("polygon")),
+        ("polygon", "The area, in place of a circle.", defined("shapes")),
         ("discharge", "In m³/s, never negative.", defined("series")),
     ]);
     inflow["dependencies"] = json!({ "radius": ["x", "y"] });

@@ -6,29 +6,53 @@ use serde_json::Value;
 #[rustfmt::skip]
 pub fn field() -> Value {
     let region = object(&["polygon"], [
-        ("polygon", "Where the field changes.", defined("polygon")),
+        ("polygon", "Where the field changes.", defined("shapes")),
         ("set", "The value inside.", defined("field")),
         ("add", "What is added inside.", defined("field")),
     ]);
+    let sources = ["raster", "variable", "materials", "regions"];
     let composed = object(&[], [
+        ("raster", "The path of a GeoTIFF or an ESRI ASCII grid.", text()),
+        ("sample", "How the raster is read between the centres of its cells.",
+            choice(&["bilinear", "nearest"])),
+        ("classes", "The value for each whole number in the raster.", table(number())),
+        ("scale", "Multiplies the raster's values.", or_else(number(), 1)),
+        ("shift", "[dx, dy], in m, by which the raster is moved.", pair(number())),
+        ("fill", "What stands where the raster has no data.",
+            either([words(&["nearest"]), number()])),
         ("variable", "The name of a variable of the mesh file.", text()),
-        ("base", "The field under the regions.", defined("field")),
+        ("materials", "A field for each material of the mesh file, by number or name.",
+            table(defined("field"))),
+        ("base", "The field under the regions, or for the other materials.", defined("field")),
         ("regions", "Changes to the base, in turn.", list(0, with_one_of(&["set", "add"], region))),
     ]);
-    either([defined("expression"), composed])
+    either([defined("expression"), with_one_of(&sources, composed)])
 }
 
-pub fn polygon() -> Value {
-    either([rows(3), text()])
+/// Polygons and lines alike.
+pub fn shapes() -> Value {
+    either([rows(2), text(), list(0, defined("shapes"))])
 }
 
 #[rustfmt::skip]
 pub fn mesh() -> Value {
-    object(&[], [
-        ("file", "The path of a mesh file.", text()),
+    let region = object(&["polygon", "size"], [
+        ("polygon", "Where the mesh is finer.", defined("shapes")),
+        ("size", "The edge length there, in m.", positive()),
+    ]);
+    with_one_of(&["file", "rectangle", "size"], object(&[], [
+        ("file", "The path of a Selafin, SMS, Gmsh or ADCIRC mesh.", text()),
+        ("cli", "The path of TELEMAC's boundary file. By default the one beside the mesh.", text()),
+        ("units", "Says that a mesh which looks like degrees is in metres.",
+            words(&["metres", "meters"])),
         ("rectangle", "A rectangle to mesh.", rectangle()),
+        ("size", "The edge length of the triangles that fill the outline, in m.", positive()),
+        ("outline", "Polygons, or a raster. By default the bed's raster.", defined("shapes")),
+        ("holes", "Polygons that are left out.", defined("shapes")),
+        ("breaklines", "Lines that edges follow.", defined("shapes")),
+        ("regions", "Where the mesh is finer.", list(0, region)),
         ("refine", "How many times to split each element in four.", or_else(whole(0), 0)),
-    ])
+    ]))
 }
 
 #[rustfmt::skip]

@@ -25,7 +25,7 @@ pub fn schema() -> Value {
     schema["definitions"] = json!({
         "expression": { "type": ["number", "string"] },
         "field": ground::field(),
-        "polygon": ground::polygon(),
+        "shapes": ground::shapes(),
         "series": flow::series(),
     });
     schema
@@ -33,7 +33,7 @@ pub fn schema() -> Value {
 
 #[rustfmt::skip]
 fn case() -> Value {
-    let names = json!({ "type": "object", "additionalProperties": defined("expression") });
+    let names = table(defined("expression"));
     object(&["mesh", "time"], [
         ("$schema", "Where editors find this schema.", text()),
         ("version", "The version of the case format.", json!({ "const": 1 })),
@@ -103,19 +103,21 @@ fn gauge() -> Value {
 fn section() -> Value {
     object(&["name", "line"], [
         ("name", "Heads its columns in the results.", name()),
-        ("line", "[[x, y], ...]. Flow from left to right, looking along it, is positive.", rows(2)),
+        ("line", "Flow from its left to its right, looking along it, is positive.",
+            defined("shapes")),
     ])
 }
 
 #[rustfmt::skip]
 fn output() -> Value {
-    let formats = list(0, words(&["ugrid", "csv"]));
+    let formats = list(0, words(&["ugrid", "csv", "selafin", "vtk", "geotiff"]));
     object(&[], [
         ("every", "Seconds between frames. By default a twentieth of the run.", positive()),
         ("gauges_every", "Seconds between rows of gauges. By default about 1000 rows.", positive()),
         ("wet_depth", "Speeds and arrivals count only above this depth, in m.",
             or_else(at_least(0.0), 0.01)),
         ("formats", "The kinds of result file.", or_else(formats, ["ugrid", "csv"])),
+        ("cell_size", "The cells of GeoTIFF maps, in m. By default the bed raster's.", positive()),
     ])
 }
 

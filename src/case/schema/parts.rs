@@ -20,6 +20,11 @@ pub fn object(required: &[&str], keys: impl IntoIterator<Item = Key>) -> Value {
     schema
 }
 
+/// An object with keys of the user's choosing.
+pub fn table(values: Value) -> Value {
+    json!({ "type": "object", "additionalProperties": values })
+}
+
 /// Has an object take exactly one of these keys.
 pub fn with_one_of(keys: &[&str], mut object: Value) -> Value {
     object["oneOf"] = keys.iter().map(|key| json!({ "required": [key] })).collect();

@@ -4,6 +4,7 @@ mod examples;
 mod ground;
 mod refusals;
 mod resolution;
+mod schema;
 mod water;
 
 use super::Case;
