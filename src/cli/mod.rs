@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 mod args;
+mod check;
 mod compare;
 mod completions;
 mod devices;
@@ -24,6 +25,8 @@ struct Cli {
 enum Command {
     /// Run a case and write its results
     Run(run::RunArgs),
+    /// Try a case short of running it: inputs, mesh quality, memory and time step
+    Check(check::CheckArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
     /// List the processor and the graphics adapters
@@ -38,6 +41,7 @@ enum Command {
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::execute(args),
+        Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Devices(args) => devices::execute(args),
         Command::Schema => schema::execute(),

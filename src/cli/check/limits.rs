@@ -1,0 +1,65 @@
+//! The places that keep the time step short.
+
+use crate::case::Problem;
+use crate::mesh::{Mesh, Point};
+use serde::Serialize;
+
+const PLACES: usize = 5;
+/// A place takes in the nodes within this many elements of its worst.
+const REACH: usize = 2;
+
+/// The time step under some water.
+#[derive(Debug, Serialize)]
+pub struct Pace {
+    pub step: f64,
+    /// How many steps of that length make up the run.
+    pub steps: f64,
+    /// The worst first.
+    pub limits: Vec<Limit>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Limit {
+    pub at: Point,
+    /// The step that it allows.
+    pub step: f64,
+    /// How many times as long the step would be without this place and the worse ones, if any
+    /// other limits it.
+    pub gain: Option<f64>,
+}
+
+impl Pace {
+    /// `allowed` is the step that each node allows. The solver's own `step`, where it has one, may
+    /// be shorter than the least of them.
+    pub fn new(problem: &Problem, allowed: &[f64], step: Option<f64>) -> Self {
+        let least = allowed.iter().copied().fold(f64::INFINITY, f64::min);
+        let step = step.unwrap_or(least);
+        let mut spent = vec![false; allowed.len()];
+        let worst = |spent: &[bool]| {
+            let nodes = (0..allowed.len()).filter(|&node| !spent[node] && allowed[node].is_finite());
+            nodes.min_by(|&a, &b| allowed[a].total_cmp(&allowed[b]))
+        };
+        let (mut limits, mut next) = (Vec::new(), worst(&spent));
+        while let Some(node) = next.filter(|_| limits.len() < PLACES) {
+            for near in around(&problem.mesh, node as u32) {
+                spent[near as usize] = true;
+            }
+            next = worst(&spent);
+            let gain = next.map(|next| allowed[next] / least);
+            limits.push(Limit { at: problem.mesh.points()[node], step: allowed[node], gain });
+        }
+        Self { step, steps: ((problem.end - problem.start) / step).ceil(), limits }
+    }
+}
+
+fn around(mesh: &Mesh, node: u32) -> Vec<u32> {
+    let mut nodes = vec![node];
+    for _ in 0..REACH {
+        let elements = mesh.elements().iter().map(|element| element.nodes());
+        let touching = elements.filter(|of| of.iter().any(|node| nodes.binary_search(node).is_ok()));
+        nodes = touching.flatten().copied().collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+    }
+    nodes
+}

@@ -1,0 +1,152 @@
+//! What can be told of a case without running it.
+
+use super::limits::Pace;
+use super::quality::{Quality, length_of};
+use crate::case::{self, Case, Condition, Friction, MM_PER_HOUR, Problem, nodal_areas};
+use crate::scheme::fe::Outlook;
+use crate::scheme::{Backend, Precision};
+use serde::Serialize;
+use std::collections::HashSet;
+
+/// The findings, in SI units. Pairs are the least and the greatest value.
+#[derive(Debug, Serialize)]
+pub struct Survey {
+    pub notices: Vec<String>,
+    pub mesh: Quality,
+    pub bed: [f64; 2],
+    pub manning: Option<[f64; 2]>,
+    pub infiltration_mm_per_hour: Option<[f64; 2]>,
+    pub initial_volume: f64,
+    pub wet_nodes: usize,
+    pub wall_length: f64,
+    pub start: f64,
+    pub end: f64,
+    pub boundaries: Vec<Boundary>,
+    pub sources: Vec<Source>,
+    pub gauges: Vec<Gauge>,
+    pub sections: Vec<Section>,
+    pub backend: Backend,
+    pub precision: Precision,
+    pub adapter: String,
+    pub solver_bytes: u64,
+    /// `None` on a dry start.
+    pub at_start: Option<Pace>,
+    pub under_one_metre: Pace,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Boundary {
+    pub name: String,
+    pub r#type: &'static str,
+    pub edges: usize,
+    pub length: f64,
+    pub lowest_bed: f64,
+    /// What an imposed discharge brings in over the run.
+    pub volume: Option<f64>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Source {
+    pub name: String,
+    pub nodes: usize,
+    /// What it adds over the run.
+    pub volume: f64,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Gauge {
+    pub name: String,
+    pub bed: f64,
+    /// At the start.
+    pub depth: f64,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Section {
+    pub name: String,
+    /// Of its part in the mesh.
+    pub length: f64,
+}
+
+impl Survey {
+    pub fn of(case: &Case, outlook: &Outlook) -> Self {
+        let Case { problem, notices, .. } = case;
+        let (mesh, areas) = (&problem.mesh, nodal_areas(&problem.mesh));
+        let span = |values: &[f64]| {
+            let used = values.iter().zip(&areas).filter(|(_, area)| **area > 0.0);
+            used.fold([f64::MAX, f64::MIN], |[low, high], (&v, _)| [low.min(v), high.max(v)])
+        };
+        let open = problem.boundaries.iter().filter(|b| !matches!(b.condition, Condition::Wall));
+        let open: HashSet<_> = open.flat_map(|boundary| &boundary.edges).collect();
+        let source = |source: &case::Source| {
+            let reached = source.weights.iter().map(|&(node, weight)| weight * areas[node as usize]);
+            Source {
+                name: source.name.clone(),
+                nodes: source.weights.len(),
+                volume: reached.sum::<f64>() * source.rate.integral(problem.start, problem.end),
+            }
+        };
+        let gauge = |gauge: &case::Gauge| Gauge {
+            name: gauge.name.clone(),
+            bed: gauge.location.interpolate(|node| problem.bed[node]),
+            depth: gauge.location.interpolate(|node| problem.initial[node][0]),
+        };
+        let section = |section: &case::Section| Section {
+            name: section.name.clone(),
+            length: section.terms.iter().map(|(_, [length, ..])| length).sum(),
+        };
+        let soil = problem.infiltration.as_ref();
+        Self {
+            notices: notices.clone(),
+            mesh: Quality::of(mesh, areas.iter().sum()),
+            bed: span(&problem.bed),
+            manning: match &problem.friction {
+                Friction::Manning { n, .. } => Some(span(n)),
+                _ => None,
+            },
+            infiltration_mm_per_hour: soil.map(|s| span(&s.conductivity).map(|k| k / MM_PER_HOUR)),
+            initial_volume: problem.initial.iter().zip(&areas).map(|(u, area)| u[0] * area).sum(),
+            wet_nodes: problem.initial.iter().filter(|state| state[0] > 0.0).count(),
+            wall_length: length_of(mesh, mesh.boundary().iter().filter(|e| !open.contains(e))),
+            start: problem.start,
+            end: problem.end,
+            boundaries: problem.boundaries.iter().map(|b| boundary(b, problem)).collect(),
+            sources: problem.sources.iter().map(source).collect(),
+            gauges: problem.gauges.iter().map(gauge).collect(),
+            sections: problem.sections.iter().map(section).collect(),
+            backend: outlook.device.backend,
+            precision: outlook.device.precision,
+            adapter: outlook.device.adapter.clone(),
+            solver_bytes: outlook.solver_bytes,
+            at_start: outlook.step.map(|step| Pace::new(problem, &outlook.node_steps, Some(step))),
+            under_one_metre: Pace::new(problem, &outlook.unit_steps, None),
+        }
+    }
+}
+
+fn boundary(boundary: &case::Boundary, problem: &Problem) -> Boundary {
+    let length = length_of(&problem.mesh, &boundary.edges);
+    let over_the_run = |series: &case::Series| series.integral(problem.start, problem.end);
+    let (r#type, volume) = match &boundary.condition {
+        Condition::Wall => ("wall", None),
+        Condition::Natural => ("natural", None),
+        Condition::Depth(_) => ("depth", None),
+        Condition::Level(_) => ("level", None),
+        Condition::TotalDischarge(total) => ("discharge", Some(over_the_run(total))),
+        Condition::UnitDischarge(unit) => ("discharge", Some(length * over_the_run(unit))),
+        Condition::State(_) => ("state", None),
+        Condition::Open => ("open", None),
+        Condition::Wave(_) => ("wave", None),
+        Condition::NormalDepth(_) => ("normal_depth", None),
+        Condition::Rating(_) => ("rating", None),
+    };
+    let beds = boundary.edges.iter().flatten().map(|&node| problem.bed[node as usize]);
+    Boundary {
+        name: boundary.name.clone(),
+        r#type,
+        edges: boundary.edges.len(),
+        length,
+        lowest_bed: beds.fold(f64::INFINITY, f64::min),
+        volume,
+    }
+}

@@ -1,0 +1,50 @@
+use super::*;
+use crate::scheme::{Backend, Engine};
+use std::path::Path;
+
+/// A channel of 20 by 2 unit squares, with these keys too.
+fn channel(keys: &str) -> Survey {
+    let text = format!(
+        r#"{{"mesh": {{"rectangle": {{"x": [0, 20], "y": [0, 2], "cells": [20, 2], "shape": "quad"}}}},
+            "time": {{"end": 100}}, {keys}}}"#
+    );
+    let case = Case::parse(&text, Path::new("case.json"), &[]).unwrap();
+    let engine = Engine { backend: Backend::Reference, ..Engine::default() };
+    Survey::of(&case, &fe::outlook(&case.problem, &engine).unwrap())
+}
+
+#[test]
+fn a_dry_case_has_its_volumes_and_a_nominal_step() {
+    let survey = channel(
+        r#""rain": {"mm_per_hour": 36},
+           "inflows": [{"x": 3, "y": 1, "radius": 0.1, "discharge": [[0, 0], [100, 2]]}],
+           "boundaries": [{"on": "x < 0.1", "type": "discharge", "unit": 0.25}],
+           "sections": [{"name": "bridge", "line": [[5.5, -9], [5.5, 9]]}]"#,
+    );
+    let mesh = &survey.mesh;
+    for (found, right) in [
+        (mesh.area, 40.0),
+        (mesh.mean_edge, 1.0),
+        (mesh.smallest_angle.value, 90.0),
+        (survey.wall_length, 42.0),
+        (survey.sources[0].volume, 0.04),
+        (survey.sources[1].volume, 100.0),
+        (survey.boundaries[0].volume.unwrap(), 50.0),
+        (survey.sections[0].length, 2.0),
+    ] {
+        assert!((found / right - 1.0).abs() < 1e-12, "{found} for {right}");
+    }
+    assert!(survey.at_start.is_none() && survey.under_one_metre.steps > 10.0);
+    assert!(describe(&survey).contains("Water at the start: none"));
+}
+
+#[test]
+fn a_deep_pit_is_named_with_what_it_costs() {
+    let survey = channel(r#""bed": "if(hypot(x - 12, y - 1) < 0.1, -99, 0)", "initial": {"level": 1}"#);
+    assert!((survey.initial_volume - 139.0).abs() < 1e-11);
+    let limits = survey.at_start.unwrap().limits;
+    let ([x, _], gain) = (limits[0].at, limits[0].gain.unwrap());
+    // Waves run ten times as fast in the pit, but it has only a share in each neighbour's step.
+    assert!((x - 12.0).abs() <= 1.0 && (2.0..=10.1).contains(&gain), "{limits:?}");
+    assert!((limits[1].at[0] - x).abs() > 2.0);
+}
