@@ -65,7 +65,8 @@ fn describe(survey: &Survey) -> String {
     let sources = sources.map(|s| [s.name.clone(), s.nodes.to_string(), figure(s.volume, 4)]);
     parts.extend(listed(["source", "nodes", "over the run (m³)"], 1, sources));
     let gauges = survey.gauges.iter();
-    let gauges = gauges.map(|g| [g.name.clone(), format!("{:.2}", g.bed), format!("{:.2}", g.depth)]);
+    let gauges =
+        gauges.map(|g| [g.name.clone(), format!("{:.2}", g.bed), format!("{:.2}", g.depth)]);
     parts.extend(listed(["gauge", "bed (m)", "first depth (m)"], 1, gauges));
     let sections = survey.sections.iter().map(|s| [s.name.clone(), figure(s.length, 4)]);
     parts.extend(listed(["section", "length in the mesh (m)"], 1, sections));
@@ -108,10 +109,14 @@ fn ground(survey: &Survey) -> String {
     let mut lines = vec![format!("Bed: {} m", span(survey.bed, 5))];
     lines.push(format!("Manning's n: {}", survey.manning.map_or("none".into(), |n| span(n, 3))));
     let infiltration = survey.infiltration_mm_per_hour;
-    lines.extend(infiltration.map(|rate| format!("Infiltration, once soaked: {} mm/h", span(rate, 3))));
+    lines.extend(
+        infiltration.map(|rate| format!("Infiltration, once soaked: {} mm/h", span(rate, 3))),
+    );
     lines.push(match survey.wet_nodes {
         0 => "Water at the start: none".into(),
-        nodes => format!("Water at the start: {} m³, on {nodes} nodes", figure(survey.initial_volume, 5)),
+        nodes => {
+            format!("Water at the start: {} m³, on {nodes} nodes", figure(survey.initial_volume, 5))
+        }
     });
     lines.push(format!("Walls: {} m", figure(survey.wall_length, 4)));
     lines.push(format!("Time: {} s", span([survey.start, survey.end], 8)));

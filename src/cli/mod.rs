@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 mod args;
+mod bench;
 mod check;
 mod compare;
 mod completions;
@@ -29,6 +30,8 @@ enum Command {
     Check(check::CheckArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
+    /// Measure throughput, by back end and by pass
+    Bench(bench::BenchArgs),
     /// List the processor and the graphics adapters
     Devices(devices::DevicesArgs),
     /// Print the JSON Schema of a case file, for editors
@@ -43,6 +46,7 @@ pub fn command_line() -> ExitCode {
         Command::Run(args) => run::execute(args),
         Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
+        Command::Bench(args) => bench::execute(args),
         Command::Devices(args) => devices::execute(args),
         Command::Schema => schema::execute(),
         Command::Completions(args) => completions::execute(args),

@@ -134,7 +134,8 @@ mod tests {
     use crate::run::scripted;
 
     fn case(more: &[&str]) -> Case {
-        let mesh = r#"mesh={"rectangle": {"x": [0, 4], "y": [0, 2], "cells": [4, 2], "shape": "quad"}}"#;
+        let mesh =
+            r#"mesh={"rectangle": {"x": [0, 4], "y": [0, 2], "cells": [4, 2], "shape": "quad"}}"#;
         scripted::case(&[&[mesh, r#"output.formats=["geotiff"]"#], more].concat())
     }
 

@@ -55,8 +55,11 @@ fn no_data_under_the_mesh_is_refused_until_it_is_filled_or_covered() {
     const FILL: &str = r#""fill": "nearest""#;
     for no_data in [-9999.0, f64::NAN, -3.4e38] {
         // The first gap holds a node, and the second lies between nodes.
-        for (gap, reach, place) in [([2.0, 1.0], 0.2, "(2, 1)"), ([2.375, 1.375], 0.1, "(2.375, 1.375)")] {
-            let value = |x: f64, y: f64| if (x - gap[0]).hypot(y - gap[1]) < reach { no_data } else { 5.0 };
+        for (gap, reach, place) in
+            [([2.0, 1.0], 0.2, "(2, 1)"), ([2.375, 1.375], 0.1, "(2.375, 1.375)")]
+        {
+            let value =
+                |x: f64, y: f64| if (x - gap[0]).hypot(y - gap[1]) < reach { no_data } else { 5.0 };
             let terrain = grid([16, 8], 0.25, value);
             assert_refused(with_bed(&terrain, ""), &["no data at", place, FILL]);
             assert_eq!(with_bed(&terrain, &format!(", {FILL}")).unwrap().problem.bed, [5.0; 15]);
@@ -70,12 +73,18 @@ fn no_data_under_the_mesh_is_refused_until_it_is_filled_or_covered() {
 #[test]
 fn an_overhang_is_refused_until_it_is_filled() {
     let short = grid([3, 2], 1.0, |x, _| x);
-    assert_refused(with_bed(&short, ""), &["overhangs the raster at (4, 0)", r#""fill": "nearest""#]);
+    assert_refused(
+        with_bed(&short, ""),
+        &["overhangs the raster at (4, 0)", r#""fill": "nearest""#],
+    );
     let filled = with_bed(&short, r#", "fill": "nearest""#).unwrap();
     assert_eq!(filled.problem.bed[..5], [0.5, 1.0, 2.0, 2.5, 2.5]);
     assert!(filled.notices[0].contains("3 of the nodes"), "{:?}", filled.notices);
     assert_eq!(with_bed(&short, r#", "fill": -1"#).unwrap().problem.bed[4], -1.0);
-    assert_refused(with_bed(&short, r#", "fill": "nearest", "shift": [900, 0]"#), &["same coordinates"]);
+    assert_refused(
+        with_bed(&short, r#", "fill": "nearest", "shift": [900, 0]"#),
+        &["same coordinates"],
+    );
 }
 
 #[test]
@@ -104,7 +113,8 @@ fn a_region_of_many_polygons_adds_once_and_spares_holes() {
 
 #[test]
 fn polygons_in_degrees_are_refused_with_their_zone() {
-    let park = r#"{"type": "Polygon", "coordinates": [[[151.7, -32.9], [151.8, -32.9], [151.8, -32.8]]]}"#;
+    let park =
+        r#"{"type": "Polygon", "coordinates": [[[151.7, -32.9], [151.8, -32.9], [151.8, -32.8]]]}"#;
     for key in [
         r#"bed={"regions": [{"polygon": "a.json", "set": 1}]}"#,
         r#"mesh={"outline": "a.json", "size": 5}"#,
@@ -120,7 +130,10 @@ fn a_node_between_materials_takes_their_mean_by_area() {
     let load = |field| beside(&[("a.2dm", mesh)], &[r#"mesh={"file": "a.2dm"}"#, field]);
     let field = r#"initial.depth={"materials": {"7": 4}, "base": 8}"#;
     let depths = load(field).unwrap().problem.initial;
-    assert!((0..3).all(|node| (depths[node][0] - [4.0, 7.0, 8.0][node]).abs() < 1e-12), "{depths:?}");
+    assert!(
+        (0..3).all(|node| (depths[node][0] - [4.0, 7.0, 8.0][node]).abs() < 1e-12),
+        "{depths:?}"
+    );
     assert_refused(load(r#"initial.depth={"materials": {"7": 4}}"#), &["also has material 8"]);
     assert_refused(load(r#"bed={"materials": {"wood": 4}}"#), &["unknown material \"wood\""]);
 }

@@ -36,7 +36,8 @@ impl Pace {
         let step = step.unwrap_or(least);
         let mut spent = vec![false; allowed.len()];
         let worst = |spent: &[bool]| {
-            let nodes = (0..allowed.len()).filter(|&node| !spent[node] && allowed[node].is_finite());
+            let nodes =
+                (0..allowed.len()).filter(|&node| !spent[node] && allowed[node].is_finite());
             nodes.min_by(|&a, &b| allowed[a].total_cmp(&allowed[b]))
         };
         let (mut limits, mut next) = (Vec::new(), worst(&spent));
@@ -56,7 +57,8 @@ fn around(mesh: &Mesh, node: u32) -> Vec<u32> {
     let mut nodes = vec![node];
     for _ in 0..REACH {
         let elements = mesh.elements().iter().map(|element| element.nodes());
-        let touching = elements.filter(|of| of.iter().any(|node| nodes.binary_search(node).is_ok()));
+        let touching =
+            elements.filter(|of| of.iter().any(|node| nodes.binary_search(node).is_ok()));
         nodes = touching.flatten().copied().collect();
         nodes.sort_unstable();
         nodes.dedup();

@@ -79,7 +79,8 @@ impl Survey {
         let open = problem.boundaries.iter().filter(|b| !matches!(b.condition, Condition::Wall));
         let open: HashSet<_> = open.flat_map(|boundary| &boundary.edges).collect();
         let source = |source: &case::Source| {
-            let reached = source.weights.iter().map(|&(node, weight)| weight * areas[node as usize]);
+            let reached =
+                source.weights.iter().map(|&(node, weight)| weight * areas[node as usize]);
             Source {
                 name: source.name.clone(),
                 nodes: source.weights.len(),

@@ -40,7 +40,8 @@ fn a_dry_case_has_its_volumes_and_a_nominal_step() {
 
 #[test]
 fn a_deep_pit_is_named_with_what_it_costs() {
-    let survey = channel(r#""bed": "if(hypot(x - 12, y - 1) < 0.1, -99, 0)", "initial": {"level": 1}"#);
+    let survey =
+        channel(r#""bed": "if(hypot(x - 12, y - 1) < 0.1, -99, 0)", "initial": {"level": 1}"#);
     assert!((survey.initial_volume - 139.0).abs() < 1e-11);
     let limits = survey.at_start.unwrap().limits;
     let ([x, _], gain) = (limits[0].at, limits[0].gain.unwrap());
