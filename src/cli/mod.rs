@@ -1,6 +1,8 @@
 //! The command line: one file a subcommand.
 
 mod args;
+mod bench;
+mod check;
 mod compare;
 mod completions;
 mod devices;
@@ -24,8 +26,12 @@ struct Cli {
 enum Command {
     /// Run a case and write its results
     Run(run::RunArgs),
+    /// Try a case short of running it: inputs, mesh quality, memory and time step
+    Check(check::CheckArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
+    /// Measure throughput, by back end and by pass
+    Bench(bench::BenchArgs),
     /// List the processor and the graphics adapters
     Devices(devices::DevicesArgs),
     /// Print the JSON Schema of a case file, for editors
@@ -38,7 +44,9 @@ enum Command {
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::execute(args),
+        Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
+        Command::Bench(args) => bench::execute(args),
         Command::Devices(args) => devices::execute(args),
         Command::Schema => schema::execute(),
         Command::Completions(args) => completions::execute(args),

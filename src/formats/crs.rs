@@ -62,7 +62,10 @@ impl Units {
         let has = |term| known.as_ref().is_some_and(|known| known.proj4.contains(term));
         if has("+proj=longlat") || code == 4979 {
             Self::Degrees
-        } else if has("+to_meter=") || has("+units=") && !has("+units=m ") || UNLISTED_FEET.contains(&code) {
+        } else if has("+to_meter=")
+            || has("+units=") && !has("+units=m ")
+            || UNLISTED_FEET.contains(&code)
+        {
             Self::Feet
         } else {
             Self::Metres
