@@ -1,14 +1,19 @@
 //! The `mesh` section.
 
-use super::entry::Entry;
+use super::entry::{Entry, Section};
 use super::range::Range;
-use super::spelling;
+use super::terrain::Terrain;
+use super::{Boundary, outline, spelling};
 use crate::Result;
-use crate::formats::read_mesh;
+use crate::formats::{read_mesh, selafin, telemac_cli};
 use crate::mesh::rectangle::{self, Shape};
 use crate::mesh::{MAX_NODES, Mesh, check_refinement, refine};
+use std::collections::HashSet;
 
 const SHAPES: [(&str, Shape); 2] = [("triangle", Shape::Triangle), ("quad", Shape::Quad)];
+/// Each gives a mesh in its own way.
+const SOURCES: [&str; 3] = ["file", "rectangle", "size"];
+const FILE_KEYS: [&str; 2] = ["cli", "units"];
 const MAX_REFINEMENTS: usize = 12;
 
 /// The mesh of a case, with what its file says of the nodes and edges.
@@ -23,21 +28,29 @@ pub struct Domain {
     /// What the file calls those materials that it names.
     pub material_names: Vec<(String, i64)>,
     variables: Vec<(String, Vec<f64>)>,
+    /// The tags that the file means water to cross.
+    liquid: HashSet<String>,
 }
 
 impl Domain {
-    pub fn read(entry: &Entry, notices: &mut Vec<String>) -> Result<Self> {
-        let section = entry.section(&["file", "rectangle", "refine"])?;
+    /// `bed` is the case's. Notices go to the `terrain`.
+    pub fn read(entry: &Entry, bed: Option<&Entry>, terrain: &Terrain) -> Result<Self> {
+        let section =
+            entry.section(&[&SOURCES[..], &FILE_KEYS, &outline::KEYS, &["refine"]].concat())?;
+        FILE_KEYS.iter().try_for_each(|key| section.only_with(key, "file"))?;
+        outline::KEYS.iter().try_for_each(|key| section.only_with(key, "size"))?;
         let times = section.get("refine").map(|entry| entry.whole_number(0, MAX_REFINEMENTS));
         let times = times.transpose()?.unwrap_or(0);
-        let mut domain = match section.one_of(&["file", "rectangle"])? {
-            ("file", entry) => Self::from_file(entry)?,
-            (_, entry) => Self::from_rectangle(entry)?,
+        let mut domain = match section.one_of(&SOURCES)? {
+            ("file", entry) => Self::from_file(entry, &section, terrain)?,
+            ("rectangle", entry) => Self::flat(rectangle(entry)?),
+            _ => Self::flat(outline::mesh(&section, bed, terrain)?),
         };
         let unused = domain.used.iter().filter(|&&used| !used).count();
         if unused > 0 {
             let place = entry.place();
-            notices.push(format!("{place}: no element uses {unused} of the nodes, which stay dry"));
+            terrain
+                .notice(format!("{place}: no element uses {unused} of the nodes, which stay dry"));
         }
         if let Some(entry) = section.get("refine") {
             entry.blame(check_refinement(&domain.mesh, times))?;
@@ -64,6 +77,32 @@ impl Domain {
         found.map(|(_, edges)| edges.as_slice())
     }
 
+    /// A notice of the file's liquid boundaries that the case, whose `mesh` this is, leaves out.
+    pub fn walled_up(&self, mesh: &Entry, boundaries: &[Boundary]) -> Option<String> {
+        let mut walls: HashSet<_> = self.mesh.boundary().iter().copied().collect();
+        for edge in boundaries.iter().flat_map(|boundary| &boundary.edges) {
+            walls.remove(edge);
+        }
+        let is_wall = |&[a, b]: &[u32; 2]| walls.contains(&[a, b]) || walls.contains(&[b, a]);
+        let left = self
+            .tags
+            .iter()
+            .filter(|(name, edges)| self.liquid.contains(name) && edges.iter().any(is_wall));
+        let names: Vec<_> = left.map(|(name, _)| spelling::quote(name)).collect();
+        (!names.is_empty()).then(|| {
+            format!(
+                "{}: no water will cross {}, though the mesh is open there: edges that \
+                 \"boundaries\" leaves out are walls. Add an entry with the tag as its \"on\"",
+                mesh.place(),
+                spelling::list(names.iter().map(String::as_str))
+            )
+        })
+    }
+
+    fn flat(mesh: Mesh) -> Self {
+        Self { bed: Some(vec![0.0; mesh.points().len()]), ..Self::bare(mesh) }
+    }
+
     fn bare(mesh: Mesh) -> Self {
         let mut used = vec![false; mesh.points().len()];
         for &node in mesh.elements().iter().flat_map(|element| element.nodes()) {
@@ -77,41 +116,42 @@ impl Domain {
             materials: Vec::new(),
             material_names: Vec::new(),
             variables: Vec::new(),
+            liquid: HashSet::new(),
         }
     }
 
-    fn from_file(entry: &Entry) -> Result<Self> {
+    fn from_file(entry: &Entry, section: &Section, terrain: &Terrain) -> Result<Self> {
         let path = entry.path()?;
-        let file = entry.blame(read_mesh(&path))?;
-        let mesh = Mesh::new(file.points, file.elements);
-        let mesh = entry.blame(mesh.map_err(|error| error.within(path.display())))?;
+        let in_file = |error: crate::Error| error.within(path.display()).within(entry.place());
+        let mut file = entry.blame(read_mesh(&path))?;
+        match section.get("units") {
+            Some(units) => units.choice(&[("metres", ()), ("meters", ())])?,
+            None => file.check_metres().map_err(in_file)?,
+        }
+        let mesh = Mesh::new(file.points, file.elements).map_err(in_file)?;
+        let beside =
+            telemac_cli::beside(&path, &["cli"]).filter(|_| file.format == selafin::FORMAT);
+        let liquid = match (section.get("cli"), beside) {
+            (Some(cli), _) => cli.blame(telemac_cli::read_liquid(&cli.path()?, &mesh))?,
+            (None, Some(cli)) => telemac_cli::read_liquid(&cli, &mesh).unwrap_or_else(|error| {
+                terrain.notice(format!("{}: the .cli file is ignored: {error}", entry.place()));
+                Vec::new()
+            }),
+            (None, None) => Vec::new(),
+        };
+        for stretch in liquid {
+            file.liquid.push(stretch.tag.clone());
+            file.tags.push((stretch.tag, stretch.edges));
+        }
         Ok(Self {
             bed: file.bed,
             tags: file.tags,
             materials: file.materials,
             material_names: file.material_names,
             variables: file.variables,
+            liquid: file.liquid.into_iter().collect(),
             ..Self::bare(mesh)
         })
-    }
-
-    fn from_rectangle(entry: &Entry) -> Result<Self> {
-        let section = entry.section(&["x", "y", "size", "nodes", "cells", "shape"])?;
-        section.only_with("shape", "cells")?;
-        let (x, y) = (side(section.require("x")?)?, side(section.require("y")?)?);
-        let mesh = match section.one_of(&["size", "nodes", "cells"])? {
-            ("size", size) => rectangle::unstructured(x, y, size.number(Range::positive(1e9))?),
-            ("nodes", nodes) => rectangle::with_nodes(x, y, nodes.whole_number(4, MAX_NODES)?),
-            (_, cells) => {
-                let counts = cells.pair("[along x, along y]")?;
-                let [across, up] = counts.map(|count| count.whole_number(1, MAX_NODES));
-                let shape = section.get("shape").map(|shape| shape.choice(&SHAPES));
-                let shape = shape.transpose()?.unwrap_or(Shape::Triangle);
-                rectangle::structured(x, y, [across?, up?], shape)
-            }
-        };
-        let mesh = entry.blame(mesh)?;
-        Ok(Self { bed: Some(vec![0.0; mesh.points().len()]), ..Self::bare(mesh) })
     }
 
     fn refined(mut self) -> Result<Self> {
@@ -128,6 +168,24 @@ impl Domain {
         self.mesh = refined.mesh;
         Ok(self)
     }
+}
+
+fn rectangle(entry: &Entry) -> Result<Mesh> {
+    let section = entry.section(&["x", "y", "size", "nodes", "cells", "shape"])?;
+    section.only_with("shape", "cells")?;
+    let (x, y) = (side(section.require("x")?)?, side(section.require("y")?)?);
+    let mesh = match section.one_of(&["size", "nodes", "cells"])? {
+        ("size", size) => rectangle::unstructured(x, y, size.number(Range::positive(1e9))?),
+        ("nodes", nodes) => rectangle::with_nodes(x, y, nodes.whole_number(4, MAX_NODES)?),
+        (_, cells) => {
+            let counts = cells.pair("[along x, along y]")?;
+            let [across, up] = counts.map(|count| count.whole_number(1, MAX_NODES));
+            let shape = section.get("shape").map(|shape| shape.choice(&SHAPES));
+            let shape = shape.transpose()?.unwrap_or(Shape::Triangle);
+            rectangle::structured(x, y, [across?, up?], shape)
+        }
+    };
+    entry.blame(mesh)
 }
 
 fn side(entry: &Entry) -> Result<[f64; 2]> {

@@ -80,7 +80,7 @@ impl Case {
         let exact = exact.transpose()?;
 
         let mut notices = Vec::new();
-        let domain = Domain::read(mesh, &mut notices)?;
+        let domain = Domain::read(mesh, case.get("bed"), &terrain)?;
         let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope, &terrain)?;
         let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
         let initial = initial::read(case.get("initial"), &fields)?;
@@ -92,6 +92,7 @@ impl Case {
         if let Some((exact, entry)) = exact.as_ref().zip(case.get("exact")) {
             exact.check(entry, &fields, [start, end])?;
         }
+        notices.extend(domain.walled_up(mesh, &boundaries));
         let problem = Problem {
             mesh: domain.mesh,
             gravity,

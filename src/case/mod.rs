@@ -19,6 +19,7 @@ mod json;
 mod layer;
 mod load;
 mod materials;
+mod outline;
 mod output;
 mod overrides;
 mod polygon;

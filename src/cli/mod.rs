@@ -3,6 +3,7 @@
 mod args;
 mod compare;
 mod devices;
+mod info;
 mod print;
 mod progress;
 mod run;
@@ -24,6 +25,8 @@ enum Command {
     Run(run::RunArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
+    /// Show what a mesh, a .cli file or a raster holds
+    Info(info::InfoArgs),
     /// List the processor and the graphics adapters
     Devices(devices::DevicesArgs),
 }
@@ -33,6 +36,7 @@ pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::execute(args),
         Command::Compare(args) => compare::execute(args),
+        Command::Info(args) => info::execute(args),
         Command::Devices(args) => devices::execute(args),
     };
     match outcome {

@@ -1,5 +1,6 @@
 //! What mesh files have in common, and which reader a file needs.
 
+use super::crs::{could_be_degrees, utm_zone};
 use super::{adcirc, gmsh, selafin, sms, text};
 use crate::mesh::geometry::{bounds, distance};
 use crate::mesh::{Element, Point};
@@ -31,14 +32,26 @@ pub struct MeshFile {
 }
 
 impl MeshFile {
+    /// Refuses a mesh in longitude and latitude.
+    pub fn check_metres(&self) -> Result<()> {
+        if !self.is_in_degrees() {
+            return Ok(());
+        }
+        let zone = utm_zone(bounds(self.points.iter().copied()));
+        Err(Error::Input(format!(
+            "the nodes seem to be in longitude and latitude, but a run needs metres; project them \
+             to EPSG:{zone} in your mesh editor, or pass their x and y through\n  cs2cs -f %.3f \
+             OGC:CRS84 EPSG:{zone}\nIf they are in metres, add \"units\": \"metres\" beside \"file\""
+        )))
+    }
+
     /// Whether x and y seem to be longitude and latitude. No format says so, and a laboratory's
     /// tank has the same small numbers. But a degree is 100 km: taken for a metre, it turns the
     /// gentlest bed into cliffs, and makes a sea deeper than it is wide.
-    pub fn is_in_degrees(&self) -> bool {
+    fn is_in_degrees(&self) -> bool {
         const CLIFF: f64 = 3.0;
         let [low, high] = bounds(self.points.iter().copied());
-        let on_globe = low[0] >= -360.0 && high[0] <= 360.0 && low[1] >= -90.0 && high[1] <= 90.0;
-        let Some(bed) = self.bed.as_ref().filter(|_| on_globe) else {
+        let Some(bed) = self.bed.as_ref().filter(|_| could_be_degrees([low, high])) else {
             return false;
         };
         let edges = || self.elements.iter().flat_map(Element::edges);

@@ -1,6 +1,7 @@
 //! Whole cases, from text to problem.
 
 mod examples;
+mod meshes;
 mod refusals;
 mod resolution;
 

@@ -45,9 +45,11 @@ impl Constraints {
         self.rings(edge).iter().any(|ring| self.rings(edge.rev()).contains(ring))
     }
 
-    /// Whether rings run along the edge more than once, with nothing left between them.
-    pub fn is_squeezed(&self, edge: FixedDirectedEdgeHandle) -> bool {
-        self.rings(edge).len() + self.rings(edge.rev()).len() > 1
+    /// Whether the edge has walls on both sides, with nothing left between them.
+    pub fn is_squeezed(&self, edge: FixedDirectedEdgeHandle, paths: &[Path]) -> bool {
+        let rings = [self.rings(edge), self.rings(edge.rev())].concat();
+        let has_hole = rings.iter().any(|&ring| paths[ring].role == Role::Hole);
+        self.is_doubled(edge) || has_hole && rings.len() > 1
     }
 
     fn rings(&self, edge: FixedDirectedEdgeHandle) -> &[usize] {
@@ -108,7 +110,8 @@ impl Constraints {
             windings[edge.face().index()] = Some(winding);
             crossings.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
         }
-        let inside = |winding| matches!(winding, Some([outline, 0]) if outline != 0);
+        let inside =
+            |winding: Option<[i32; 2]>| matches!(winding, Some([outline, 0]) if outline != 0);
         self.inside = windings.into_iter().map(inside).collect();
     }
 }

@@ -49,7 +49,9 @@ pub fn triangulate(nodes: &mut Nodes, paths: &[Path]) -> Result<Skeleton> {
         }
         used[vertex.index()] = !sectors.is_empty();
         let is_shut = |edge: Edge| {
-            !is_wet(&lines, edge) && !is_wet(&lines, edge.rev()) && lines.is_squeezed(edge.fix())
+            !is_wet(&lines, edge)
+                && !is_wet(&lines, edge.rev())
+                && lines.is_squeezed(edge.fix(), paths)
         };
         if used[vertex.index()] && vertex.out_edges().any(is_shut) {
             departures.closed_gaps.push(point);

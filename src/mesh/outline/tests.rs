@@ -29,7 +29,7 @@ fn least_step(mesh: &Mesh, plan: &Plan) -> f64 {
         for (k, [a, b]) in element.edges().enumerate() {
             areas[a as usize] += turn(points[0], points[1], points[2]) / 6.0;
             // The face between two shares runs from an edge's middle to the centroid.
-            let [u, v] = [k, k + 1].map(|k| minus(points[(k % 3)], points[(k + 2) % 3]));
+            let [u, v] = [k, k + 1].map(|end| minus(points[end % 3], points[(k + 2) % 3]));
             let face = faces.entry([a.min(b), a.max(b)]).or_default();
             *face = [0, 1]
                 .map(|axis| face[axis] + (u[axis] + v[axis]) / if a < b { 6.0 } else { -6.0 });
@@ -216,9 +216,9 @@ fn dump(name: &str, plan: &Plan) -> Option<f64> {
 #[ignore]
 fn scratch_mere() {
     let rd = |n: &str| {
-        crate::formats::table::read_points(std::path::Path::new(&format!(
-            "/work/shared/data/merewether/{n}.csv"
-        )))
+        crate::formats::table::points(
+            &std::fs::read_to_string(format!("/work/shared/data/merewether/{n}.csv")).unwrap(),
+        )
         .unwrap()
     };
     let base = Plan {
