@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod completions;
 mod devices;
+mod info;
 mod print;
 mod progress;
 mod run;
@@ -32,6 +33,8 @@ enum Command {
     Compare(compare::CompareArgs),
     /// Measure throughput, by back end and by pass
     Bench(bench::BenchArgs),
+    /// Show what a mesh, a .cli file or a raster holds
+    Info(info::InfoArgs),
     /// List the processor and the graphics adapters
     Devices(devices::DevicesArgs),
     /// Print the JSON Schema of a case file, for editors
@@ -47,6 +50,7 @@ pub fn command_line() -> ExitCode {
         Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Bench(args) => bench::execute(args),
+        Command::Info(args) => info::execute(args),
         Command::Devices(args) => devices::execute(args),
         Command::Schema => schema::execute(),
         Command::Completions(args) => completions::execute(args),
