@@ -1,7 +1,7 @@
 //! From a case file to a folder of results: what the library and the command line share.
 
 use crate::case::Case;
-use crate::report::DepthMap;
+use crate::report::{DepthMap, RasterMaps};
 use crate::run::folder::Folder;
 use crate::run::{self, Observer, Plan, Summary};
 use crate::scheme::{self, Engine, Solver};
@@ -60,6 +60,7 @@ impl Job {
     pub fn new(path: &Path, options: &Options) -> Result<Self> {
         let began = Instant::now();
         let case = Case::load(path, &options.overrides)?;
+        RasterMaps::check(&case).map_err(|error| error.within(path.display()))?;
         let plan = Plan::new(case).map_err(|error| error.within(path.display()))?;
         let engine = Engine {
             backend: options.backend,
@@ -75,7 +76,8 @@ impl Job {
     /// Runs to the end or to a failure; the summary says which.
     pub fn run(mut self, watcher: Option<&mut dyn Observer>) -> Summary {
         let mut map = DepthMap::new(&self.plan.case.problem, &self.folder);
-        let mut observers: Vec<&mut dyn Observer> = vec![&mut map];
+        let mut rasters = RasterMaps::new(&self.plan.case, &self.folder);
+        let mut observers: Vec<&mut dyn Observer> = vec![&mut map, &mut rasters];
         if let Some(watcher) = watcher {
             observers.push(watcher);
         }

@@ -42,10 +42,15 @@ fn write(args: &InitArgs) -> Result<PathBuf> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let refuse = |why: &str| Error::Input(why.into()).within(path.display());
     if path.symlink_metadata().is_ok() && !args.force {
-        return Err(refuse("is there already; replace it with --force, or name another with --out"));
+        return Err(refuse(
+            "is there already; replace it with --force, or name another with --out",
+        ));
     }
     let text = match &args.dem {
-        Some(dem) if fs::canonicalize(dem).is_ok_and(|dem| fs::canonicalize(&path).is_ok_and(|path| path == dem)) => {
+        Some(dem)
+            if fs::canonicalize(dem)
+                .is_ok_and(|dem| fs::canonicalize(&path).is_ok_and(|path| path == dem)) =>
+        {
             return Err(refuse("is the terrain itself; name another file with --out"));
         }
         Some(dem) => on_terrain(dem, folder)?,
@@ -62,7 +67,9 @@ fn write(args: &InitArgs) -> Result<PathBuf> {
             other => other,
         }
     });
-    saved.map_err(|error| refuse(&format!("cannot write here ({error}); choose a place with --out")))?;
+    saved.map_err(|error| {
+        refuse(&format!("cannot write here ({error}); choose a place with --out"))
+    })?;
     Ok(path)
 }
 
@@ -71,13 +78,16 @@ fn on_terrain(dem: &Path, folder: &Path) -> Result<String> {
     raster.check_metres(dem)?;
     let refuse = |why: &str| Error::Input(why.into()).within(dem.display());
     let [x, y] = heart(&raster).ok_or_else(|| refuse("no cell has data; export it again"))?;
-    let name = seen_from(folder, dem).ok_or_else(|| refuse("a case cannot hold this path; rename the file"))?;
+    let name = seen_from(folder, dem)
+        .ok_or_else(|| refuse("a case cannot hold this path; rename the file"))?;
     let with_data = raster.values.iter().filter(|value| !value.is_nan()).count();
     let size = mesh_size(&raster, with_data);
     let fill = if with_data < raster.values.len() { r#", "fill": "nearest""# } else { "" };
     let crs = match raster.crs() {
         Some(_) => "",
-        None => "\n  // The terrain names no projection. To place the maps, give it here.\n  // \"crs\": \"EPSG:32632\",",
+        None => {
+            "\n  // The terrain names no projection. To place the maps, give it here.\n  // \"crs\": \"EPSG:32632\","
+        }
     };
     let decimals = (2.0 - size.log10()) as usize;
     Ok(include_str!("init/terrain.jsonc")
@@ -107,7 +117,8 @@ fn heart(raster: &Raster) -> Option<Point> {
 
 /// The path of a file as a case in `folder` names it: from there if it lies below, else in full.
 fn seen_from(folder: &Path, file: &Path) -> Option<String> {
-    let [folder, file] = [folder, file].map(|path| std::path::absolute(Path::new(".").join(path)).ok());
+    let [folder, file] =
+        [folder, file].map(|path| std::path::absolute(Path::new(".").join(path)).ok());
     let (folder, file) = (folder?, file?);
     let name = file.strip_prefix(folder).unwrap_or(&file).to_str()?;
     (!name.contains("${")).then(|| name.replace(std::path::MAIN_SEPARATOR, "/"))
@@ -139,9 +150,14 @@ mod tests {
         let dem = folder.path().join("Fréjus 1.asc");
         let cell = |k: usize| if k % 20 + k / 20 < 8 || k == 210 { "-9999 " } else { "12 " };
         let cells: String = (0..400).map(cell).collect();
-        fs::write(&dem, format!("ncols 20 nrows 20 xllcorner 5e5 yllcorner 6e6 cellsize 5 {cells}")).unwrap();
+        fs::write(
+            &dem,
+            format!("ncols 20 nrows 20 xllcorner 5e5 yllcorner 6e6 cellsize 5 {cells}"),
+        )
+        .unwrap();
         for out in ["case.json", "runs/a.json"] {
-            let args = InitArgs { dem: Some(dem.clone()), out: folder.path().join(out), force: false };
+            let args =
+                InitArgs { dem: Some(dem.clone()), out: folder.path().join(out), force: false };
             let path = write(&args).unwrap();
             let text = fs::read_to_string(&path).unwrap();
             assert_eq!(text.contains("\"Fréjus 1.asc\""), out == "case.json");
@@ -149,7 +165,10 @@ mod tests {
                 let Case { problem, output, .. } = Case::parse(&text, &path, &[]).unwrap();
                 assert_eq!((problem.gauges.len(), problem.sources.len()), (examples, 1 + examples));
                 assert_eq!(problem.boundaries[0].edges.len(), problem.mesh.boundary().len());
-                assert!((300..600).contains(&problem.bed.len()) && problem.bed.iter().all(|&z| z == 12.0));
+                assert!(
+                    (300..600).contains(&problem.bed.len())
+                        && problem.bed.iter().all(|&z| z == 12.0)
+                );
                 assert!(output.formats.contains(&Format::Geotiff));
             }
         }

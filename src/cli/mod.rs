@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod devices;
 mod info;
+mod init;
 mod print;
 mod progress;
 mod run;
@@ -25,6 +26,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a working case to edit, from a terrain model
+    Init(init::InitArgs),
     /// Run a case and write its results
     Run(run::RunArgs),
     /// Try a case short of running it: inputs, mesh quality, memory and time step
@@ -46,6 +49,7 @@ enum Command {
 /// Does what the process's arguments ask.
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Init(args) => init::execute(args),
         Command::Run(args) => run::execute(args),
         Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),

@@ -178,7 +178,7 @@ mod tests {
             ("esri_ascii/nodata_nan.asc", [3, 2], [-1.0, 3.0], None),
             ("geotiff/elev_vinschgau.tif", [252, 194], [388.0, 3863.0], Some(32632)),
             ("geotiff/elev.tif", [95, 90], [141.0, 547.0], Some(4326)),
-            ("geotiff/float_nan.tif", [3, 2], [-1.0, 3.0], None),
+            ("geotiff/float_nan.tif", [3, 2], [-1.88f32, 1.41].map(f64::from), None),
         ] {
             let Some(path) = data(&format!("formats/{name}")) else {
                 return;

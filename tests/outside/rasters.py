@@ -131,7 +131,8 @@ def check_maps(out: Path, terrain: Path, bed: NDArray[np.float64]) -> None:
     """Check that the maps lie on the terrain's cells, and hold the lake."""
     system = gdal.Open(str(terrain)).GetSpatialRef()
     system.StripVertical()
-    for name, value in zip(MAPS, (LEVEL - bed, LEVEL, 0.0, 0.0, 0.0), strict=True):
+    values = [LEVEL - bed, np.full_like(bed, LEVEL), *[np.zeros_like(bed)] * 3]
+    for name, value in zip(MAPS, values, strict=True):
         raster = gdal.Open(str(out / f"{name}.tif"))
         np.testing.assert_allclose(raster.GetGeoTransform(), NORTH_UP, rtol=1e-12)
         np.testing.assert_equal(
