@@ -189,7 +189,7 @@ mod tests {
             specks in prop::collection::vec(prop::bool::weighted(0.8), 400),
             size in 1.0..3.0,
         ) {
-            let ashore = |[x, y]: Point| y > depths[x as usize];
+            let ashore = |[x, y]: Point| y.floor() > depths[x as usize];
             let speckled = |p: Point| ashore(p) && (size > 1.5 || specks[p[0] as usize * 20 + p[1] as usize]);
             let ring = outline(&raster(20, speckled), size).ok_or(TestCaseError::reject("no data"))?;
             for (k, (a, b)) in sides(&ring).enumerate() {

@@ -51,7 +51,7 @@ def samples() -> Iterator[Sample]:
     for kind in ("Byte", "Int16", "UInt16", "Int32", "UInt32", "Float32", "Float64"):
         for layout in ("BLOCKYSIZE=4", f"{TILES} ENDIANNESS=BIG"):
             yield Sample(kind, f"{layout} COMPRESS=LZW PREDICTOR=2")
-    for layout in ("BLOCKYSIZE=4 ENDIANNESS=BIG", TILES, f"{TILES} BIGTIFF=YES"):
+    for layout in ("BLOCKYSIZE=4", TILES, f"{TILES} BIGTIFF=YES"):
         for packing in ("NONE", "PACKBITS", "LZW", "DEFLATE", "DEFLATE PREDICTOR=3"):
             yield Sample(options=f"{layout} COMPRESS={packing}")
     yield Sample("Float64", "COMPRESS=LZW PREDICTOR=3")
@@ -70,7 +70,7 @@ def samples() -> Iterator[Sample]:
     yield Sample(crs="EPSG:26917+6360", metres=1200 / 3937)
     yield Sample(crs=CUSTOM)
     yield Sample(crs=CUSTOM, extra="point")
-    for crs in ("EPSG:32756", "EPSG:25832", "EPSG:7856", "EPSG:27700", CUSTOM):
+    for crs in ("EPSG:32756", "EPSG:26917", "EPSG:7856", "EPSG:27700", CUSTOM):
         yield Sample(driver="AAIGrid", crs=crs, no_data=-9999.0)
     for driver in ("GTiff", "AAIGrid"):
         yield Sample(driver=driver, crs="EPSG:2263", refusal="feet")

@@ -6,8 +6,10 @@ use crate::{Error, Result};
 use std::borrow::Cow;
 use std::io::Cursor;
 use tiff::decoder::{ChunkType, DecodingResult, Limits};
-use tiff::tags::Tag;
+use tiff::tags::{Tag, Type};
 
+const UNCOMPRESSED: u16 = 1;
+const LZW: u16 = 5;
 /// More than LZW or Deflate can make of a byte.
 const MAX_EXPANSION: u64 = 4096;
 /// More than a file of nothing but left-out tiles has to a byte.
@@ -17,8 +19,7 @@ const MAX_IMAGES: usize = 32;
 
 /// The width and height, and the values in the file's order, with NaN for those in `no_data`.
 pub fn read(bytes: &[u8], no_data: &[f64]) -> Result<([usize; 2], Vec<f64>)> {
-    let bytes = as_grey(bytes)?;
-    let mut decoder = Decoder::new(Cursor::new(&bytes))?;
+    let mut decoder = Decoder::new(Cursor::new(bytes))?;
     let (width, height) = decoder.dimensions()?;
     let (width, height) = (width as usize, height as usize);
     check_size(width, height)?;
@@ -27,6 +28,8 @@ pub fn read(bytes: &[u8], no_data: &[f64]) -> Result<([usize; 2], Vec<f64>)> {
             "the raster has {bands} bands; take the one you need with gdal_translate -b 1"
         )));
     }
+    let bytes = adapted(&mut decoder)?;
+    let mut decoder = Decoder::new(Cursor::new(&bytes))?;
     let lengths = chunk_lengths(&mut decoder, bytes.len() as u64)?;
     if width * height / MAX_CELLS_A_BYTE > bytes.len() {
         return Err(cut_off());
@@ -43,7 +46,7 @@ pub fn read(bytes: &[u8], no_data: &[f64]) -> Result<([usize; 2], Vec<f64>)> {
         let (left, top) =
             (index % across * chunk_width as usize, index / across * chunk_height as usize);
         for (row, cells) in values.chunks_mut(width).skip(top).zip(chunk.chunks_exact(columns)) {
-            row[left..left + columns].copy_from_slice(cells);
+            row.iter_mut().skip(left).zip(cells).for_each(|(value, cell)| *value = *cell);
         }
     }
     refuse_mask(decoder)?;
@@ -68,8 +71,7 @@ fn chunk_lengths(decoder: &mut Decoder, file_length: u64) -> Result<Vec<u64>> {
             "cells of {bits} bits cannot be read; rewrite the raster with gdal_translate -ot Float32"
         )));
     }
-    let compressed = decoder.find_tag_unsigned::<u16>(Tag::Compression)?.is_some_and(|c| c != 1);
-    let expansion = if compressed { MAX_EXPANSION } else { 1 };
+    let expansion = if compression(decoder)? == UNCOMPRESSED { 1 } else { MAX_EXPANSION };
     let row = u64::from(decoder.chunk_dimensions().0) * u64::from(bits / 8);
     let mut room = file_length;
     for (index, (&offset, &length)) in offsets.iter().zip(&lengths).enumerate() {
@@ -105,23 +107,41 @@ fn numbers(chunk: DecodingResult, no_data: &[f64]) -> Vec<f64> {
     }
 }
 
-/// The file, marked as plain grey. Its cells are numbers whatever colours they are shown in, but
-/// the decoder would invert "white is zero", and refuse the palette of a land-cover map.
-fn as_grey(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
-    let mut decoder = Decoder::new(Cursor::new(bytes))?;
-    let mut bytes = Cow::Borrowed(bytes);
-    let colours = decoder.find_tag_unsigned::<u16>(Tag::PhotometricInterpretation)?;
-    if let (Some(0 | 3), Some(directory)) = (colours, decoder.ifd_pointer()) {
-        let short = if bytes[0] == b'I' { u16::to_le_bytes } else { u16::to_be_bytes };
-        let big = bytes[2..4].contains(&b'+');
-        let (first, entry_length, value) = if big { (8, 20, 12) } else { (2, 12, 8) };
-        let entries = bytes.to_mut().get_mut(directory.0 as usize + first..).unwrap_or_default();
-        let tag = short(Tag::PhotometricInterpretation.to_u16());
-        if let Some(entry) = entries.chunks_exact_mut(entry_length).find(|e| e.starts_with(&tag)) {
-            entry[value..value + 2].copy_from_slice(&short(1));
+/// The file, with its header changed to suit the decoder.
+fn adapted<'a>(decoder: &mut Decoder<'a>) -> Result<Cow<'a, [u8]>> {
+    let mut changes = Vec::new();
+    // Cells are numbers whatever colours they are shown in, but the decoder would invert "white is
+    // zero", and refuse the palette of a land-cover map.
+    if let Some(0 | 3) = decoder.find_tag_unsigned::<u16>(Tag::PhotometricInterpretation)? {
+        changes.push((Tag::PhotometricInterpretation, 1));
+    }
+    // It reads a tile that overhangs the image row by row, and then fails on sound LZW (tiff 0.11).
+    if decoder.get_chunk_type() == ChunkType::Tile && compression(decoder)? == LZW {
+        let (image, tile) = (decoder.dimensions()?, decoder.chunk_dimensions());
+        check_size(tile.0 as usize, tile.1 as usize)?;
+        changes.push((Tag::ImageWidth, image.0.next_multiple_of(tile.0)));
+        changes.push((Tag::ImageLength, image.1.next_multiple_of(tile.1)));
+    }
+
+    let mut bytes = Cow::Borrowed(*decoder.inner().get_ref());
+    let little = bytes[0] == b'I';
+    let short = if little { u16::to_le_bytes } else { u16::to_be_bytes };
+    let long = if little { u32::to_le_bytes } else { u32::to_be_bytes };
+    let (first, length, value) = if bytes[2..4].contains(&b'+') { (8, 20, 12) } else { (2, 12, 8) };
+    let start = first + decoder.ifd_pointer().map_or(0, |directory| directory.0 as usize);
+    for (tag, number) in changes {
+        let mut entries =
+            bytes.to_mut().get_mut(start..).unwrap_or_default().chunks_exact_mut(length);
+        if let Some(entry) = entries.find(|entry| entry.starts_with(&short(tag.to_u16()))) {
+            entry[2..4].copy_from_slice(&short(Type::LONG.to_u16()));
+            entry[value..value + 4].copy_from_slice(&long(number));
         }
     }
     Ok(bytes)
+}
+
+fn compression(decoder: &mut Decoder) -> Result<u16> {
+    Ok(decoder.find_tag_unsigned(Tag::Compression)?.unwrap_or(UNCOMPRESSED))
 }
 
 /// The cells that a mask hides hold zeros, which would pass for terrain.

@@ -104,13 +104,48 @@ fn what_is_written_reads_back() {
     }
 }
 
+/// One tile of 16 by 16 bytes, of which the image takes three by two.
+fn tiled() -> Vec<u8> {
+    use tiff::encoder::compression::{CompressionAlgorithm, Lzw};
+    let (mut bytes, mut tile, mut packed) = (Cursor::new(Vec::new()), [0; 256], Vec::new());
+    tile[..3].fill(4);
+    tile[16..19].fill(7);
+    Lzw.write_to(&mut packed, &tile).unwrap();
+    let mut encoder = TiffEncoder::new(&mut bytes).unwrap();
+    let mut tags = encoder.image_directory().unwrap();
+    let offset = tags.write_data(&packed[..]).unwrap() as u16;
+    for (tag, value) in [
+        (Tag::ImageWidth, 3),
+        (Tag::ImageLength, 2),
+        (Tag::BitsPerSample, 8),
+        (Tag::Compression, 5),
+        (Tag::PhotometricInterpretation, 1),
+        (Tag::TileWidth, 16),
+        (Tag::TileLength, 16),
+        (Tag::TileOffsets, offset),
+        (Tag::TileByteCounts, packed.len() as u16),
+    ] {
+        tags.write_tag(tag, value).unwrap();
+    }
+    matrix(&mut tags, [2.0, 0.0, 10.0], [0.0, -2.0, 24.0]).unwrap();
+    tags.finish().unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn a_tile_may_overhang_the_image() {
+    assert_eq!(read(&tiled()).unwrap().values, [4.0, 4.0, 4.0, 7.0, 7.0, 7.0]);
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(3000))]
     #[test]
-    fn damage_never_panics(kind in 0..4usize, damage in crate::testing::damage()) {
+    fn damage_never_panics(kind in 0..6usize, damage in crate::testing::damage()) {
         let deflate = Compression::Deflate(DeflateLevel::Fast);
         let compression = [Compression::Uncompressed, Compression::Lzw, Compression::Packbits, deflate];
-        let bytes = tiff(compression[kind], |tags| GeoKeys::of_wkt("PROJCS[a]").write(tags));
+        let bytes = compression.get(kind).map_or_else(tiled, |&compression| {
+            tiff(compression, |tags| GeoKeys::of_wkt("PROJCS[a]").write(tags))
+        });
         if let Ok(raster) = parse(&damage.apply(&bytes), Reference::default()) {
             prop_assert_eq!(raster.values.len(), raster.width * raster.height);
         }
