@@ -53,7 +53,7 @@ pub fn mesh(section: &Section, bed: Option<&Entry>, terrain: &Terrain) -> Result
         plan.holes = polygons(entry)?;
     }
     if let Some(entry) = given("breaklines") {
-        plan.breaklines = read_lines(entry)?;
+        plan.breaklines = breaklines(entry, extent)?;
         check_place(entry, &plan.breaklines);
     }
     for item in given("regions").map(Entry::items).transpose()?.unwrap_or_default() {
@@ -90,6 +90,22 @@ fn outline(entry: &Entry, size: f64, bed: Option<&Entry>, terrain: &Terrain) -> 
     Ok(vec![vec![ring.ok_or_else(|| entry.error(patchy))?]])
 }
 
+/// A table or a list of points is an open line, unless `{ "polygon": ... }` closes it.
+fn breaklines(entry: &Entry, extent: [Point; 2]) -> Result<Vec<Vec<Point>>> {
+    let is_object = |entry: &Entry| matches!(entry.value(), Value::Object(_));
+    let items = entry.items().ok().filter(|items| items.iter().any(is_object));
+    let mut lines = Vec::new();
+    for item in items.unwrap_or_else(|| vec![entry.clone()]) {
+        if is_object(&item) {
+            let areas = read_areas_over(item.section(&["polygon"])?.require("polygon")?, extent)?;
+            lines.extend(areas.into_iter().flat_map(rings).map(|r| [&r[..], &r[..1]].concat()));
+        } else {
+            lines.extend(read_lines(&item)?);
+        }
+    }
+    Ok(lines)
+}
+
 fn rings(Area { outer, holes }: Area) -> Rings {
     [outer].into_iter().chain(holes).collect()
 }
@@ -108,7 +124,8 @@ fn complaints(departures: Departures) -> impl Iterator<Item = String> {
     kinds.into_iter().filter_map(|(places, what, remedy)| {
         let others = match places.len().checked_sub(1)? {
             0 => String::new(),
-            more => format!(" and {more} more places").replace(" 1 more places", " one more place"),
+            1 => " and one more place".into(),
+more => format!(" and {more} more places"),
         };
         Some(format!("{what} at {}{others}; if that matters, {remedy}", point(places[0])))
     })

@@ -28,13 +28,14 @@ fn shapes_come_inline_and_from_files() {
     let keys = r#""mesh": {
         "outline": "site.csv", "size": 2, "refine": 1,
         "holes": [[[2, 2], [5, 2], [5, 5], [2, 5]], [[15, 8], [15.1, 8], [15, 8.1]]],
-        "breaklines": "bank.geojson",
+        "breaklines": ["bank.geojson", { "polygon": [[14, 1], [18, 1], [18, 5], [14, 5]] }],
         "regions": [{ "polygon": [[90, 0], [99, 0], [99, 9]], "size": 1 }]
     }"#;
     let bank = r#"{ "type": "LineString", "coordinates": [[8.3, 1.7], [12.1, 7.7]] }"#;
     let case = load(keys, &[("site.csv", "x,y\n0,0\n20,0\n20,10\n0,10\n"), ("bank.geojson", bank)]);
     let case = case.unwrap();
     assert!(case.problem.mesh.points().contains(&[12.1, 7.7]));
+assert!(case.problem.mesh.points().contains(&[14.0, 3.0]));
     assert!(case.problem.mesh.locate(&[[3.5, 3.5]])[0].is_none());
     assert!(
         has_notice(&case, "left out at (15, 8)") && has_notice(&case, "0.polygon: has no effect")

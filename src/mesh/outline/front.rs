@@ -11,7 +11,7 @@ use crate::mesh::{Point, check_size};
 use std::collections::VecDeque;
 
 /// The largest circumradius of a finished triangle, over the size. An equilateral one has 0.577.
-const LARGEST: f64 = 0.74;
+const LARGEST: f64 = 0.8;
 /// The least distance from a new node to another, and to a line, over the size.
 const APART: f64 = 0.65;
 const CLEAR: f64 = 0.4;

@@ -142,7 +142,7 @@ fn add_junctions(lines: &mut [Line], sizing: &Sizing) {
     }
     for (line, Line { vertices, .. }) in lines.iter().enumerate() {
         for &Vertex { point, size, .. } in vertices.iter().filter(|v| v.rank > CORNER) {
-            let near = tree.locate_within_distance(point, (APART * size).powi(2));
+            let near = tree.locate_within_distance(point, APART * APART * size * size);
             let earlier = near.filter(|segment| segment.data.0 < line).map(|segment| {
                 (segment.data, nearest_on_edge(point, [segment.geom().from, segment.geom().to]))
             });

@@ -3,7 +3,7 @@
 use super::lines::{clipped, ring_area, sides};
 use super::{Plan, Rings};
 use crate::Result;
-use crate::mesh::geometry::bounds;
+use crate::mesh::geometry::{bounds, distance};
 use crate::mesh::{Point, check_size};
 use rstar::primitives::{GeomWithData, Line, Rectangle};
 use rstar::{AABB, PointDistance, RTree};
@@ -29,9 +29,12 @@ impl Sizing {
     /// Refuses a plan whose mesh would be past the limits. Its outline spans `extent`.
     pub fn new(plan: &Plan, extent: Point) -> Result<Self> {
         let nodes = |rings: &Rings, size: f64| {
-            let mut areas = rings.iter().map(|ring| ring_area(&clipped(ring, true, extent, 0.0)));
-            let area = areas.next().unwrap_or(0.0).abs() - areas.map(f64::abs).sum::<f64>();
-            area / (NODE_AREA * size * size)
+let rings: Rings = rings.iter().map(|ring| clipped(ring, true, extent, 0.0)).collect();
+let mut areas = rings.iter().map(|ring| ring_area(ring).abs());
+let area = areas.next().unwrap_or(0.0) - areas.sum::<f64>();
+let perimeter: f64 = rings.iter().flat_map(|r| sides(r)).map(|[a, b]| distance(a, b)).sum();
+let grading = perimeter * (1.0 / size - 1.0 / plan.size) / GROWTH;
+(area / (size * size) + grading) / NODE_AREA
         };
         let finer = || plan.regions.iter().filter(|(_, size)| *size < plan.size);
         let coarse = plan.outline.iter().map(|rings| nodes(rings, plan.size));

@@ -65,7 +65,7 @@ impl Web {
     /// A new node if there is room for one, or else the nearest.
     fn node(&mut self, point: Point, size: f64) -> u32 {
         if let Some(nearest) = self.places.nearest_neighbor(point) {
-            let mut edges = self.edges.locate_within_distance(point, (CLEAR * size).powi(2));
+            let mut edges = self.edges.locate_within_distance(point, CLEAR * CLEAR * size * size);
             if distance(*nearest.geom(), point) < APART * size || edges.next().is_some() {
                 return nearest.data;
             }

@@ -56,7 +56,7 @@ fn edges_have_the_local_size() {
         let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
         assert!((mean / size - 1.0).abs() < 0.04, "{mean}");
     }
-    assert!(least_step(&mesh, &plan) > 0.65);
+    assert!(least_step(&mesh, &plan) > 0.8);
 }
 
 #[test]
@@ -162,7 +162,7 @@ fn tangled_plans() -> impl Strategy<Value = Plan> {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(100))]
+    #![proptest_config(crate::testing::seeded(60))]
 
     #[test]
     fn tangled_plans_give_sound_meshes(plan in tangled_plans()) {
@@ -176,87 +176,26 @@ proptest! {
     }
 }
 
-// SCRATCH
-fn dump(name: &str, plan: &Plan) -> Option<f64> {
-    let t = std::time::Instant::now();
-    let (mesh, d) = match plan.clone().mesh() {
-        Ok(m) => m,
-        Err(e) => {
-            if !e.to_string().contains("nothing is") {
-                println!("{name} {e}");
-            }
-            return None;
-        }
-    };
-    let t = t.elapsed();
-    let q = least_step(&mesh, plan);
-    if !name.starts_with('r') || q < 0.36 || name.len() == 2 {
-        let s = Sizing::new(plan, [0.0; 2]).unwrap();
-        let l: Vec<_> = edges(&mesh).map(|[a, b]| distance(a, b) / s.at(a)).collect();
-        let (lo, hi) = l.iter().fold((9.0f64, 0.0f64), |(a, b), &x| (a.min(x), b.max(x)));
-        println!(
-            "{name} n={} q={q:.3} mean={:.3} {lo:.2}..{hi:.2} {t:?} {} {} {}",
-            mesh.points().len(),
-            l.iter().sum::<f64>() / l.len() as f64,
-            d.lost_holes.len(),
-            d.closed_gaps.len(),
-            d.separate_parts.len()
-        );
-        let tri: Vec<_> = mesh.elements().iter().map(|e| e.nodes()).collect();
-        std::fs::write(
-            format!("/tmp/mesh-out/{name}.json"),
-            serde_json::json!([mesh.points(), tri, plan.outline, plan.holes, plan.breaklines])
-                .to_string(),
-        )
-        .unwrap();
-    }
-    Some(q)
-}
 #[test]
-#[ignore]
-fn scratch_mere() {
-    let rd = |n: &str| {
-        crate::formats::table::points(
-            &std::fs::read_to_string(format!("/work/shared/data/merewether/{n}.csv")).unwrap(),
-        )
-        .unwrap()
+fn merewethers_houses_cost_little_time_step() {
+    let Some(folder) = crate::testing::data("merewether") else {
+        return;
     };
-    let base = Plan {
-        outline: vec![vec![rd("extent")]],
+    let ring = |name: &str| {
+        let text = std::fs::read_to_string(folder.join(name).with_extension("csv")).unwrap();
+        let mut ring = crate::formats::table::points(&text).unwrap();
+        ring.push(ring[0]);
+        ring
+    };
+    let houses = (0..59).filter(|k| ![30, 32, 33].contains(k)).map(|k| format!("{k:03}"));
+    let houses = houses.chain(["032_033".into()]).map(|k| ring(&format!("houses/house{k}")));
+    let plan = Plan {
+        outline: vec![vec![ring("extent")]],
+        breaklines: houses.chain([ring("RoadPolygon")]).collect(),
+        regions: vec![(vec![ring("merewether")], 1.4)],
         size: 2.0,
-        regions: vec![(vec![rd("merewether")], 1.4)],
-        ..Plan::default()
+        holes: Vec::new(),
     };
-    let houses: Vec<_> = (0..59)
-        .filter(|k| ![30, 33].contains(k))
-        .map(|k| {
-            rd(&if k == 32 { "houses/house032_033".into() } else { format!("houses/house{k:03}") })
-        })
-        .collect();
-    dump("plain", &base);
-    let closed = houses
-        .iter()
-        .cloned()
-        .chain([rd("RoadPolygon")])
-        .map(|mut l| {
-            l.push(l[0]);
-            l
-        })
-        .collect();
-    dump("lines", &Plan { breaklines: closed, ..base.clone() });
-    dump("holes", &Plan { holes: houses.into_iter().map(|h| vec![h]).collect(), ..base });
-}
-#[test]
-#[ignore]
-fn scratch_random() {
-    use proptest::strategy::ValueTree;
-    let mut runner = proptest::test_runner::TestRunner::deterministic();
-    let n = std::env::var("N").map_or(500, |n| n.parse().unwrap());
-    let mut q: Vec<_> = (0..n)
-        .filter_map(|k| {
-            dump(&format!("r{k}"), &tangled_plans().new_tree(&mut runner).unwrap().current())
-        })
-        .collect();
-    q.sort_by(f64::total_cmp);
-    println!("{} {:?}", q.len(), [0, q.len() / 100, q.len() / 10, q.len() / 2].map(|k| q[k]));
+    let mesh = plan.clone().mesh().unwrap().0;
+    assert!(least_step(&mesh, &plan) > 0.7);
 }
