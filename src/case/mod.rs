@@ -4,6 +4,7 @@
 //! has a module that checks its keys and resolves it, and `load` calls those in order.
 
 mod boundaries;
+mod calendar;
 mod cover;
 mod crs;
 mod data_outline;
@@ -12,6 +13,7 @@ mod entry;
 mod exact;
 mod expression;
 mod field;
+mod footprint;
 mod friction;
 mod gauges;
 mod initial;
@@ -19,16 +21,21 @@ mod json;
 mod layer;
 mod load;
 mod materials;
+mod names;
 mod outline;
 mod output;
 mod overrides;
 mod polygon;
 mod problem;
 mod range;
+mod rating;
 mod sampling;
+mod schema;
 mod scheme;
+mod sections;
 mod series;
 mod settings;
+mod sources;
 mod spelling;
 mod terrain;
 #[cfg(test)]
@@ -36,9 +43,13 @@ mod tests;
 
 pub use crs::Crs;
 pub use exact::Exact;
+pub use footprint::nodal_areas;
+pub use gauges::Observed;
 pub use load::Case;
 pub use output::{Format, Output};
 pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, Section, Source};
+pub use schema::schema;
 pub use series::Series;
 pub use settings::{FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper};
+pub use sources::MM_PER_HOUR;
 pub use terrain::Lattice;
