@@ -22,6 +22,7 @@ mod layer;
 mod load;
 mod materials;
 mod names;
+mod outline;
 mod output;
 mod overrides;
 mod polygon;

@@ -2,6 +2,7 @@
 
 mod examples;
 mod ground;
+mod meshes;
 mod refusals;
 mod resolution;
 mod schema;
