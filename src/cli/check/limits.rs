@@ -29,11 +29,9 @@ pub struct Limit {
 }
 
 impl Pace {
-    /// `allowed` is the step that each node allows. The solver's own `step`, where it has one, may
-    /// be shorter than the least of them.
-    pub fn new(problem: &Problem, allowed: &[f64], step: Option<f64>) -> Self {
-        let least = allowed.iter().copied().fold(f64::INFINITY, f64::min);
-        let step = step.unwrap_or(least);
+    /// `allowed` is the step that each node allows.
+    pub fn new(problem: &Problem, allowed: &[f64]) -> Self {
+        let step = allowed.iter().copied().fold(f64::INFINITY, f64::min);
         let mut spent = vec![false; allowed.len()];
         let worst = |spent: &[bool]| {
             let nodes =
@@ -46,8 +44,15 @@ impl Pace {
                 spent[near as usize] = true;
             }
             next = worst(&spent);
-            let gain = next.map(|next| allowed[next] / least);
+            let gain = next.map(|next| allowed[next] / step);
             limits.push(Limit { at: problem.mesh.points()[node], step: allowed[node], gain });
+        }
+        // On a regular grid the rest are all alike, and mending a few gains nothing.
+        let is_idle = |before: &Limit, last: &Limit| {
+            before.gain.zip(last.gain).is_some_and(|(before, last)| last < 1.001 * before)
+        };
+        while matches!(&limits[..], [.., before, last] if is_idle(before, last)) {
+            limits.pop();
         }
         Self { step, steps: ((problem.end - problem.start) / step).ceil(), limits }
     }

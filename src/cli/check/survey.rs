@@ -119,8 +119,8 @@ impl Survey {
             precision: outlook.device.precision,
             adapter: outlook.device.adapter.clone(),
             solver_bytes: outlook.solver_bytes,
-            at_start: outlook.step.map(|step| Pace::new(problem, &outlook.node_steps, Some(step))),
-            under_one_metre: Pace::new(problem, &outlook.unit_steps, None),
+            at_start: outlook.step.map(|_| Pace::new(problem, &outlook.node_steps)),
+            under_one_metre: Pace::new(problem, &outlook.unit_steps),
         }
     }
 }

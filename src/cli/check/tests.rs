@@ -43,9 +43,9 @@ fn a_deep_pit_is_named_with_what_it_costs() {
     let survey =
         channel(r#""bed": "if(hypot(x - 12, y - 1) < 0.1, -99, 0)", "initial": {"level": 1}"#);
     assert!((survey.initial_volume - 139.0).abs() < 1e-11);
-    let limits = survey.at_start.unwrap().limits;
-    let ([x, _], gain) = (limits[0].at, limits[0].gain.unwrap());
-    // Waves run ten times as fast in the pit, but it has only a share in each neighbour's step.
-    assert!((x - 12.0).abs() <= 1.0 && (2.0..=10.1).contains(&gain), "{limits:?}");
-    assert!((limits[1].at[0] - x).abs() > 2.0);
+    let flat = channel(r#""initial": {"level": 1}"#).under_one_metre.step;
+    let Pace { step, limits, .. } = survey.at_start.unwrap();
+    let [pit] = &limits[..] else { panic!("{limits:?}") };
+    assert_eq!(pit.at, [12.0, 1.0]);
+    assert!(step < 0.2 * flat && (step * pit.gain.unwrap() / flat - 1.0).abs() < 1e-9);
 }

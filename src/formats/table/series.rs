@@ -69,9 +69,11 @@ pub fn parse(text: &str, hints: &Hints) -> Result<TimeSeries> {
             beside(&table, dates.iter().map(|date| date.seconds_since(dates[0])).collect(), column)?
         }
     };
-    if rows.len() > 2 && rows.iter().all(|(_, [time, _])| *time == rows[0].1[0]) {
-        let remedy = "put the times first, or head their column \"time\"";
-        return Err(at_line(first_line, format!("every row has this row's time; {remedy}")));
+    // A jump takes two rows. More mean that the hour was missed, or an id taken for the time.
+    let shares_time = |rows: &&[Row]| rows.iter().all(|(_, [time, _])| *time == rows[0].1[0]);
+    if let Some(rows) = rows.windows(3).find(shares_time) {
+        let remedy = "give each its own, in one column headed \"time\" or as a date and 06:30";
+        return Err(at_line(rows[0].0, format!("three rows have the same time; {remedy}")));
     }
     let foreign_unit = table.headings(column).find_map(header::foreign_unit);
     Ok(TimeSeries { rows, first_date, foreign_unit })

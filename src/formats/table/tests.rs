@@ -63,6 +63,7 @@ fn doubt_and_damage_are_named() {
         ("2024-02-01 00:00,1\n2024-02-01 01:00Z,1\n", "line 2: \"2024-02-01 01:00Z\" and the"),
         ("date,q\n45323,1\n45324,1\n", "line 1: cannot tell the unit of time"),
         ("date,time,q\n2024-02-01,0,1\n2024-02-01,100,1\n", "line 2: has a date, and a time in"),
+        ("0,1\n5,1\n5,2\n5,3\n", "line 2: three rows have the same time"),
         ("t,q\n0,\n1,\n2,5\n3,5\n", "line 2: column 2 is empty"),
         (
             "t,a,b\n0,1,2\n",
