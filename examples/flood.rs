@@ -10,7 +10,7 @@ fn main() -> freshet::Result<()> {
         options.force = true;
         options.overrides = vec![
             format!("friction.manning={manning}"),
-            "time.end=20".into(),
+            "time.end=30".into(),
             r#"gauges=[{ "name": "lee", "x": 60, "y": 15 }]"#.into(),
         ];
         let summary = freshet::run(case, &options)?;

@@ -11,6 +11,7 @@ use super::print::{self, figure};
 use crate::Result;
 use crate::case::Case;
 use crate::mesh::Point;
+use crate::report::RasterMaps;
 use crate::run::Plan;
 use crate::scheme::fe;
 use limits::Pace;
@@ -34,7 +35,8 @@ pub struct CheckArgs {
 pub fn execute(args: CheckArgs) -> Result<()> {
     let path = &args.case.case;
     let case = Case::load(path, &args.case.overrides)?;
-    let case = Plan::new(case).map_err(|error| error.within(path.display()))?.case;
+    let plan = RasterMaps::check(&case).and_then(|()| Plan::new(case));
+    let case = plan.map_err(|error| error.within(path.display()))?.case;
     let survey = Survey::of(&case, &fe::outlook(&case.problem, &args.engine.engine())?);
     if args.json {
         return print::json(&survey);
@@ -56,7 +58,7 @@ fn describe(survey: &Survey) -> String {
                 boundary.r#type.into(),
                 boundary.edges.to_string(),
                 figure(boundary.length, 4),
-                format!("{:.2}", boundary.lowest_bed),
+                format!("{:.3}", boundary.lowest_bed),
                 boundary.volume.map_or_else(String::new, |volume| figure(volume, 4)),
             ]
         }),
@@ -66,7 +68,7 @@ fn describe(survey: &Survey) -> String {
     parts.extend(listed(["source", "nodes", "over the run (m³)"], 1, sources));
     let gauges = survey.gauges.iter();
     let gauges =
-        gauges.map(|g| [g.name.clone(), format!("{:.2}", g.bed), format!("{:.2}", g.depth)]);
+        gauges.map(|g| [g.name.clone(), format!("{:.3}", g.bed), format!("{:.3}", g.depth)]);
     parts.extend(listed(["gauge", "bed (m)", "first depth (m)"], 1, gauges));
     let sections = survey.sections.iter().map(|s| [s.name.clone(), figure(s.length, 4)]);
     parts.extend(listed(["section", "length in the mesh (m)"], 1, sections));
