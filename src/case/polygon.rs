@@ -97,7 +97,8 @@ fn is_source(value: &Value) -> bool {
 }
 
 fn parse(text: &str, path: &Path, mesh: Option<[Point; 2]>) -> Result<Source> {
-    if !geojson::recognises(text) {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if !(geojson::recognises(text) || extension == "geojson" || extension == "json") {
         let points = table::points(text)?;
         return extent(points.iter()).map(|_| Source::Points(points));
     }

@@ -22,7 +22,6 @@ const UTM: [(&[&str], bool, u32, [u32; 2]); 8] = [
 pub fn read(text: &str) -> Result<Reference> {
     let text = text.trim();
     let reference = match text {
-        "" => Some(Reference::default()),
         _ if text.len() > MAX_BYTES => None,
         _ if text.contains('[') => well_known_text(text),
         _ => keywords(text),

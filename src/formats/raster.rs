@@ -155,6 +155,7 @@ pub(super) fn parse(bytes: &[u8], reference: Reference) -> Result<Raster> {
         return geotiff::read(bytes)?.finished();
     }
     match text::decode(bytes) {
+        _ if bytes.is_empty() => Err(Error::Input("the file is empty; export it again".into())),
         Ok(text) if esri_ascii::recognises(&text) => {
             Raster { reference, ..esri_ascii::read(&text)? }.finished()
         }
