@@ -44,6 +44,7 @@ const KEYS: [&str; 20] = [
 /// A case file, checked and resolved.
 #[derive(Debug, Clone)]
 pub struct Case {
+    pub title: Option<String>,
     pub problem: Problem,
     pub output: Output,
     pub crs: Option<Crs>,
@@ -75,7 +76,7 @@ impl Case {
 
     fn resolve(case: &Section) -> Result<Self> {
         // What needs no mesh comes first, so that a slip there is reported at once.
-        case.get("title").map(Entry::text).transpose()?;
+        let title = case.get("title").map(Entry::text).transpose()?.map(String::from);
         let mesh = case.require("mesh")?;
         let time = case.require("time")?.section(&["start", "end", "origin"])?;
         let [start, end] = period(&time)?;
@@ -132,7 +133,7 @@ impl Case {
             sections,
             wet_depth,
         };
-        Ok(Self { problem, output, crs, exact, observations, notices })
+        Ok(Self { title, problem, output, crs, exact, observations, notices })
     }
 }
 

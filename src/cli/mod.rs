@@ -6,6 +6,7 @@ mod completions;
 mod devices;
 mod print;
 mod progress;
+mod report;
 mod run;
 mod schema;
 
@@ -24,6 +25,8 @@ struct Cli {
 enum Command {
     /// Run a case and write its results
     Run(run::RunArgs),
+    /// Make a web page of a run's results
+    Report(report::ReportArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
     /// List the processor and the graphics adapters
@@ -38,6 +41,7 @@ enum Command {
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::execute(args),
+        Command::Report(args) => report::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Devices(args) => devices::execute(args),
         Command::Schema => schema::execute(),

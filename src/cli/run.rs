@@ -4,12 +4,13 @@ use super::args::{CaseArgs, EngineArgs};
 use super::print::{self, duration, figure};
 use super::progress::Meter;
 use crate::job::Job;
+use crate::run::SectionFlow;
 use crate::{GaugePeaks, Norms, Options, Result, Status, Summary};
 use clap::Args;
 use std::path::PathBuf;
 
-/// More gauges than this would push the rest of the summary off the screen.
-const LISTED_GAUGES: usize = 20;
+/// More gauges or sections than this would push the rest of the summary off the screen.
+const LISTED: usize = 20;
 
 #[derive(Debug, Args)]
 pub struct RunArgs {
@@ -90,7 +91,11 @@ fn describe(summary: &Summary) -> String {
              relative error {}",
             figure(volume.error, 2)
         ),
-        format!("Greatest speed: {} m/s", figure(summary.max_speed, 3)),
+        format!(
+            "Greatest speed: {} m/s; greatest depth × speed: {} m²/s",
+            figure(summary.max_speed, 3),
+            figure(summary.max_depth_speed, 3)
+        ),
     ];
     if let Some(errors) = &summary.errors {
         let line = |quantity, norms: Norms| {
@@ -100,25 +105,33 @@ fn describe(summary: &Summary) -> String {
         lines.push(line("depth", errors.depth));
         lines.extend(errors.discharge.map(|norms| line("discharge", norms)));
     }
-    if !summary.gauges.is_empty() {
-        lines.push(format!("\n{}\n", gauge_table(&summary.gauges)));
+    let gauges = ["gauge", "max level (m)", "max depth (m)", "arrival (s)"];
+    let sections = ["section", "peak (m³/s)", "at (s)", "volume (m³)"];
+    let mut tables = table(gauges, &summary.gauges, gauge_row);
+    tables += &table(sections, &summary.sections, section_row);
+    if !tables.is_empty() {
+        lines.push(tables);
     }
     lines.join("\n")
 }
 
-fn gauge_table(gauges: &[GaugePeaks]) -> String {
-    let (listed, rest) = gauges.split_at(gauges.len().min(LISTED_GAUGES));
-    let lengths = listed.iter().map(|gauge| gauge.name.chars().count());
-    let width = lengths.fold("gauge".len(), usize::max);
-    let mut lines = vec![format!("{:width$}  max level (m)  max depth (m)  arrival (s)", "gauge")];
-    for gauge in listed {
-        let name = gauge.name.replace(char::is_control, " ");
-        let (level, depth) = (gauge.max_level, gauge.max_depth);
-        let arrival = gauge.arrival.map_or("never".into(), |time| format!("{time:.2}"));
-        lines.push(format!("{name:width$}  {level:13.3}  {depth:13.3}  {arrival:>11}"));
+/// A blank line and a table of the first few items; nothing if there are none.
+fn table<T>(header: [&str; 4], items: &[T], row: fn(&T) -> [String; 4]) -> String {
+    let table = print::table(header, 1, items.iter().take(LISTED).map(row));
+    match items.len() {
+        0 => String::new(),
+        1..=LISTED => format!("\n{table}\n"),
+        count => format!("\n{table}\nand {} more in summary.json\n", count - LISTED),
     }
-    if !rest.is_empty() {
-        lines.push(format!("and {} more in summary.json", rest.len()));
-    }
-    lines.join("\n")
+}
+
+fn gauge_row(gauge: &GaugePeaks) -> [String; 4] {
+    let [level, depth] = [gauge.max_level, gauge.max_depth].map(|metres| format!("{metres:.3}"));
+    let arrival = gauge.arrival.map_or("never".into(), |time| format!("{time:.2}"));
+    [gauge.name.clone(), level, depth, arrival]
+}
+
+fn section_row(flow: &SectionFlow) -> [String; 4] {
+    let time = format!("{:.2}", flow.peak_time);
+    [flow.name.clone(), figure(flow.peak_discharge, 4), time, figure(flow.volume, 6)]
 }

@@ -3,6 +3,8 @@
 //! The number of records need not be known beforehand. The header counts a record only once it is
 //! whole, so a file whose writer was killed, or ran out of disk, opens with the records before.
 
+pub mod reader;
+
 use std::io::{self, Seek, SeekFrom, Write};
 
 const MAGIC: &[u8] = b"CDF\x02";

@@ -1,8 +1,11 @@
 //! Results as UGRID netCDF, laid out so that QGIS (MDAL), ParaView and xugrid all read them.
 
+mod reader;
+
 use super::netcdf::Value::{Number, Text};
 use super::netcdf::{Attribute, Dimension, Kind, Schema, Variable, Writer};
 use crate::mesh::Mesh;
+pub use reader::StoredResults;
 use std::io::{self, Seek, Write};
 
 const FORMAT_VERSION: f64 = 1.0;
@@ -12,6 +15,11 @@ const NO_NODE: f64 = -1.0;
 const TOPOLOGY: &str = "mesh2d";
 const BED: &str = "mesh2d_node_z";
 const CRS: &str = "projected_coordinate_system";
+const NODE_X: &str = "mesh2d_node_x";
+const NODE_Y: &str = "mesh2d_node_y";
+const FACE_NODES: &str = "mesh2d_face_nodes";
+const CORNERS: &str = "mesh2d_nMax_face_nodes";
+const TIME: &str = "time";
 
 /// A quantity given at the nodes.
 #[derive(Debug, Clone, Copy)]
@@ -49,14 +57,15 @@ impl<W: Write + Seek> Ugrid<W> {
         ]);
         let (points, elements) = (mesh.points(), mesh.elements());
         let corners = elements.iter().map(|e| e.nodes().len()).fold(3, usize::max);
-        let frame = schema.record_dimension("time");
+        let frame = schema.record_dimension(TIME);
         let node = schema.dimension("mesh2d_nNodes", points.len());
         let face = schema.dimension("mesh2d_nFaces", elements.len());
-        let corner = schema.dimension("mesh2d_nMax_face_nodes", corners);
+        let corner = schema.dimension(CORNERS, corners);
 
         let topology = define_topology(&mut schema);
         let connectivity = define_connectivity(&mut schema, [face, corner]);
-        let coordinates = ["x", "y"].map(|axis| define_coordinate(&mut schema, axis, node));
+        let coordinates = [(NODE_X, "x"), (NODE_Y, "y")]
+            .map(|(name, axis)| define_coordinate(&mut schema, name, axis, node));
         let crs = epsg.map(|epsg| define_crs(&mut schema, epsg));
         let time = define_time(&mut schema, frame);
 
@@ -114,9 +123,9 @@ fn define_topology(schema: &mut Schema) -> Variable {
         ("topology_dimension", Number(Kind::Int, 2.0)),
         ("node_coordinates", Text("mesh2d_node_x mesh2d_node_y")),
         ("node_dimension", Text("mesh2d_nNodes")),
-        ("face_node_connectivity", Text("mesh2d_face_nodes")),
+        ("face_node_connectivity", Text(FACE_NODES)),
         ("face_dimension", Text("mesh2d_nFaces")),
-        ("max_face_nodes_dimension", Text("mesh2d_nMax_face_nodes")),
+        ("max_face_nodes_dimension", Text(CORNERS)),
     ];
     schema.variable(TOPOLOGY, Kind::Int, &[], &attributes)
 }
@@ -127,14 +136,13 @@ fn define_connectivity(schema: &mut Schema, dimensions: [Dimension; 2]) -> Varia
         ("start_index", Number(Kind::Int, 0.0)),
         ("_FillValue", Number(Kind::Int, NO_NODE)),
     ];
-    schema.variable("mesh2d_face_nodes", Kind::Int, &dimensions, &attributes)
+    schema.variable(FACE_NODES, Kind::Int, &dimensions, &attributes)
 }
 
-fn define_coordinate(schema: &mut Schema, axis: &str, node: Dimension) -> Variable {
-    let name = format!("mesh2d_node_{axis}");
+fn define_coordinate(schema: &mut Schema, name: &str, axis: &str, node: Dimension) -> Variable {
     let standard_name = format!("projection_{axis}_coordinate");
     let attributes = [("standard_name", Text(&standard_name)), ("units", Text("m"))];
-    schema.variable(&name, Kind::Double, &[node], &attributes)
+    schema.variable(name, Kind::Double, &[node], &attributes)
 }
 
 fn define_crs(schema: &mut Schema, epsg: u32) -> Variable {
@@ -147,5 +155,5 @@ fn define_time(schema: &mut Schema, frame: Dimension) -> Variable {
     // MDAL reads a bare "seconds" as hours.
     let attributes =
         [("standard_name", Text("time")), ("units", Text("seconds since 2000-01-01 00:00:00"))];
-    schema.variable("time", Kind::Double, &[frame], &attributes)
+    schema.variable(TIME, Kind::Double, &[frame], &attributes)
 }

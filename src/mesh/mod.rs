@@ -12,6 +12,7 @@ mod quadrature;
 pub mod rectangle;
 mod refine;
 mod relax;
+mod rings;
 mod scatter;
 #[cfg(test)]
 mod tests;

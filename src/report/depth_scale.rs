@@ -57,7 +57,8 @@ impl DepthScale {
         (depth / self.deepest).sqrt()
     }
 
-    fn shade(&self, share: f64) -> Colour {
+    /// The colour this share of the way along the bar.
+    pub fn shade(&self, share: f64) -> Colour {
         self.shades[((share * SHADES as f64) as usize).min(SHADES - 1)]
     }
 

@@ -1,9 +1,10 @@
-//! Pictures of a run's results.
+//! Pictures and a web page of a run's results.
 
 mod canvas;
 mod depth_map;
 mod depth_scale;
 mod layout;
+pub mod page;
 mod raster;
 mod relief;
 

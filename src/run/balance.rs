@@ -41,21 +41,31 @@ impl Volume {
     }
 }
 
+/// The ways by which water can come or go: the index of each in a snapshot, and its name.
+pub fn exchanges(problem: &Problem) -> impl Iterator<Item = (usize, &str)> {
+    let boundaries = problem.boundaries.iter().map(|boundary| match boundary.condition {
+        Condition::Wall => None,
+        _ => Some(boundary.name.as_str()),
+    });
+    let sources = problem.sources.iter().map(|source| Some(source.name.as_str()));
+    let soil = problem.infiltration.iter().map(|_| Some("infiltration"));
+    let names = boundaries.chain(sources).chain(soil);
+    names.enumerate().filter_map(|(index, name)| Some((index, name?)))
+}
+
 /// The observer that writes balance.csv.
 pub struct Balance {
     table: Table,
-    /// The indices of the boundaries that water can cross.
+    /// The indices of the [`exchanges`].
     open: Vec<usize>,
     latest: Option<Volume>,
 }
 
 impl Balance {
     pub fn new(problem: &Problem, folder: &Folder) -> Result<Self> {
-        let boundaries = &problem.boundaries;
-        let is_open = |&index: &usize| !matches!(boundaries[index].condition, Condition::Wall);
-        let open: Vec<_> = (0..boundaries.len()).filter(is_open).collect();
+        let open = exchanges(problem).map(|(index, _)| index).collect();
         let totals = ["time", "volume", "added", "removed", "error"].map(String::from);
-        let nets = open.iter().map(|&index| format!("{}_net", boundaries[index].name));
+        let nets = exchanges(problem).map(|(_, name)| format!("{name}_net"));
         let titles: Vec<_> = totals.into_iter().chain(nets).collect();
         Ok(Self { table: folder.table(folder::BALANCE, &titles)?, open, latest: None })
     }

@@ -8,8 +8,15 @@ use std::path::{Path, PathBuf};
 
 pub const SUMMARY: &str = "summary.json";
 pub const GAUGES: &str = "gauges.csv";
+pub const SECTIONS: &str = "sections.csv";
+pub const SETTING: &str = "run_setting.json";
 pub const BALANCE: &str = "balance.csv";
 pub const FRAMES: &str = "results.nc";
+pub const SELAFIN: &str = "results.slf";
+pub const VTK: &str = "results.pvd";
+/// The subfolder of the frames that [`VTK`] lists.
+const VTK_FRAMES: &str = "results_vtu";
+pub const REPORT: &str = "report.html";
 pub const FINAL: &str = "final.csv";
 pub const MAP: &str = "max_depth.png";
 /// The GeoTIFF maps.
@@ -20,7 +27,23 @@ const DRAFT: &str = ".summary.draft";
 /// It stays after the run: were it removed, two runs could each lock a file of this name.
 const LOCK: &str = ".freshet.lock";
 /// The summary is first, so that a half-cleared folder never claims to hold a completed run.
-const RESULTS: [&str; 7] = [SUMMARY, GAUGES, BALANCE, FRAMES, FINAL, MAP, DRAFT];
+const RESULTS: [&str; 12] =
+    [SUMMARY, SETTING, GAUGES, SECTIONS, BALANCE, FRAMES, SELAFIN, VTK, FINAL, MAP, REPORT, DRAFT];
+
+/// The path of a VTK frame, from the results folder.
+pub fn vtk_frame(index: usize) -> String {
+    format!("{VTK_FRAMES}/frame_{index:06}.vtu")
+}
+
+/// The paths of the VTK frames that a results folder holds.
+fn vtk_frames_in(path: &Path) -> impl Iterator<Item = String> {
+    let entries = fs::read_dir(path.join(VTK_FRAMES)).into_iter().flatten().flatten();
+    entries.filter_map(|entry| {
+        let name = entry.file_name().into_string().ok()?;
+        let index = name.strip_prefix("frame_")?.strip_suffix(".vtu")?.parse().ok()?;
+        Some(vtk_frame(index))
+    })
+}
 
 /// A folder that this run alone may write to, until the value is dropped.
 pub struct Folder {
@@ -46,8 +69,9 @@ impl Folder {
                 return Err(refuse(why.into()));
             }
         }
-        for name in RESULTS.into_iter().chain(RASTERS) {
-            let file = path.join(name);
+        let named = RESULTS.into_iter().chain(RASTERS).map(String::from);
+        for name in named.chain(vtk_frames_in(path)) {
+            let file = path.join(&name);
             if file.symlink_metadata().is_err() {
                 continue;
             }
@@ -59,6 +83,8 @@ impl Folder {
             }
             fs::remove_file(file).map_err(|e| refuse(format!("cannot remove {name}: {e}")))?;
         }
+        // This fails, as it should, if the subfolder holds anything else.
+        let _ = fs::remove_dir(path.join(VTK_FRAMES));
         Ok(Self { path: path.into(), _lock: lock })
     }
 
@@ -77,6 +103,12 @@ impl Folder {
             Ok(writer) => Ok(ResultFile { path, writer }),
             Err(error) => Err(unwritable(&path, &error)),
         }
+    }
+
+    /// Creates the subfolder of each [`vtk_frame`].
+    pub fn create_vtk_folder(&self) -> Result<()> {
+        let path = self.path.join(VTK_FRAMES);
+        fs::create_dir_all(&path).map_err(|error| unwritable(&path, &error))
     }
 
     /// Creates a CSV file with these column titles.
@@ -147,6 +179,20 @@ mod tests {
         assert!(result.exists());
         Folder::claim(dir.path(), true).unwrap();
         assert!(notes.exists() && !result.exists());
+    }
+
+    #[test]
+    fn maps_and_vtk_frames_are_results_too() {
+        let dir = tempfile::tempdir().unwrap();
+        let state = dir.path().join(VTK_FRAMES).join("frame_view.vtu");
+        fs::create_dir(state.parent().unwrap()).unwrap();
+        fs::write(&state, "mine").unwrap();
+        for name in [RASTERS[4], &vtk_frame(12)] {
+            fs::write(dir.path().join(name), "old").unwrap();
+            assert!(refusal(dir.path(), false).contains(name));
+            Folder::claim(dir.path(), true).unwrap();
+            assert!(state.exists() && !dir.path().join(name).exists());
+        }
     }
 
     #[test]

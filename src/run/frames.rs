@@ -1,50 +1,20 @@
-//! The flow at the nodes: results.nc, written beside the solver on a thread, and final.csv.
+//! The flow at the nodes: the frames, written beside the solver on a thread, and final.csv.
 
 use super::folder::{self, Folder};
-use super::{Observer, velocity};
+use super::{Observer, frame_files};
 use crate::case::{Case, Problem};
-use crate::formats::netcdf::Kind;
-use crate::formats::ugrid::{Field, Ugrid};
 use crate::scheme::{Precision, Progress, Snapshot, StepLog};
 use crate::{Error, Result};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 
-/// How many frames may wait for the disk before the solver does. Each takes 48 bytes a node.
+/// How many frames may wait for the disk before the solver does. Each takes 56 bytes a node.
 const QUEUED_FRAMES: usize = 1;
 
 type Queue = SyncSender<Arc<Snapshot>>;
 
-/// A field of results.nc, and its value at a node.
-type Quantity = (Field, fn(&Problem, &Snapshot, usize) -> f64);
-
-const QUANTITIES: [Quantity; 8] = [
-    (series("depth", "depth", "m"), |_, frame, node| frame.state[node][0]),
-    (series("level", "level", "m"), |problem, frame, node| {
-        problem.bed[node] + frame.state[node][0]
-    }),
-    (series("u", "velocity, x-component", "m s-1"), |problem, frame, node| {
-        velocity(frame.state[node], problem.wet_depth)[0]
-    }),
-    (series("v", "velocity, y-component", "m s-1"), |problem, frame, node| {
-        velocity(frame.state[node], problem.wet_depth)[1]
-    }),
-    (so_far("max_depth", "m"), |_, frame, node| frame.max_depth[node]),
-    (so_far("max_level", "m"), |problem, frame, node| problem.bed[node] + frame.max_depth[node]),
-    (so_far("max_speed", "m s-1"), |_, frame, node| frame.max_speed[node]),
-    (so_far("arrival_time", "s"), |_, frame, node| frame.arrival[node]),
-];
-
-const fn series(name: &'static str, long_name: &'static str, units: &'static str) -> Field {
-    Field { name, long_name, units, each_frame: true }
-}
-
-const fn so_far(name: &'static str, units: &'static str) -> Field {
-    Field { each_frame: false, ..series(name, name, units) }
-}
-
-/// The observer that writes results.nc.
+/// The observer that writes the frames, in each format that the case asks for.
 pub struct Frames<'scope> {
     writer: Option<(Queue, ScopedJoinHandle<'scope, Result<()>>)>,
 }
@@ -102,19 +72,9 @@ fn write_frames(
     folder: &Folder,
     frames: Receiver<Arc<Snapshot>>,
 ) -> Result<()> {
-    let problem = &case.problem;
-    let epsg = case.crs.as_ref().map(|crs| crs.epsg);
-    let fields = QUANTITIES.map(|(field, _)| field);
-    let kind = match precision {
-        Precision::F32 => Kind::Float,
-        Precision::F64 => Kind::Double,
-    };
-    let mut file = folder.create(folder::FRAMES, |file| {
-        Ugrid::new(file, &problem.mesh, &problem.bed, epsg, &fields, kind)
-    })?;
+    let mut files = frame_files::create(case, precision, folder)?;
     for frame in frames {
-        let value = |field: usize, node| QUANTITIES[field].1(problem, &frame, node);
-        file.write(|ugrid| ugrid.append(frame.time, value))?;
+        files.iter_mut().try_for_each(|append| append(&frame))?;
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The gauges: their peaks, from every step, and their series, at even times.
 
-use super::folder::{self, Folder, Table};
+use super::folder::{self, Folder};
+use super::readings::{self, Reading, Recorder};
 use super::schedule::Schedule;
 use super::{Observer, velocity};
 use crate::Result;
@@ -26,13 +27,9 @@ pub struct GaugePeaks {
 /// The observer that writes gauges.csv and keeps the peaks.
 pub struct Gauges<'a> {
     problem: &'a Problem,
-    table: Table,
-    rows: Schedule,
+    recorder: Recorder,
     beds: Vec<f64>,
     peaks: Vec<GaugePeaks>,
-    /// The time of the last step, and each gauge's depth and discharge then.
-    time: f64,
-    readings: Vec<[f64; 3]>,
     started: bool,
 }
 
@@ -50,14 +47,12 @@ impl<'a> Gauges<'a> {
             max_depth: 0.0,
             arrival: None,
         };
+        let table = folder.table(folder::GAUGES, &titles)?;
         Ok(Self {
             problem,
-            table: folder.table(folder::GAUGES, &titles)?,
-            rows,
+            recorder: Recorder::new(table, rows, problem.start, gauges.len()),
             beds: gauges.iter().map(bed).collect(),
             peaks: gauges.iter().map(dry).collect(),
-            time: problem.start,
-            readings: vec![[0.0; 3]; gauges.len()],
             started: false,
         })
     }
@@ -67,64 +62,48 @@ impl<'a> Gauges<'a> {
     }
 
     /// Takes in the step that ends at `time` with these readings.
-    fn step(&mut self, time: f64, readings: &[[f64; 3]]) -> Result<()> {
-        self.update_peaks(time, readings);
-        while let Some(row_time) = self.rows.peek().filter(|&row_time| row_time <= time) {
-            self.rows.next();
-            self.write_row(row_time, time, readings)?;
+    fn step(&mut self, time: f64, readings: &[Reading]) -> Result<()> {
+        if readings.is_empty() {
+            return Ok(());
         }
-        self.time = time;
-        self.readings.copy_from_slice(readings);
-        Ok(())
+        self.update_peaks(time, readings);
+        self.recorder.step(time, readings, |gauge, state| {
+            let [u, v] = velocity(state, self.problem.wet_depth);
+            [state[0], self.beds[gauge] + state[0], u, v]
+        })
     }
 
-    fn update_peaks(&mut self, time: f64, readings: &[[f64; 3]]) {
-        let wet_depth = self.problem.wet_depth;
+    fn update_peaks(&mut self, time: f64, readings: &[Reading]) {
+        let (wet_depth, last) = (self.problem.wet_depth, &self.recorder);
         for (gauge, peaks) in self.peaks.iter_mut().enumerate() {
-            let (before, depth) = (self.readings[gauge][0], readings[gauge][0]);
+            let (before, depth) = (last.latest[gauge][0], readings[gauge][0]);
             peaks.max_depth = peaks.max_depth.max(depth);
             peaks.max_level = self.beds[gauge] + peaks.max_depth;
             if peaks.arrival.is_none() && depth > wet_depth {
                 let share = (wet_depth - before) / (depth - before);
-                peaks.arrival = Some(self.time + share * (time - self.time));
+                peaks.arrival = Some(last.time + share * (time - last.time));
             }
         }
-    }
-
-    fn write_row(&mut self, row_time: f64, time: f64, readings: &[[f64; 3]]) -> Result<()> {
-        let share = if row_time < time { (row_time - self.time) / (time - self.time) } else { 1.0 };
-        let gauges = self.readings.iter().zip(readings).zip(&self.beds);
-        let columns = gauges.flat_map(|((before, after), bed)| {
-            // Taken from the step's end, so that a row on the end is the reading itself.
-            let state = [0, 1, 2].map(|k| after[k] + (1.0 - share) * (before[k] - after[k]));
-            let [u, v] = velocity(state, self.problem.wet_depth);
-            [state[0], bed + state[0], u, v]
-        });
-        self.table.write(|table| table.row([row_time].into_iter().chain(columns)))
     }
 }
 
 impl Observer for Gauges<'_> {
     fn steps(&mut self, log: &StepLog, _: &Progress) -> Result<()> {
-        if self.peaks.is_empty() {
-            return Ok(());
+        for (time, gauges, _) in readings::steps(log, self.problem) {
+            self.step(time, gauges)?;
         }
-        let readings = log.readings.chunks_exact(self.peaks.len());
-        for (&time, readings) in log.times.iter().zip(readings) {
-            self.step(time, readings)?;
-        }
-        self.table.write(|table| table.flush())
+        self.recorder.flush()
     }
 
     fn frame(&mut self, frame: &Arc<Snapshot>) -> Result<()> {
-        if !self.started && !self.peaks.is_empty() {
+        if !self.started {
+            self.started = true;
             let read = |gauge: &Gauge| {
                 [0, 1, 2].map(|k| gauge.location.interpolate(|node| frame.state[node][k]))
             };
             let readings: Vec<_> = self.problem.gauges.iter().map(read).collect();
             self.step(self.problem.start, &readings)?;
         }
-        self.started = true;
-        self.table.write(|table| table.flush())
+        self.recorder.flush()
     }
 }

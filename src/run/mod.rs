@@ -3,12 +3,17 @@
 mod balance;
 pub mod errors;
 pub mod folder;
+mod frame_files;
 mod frames;
 mod gauges;
+mod quantities;
+mod readings;
 mod record;
 mod schedule;
 #[cfg(test)]
 pub mod scripted;
+mod sections;
+pub mod setting;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -18,7 +23,8 @@ pub use balance::Volume;
 pub use gauges::GaugePeaks;
 pub use record::{Plan, record};
 pub use schedule::round_down;
-pub use summary::{Status, Summary};
+pub use sections::SectionFlow;
+pub use summary::{FORMAT_VERSION, Status, Summary};
 pub use time_loop::{Observer, land, to_end};
 
 /// The velocity that results report: zero where the depth does not pass `wet_depth`.

@@ -5,7 +5,9 @@ use super::folder::Folder;
 use super::frames::{self, Frames};
 use super::gauges::Gauges;
 use super::schedule::{Schedule, round_down};
-use super::{Observer, Status, Summary, errors, time_loop};
+use super::sections::Sections;
+use super::setting::Setting;
+use super::{Observer, Status, Summary, errors, frame_files, time_loop};
 use crate::Result;
 use crate::case::{Case, Format};
 use crate::scheme::{Progress, Solver};
@@ -15,9 +17,10 @@ use std::time::Instant;
 const DEFAULT_FRAME_INTERVALS: f64 = 20.0;
 /// Rounding the interval down gives from 0.6 to 1.5 thousand rows.
 const LEAST_DEFAULT_GAUGE_ROWS: f64 = 600.0;
-/// Room in the last summary for the cause and the figures, and for each gauge beside its name.
+/// Room in the last summary for the cause and the figures, and for each gauge and section beside
+/// its name.
 const SUMMARY_BYTES: usize = 16 << 10;
-const GAUGE_BYTES: usize = 256;
+const ENTRY_BYTES: usize = 256;
 
 /// A case whose output settings have been checked.
 pub struct Plan {
@@ -69,13 +72,15 @@ pub fn record(
     summary
 }
 
-/// Writes the first summary, and sets room aside for the last.
+/// Writes the first summary and the setting, and sets room aside for the last summary.
 fn announce(case: &Case, summary: &Summary, folder: &Folder) -> Result<()> {
     let text = summary.to_json()?;
     folder.replace_summary(&text)?;
-    let gauges = case.problem.gauges.iter();
-    let gauge_bytes: usize = gauges.map(|gauge| GAUGE_BYTES + gauge.name.len()).sum();
-    folder.reserve_summary(text.len() + SUMMARY_BYTES + gauge_bytes)
+    let gauges = case.problem.gauges.iter().map(|gauge| &gauge.name);
+    let names = gauges.chain(case.problem.sections.iter().map(|section| &section.name));
+    let entry_bytes: usize = names.map(|name| ENTRY_BYTES + name.len()).sum();
+    folder.reserve_summary(text.len() + SUMMARY_BYTES + entry_bytes)?;
+    Setting::of(case).write(folder)
 }
 
 /// Writes every result but the summary, and fills in its figures as far as the run comes.
@@ -91,10 +96,16 @@ fn write_results<'scope>(
     let wanted = |format| case.output.formats.contains(&format);
     let mut balance = Balance::new(problem, folder)?;
     let mut gauges = Gauges::new(problem, plan.gauge_rows.clone(), folder)?;
-    let mut frames = wanted(Format::Ugrid)
+    let mut sections = (!problem.sections.is_empty())
+        .then(|| Sections::new(problem, plan.gauge_rows.clone(), folder))
+        .transpose()?;
+    let mut frames = frame_files::FORMATS
+        .into_iter()
+        .any(wanted)
         .then(|| Frames::start(scope, case, summary.precision, folder))
         .transpose()?;
     let mut observers: Vec<&mut dyn Observer> = vec![&mut balance, &mut gauges];
+    observers.extend(sections.iter_mut().map(|sections| sections as &mut dyn Observer));
     observers.extend(frames.iter_mut().map(|frames| frames as &mut dyn Observer));
     observers.extend(others.iter_mut().map(|other| &mut **other as &mut dyn Observer));
 
@@ -113,8 +124,10 @@ fn write_results<'scope>(
     summary.stages = progress.stages;
     summary.min_depth = last.min_depth;
     summary.max_speed = last.max_speed.iter().copied().fold(0.0, f64::max);
+    summary.max_depth_speed = last.max_depth_speed.iter().copied().fold(0.0, f64::max);
     summary.volume = balance.volume();
     summary.gauges = gauges.into_peaks();
+    summary.sections = sections.map(Sections::into_flows).unwrap_or_default();
     outcome?;
 
     if let Some(exact) = &case.exact {

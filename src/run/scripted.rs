@@ -1,6 +1,6 @@
 //! A stand-in solver whose flow is known, for tests of all that lies around the schemes.
 
-use crate::case::{Case, Problem};
+use crate::case::{Case, Problem, Section};
 use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog};
 use crate::{Error, Result};
 
@@ -42,6 +42,10 @@ fn state(time: f64) -> [f64; 3] {
 pub struct Scripted {
     nodes: usize,
     gauges: usize,
+    /// For each section, what turns a uniform state into its reading.
+    sections: Vec<[f64; 3]>,
+    /// The problem's sources and infiltration, of which the kth, from one, adds k m³/s.
+    sources: usize,
     progress: Progress,
     /// It fails on reaching this time.
     pub fails_at: f64,
@@ -55,7 +59,12 @@ pub struct Scripted {
 
 impl Scripted {
     pub fn new(problem: &Problem) -> Self {
+        let factors = |section: &Section| {
+            [0, 1, 2].map(|k| section.terms.iter().map(|(_, factors)| factors[k]).sum())
+        };
         Self {
+            sections: problem.sections.iter().map(factors).collect(),
+            sources: problem.sources.len() + problem.infiltration.iter().count(),
             nodes: problem.mesh.points().len(),
             gauges: problem.gauges.len(),
             progress: Progress { time: problem.start, ..Progress::default() },
@@ -86,6 +95,8 @@ impl Solver for Scripted {
                 self.progress.stages += 3;
                 log.times.push(time);
                 log.readings.extend(vec![state(time); self.gauges]);
+                let read = |factors: &[f64; 3]| [0, 1, 2].map(|k| factors[k] * state(time)[k]);
+                log.readings.extend(self.sections.iter().map(read));
             }
         }
         Ok(self.progress)
@@ -95,6 +106,8 @@ impl Solver for Scripted {
         let time = self.progress.time;
         self.stops.push((time, next));
         let highest = time.min(PEAK);
+        let mut exchanged = vec![[0.0; 2], [AREA * highest, AREA * (time - highest)]];
+        exchanged.extend((1..=self.sources).map(|k| [k as f64 * time, 0.0]));
         Ok(Snapshot {
             time,
             state: vec![state(time); self.nodes],
@@ -104,7 +117,7 @@ impl Solver for Scripted {
             arrival: vec![f64::NAN; self.nodes],
             min_depth: 0.0,
             volume: AREA * depth(time),
-            exchanged: vec![[0.0; 2], [AREA * highest, AREA * (time - highest)]],
+            exchanged,
         })
     }
 }

@@ -1,13 +1,14 @@
 //! What summary.json holds.
 
 use super::errors::Errors;
-use super::{GaugePeaks, Volume};
+use super::{GaugePeaks, SectionFlow, Volume};
 use crate::case::Case;
 use crate::scheme::{Backend, Device, Precision};
 use crate::{Error, Result};
 use serde::Serialize;
 
-const FORMAT_VERSION: u32 = 1;
+/// The version of the layout of summary.json and of the tables beside it.
+pub const FORMAT_VERSION: u32 = 1;
 
 /// Where a run stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -61,10 +62,14 @@ pub struct Summary {
     pub min_depth: f64,
     /// The greatest speed where the depth passed `wet_depth`, in m/s.
     pub max_speed: f64,
+    /// The greatest depth times speed, in m²/s.
+    pub(crate) max_depth_speed: f64,
     /// The volume balance.
     pub volume: Volume,
     /// The gauges, in the case's order.
     pub gauges: Vec<GaugePeaks>,
+    /// The sections, in the case's order.
+    pub(crate) sections: Vec<SectionFlow>,
     /// The errors at the end time, if the case has an exact solution.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub errors: Option<Errors>,
@@ -93,8 +98,10 @@ impl Summary {
             setup_seconds,
             min_depth: 0.0,
             max_speed: 0.0,
+            max_depth_speed: 0.0,
             volume: Volume::default(),
             gauges: Vec::new(),
+            sections: Vec::new(),
             errors: None,
             notices: case.notices.clone(),
         }

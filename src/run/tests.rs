@@ -4,6 +4,7 @@ use super::folder::{self, Folder};
 use super::scripted::{self, Scripted};
 use super::*;
 use crate::Result;
+use crate::case::{Case, Infiltration, Section, Series, Source};
 use crate::scheme::Snapshot;
 use serde_json::Value;
 use std::fs;
@@ -20,8 +21,12 @@ struct Trial {
 
 impl Trial {
     fn new(overrides: &[&str]) -> Self {
+        Self::of(scripted::case(overrides))
+    }
+
+    fn of(case: Case) -> Self {
         let dir = tempfile::tempdir().unwrap();
-        let plan = Plan::new(scripted::case(overrides)).unwrap();
+        let plan = Plan::new(case).unwrap();
         Self {
             folder: Folder::claim(dir.path(), false).unwrap(),
             solver: Scripted::new(&plan.case.problem),
@@ -135,6 +140,59 @@ fn the_balance_has_a_column_for_each_boundary_but_walls() {
         "initial": 0.0, "final": 32.0, "added": 56.0, "removed": 24.0, "error": 0.0
     });
     assert_eq!(trial.summary()["volume"], volume);
+}
+
+#[test]
+fn sources_and_infiltration_follow_the_boundaries_in_the_balance() {
+    let mut case = scripted::case(&[]);
+    let source =
+        |name: &str| Source { name: name.into(), rate: Series::constant(1.0), weights: Vec::new() };
+    case.problem.sources = vec![source("rain"), source("culvert")];
+    case.problem.infiltration = Some(Infiltration { conductivity: vec![], suction: vec![] });
+    let mut trial = Trial::of(case);
+    assert_eq!(trial.run(&mut []).volume.added, 56.0 + 60.0);
+    let (titles, rows) = trial.table(folder::BALANCE);
+    assert!(titles.ends_with("_net,rain_net,culvert_net,infiltration_net"), "{titles}");
+    assert_eq!(rows[3][5..], [32.0, 10.0, 20.0, 30.0]);
+}
+
+#[test]
+fn sections_give_discharge_peak_and_volume_beside_the_gauges() {
+    let mut case = scripted::case(&["time.start=1"]);
+    let section = |name: &str, factors| Section {
+        name: name.into(),
+        line: Vec::new(),
+        terms: vec![(0, factors), (5, factors)],
+    };
+    // Across the flow of (2, −1) m/s, 4 and −6 m³/s pass for each metre of depth.
+    case.problem.sections = vec![section("a", [1.0, 1.0, 0.0]), section("b", [1.0, -1.0, 1.0])];
+    let mut trial = Trial::of(case);
+    let summary = trial.run(&mut []);
+    let (titles, rows) = trial.table(folder::SECTIONS);
+    assert_eq!((titles.as_str(), rows.len()), ("time,a_discharge,b_discharge", 24));
+    for row in rows {
+        let depth = scripted::depth(row[0]);
+        assert_close(&row[1..], &[4.0 * depth, -6.0 * depth]);
+    }
+    for (flow, factor) in summary.sections.iter().zip([4.0, -6.0]) {
+        let found = [flow.peak_discharge, flow.peak_time, flow.volume];
+        assert_close(&found, &[7.0 * factor, 7.0, (24.0 + 16.5) * factor]);
+    }
+    assert_eq!(trial.summary()["sections"][1]["name"], "b");
+    assert_close(&[summary.gauges[0].max_depth, summary.max_depth_speed], &[7.0, 245f64.sqrt()]);
+}
+
+#[test]
+fn a_failed_run_leaves_whole_selafin_and_vtk_frames() {
+    let mut trial = Trial::new(&[r#"output.formats=["selafin", "vtk"]"#]);
+    trial.solver.fails_at = 5.0;
+    trial.run(&mut []);
+    let selafin = crate::formats::read_mesh(&trial.dir.path().join(folder::SELAFIN)).unwrap();
+    assert_eq!(selafin.bed.unwrap(), [10.0; 15]);
+    let collection = String::from_utf8(trial.read(folder::VTK)).unwrap();
+    assert_eq!(collection.matches("<DataSet").count(), 2);
+    assert!(collection.ends_with("</VTKFile>\n") && collection.contains(&folder::vtk_frame(1)));
+    assert!(trial.read(&folder::vtk_frame(1)).ends_with(b"</VTKFile>\n"));
 }
 
 #[test]

@@ -1,0 +1,192 @@
+//! Results as big-endian Selafin, in the subset that TELEMAC's tools and QGIS (MDAL) all read.
+
+use super::growing::GrowingFile;
+use crate::mesh::geometry::{length, minus};
+use crate::mesh::{Element, Mesh, Point};
+use std::fs::File;
+use std::io;
+
+const TITLE_LETTERS: usize = 72;
+/// The same nominal date as that of the UGRID results.
+const DATE: [i32; 6] = [2000, 1, 1, 0, 0, 0];
+/// The share of the shortest edge by which single precision may move a node.
+const NODE_SHIFT: f64 = 1e-3;
+/// The share of the run by which it may move a frame.
+const TIME_SHIFT: f64 = 1e-6;
+const SINGLE_ROUND_OFF: f64 = 0.5 * f32::EPSILON as f64;
+
+/// Whether single precision tells the frames of this period apart.
+pub fn single_holds_times(start: f64, end: f64) -> bool {
+    SINGLE_ROUND_OFF * start.abs().max(end.abs()) <= TIME_SHIFT * (end - start)
+}
+
+/// A results file being written. The format has no count of frames: each is simply appended.
+pub struct Selafin {
+    file: GrowingFile,
+    records: Records,
+    nodes: usize,
+    variables: usize,
+}
+
+impl Selafin {
+    /// Writes the mesh. Each label is a variable's name and unit. The file is in double precision
+    /// if `double`, or if single would distort the mesh.
+    pub fn new(
+        file: File,
+        title: &str,
+        mesh: &Mesh,
+        labels: &[[&str; 2]],
+        double: bool,
+    ) -> io::Result<Self> {
+        let origin = if double { None } else { single_origin(mesh) };
+        let mut records = Records { bytes: Vec::new(), double: origin.is_none() };
+        let origin = origin.unwrap_or_default();
+        let tag = if records.double { "SERAFIND" } else { "SERAFIN " };
+        records.text(&format!("{:TITLE_LETTERS$.TITLE_LETTERS$}{tag}", ascii(title)));
+        records.integers([labels.len() as i32, 0]);
+        for [name, unit] in labels {
+            records.text(&format!("{name:16}{unit:16}"));
+        }
+        records.integers([1, 0, origin[0], origin[1], 0, 0, 0, 0, 0, 1]);
+        records.integers(DATE);
+
+        let nodes = mesh.points().len();
+        let corners: Vec<_> = mesh.elements().iter().flat_map(triangles).flatten().collect();
+        records.integers([corners.len() as i32 / 3, nodes as i32, 3, 1]);
+        records.integers(corners.into_iter().map(|node| node as i32 + 1));
+        records.integers(boundary_numbers(mesh));
+        for (axis, origin) in origin.into_iter().enumerate() {
+            records.reals(mesh.points().iter().map(|point| point[axis] - f64::from(origin)));
+        }
+        let file = GrowingFile::new(file, &std::mem::take(&mut records.bytes), &[])?;
+        Ok(Self { file, records, nodes, variables: labels.len() })
+    }
+
+    /// Adds a frame. `value` takes the index of a variable and that of a node.
+    pub fn append(&mut self, time: f64, value: impl Fn(usize, usize) -> f64) -> io::Result<()> {
+        self.records.bytes.clear();
+        self.records.reals([time]);
+        for variable in 0..self.variables {
+            self.records.reals((0..self.nodes).map(|node| value(variable, node)));
+        }
+        self.file.append(&self.records.bytes)
+    }
+}
+
+/// Readers differ on the encoding of anything else.
+fn ascii(text: &str) -> String {
+    text.replace(|letter: char| !letter.is_ascii_graphic() && letter != ' ', "?")
+}
+
+/// A file has one kind of element, and QGIS reads only triangles.
+fn triangles(element: &Element) -> impl Iterator<Item = [u32; 3]> {
+    let nodes = element.nodes();
+    nodes[1..].windows(2).map(|pair| [nodes[0], pair[0], pair[1]])
+}
+
+/// The origin from which single precision holds the mesh, if there is one. Zero is preferred,
+/// since some tools ignore the origin.
+fn single_origin(mesh: &Mesh) -> Option<[i32; 2]> {
+    let point = |node: u32| mesh.points()[node as usize];
+    let edges = mesh.elements().iter().flat_map(Element::edges);
+    let lengths = edges.map(|[a, b]| length(minus(point(a), point(b))));
+    let reach = NODE_SHIFT * lengths.fold(f64::INFINITY, f64::min) / SINGLE_ROUND_OFF;
+    let bounds = mesh.bounds();
+    let holds = |origin: &[i32; 2]| {
+        let offsets = |corner: &Point| minus(*corner, origin.map(f64::from));
+        bounds.iter().flat_map(offsets).all(|offset| offset.abs() <= reach)
+    };
+    [[0, 0], bounds[0].map(|low| low.floor() as i32)].into_iter().find(holds)
+}
+
+/// IPOBO: zero inside, and each boundary node's place in TELEMAC's walk around the boundary.
+fn boundary_numbers(mesh: &Mesh) -> Vec<i32> {
+    let mut numbers = vec![0; mesh.points().len()];
+    let mut count = 0;
+    for node in mesh.rings().into_iter().flatten() {
+        if numbers[node as usize] == 0 {
+            count += 1;
+            numbers[node as usize] = count;
+        }
+    }
+    numbers
+}
+
+/// Fortran records. Within the limits of a mesh, none passes the 2 GiB that its length can tell.
+struct Records {
+    bytes: Vec<u8>,
+    double: bool,
+}
+
+impl Records {
+    fn record<const N: usize>(&mut self, words: impl Iterator<Item = [u8; N]>) {
+        let start = self.bytes.len();
+        self.bytes.extend([0; 4]);
+        words.for_each(|word| self.bytes.extend_from_slice(&word));
+        let length = ((self.bytes.len() - start - 4) as u32).to_be_bytes();
+        self.bytes[start..start + 4].copy_from_slice(&length);
+        self.bytes.extend(length);
+    }
+
+    fn text(&mut self, text: &str) {
+        self.record(text.bytes().map(|byte| [byte]));
+    }
+
+    fn integers(&mut self, values: impl IntoIterator<Item = i32>) {
+        self.record(values.into_iter().map(i32::to_be_bytes));
+    }
+
+    fn reals(&mut self, values: impl IntoIterator<Item = f64>) {
+        if self.double {
+            self.record(values.into_iter().map(f64::to_be_bytes));
+        } else {
+            self.record(values.into_iter().map(|value| (value as f32).to_be_bytes()));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::selafin;
+
+    /// A quadrilateral of this length and 0.2 m wide, with a triangle on its end.
+    fn mesh([east, north]: Point, length: f64) -> Mesh {
+        let points = [[0.0, 0.0], [length, 0.0], [length, 0.2], [0.0, 0.2], [length + 0.2, 0.1]];
+        let elements = vec![Element::quad([0, 1, 2, 3]), Element::triangle([1, 4, 2])];
+        Mesh::new(points.map(|[x, y]| [east + x, north + y]).into(), elements).unwrap()
+    }
+
+    #[test]
+    fn nodes_stay_in_place_in_the_plainest_file_that_holds_them() {
+        let far = [500_000.3, 6_000_000.7];
+        for (mesh, origin) in [
+            (mesh([10.0, -10.0], 1.0), Some([0, 0])),
+            (mesh(far, 1.0), Some([500_000, 6_000_000])),
+            (mesh(far, 1e5), None),
+        ] {
+            assert_eq!(single_origin(&mesh), origin);
+            let path = tempfile::NamedTempFile::new().unwrap();
+            let (file, title) = (path.reopen().unwrap(), "Fréjus ".repeat(20));
+            let mut writer = Selafin::new(file, &title, &mesh, &[["BOTTOM", "M"]], false).unwrap();
+            writer.append(0.0, |_, node| node as f64).unwrap();
+            let bytes = std::fs::read(&path).unwrap();
+            assert_eq!(&bytes[76..84] == b"SERAFIND", origin.is_none());
+            let read = selafin::read(&bytes).unwrap();
+            assert_eq!(read.bed.unwrap(), [0.0, 1.0, 2.0, 3.0, 4.0]);
+            assert_eq!(read.elements, [[0, 1, 2], [0, 2, 3], [1, 4, 2]].map(Element::triangle));
+            let mut pairs = read.points.iter().zip(mesh.points());
+            assert!(pairs.all(|(&read, &point)| length(minus(read, point)) < 1e-5));
+        }
+    }
+
+    #[test]
+    fn the_boundary_is_numbered_anticlockwise_from_the_south_west() {
+        assert_eq!(boundary_numbers(&mesh([0.0; 2], 1.0)), [1, 2, 4, 5, 3]);
+    }
+
+    #[test]
+    fn a_late_start_needs_double_precision() {
+        assert!(single_holds_times(0.0, 1e9) && !single_holds_times(1.7e9, 1.7e9 + 3600.0));
+    }
+}

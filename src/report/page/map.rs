@@ -1,0 +1,227 @@
+//! The map's layers and frames, within a bounded size.
+
+use super::plane::{Plane, Sampler};
+use crate::Result;
+use crate::formats::ugrid::StoredResults;
+use crate::mesh::geometry::{length, minus};
+use crate::mesh::{Mesh, Point};
+use crate::report::canvas::Colour;
+use crate::report::depth_scale::DepthScale;
+use crate::report::raster::Grid;
+use crate::report::relief;
+use crate::run::setting::Setting;
+use serde::Serialize;
+use std::io::{Read, Seek};
+
+/// The most frames in a page, and the most bytes that they take.
+const MAX_FRAMES: usize = 121;
+const FRAME_BYTES: usize = 24_000_000;
+const OUTLINE_POINTS: usize = 50_000;
+/// A tsunami on a deep ocean still shows.
+const COARSEST_DEPTH_STEP: f64 = 0.01;
+const LIGHT_STEP: f64 = 1.0 / 64.0;
+const RAMP_COLOURS: usize = 33;
+
+#[derive(Serialize)]
+pub struct Map {
+    north_west: Point,
+    cell: [f64; 2],
+    size: [usize; 2],
+    /// Rings of points, in cells from the north-west corner.
+    outline: Vec<Vec<[f32; 2]>>,
+    /// Depths up to this are drawn dry.
+    shallowest: f64,
+    scales: Scales,
+    bed: Plane,
+    light: Plane,
+    max_depth: Plane,
+    max_speed: Plane,
+    max_depth_speed: Plane,
+    arrival: Plane,
+    frames: Vec<Frame>,
+}
+
+#[derive(Serialize)]
+struct Scales {
+    depth: Scale,
+    level: Scale,
+    speed: Scale,
+    depth_speed: Scale,
+    arrival: Scale,
+    bed: Scale,
+}
+
+/// The least and greatest value at any node, and the colours from one to the other.
+#[derive(Serialize)]
+struct Scale {
+    range: [f64; 2],
+    ramp: Vec<Colour>,
+}
+
+#[derive(Serialize)]
+struct Frame {
+    time: f64,
+    depth: Plane,
+    speed: Plane,
+}
+
+impl Map {
+    /// The map of these results, if they have a frame.
+    pub fn new(
+        file: &mut StoredResults<impl Read + Seek>,
+        setting: &Setting,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Self>> {
+        if file.frames() == 0 {
+            notes.push("There is no map, since results.nc has no frame yet.".into());
+            return Ok(None);
+        }
+        let sampler = Sampler::new(&file.mesh);
+        let [max_depth, max_speed, max_depth_speed, arrival] =
+            ["max_depth", "max_speed", "max_depth_speed", "arrival_time"]
+                .map(|name| file.field(name, None));
+        let (max_depth, max_speed) = (max_depth?, max_speed?);
+        let (max_depth_speed, arrival) = (max_depth_speed?, arrival?);
+        let [deepest, fastest, strongest] =
+            [&max_depth, &max_speed, &max_depth_speed].map(|values| range(values)[1]);
+        let depths = DepthScale::new(deepest, setting.wet_depth);
+        let depth_step = step(deepest / 1e3).min(COARSEST_DEPTH_STEP);
+        let speed_step = step(fastest / 100.0);
+
+        let mut levels = wet_levels(&file.bed, &max_depth, depths.shallowest);
+        let frames = thinned(file.frames(), FRAME_BYTES, |index| {
+            let [depth, u, v] = ["depth", "u", "v"].map(|name| file.field(name, Some(index)));
+            let speed: Vec<_> = u?.into_iter().zip(v?).map(|(u, v)| length([u, v])).collect();
+            let depth = depth?;
+            levels[0] = levels[0].min(wet_levels(&file.bed, &depth, depths.shallowest)[0]);
+            let (depth, speed) =
+                (sampler.plane(&depth, depth_step)?, sampler.plane(&speed, speed_step)?);
+            let bytes = depth.codes.len() + speed.codes.len();
+            Ok((Frame { time: file.time(index)?, depth, speed }, bytes))
+        })?;
+        if frames.len() < file.frames() {
+            notes.push(format!(
+                "To bound its size, the page has {} of the {} frames. The maxima still take in \
+                 every time step.",
+                frames.len(),
+                file.frames()
+            ));
+        }
+
+        let arrivals = range(&arrival);
+        let light: Vec<_> =
+            relief::light(&file.mesh, &file.bed).into_iter().map(f64::from).collect();
+        let Grid { north_west, pixel: cell, size } = sampler.grid;
+        Ok(Some(Self {
+            north_west,
+            cell,
+            size,
+            outline: outline(&file.mesh, &sampler.grid),
+            shallowest: depths.shallowest,
+            scales: Scales {
+                depth: Scale::new([0.0, deepest], |share| depths.shade(share)),
+                level: Scale::of(levels, colorous::VIRIDIS, [0.0, 1.0]),
+                speed: Scale::of([0.0, fastest], colorous::PLASMA, [0.95, 0.05]),
+                depth_speed: Scale::of([0.0, strongest], colorous::YELLOW_ORANGE_RED, [0.15, 1.0]),
+                arrival: Scale::of(arrivals, colorous::MAGMA, [0.15, 0.9]),
+                bed: Scale::of(range(&file.bed), colorous::CIVIDIS, [0.1, 1.0]),
+            },
+            bed: sampler.plane(&file.bed, depth_step)?,
+            light: sampler.plane(&light, LIGHT_STEP)?,
+            max_depth: sampler.plane(&max_depth, depth_step)?,
+            max_speed: sampler.plane(&max_speed, speed_step)?,
+            max_depth_speed: sampler.plane(&max_depth_speed, step(strongest / 1e3))?,
+            arrival: sampler.plane(&arrival, step((arrivals[1] - arrivals[0]) / 300.0))?,
+            frames,
+        }))
+    }
+}
+
+impl Scale {
+    fn new(range: [f64; 2], colour: impl Fn(f64) -> Colour) -> Self {
+        let shares = (0..RAMP_COLOURS).map(|k| k as f64 / (RAMP_COLOURS - 1) as f64);
+        let range = if range[0] <= range[1] { range } else { [0.0; 2] };
+        Self { range, ramp: shares.map(colour).collect() }
+    }
+
+    /// Colours from one place in a gradient to another.
+    fn of(range: [f64; 2], gradient: colorous::Gradient, [from, to]: [f64; 2]) -> Self {
+        Self::new(range, |share| gradient.eval_continuous(from + share * (to - from)).into_array())
+    }
+}
+
+/// The least and the greatest of the finite values; with none, infinities the wrong way round.
+fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let none = [f64::INFINITY, f64::NEG_INFINITY];
+    values.filter(|v| v.is_finite()).fold(none, |[low, high], v| [low.min(v), high.max(v)])
+}
+
+/// As [`extremes`], but zeros with none.
+fn range(values: &[f64]) -> [f64; 2] {
+    extremes(values.iter().copied()).map(|end| if end.is_finite() { end } else { 0.0 })
+}
+
+fn wet_levels(bed: &[f64], depth: &[f64], shallowest: f64) -> [f64; 2] {
+    let wet = bed.iter().zip(depth).filter(|&(_, &depth)| depth > shallowest);
+    extremes(wet.map(|(bed, depth)| bed + depth))
+}
+
+/// The greatest power of ten that does not pass `most`, within reason; 0.01 if that is zero.
+fn step(most: f64) -> f64 {
+    if most > 0.0 { 10f64.powi(most.log10().floor().clamp(-9.0, 9.0) as i32) } else { 0.01 }
+}
+
+/// The first and last of `count` frames, and as many evenly between as there is room for.
+/// `make` gives a frame and its size.
+fn thinned<T>(
+    count: usize,
+    room: usize,
+    mut make: impl FnMut(usize) -> Result<(T, usize)>,
+) -> Result<Vec<T>> {
+    let last = count - 1;
+    let mut stride = last.div_ceil(MAX_FRAMES - 1).max(1);
+    let mut kept = Vec::new();
+    for index in 0..count {
+        if index % stride == 0 || index == last {
+            kept.push((index, make(index)?));
+            while kept.len() > 2 && kept.iter().map(|(_, (_, bytes))| bytes).sum::<usize>() > room {
+                stride *= 2;
+                kept.retain(|&(index, _)| index % stride == 0 || index == last);
+            }
+        }
+    }
+    Ok(kept.into_iter().map(|(_, (frame, _))| frame).collect())
+}
+
+/// The mesh's boundary, less as much of its finest detail as it takes to bound its size.
+fn outline(mesh: &Mesh, grid: &Grid) -> Vec<Vec<[f32; 2]>> {
+    let position = |node: u32| grid.position(mesh.points()[node as usize]);
+    let mut rings: Vec<Vec<_>> =
+        mesh.rings().into_iter().map(|ring| ring.into_iter().map(position).collect()).collect();
+    let mut nearest = 0.5;
+    while rings.iter().map(Vec::len).sum::<usize>() > OUTLINE_POINTS {
+        for ring in &mut rings {
+            ring.dedup_by(|a, b| length(minus(*a, *b)) < nearest);
+        }
+        rings.retain(|ring| ring.len() > 2);
+        nearest *= 1.5;
+    }
+    let rounded = |point: Point| point.map(|cells| ((100.0 * cells).round() / 100.0) as f32);
+    rings.into_iter().map(|ring| ring.into_iter().map(rounded).collect()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn frames_are_thinned_evenly_to_fit_and_keep_both_ends() {
+        let kept = |count, room| thinned(count, room, |index| Ok((index, 10))).unwrap();
+        assert_eq!(kept(1, 0), [0]);
+        assert_eq!(kept(5, 50), [0, 1, 2, 3, 4]);
+        assert_eq!(kept(11, 50), [0, 4, 8, 10]);
+        assert_eq!(kept(100, 0), [0, 99]);
+        let many = kept(100_001, usize::MAX);
+        assert_eq!((many.len(), many[1], many[120]), (MAX_FRAMES, 834, 100_000));
+    }
+}

@@ -1,0 +1,154 @@
+//! A field sampled on a grid, rounded and compressed for the page.
+
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{cross, minus};
+use crate::report::raster::Grid;
+use crate::{Error, Result};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use serde::Serialize;
+use std::io::Write;
+
+/// How many cells the mesh covers: so many a node, between a least and a most.
+const CELLS_A_NODE: f64 = 64.0;
+const COVERED_CELLS: [f64; 2] = [5e4, 1e6];
+/// The most cells in the box around the mesh, and along one side of it.
+const BOX_CELLS: f64 = 3e6;
+const SIDE_CELLS: f64 = 16_384.0;
+/// A flume still shows what varies across it.
+const LEAST_SIDE_CELLS: f64 = 16.0;
+/// Differences between such codes stay exact in JavaScript's numbers.
+const LARGEST_CODE: f64 = 1e15;
+
+/// A value a cell, row by row from the north-west, each a whole number of steps.
+#[derive(Serialize)]
+pub struct Plane {
+    pub step: f64,
+    /// Base64 of a zlib stream of LEB128 numbers: 0 for no value, else 1 plus the zigzag code of
+    /// the difference from the last cell that had one.
+    pub codes: String,
+}
+
+/// Where the centre of each cell lies in a mesh.
+pub struct Sampler {
+    pub grid: Grid,
+    /// Nodes and their weights, which are all zero outside the mesh.
+    cells: Vec<[(u32, f32); 3]>,
+}
+
+impl Sampler {
+    pub fn new(mesh: &Mesh) -> Self {
+        let grid = grid_over(mesh);
+        let mut cells = vec![[(0, 0.0); 3]; grid.size[0] * grid.size[1]];
+        grid.sample(mesh, |[column, row], at| {
+            cells[row * grid.size[0] + column] =
+                [0, 1, 2].map(|k| (at.nodes[k], at.weights[k] as f32));
+        });
+        Self { grid, cells }
+    }
+
+    /// Samples values at the nodes. Those that are not finite are left out of each mean.
+    pub fn plane(&self, values: &[f64], step: f64) -> Result<Plane> {
+        let mut bytes = Vec::with_capacity(self.cells.len());
+        let mut last = 0;
+        for cell in &self.cells {
+            let mut number = 0;
+            if let Some(value) = mean(cell, values) {
+                let code = (value / step).round().clamp(-LARGEST_CODE, LARGEST_CODE) as i64;
+                let change = code - std::mem::replace(&mut last, code);
+                number = 1 + ((change << 1) ^ (change >> 63)) as u64;
+            }
+            while number >= 0x80 {
+                bytes.push(number as u8 | 0x80);
+                number >>= 7;
+            }
+            bytes.push(number as u8);
+        }
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(4));
+        let packed = encoder.write_all(&bytes).and_then(|()| encoder.finish());
+        let packed = packed.map_err(|error| Error::Failed(error.to_string()))?;
+        Ok(Plane { step, codes: STANDARD.encode(packed) })
+    }
+}
+
+fn mean(cell: &[(u32, f32); 3], values: &[f64]) -> Option<f64> {
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for &(node, weight) in cell {
+        let value = values[node as usize];
+        if weight > 0.0 && value.is_finite() {
+            sum += f64::from(weight) * value;
+            weights += f64::from(weight);
+        }
+    }
+    (weights > 0.0).then(|| sum / weights)
+}
+
+fn grid_over(mesh: &Mesh) -> Grid {
+    let [low, high] = mesh.bounds();
+    let extent = minus(high, low);
+    let offset = |node: u32| minus(mesh.points()[node as usize], low);
+    let area: f64 = mesh.boundary().iter().map(|&[a, b]| 0.5 * cross(offset(a), offset(b))).sum();
+    let [least, most] = COVERED_CELLS;
+    let covered = (CELLS_A_NODE * mesh.points().len() as f64).clamp(least, most);
+    let side = (area / covered).max(extent[0] * extent[1] / BOX_CELLS).sqrt();
+    let size = extent.map(|extent| (extent / side).round().clamp(LEAST_SIDE_CELLS, SIDE_CELLS));
+    Grid {
+        north_west: [low[0], high[1]],
+        pixel: [extent[0] / size[0], extent[1] / size[1]],
+        size: size.map(|cells| cells as usize),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::Element;
+    use std::io::Read;
+
+    fn decode(plane: &Plane) -> Vec<Option<f64>> {
+        let (packed, mut bytes) = (STANDARD.decode(&plane.codes).unwrap(), Vec::new());
+        flate2::read::ZlibDecoder::new(&packed[..]).read_to_end(&mut bytes).unwrap();
+        let mut code = 0;
+        let value = |digits: &[u8]| {
+            let number = digits.iter().rev().fold(0, |sum, &d| sum << 7 | i64::from(d & 0x7f));
+            (number > 0).then(|| {
+                code += if number % 2 == 1 { number / 2 } else { -number / 2 };
+                code as f64 * plane.step
+            })
+        };
+        bytes.split_inclusive(|&byte| byte < 0x80).map(value).collect()
+    }
+
+    fn triangle(width: f64, height: f64) -> Mesh {
+        let points = vec![[0.0, 0.0], [width, 0.0], [0.0, height]];
+        Mesh::new(points, vec![Element::triangle([0, 1, 2])]).unwrap()
+    }
+
+    #[test]
+    fn a_plane_holds_the_field_to_half_a_step_and_nothing_outside_the_mesh() {
+        let sampler = Sampler::new(&triangle(4.0, 3.0));
+        let Grid { size: [columns, rows], pixel, .. } = sampler.grid;
+        let values = decode(&sampler.plane(&[-100.0, 300.0, -400.0], 0.01).unwrap());
+        assert_eq!(values.len(), columns * rows);
+        for (cell, value) in values.into_iter().enumerate() {
+            let x = ((cell % columns) as f64 + 0.5) * pixel[0];
+            let y = 3.0 - ((cell / columns) as f64 + 0.5) * pixel[1];
+            match value {
+                Some(value) => assert!((value - 100.0 * (x - y - 1.0)).abs() < 0.0051),
+                None => assert!(x / 4.0 + y / 3.0 > 1.0),
+            }
+        }
+    }
+
+    #[test]
+    fn no_shape_of_mesh_makes_a_large_or_an_empty_grid() {
+        let points = vec![[0.0, 0.0], [1e4, 1e4 - 1.0], [1e4, 1e4]];
+        let sliver = Mesh::new(points, vec![Element::triangle([0, 1, 2])]).unwrap();
+        for mesh in [triangle(1e6, 1.0), triangle(1e-3, 1.0), sliver] {
+            let [columns, rows] = grid_over(&mesh).size;
+            assert!(columns.min(rows) >= 16 && columns * rows < 3_010_000);
+        }
+    }
+}

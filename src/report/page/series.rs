@@ -1,0 +1,137 @@
+//! The charts' curves, from the tables of a run.
+
+use super::envelope::{Curve, Envelope};
+use super::{RESTORE, open};
+use crate::formats::text::number;
+use crate::run::folder;
+use crate::run::setting::Setting;
+use crate::{Error, Result};
+use serde::Serialize;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+/// The runs of rows in one curve, which is more than a chart is pixels wide, and in all of them.
+const CURVE_RUNS: usize = 1000;
+const PAGE_RUNS: usize = 50_000;
+/// The columns of a gauge, and which of them is its level.
+const GAUGE_COLUMNS: usize = 4;
+const LEVEL: usize = 1;
+/// Volume, added, removed and error.
+const BALANCE_TOTALS: usize = 4;
+
+#[derive(Serialize)]
+pub struct Curves {
+    /// For each gauge.
+    levels: Vec<Curve>,
+    /// For each section.
+    discharges: Vec<Curve>,
+    /// For each column of balance.csv after the time.
+    balance: Vec<Curve>,
+}
+
+impl Curves {
+    /// Reads the tables, and thins the observations in `setting` as it does their rows.
+    pub fn read(folder: &Path, setting: &mut Setting, notes: &mut Vec<String>) -> Result<Self> {
+        let (gauges, sections) = (setting.gauges.len(), setting.sections.len());
+        let balance = BALANCE_TOTALS + setting.exchanges.len();
+        let envelope = Envelope::new(CURVE_RUNS.min(PAGE_RUNS / (gauges + sections + balance)));
+        for gauge in &mut setting.gauges {
+            let mut observed = envelope.clone();
+            let period = setting.start..=setting.end;
+            let rows = gauge.observed_levels.iter().filter(|row| period.contains(&row[0]));
+            rows.for_each(|&row| observed.push(row));
+            gauge.observed_levels = observed.into_curve();
+        }
+        let mut table = |name: &str, count: usize, layout: [usize; 2]| {
+            let (path, mut curves) = (folder.join(name), vec![envelope.clone(); count]);
+            match open(&path)? {
+                _ if count == 0 => {}
+                Some(file) => read_table(BufReader::new(file), layout, &mut curves)
+                    .map_err(|error| error.within(path.display()))?,
+                None => notes.push(format!("Some charts are empty: the folder has no {name}.")),
+            }
+            Ok::<_, Error>(curves.into_iter().map(Envelope::into_curve).collect())
+        };
+        Ok(Self {
+            levels: table(folder::GAUGES, gauges, [GAUGE_COLUMNS, LEVEL])?,
+            discharges: table(folder::SECTIONS, sections, [1, 0])?,
+            balance: table(folder::BALANCE, balance, [1, 0])?,
+        })
+    }
+}
+
+/// Reads a table as a run wrote it, a line at a time: titles, then rows of a time and `group`
+/// numbers for each curve, which takes the one at `chosen`. A last line with no end is one that a
+/// run is still writing.
+fn read_table(
+    mut source: impl BufRead,
+    [group, chosen]: [usize; 2],
+    curves: &mut [Envelope],
+) -> Result<()> {
+    let columns = 1 + group * curves.len();
+    let mut bytes = Vec::new();
+    for line in 1u64.. {
+        let refuse = |why: String| Error::Input(format!("line {line}: {why}; {RESTORE}"));
+        bytes.clear();
+        source.read_until(b'\n', &mut bytes).map_err(|error| refuse(error.to_string()))?;
+        let text = String::from_utf8_lossy(&bytes);
+        if !text.ends_with('\n') && (line > 1 || !text.contains('\r')) {
+            break;
+        }
+        if line == 1 {
+            let first = text.trim_start_matches('\u{feff}').split(',').next().unwrap_or_default();
+            if first.trim_matches('"') != "time" || !text.ends_with('\n') {
+                return Err(refuse("this is not a row of titles that starts with `time,`".into()));
+            }
+        } else if !text.trim().is_empty() {
+            let row: Option<Vec<_>> = text.split(',').map(number).collect();
+            let row = row.filter(|row| row.len() == columns);
+            let row =
+                row.ok_or_else(|| refuse(format!("this is not a row of {columns} numbers")))?;
+            for (curve, cells) in curves.iter_mut().zip(row[1..].chunks_exact(group)) {
+                curve.push([row[0], cells[chosen]]);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    const TABLE: &str = "time,\"a,1\",a2,b1,b2\n0.0,1,2,3,4\n0.5,5,6,7,8e-3\n";
+
+    fn curves(bytes: &[u8]) -> Result<[Curve; 2]> {
+        let mut curves = [Envelope::new(10), Envelope::new(10)];
+        read_table(bytes, [2, 1], &mut curves)?;
+        Ok(curves.map(Envelope::into_curve))
+    }
+
+    #[test]
+    fn a_row_that_is_cut_short_is_left_out() {
+        let whole = [[[0.0, 2.0], [0.5, 6.0]], [[0.0, 4.0], [0.5, 8e-3]]];
+        assert_eq!(curves(TABLE.as_bytes()).unwrap(), whole);
+        let cut = curves(TABLE.trim_end_matches("e-3\n").as_bytes());
+        assert_eq!(cut.unwrap(), [[[0.0, 2.0]], [[0.0, 4.0]]]);
+    }
+
+    #[test]
+    fn a_wrong_row_is_named() {
+        let error = curves(TABLE.replace(",7", "").as_bytes()).unwrap_err();
+        assert!(error.to_string().starts_with("line 3: this is not a row of 5 numbers"));
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+
+        #[test]
+        fn damage_is_at_worst_bad_input(at in 0..TABLE.len(), byte: u8, cut in 0..8usize) {
+            let mut bytes = TABLE.as_bytes().to_vec();
+            bytes[at] = byte;
+            let read = curves(&bytes[..TABLE.len() - cut]);
+            prop_assert!(read.err().is_none_or(|error| error.exit_code() == 2));
+        }
+    }
+}
