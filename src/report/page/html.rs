@@ -44,11 +44,14 @@ pub fn page(data: &impl Serialize) -> Result<String> {
         ))
 }
 
-/// Refuses a path that holds anything but an earlier page.
+/// Refuses a path that is in no folder, or that holds anything but an earlier page.
 pub fn check_replaceable(path: &Path) -> Result<()> {
     let refuse = |why: &str| Err(Error::Input(why.into()).within(path.display()));
     if path.is_dir() {
         return refuse("this is a folder; give --out the name of a file");
+    }
+    if path.parent().is_some_and(|parent| !Path::new(".").join(parent).is_dir()) {
+        return refuse("its folder does not exist; create it, or choose another with --out");
     }
     if !path.is_file() {
         return Ok(());

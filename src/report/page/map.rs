@@ -123,7 +123,7 @@ impl Map {
                 level: Scale::of(levels, colorous::VIRIDIS, [0.0, 1.0]),
                 speed: Scale::of([0.0, fastest], colorous::PLASMA, [0.95, 0.05]),
                 depth_speed: Scale::of([0.0, strongest], colorous::YELLOW_ORANGE_RED, [0.15, 1.0]),
-                arrival: Scale::of(arrivals, colorous::MAGMA, [0.15, 0.9]),
+                arrival: Scale::of(arrivals, colorous::TURBO, [0.95, 0.1]),
                 bed: Scale::of(range(&file.bed), colorous::CIVIDIS, [0.1, 1.0]),
             },
             bed: sampler.plane(&file.bed, depth_step)?,

@@ -74,16 +74,16 @@ pub struct Written {
 
 /// Writes the page of the results in `folder` to `out`, which may be an earlier page.
 pub fn write(folder: &Path, out: &Path) -> Result<Written> {
+    let summary = read_summary(folder)?;
     html::check_replaceable(out)?;
-    let data = read(folder)?;
+    let data = read(folder, summary)?;
     let page = html::page(&data)?;
     fs::write(out, &page)
         .map_err(|error| Error::Failed(format!("cannot write {}: {error}", out.display())))?;
     Ok(Written { bytes: page.len(), notes: data.notes })
 }
 
-fn read(folder: &Path) -> Result<Data> {
-    let summary = read_summary(folder)?;
+fn read(folder: &Path, summary: StoredSummary) -> Result<Data> {
     let mut setting: Setting = read_json(&folder.join(folder::SETTING))?;
     if setting.title.is_none() {
         let path = folder.canonicalize().unwrap_or_default();
@@ -91,7 +91,7 @@ fn read(folder: &Path) -> Result<Data> {
     }
     let mut notes = Vec::new();
     let completed = summary.status == "completed";
-    let curves = Curves::read(folder, &mut setting, &mut notes)?;
+    let curves = Curves::read(folder, completed, &mut setting, &mut notes)?;
     let map = match read_map(&folder.join(folder::FRAMES), &setting, &mut notes) {
         Ok(map) => map,
         // A run may have been killed, or have filled the disk, while it began the file.

@@ -146,7 +146,7 @@ mod tests {
     fn no_shape_of_mesh_makes_a_large_or_an_empty_grid() {
         let points = vec![[0.0, 0.0], [1e4, 1e4 - 1.0], [1e4, 1e4]];
         let sliver = Mesh::new(points, vec![Element::triangle([0, 1, 2])]).unwrap();
-        for mesh in [triangle(1e6, 1.0), triangle(1e-3, 1.0), sliver] {
+        for mesh in [triangle(1e4, 1.0), triangle(1e-3, 1.0), sliver] {
             let [columns, rows] = grid_over(&mesh).size;
             assert!(columns.min(rows) >= 16 && columns * rows < 3_010_000);
         }

@@ -18,6 +18,8 @@ const GAUGE_COLUMNS: usize = 4;
 const LEVEL: usize = 1;
 /// Volume, added, removed and error.
 const BALANCE_TOTALS: usize = 4;
+/// What a spreadsheet may add on saving a table again.
+const AROUND_CELLS: [char; 5] = ['\u{feff}', '"', ' ', '\r', '\n'];
 
 #[derive(Serialize)]
 pub struct Curves {
@@ -31,7 +33,12 @@ pub struct Curves {
 
 impl Curves {
     /// Reads the tables, and thins the observations in `setting` as it does their rows.
-    pub fn read(folder: &Path, setting: &mut Setting, notes: &mut Vec<String>) -> Result<Self> {
+    pub fn read(
+        folder: &Path,
+        completed: bool,
+        setting: &mut Setting,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         let (gauges, sections) = (setting.gauges.len(), setting.sections.len());
         let balance = BALANCE_TOTALS + setting.exchanges.len();
         let envelope = Envelope::new(CURVE_RUNS.min(PAGE_RUNS / (gauges + sections + balance)));
@@ -46,7 +53,7 @@ impl Curves {
             let (path, mut curves) = (folder.join(name), vec![envelope.clone(); count]);
             match open(&path)? {
                 _ if count == 0 => {}
-                Some(file) => read_table(BufReader::new(file), layout, &mut curves)
+                Some(file) => read_table(BufReader::new(file), completed, layout, &mut curves)
                     .map_err(|error| error.within(path.display()))?,
                 None => notes.push(format!("Some charts are empty: the folder has no {name}.")),
             }
@@ -61,10 +68,11 @@ impl Curves {
 }
 
 /// Reads a table as a run wrote it, a line at a time: titles, then rows of a time and `group`
-/// numbers for each curve, which takes the one at `chosen`. A last line with no end is one that a
-/// run is still writing.
+/// numbers for each curve, which takes the one at `chosen`. Unless the run is `completed`, a last
+/// line with no end is only part of a row.
 fn read_table(
     mut source: impl BufRead,
+    completed: bool,
     [group, chosen]: [usize; 2],
     curves: &mut [Envelope],
 ) -> Result<()> {
@@ -75,16 +83,17 @@ fn read_table(
         bytes.clear();
         source.read_until(b'\n', &mut bytes).map_err(|error| refuse(error.to_string()))?;
         let text = String::from_utf8_lossy(&bytes);
-        if !text.ends_with('\n') && (line > 1 || !text.contains('\r')) {
+        if (text.is_empty() && line > 1) || !(completed || text.ends_with('\n')) {
             break;
         }
+        let mut cells = text.split(',').map(|cell| cell.trim_matches(AROUND_CELLS));
         if line == 1 {
-            let first = text.trim_start_matches('\u{feff}').split(',').next().unwrap_or_default();
-            if first.trim_matches('"') != "time" || !text.ends_with('\n') {
-                return Err(refuse("this is not a row of titles that starts with `time,`".into()));
+            let timed = cells.next().is_some_and(|title| title.eq_ignore_ascii_case("time"));
+            if !timed || text.trim_end().contains('\r') {
+                return Err(refuse("this is not a line of titles that starts with `time,`".into()));
             }
-        } else if !text.trim().is_empty() {
-            let row: Option<Vec<_>> = text.split(',').map(number).collect();
+        } else if !cells.clone().all(str::is_empty) {
+            let row: Option<Vec<_>> = cells.map(number).collect();
             let row = row.filter(|row| row.len() == columns);
             let row =
                 row.ok_or_else(|| refuse(format!("this is not a row of {columns} numbers")))?;
@@ -105,7 +114,7 @@ mod tests {
 
     fn curves(bytes: &[u8]) -> Result<[Curve; 2]> {
         let mut curves = [Envelope::new(10), Envelope::new(10)];
-        read_table(bytes, [2, 1], &mut curves)?;
+        read_table(bytes, false, [2, 1], &mut curves)?;
         Ok(curves.map(Envelope::into_curve))
     }
 
@@ -115,6 +124,15 @@ mod tests {
         assert_eq!(curves(TABLE.as_bytes()).unwrap(), whole);
         let cut = curves(TABLE.trim_end_matches("e-3\n").as_bytes());
         assert_eq!(cut.unwrap(), [[[0.0, 2.0]], [[0.0, 4.0]]]);
+    }
+
+    #[test]
+    fn the_table_of_a_completed_run_may_have_been_saved_again() {
+        let mut curves = [Envelope::new(10)];
+        let table = "\u{feff}\"Time\",a\r\n\"0\",1\r\n,\r\n2,3";
+        read_table(table.as_bytes(), true, [1, 0], &mut curves).unwrap();
+        assert!(read_table(&[][..], true, [1, 0], &mut curves).is_err());
+        assert_eq!(curves.map(Envelope::into_curve), [[[0.0, 1.0], [2.0, 3.0]]]);
     }
 
     #[test]

@@ -5,7 +5,7 @@ import { figure, stepped, ticks, timeUnit } from "./numbers.js";
 
 /** @typedef {{name: string, curve: Curve, colour: string, dashed?: boolean}} Line */
 
-const BOX = { width: 400, height: 220, left: 58, right: 386, top: 10, bottom: 182 };
+const BOX = { width: 400, height: 220, left: 66, right: 386, top: 10, bottom: 182 };
 
 /** For each chart, what moves its mark of the map's time. @type {((time: number) => void)[]} */
 const timeMarks = [];

@@ -42,7 +42,7 @@ function showHeading({ summary, setting, curves, map }) {
 /** @param {Data} data */
 function showFacts({ summary, setting, notes }) {
   const facts = [
-    ["Mesh", `${figure(summary.nodes)} nodes, ${figure(summary.elements)} elements`],
+    ["Nodes and elements", `${figure(summary.nodes)} and ${figure(summary.elements)}`],
     ["Coordinates", setting.epsg === null ? "metres, in no stated system" : `EPSG:${setting.epsg}`],
     ["Computed on", `${summary.backend}, ${summary.precision}: ${summary.adapter}`],
     ["Program", `Freshet ${summary.freshet}`],

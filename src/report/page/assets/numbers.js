@@ -44,7 +44,7 @@ export function ticks([low, high]) {
   return Array.from({ length: count }, (_, k) => {
     const value = (first + k) * step;
     if (value === 0) return [0, "0"];
-    if (size < 1e-4) return [value, value.toExponential(1)];
+    if (size < 1e-4) return [value, Number(value.toPrecision(6)).toExponential()];
     if (step >= 1e5) return [value, `${figure(value / 1e6, 6)}M`];
     return [value, stepped(value, step)];
   });
