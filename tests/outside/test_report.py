@@ -1,0 +1,165 @@
+"""The page of `freshet report` works in headless Chromium: the one on PATH, or CHROMIUM."""
+
+import json
+import os
+import shutil
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import Browser, Page, expect, sync_playwright
+
+from runs import COLUMNS, EAST, NORTH, ROWS, TIMES, Run, dam_break
+
+TITLE = "</title></script><script>window.injected = 1</script>"
+GAUGE = '<img src=x onerror="window.injected = 1">'
+SECTION = "<!--<script> & =1+1, é"
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def flood(freshet: Path, tmp_path_factory: pytest.TempPathFactory) -> Run:
+    gauges = [
+        {"name": GAUGE, "x": EAST + 0.4, "y": NORTH + 0.4, "observed": 100.5},
+        {"name": "mill", "x": EAST + 2, "y": NORTH + 1, "observed": [[0, 100.3], [0.5, 100.45]]},
+    ]
+    sections = [{"name": SECTION, "line": [[EAST + 1.8, NORTH], [EAST + 1.8, NORTH + 2.4]]}]
+    work = tmp_path_factory.mktemp("flood")
+    return dam_break(freshet, work, "f32", title=TITLE, gauges=gauges, sections=sections)
+
+
+@pytest.fixture(scope="module")
+def browser() -> Iterator[Browser]:
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    assert path, "install chromium, or set CHROMIUM to its path"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def page(browser: Browser) -> Iterator[Page]:
+    """A tab that fails its test on any message in the console, or any request but the page's."""
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    problems: list[str] = []
+    requests: list[str] = []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(error.message))
+    page.on("request", lambda request: requests.append(request.url))
+    expect.set_options(timeout=30_000)
+    yield page
+    assert problems == []
+    assert requests == [page.url]
+    page.close()
+
+
+def open_report(page: Page, freshet: Path, folder: Path) -> None:
+    subprocess.run([freshet, "report", folder], check=True, timeout=300)
+    page.goto((folder / "report.html").as_uri())
+
+
+def drawn(page: Page) -> str:
+    """The map's picture, once it is up to date."""
+    expect(page.locator("#map")).to_have_attribute("aria-busy", "false")
+    return str(page.locator("#map").evaluate("canvas => canvas.toDataURL()"))
+
+
+def readout(page: Page) -> dict[str, str]:
+    """What the map reads at its centre."""
+    drawn(page)
+    page.locator("#map").hover()
+    terms, values = (page.locator(f"#readout {tag}").all_inner_texts() for tag in ("dt", "dd"))
+    return dict(zip(terms, values, strict=True))
+
+
+def test_the_slider_and_the_player_move_the_flood(page: Page, freshet: Path, flood: Run) -> None:
+    open_report(page, freshet, flood.folder)
+    pictures = []
+    for frame, time in enumerate(TIMES):
+        page.locator("#slider").fill(str(frame))
+        pictures.append(drawn(page))
+        expect(page.locator("#clock")).to_have_text(f"{time:g} s")
+    assert len(set(pictures)) == len(TIMES)
+    page.locator("#slider").fill("0")
+    assert readout(page)["Depth"] == "dry"
+    page.locator("#play").click()
+    expect(page.locator("#clock")).to_have_text(f"{TIMES[-1]} s")
+    expect(page.locator("#play")).to_have_text("Play")
+    assert drawn(page) == pictures[-1]
+
+
+def test_each_layer_reads_what_the_run_found(page: Page, freshet: Path, flood: Run) -> None:
+    open_report(page, freshet, flood.folder)
+    whole = drawn(page)
+    page.locator("#map").press("ArrowLeft")
+    assert drawn(page) != whole
+    page.locator("#zoom-fit").click()
+    page.locator("#zoom-in").click()
+    assert drawn(page) != whole
+
+    node = ROWS // 2 * (COLUMNS + 1) + COLUMNS // 2
+    place = readout(page)
+    assert [float(place[axis]) for axis in "xy"] == pytest.approx(flood.points[node], abs=0.02)
+    layers = {
+        "Depth": "depth",
+        "Level": "level",
+        "Greatest depth": "max_depth",
+        "Highest level": "max_level",
+        "Bed": "bed",
+    }
+    for layer, field in layers.items():
+        page.get_by_label(layer, exact=True).click()
+        value = float(readout(page)[layer].split()[0])
+        assert value == pytest.approx(flood.fields[field][node], abs=0.003)
+    for layer in ["Speed", "Greatest speed", "Greatest depth × speed", "Arrival time"]:
+        page.get_by_label(layer, exact=True).click()
+        assert 0 <= float(readout(page)[layer].split()[0]) <= flood.summary["max_speed"]
+        expect(page.locator("#legend-title")).to_contain_text(layer)
+
+
+def test_names_stay_text_beside_the_observations(page: Page, freshet: Path, flood: Run) -> None:
+    open_report(page, freshet, flood.folder)
+    drawn(page)
+    assert page.title() == page.locator("h1").inner_text() == TITLE
+    assert page.locator("#gauges figcaption").all_inner_texts() == [GAUGE, "mill"]
+    assert page.locator("#sections figcaption").all_inner_texts() == [SECTION]
+    name, *figures = page.locator("#gauges tbody tr").first.locator("td").all_inner_texts()
+    assert name == GAUGE
+    assert [float(text) for text in figures[:3]] == pytest.approx([100.6, 100.5, 0.1], abs=0.01)
+    assert page.locator("#gauges polyline").count() == 4
+    assert page.locator("img").count() == 0
+    assert page.evaluate("'injected' in window") is False
+    expect(page.locator("#alert")).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "alert"),
+    [
+        ({"status": "failed", "cause": GAUGE}, "failed", GAUGE),
+        ({"status": "running", "gauges": [], "sections": []}, "unfinished", "killed"),
+    ],
+)
+def test_a_run_that_stopped_says_so(
+    page: Page,
+    freshet: Path,
+    flood: Run,
+    tmp_path: Path,
+    change: dict[str, object],
+    status: str,
+    alert: str,
+) -> None:
+    folder = shutil.copytree(flood.folder, tmp_path / "stopped")
+    (folder / "summary.json").write_text(json.dumps(flood.summary | change))
+    for name in ["results.nc", "gauges.csv", "balance.csv"]:
+        os.truncate(folder / name, 100)
+    open_report(page, freshet, folder)
+    expect(page.locator("#status")).to_have_text(status)
+    expect(page.locator("#alert")).to_contain_text(alert)
+    expect(page.locator("#notes")).to_contain_text("no map")
