@@ -169,16 +169,6 @@ impl<'a> Entry<'a> {
         self.items()?.iter().map(point).collect()
     }
 
-    /// Two or more points, none the same as the one before.
-    pub fn polyline(&self) -> Result<Vec<Point>> {
-        let mut line = self.points()?;
-        line.dedup();
-        if line.len() < 2 {
-            return Err(self.error("a polyline needs at least two points"));
-        }
-        Ok(line)
-    }
-
     /// An object with any keys.
     pub fn open_section(&self) -> Result<Section<'a>> {
         let Value::Object(members) = self.value() else {

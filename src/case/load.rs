@@ -9,6 +9,7 @@ use super::names::Names;
 use super::range::Range;
 use super::series::SeriesReader;
 use super::spelling::number;
+use super::terrain::{Lattice, Terrain};
 use super::{Crs, Exact, Method, Observed, Output, Problem};
 use super::{
     boundaries, friction, gauges, initial, json, output, overrides, scheme, sections, sources,
@@ -48,6 +49,8 @@ pub struct Case {
     pub problem: Problem,
     pub output: Output,
     pub crs: Option<Crs>,
+    /// The cells of the raster that the bed comes from.
+    pub lattice: Option<Lattice>,
     pub exact: Option<Exact>,
     /// What was measured at each of the problem's gauges.
     pub observations: Vec<Option<Observed>>,
@@ -84,15 +87,15 @@ impl Case {
         let gravity = case.number("gravity", Range::positive(1e4))?.unwrap_or(9.81);
         let scope = scope(case.get("define"), gravity)?;
         let scheme = scheme::read(case.get("scheme"))?;
-        let crs = case.get("crs").map(Crs::read).transpose()?;
+        let terrain = Terrain::new(case.get("crs"))?;
         let (output, wet_depth) = output::read(case.get("output"), end - start)?;
         let exact = case.get("exact").map(|entry| Exact::read(entry, &scope));
         let exact = exact.transpose()?;
 
         let mut notices = Vec::new();
-        let domain = Domain::read(mesh, &mut notices)?;
-        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope)?;
-        let fields = Fields::new(&domain, &scope, &bed, start);
+        let domain = Domain::read(mesh, case.get("bed"), &terrain)?;
+        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope, &terrain)?;
+        let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
         let initial = initial::read(case.get("initial"), &fields)?;
         let friction = friction::read(case.get("friction"), &fields)?;
         let mut series =
@@ -117,6 +120,7 @@ impl Case {
         if let Some((exact, entry)) = exact.as_ref().zip(case.get("exact")) {
             exact.check(entry, &fields, [start, end])?;
         }
+        notices.extend(domain.walled_up(mesh, &boundaries));
         let problem = Problem {
             mesh: domain.mesh,
             gravity,
@@ -133,7 +137,9 @@ impl Case {
             sections,
             wet_depth,
         };
-        Ok(Self { title, problem, output, crs, exact, observations, notices })
+        let lattice = terrain.lattice(case.get("bed"))?;
+        let crs = terrain.finish(&mut notices);
+        Ok(Self { title, problem, output, crs, lattice, exact, observations, notices })
     }
 }
 

@@ -5,7 +5,9 @@
 
 mod boundaries;
 mod calendar;
+mod cover;
 mod crs;
+mod data_outline;
 mod domain;
 mod entry;
 mod exact;
@@ -16,8 +18,11 @@ mod friction;
 mod gauges;
 mod initial;
 mod json;
+mod layer;
 mod load;
+mod materials;
 mod names;
+mod outline;
 mod output;
 mod overrides;
 mod polygon;
@@ -32,11 +37,13 @@ mod series;
 mod settings;
 mod sources;
 mod spelling;
+mod terrain;
 #[cfg(test)]
 mod tests;
 
 pub use crs::Crs;
 pub use exact::Exact;
+pub use footprint::nodal_areas;
 pub use gauges::Observed;
 pub use load::Case;
 pub use output::{Format, Output};
@@ -44,3 +51,5 @@ pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, S
 pub use schema::schema;
 pub use series::Series;
 pub use settings::{FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper};
+pub use sources::MM_PER_HOUR;
+pub use terrain::Lattice;

@@ -6,6 +6,8 @@ mod depth_scale;
 mod layout;
 pub mod page;
 mod raster;
+mod raster_maps;
 mod relief;
 
 pub use depth_map::DepthMap;
+pub use raster_maps::RasterMaps;

@@ -55,7 +55,7 @@ impl Setting {
         let section = |s: &Section| SectionSite { name: s.name.clone(), line: s.line.clone() };
         Self {
             title: case.title.clone(),
-            epsg: case.crs.as_ref().map(|crs| crs.epsg),
+            epsg: case.crs.as_ref().and_then(|crs| crs.epsg()),
             start: problem.start,
             end: problem.end,
             wet_depth: problem.wet_depth,

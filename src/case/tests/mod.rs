@@ -1,8 +1,11 @@
 //! Whole cases, from text to problem.
 
 mod examples;
+mod ground;
+mod meshes;
 mod refusals;
 mod resolution;
+mod schema;
 mod water;
 
 use super::Case;

@@ -68,6 +68,15 @@ fn a_concave_polygon_is_clipped_to_the_mesh() {
 }
 
 #[test]
+fn a_hole_in_a_polygon_takes_no_water() {
+    let yard = r#"{"type": "Polygon", "crs": null, "coordinates": [
+        [[0,0],[4,0],[4,2],[0,2],[0,0]], [[2.5,0.5],[3.5,0.5],[3.5,1.5],[2.5,1.5],[2.5,0.5]]]}"#;
+    let key = r#"inflows.0={"polygon": "yard.geojson", "discharge": 2}"#;
+    let problem = with_tables(&[("yard.geojson", yard)], &[key]).unwrap().problem;
+    assert_centred(&problem, [0.0; 2], [13.0 / 7.0, 1.0]);
+}
+
+#[test]
 fn a_section_integrates_linear_fields_exactly() {
     // With each line, the integrals of 1, x, n_x, n_y and y n_x over its part in the mesh.
     let root = 5_f64.sqrt();
