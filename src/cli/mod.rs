@@ -10,6 +10,7 @@ mod info;
 mod init;
 mod print;
 mod progress;
+mod report;
 mod run;
 mod schema;
 
@@ -30,6 +31,8 @@ enum Command {
     Init(init::InitArgs),
     /// Run a case and write its results
     Run(run::RunArgs),
+    /// Make a web page of a run's results
+    Report(report::ReportArgs),
     /// Try a case short of running it: inputs, mesh quality, memory and time step
     Check(check::CheckArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
@@ -51,6 +54,7 @@ pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Init(args) => init::execute(args),
         Command::Run(args) => run::execute(args),
+        Command::Report(args) => report::execute(args),
         Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Bench(args) => bench::execute(args),

@@ -13,6 +13,7 @@ mod quadrature;
 pub mod rectangle;
 mod refine;
 mod relax;
+mod rings;
 mod scatter;
 #[cfg(test)]
 mod tests;
