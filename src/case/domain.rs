@@ -91,8 +91,8 @@ impl Domain {
         let names: Vec<_> = left.map(|(name, _)| spelling::quote(name)).collect();
         (!names.is_empty()).then(|| {
             format!(
-                "{}: no water will cross {}, though the mesh is open there: edges that \
-                 \"boundaries\" leaves out are walls. Add an entry with the tag as its \"on\"",
+                "{}: the case imposes nothing on {}, so there are walls where the file is open; \
+                 add an entry to \"boundaries\" with the tag as its \"on\"",
                 mesh.place(),
                 spelling::list(names.iter().map(String::as_str))
             )

@@ -125,7 +125,7 @@ fn complaints(departures: Departures) -> impl Iterator<Item = String> {
         let others = match places.len().checked_sub(1)? {
             0 => String::new(),
             1 => " and one more place".into(),
-more => format!(" and {more} more places"),
+            more => format!(" and {more} more places"),
         };
         Some(format!("{what} at {}{others}; if that matters, {remedy}", point(places[0])))
     })

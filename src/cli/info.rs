@@ -28,11 +28,12 @@ pub fn execute(args: InfoArgs) -> Result<()> {
     for (key, value) in facts.as_object().into_iter().flatten() {
         let text = match value {
             Value::Array(items) if items.iter().all(Value::is_object) => {
-                items.iter().map(plain).collect::<Vec<_>>().join(&format!("\n{:16}", ""))
+                items.iter().map(plain).collect::<Vec<_>>().join("\n")
             }
             _ => plain(value),
         };
         if !text.is_empty() {
+            let text = text.replace('\n', &format!("\n{:16}", ""));
             print::line(format_args!("{:16}{text}", key.replace('_', " ")))?;
         }
     }

@@ -46,6 +46,11 @@ fn sections(mut file: Cursor) -> Result<MeshFile> {
         match (name, version) {
             (b"MeshFormat", None) => version = Some(format(&mut file)?),
             (b"NOD", None) => return Err(unread_version(&file, "1")),
+            (b"ParametricNodes", _) => {
+                return Err(
+                    file.error("parametric nodes are read only in version 4.1; save as that")
+                );
+            }
             (b"PhysicalNames", _) => names(&mut file, &mut model)?,
             (b"Entities", Some(4)) => entities(&mut file, false, &mut groups)?,
             (b"PartitionedEntities", Some(4)) => entities(&mut file, true, &mut groups)?,

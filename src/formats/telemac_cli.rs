@@ -45,7 +45,10 @@ pub fn read_liquid(path: &Path, mesh: &Mesh) -> Result<Vec<Liquid>> {
 
 fn parse(text: &str) -> Result<Vec<BoundaryNode>> {
     let (mut rows, mut nodes) = (Rows::new(text, 0), Vec::new());
-    while nodes.is_empty() || !rows.is_finished() {
+    if rows.is_finished() {
+        return Err(Error::Input("the file is empty; copy or export it again".into()));
+    }
+    while !rows.is_finished() {
         rows.advance("a boundary node's conditions and numbers", 13)?;
         let codes = [rows.whole(0)?, rows.whole(1)?, rows.whole(2)?];
         let node = rows.whole(11)?.checked_sub(1).and_then(|node| u32::try_from(node).ok());

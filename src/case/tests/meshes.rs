@@ -35,7 +35,7 @@ fn shapes_come_inline_and_from_files() {
     let case = load(keys, &[("site.csv", "x,y\n0,0\n20,0\n20,10\n0,10\n"), ("bank.geojson", bank)]);
     let case = case.unwrap();
     assert!(case.problem.mesh.points().contains(&[12.1, 7.7]));
-assert!(case.problem.mesh.points().contains(&[14.0, 3.0]));
+    assert!(case.problem.mesh.points().contains(&[14.0, 3.0]));
     assert!(case.problem.mesh.locate(&[[3.5, 3.5]])[0].is_none());
     assert!(
         has_notice(&case, "left out at (15, 8)") && has_notice(&case, "0.polygon: has no effect")

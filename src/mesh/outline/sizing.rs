@@ -29,12 +29,13 @@ impl Sizing {
     /// Refuses a plan whose mesh would be past the limits. Its outline spans `extent`.
     pub fn new(plan: &Plan, extent: Point) -> Result<Self> {
         let nodes = |rings: &Rings, size: f64| {
-let rings: Rings = rings.iter().map(|ring| clipped(ring, true, extent, 0.0)).collect();
-let mut areas = rings.iter().map(|ring| ring_area(ring).abs());
-let area = areas.next().unwrap_or(0.0) - areas.sum::<f64>();
-let perimeter: f64 = rings.iter().flat_map(|r| sides(r)).map(|[a, b]| distance(a, b)).sum();
-let grading = perimeter * (1.0 / size - 1.0 / plan.size) / GROWTH;
-(area / (size * size) + grading) / NODE_AREA
+            let rings: Rings = rings.iter().map(|ring| clipped(ring, true, extent, 0.0)).collect();
+            let mut areas = rings.iter().map(|ring| ring_area(ring).abs());
+            let area = areas.next().unwrap_or(0.0) - areas.sum::<f64>();
+            let perimeter: f64 =
+                rings.iter().flat_map(|r| sides(r)).map(|[a, b]| distance(a, b)).sum();
+            let grading = perimeter * (1.0 / size - 1.0 / plan.size) / GROWTH;
+            (area / (size * size) + grading) / NODE_AREA
         };
         let finer = || plan.regions.iter().filter(|(_, size)| *size < plan.size);
         let coarse = plan.outline.iter().map(|rings| nodes(rings, plan.size));
