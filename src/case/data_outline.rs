@@ -21,6 +21,7 @@ pub fn outline(raster: &Raster, size: f64) -> Option<Vec<Point>> {
 }
 
 /// Blocks of cells that are in or out, in rows from the south, in a frame of blocks that are out.
+#[derive(Clone)]
 struct Blocks {
     width: usize,
     inside: Vec<bool>,
@@ -57,20 +58,20 @@ impl Blocks {
         count
     }
 
-    fn copy(&self) -> Self {
-        Self { width: self.width, inside: self.inside.clone() }
-    }
-
     /// With its holes filled, so that its edge is one ring that never touches itself.
     fn largest_piece(mut self) -> Option<Self> {
-        let mut rest = self.copy();
-        let pieces =
-            (0..self.inside.len()).filter_map(|k| rest.inside[k].then(|| (rest.flip(k), k)));
-        let (_, start) = pieces.max()?;
-        let mut others = self.copy();
+        let mut rest = self.clone();
+        let mut largest = None;
+        for block in 0..self.inside.len() {
+            if rest.inside[block] {
+                largest = largest.max(Some((rest.flip(block), block)));
+            }
+        }
+        let (_, start) = largest?;
+        let mut others = self.clone();
         others.flip(start);
         self.inside.iter_mut().zip(others.inside).for_each(|(own, other)| *own &= !other);
-        let mut but_holes = self.copy();
+        let mut but_holes = self.clone();
         but_holes.flip(0);
         self.inside.iter_mut().zip(but_holes.inside).for_each(|(own, no_hole)| *own |= !no_hole);
         Some(self)
