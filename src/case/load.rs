@@ -1,20 +1,25 @@
 //! From a case file to a [`Case`].
 
+use super::calendar::Calendar;
 use super::domain::Domain;
 use super::entry::{Entry, Section};
 use super::expression::Scope;
 use super::field::Fields;
+use super::names::Names;
 use super::range::Range;
 use super::series::SeriesReader;
 use super::spelling::number;
-use super::{Crs, Exact, Output, Problem};
-use super::{boundaries, friction, gauges, initial, json, output, overrides, scheme};
+use super::terrain::{Lattice, Terrain};
+use super::{Crs, Exact, Method, Observed, Output, Problem};
+use super::{
+    boundaries, friction, gauges, initial, json, output, overrides, scheme, sections, sources,
+};
 use crate::Result;
 use crate::formats::text::read_text;
 use std::path::Path;
 
 const VERSION: usize = 1;
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 20] = [
     "$schema",
     "version",
     "title",
@@ -26,9 +31,13 @@ const KEYS: [&str; 16] = [
     "initial",
     "friction",
     "boundaries",
+    "rain",
+    "inflows",
+    "infiltration",
     "time",
     "scheme",
     "gauges",
+    "sections",
     "output",
     "exact",
 ];
@@ -36,10 +45,15 @@ const KEYS: [&str; 16] = [
 /// A case file, checked and resolved.
 #[derive(Debug, Clone)]
 pub struct Case {
+    pub title: Option<String>,
     pub problem: Problem,
     pub output: Output,
     pub crs: Option<Crs>,
+    /// The cells of the raster that the bed comes from.
+    pub lattice: Option<Lattice>,
     pub exact: Option<Exact>,
+    /// What was measured at each of the problem's gauges.
+    pub observations: Vec<Option<Observed>>,
     /// What the user should hear of, though it does not stop a run.
     pub notices: Vec<String>,
 }
@@ -65,30 +79,48 @@ impl Case {
 
     fn resolve(case: &Section) -> Result<Self> {
         // What needs no mesh comes first, so that a slip there is reported at once.
-        case.get("title").map(Entry::text).transpose()?;
+        let title = case.get("title").map(Entry::text).transpose()?.map(String::from);
         let mesh = case.require("mesh")?;
-        let [start, end] = period(case.require("time")?)?;
+        let time = case.require("time")?.section(&["start", "end", "origin"])?;
+        let [start, end] = period(&time)?;
+        let calendar = Calendar::read(time.get("origin"))?;
         let gravity = case.number("gravity", Range::positive(1e4))?.unwrap_or(9.81);
         let scope = scope(case.get("define"), gravity)?;
         let scheme = scheme::read(case.get("scheme"))?;
-        let crs = case.get("crs").map(Crs::read).transpose()?;
+        let terrain = Terrain::new(case.get("crs"))?;
         let (output, wet_depth) = output::read(case.get("output"), end - start)?;
         let exact = case.get("exact").map(|entry| Exact::read(entry, &scope));
         let exact = exact.transpose()?;
 
         let mut notices = Vec::new();
-        let domain = Domain::read(mesh, &mut notices)?;
-        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope)?;
-        let fields = Fields::new(&domain, &scope, &bed, start);
+        let domain = Domain::read(mesh, case.get("bed"), &terrain)?;
+        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope, &terrain)?;
+        let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
         let initial = initial::read(case.get("initial"), &fields)?;
         let friction = friction::read(case.get("friction"), &fields)?;
         let mut series =
-            SeriesReader { scope: &scope, period: [start, end], notices: &mut notices };
-        let boundaries = boundaries::read(case.get("boundaries"), &fields, &mut series)?;
-        let gauges = gauges::read(case.get("gauges"), &domain.mesh)?;
+            SeriesReader { scope: &scope, period: [start, end], calendar, notices: &mut notices };
+        let mut names = Names::of("boundary or source");
+        let boundaries =
+            boundaries::read(case.get("boundaries"), &fields, &friction, &mut series, &mut names)?;
+        let rain = sources::rain(case.get("rain"), &fields, &mut series, &mut names)?;
+        let inflows = sources::inflows(case.get("inflows"), &domain.mesh, &mut series, &mut names)?;
+        let infiltration = sources::infiltration(case.get("infiltration"), &fields, &mut names)?;
+        let (gauges, observations) = gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
+        let sections = sections::read(case.get("sections"), &domain.mesh)?;
+        if rain.is_some()
+            && matches!(scheme.name, Method::Alpha | Method::Gms | Method::Hydrostatic)
+        {
+            notices.push(format!(
+                "{}: with this scheme, rain runs off slopes in a sheet that is too shallow; use \"ev\"",
+                case.require("scheme")?.place()
+            ));
+        }
+        let sources = rain.into_iter().chain(inflows).collect();
         if let Some((exact, entry)) = exact.as_ref().zip(case.get("exact")) {
             exact.check(entry, &fields, [start, end])?;
         }
+        notices.extend(domain.walled_up(mesh, &boundaries));
         let problem = Problem {
             mesh: domain.mesh,
             gravity,
@@ -96,13 +128,18 @@ impl Case {
             initial,
             friction,
             boundaries,
+            sources,
+            infiltration,
             start,
             end,
             scheme,
             gauges,
+            sections,
             wet_depth,
         };
-        Ok(Self { problem, output, crs, exact, notices })
+        let lattice = terrain.lattice(case.get("bed"))?;
+        let crs = terrain.finish(&mut notices);
+        Ok(Self { title, problem, output, crs, lattice, exact, observations, notices })
     }
 }
 
@@ -119,8 +156,7 @@ fn check_version(case: &Section) -> Result<()> {
     }
 }
 
-fn period(entry: &Entry) -> Result<[f64; 2]> {
-    let time = entry.section(&["start", "end"])?;
+fn period(time: &Section) -> Result<[f64; 2]> {
     let start = time.number("start", Range::TIME)?.unwrap_or(0.0);
     let entry = time.require("end")?;
     let end = entry.number(Range::TIME)?;

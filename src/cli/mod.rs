@@ -2,12 +2,18 @@
 
 mod args;
 mod bench;
+mod check;
 mod compare;
+mod completions;
 mod devices;
+mod info;
+mod init;
 mod print;
 mod progress;
+mod report;
 mod run;
 mod verify;
+mod schema;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -22,26 +28,44 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a working case to edit, from a terrain model
+    Init(init::InitArgs),
     /// Run a case and write its results
     Run(run::RunArgs),
+    /// Make a web page of a run's results
+    Report(report::ReportArgs),
+    /// Try a case short of running it: inputs, mesh quality, memory and time step
+    Check(check::CheckArgs),
     /// Check a GPU against the CPU on a case, pass by pass and at the end
     Compare(compare::CompareArgs),
     /// Run the papers' experiments, and print our errors and rates beside theirs
     Verify(verify::VerifyArgs),
     /// Measure throughput, by back end and by pass
     Bench(bench::BenchArgs),
+    /// Show what a mesh, a .cli file or a raster holds
+    Info(info::InfoArgs),
     /// List the processor and the graphics adapters
     Devices(devices::DevicesArgs),
+    /// Print the JSON Schema of a case file, for editors
+    Schema,
+    /// Print a script that completes these commands in a shell
+    Completions(completions::CompletionsArgs),
 }
 
 /// Does what the process's arguments ask.
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Init(args) => init::execute(args),
         Command::Run(args) => run::execute(args),
+        Command::Report(args) => report::execute(args),
+        Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Bench(args) => bench::execute(args),
         Command::Verify(args) => verify::execute(args),
+        Command::Info(args) => info::execute(args),
         Command::Devices(args) => devices::execute(args),
+        Command::Schema => schema::execute(),
+        Command::Completions(args) => completions::execute(args),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -7,11 +7,13 @@ mod hilbert;
 mod limits;
 mod locate;
 mod orient;
+pub mod outline;
 mod overlap;
 mod quadrature;
 pub mod rectangle;
 mod refine;
 mod relax;
+mod rings;
 mod scatter;
 #[cfg(test)]
 mod tests;

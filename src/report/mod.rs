@@ -1,10 +1,13 @@
-//! Pictures of a run's results.
+//! Pictures and a web page of a run's results.
 
 mod canvas;
 mod depth_map;
 mod depth_scale;
 mod layout;
+pub mod page;
 mod raster;
+mod raster_maps;
 mod relief;
 
 pub use depth_map::DepthMap;
+pub use raster_maps::RasterMaps;
