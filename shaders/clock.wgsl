@@ -29,65 +29,101 @@ fn main(@builtin(local_invocation_index) local: u32) {
     }
 }
 
+// The range of its knots, with times counted from the two parts of `origin`.
+struct Series {
+    first: u32,
+    end: u32,
+    origin: vec2<real>,
+}
+
 fn force(number: u32, tau: real) {
     let opening = openings[number];
-    let first = vec2(opening.first, opening.second);
-    let flowing = opening.kind == UNIT_DISCHARGE || opening.kind == TOTAL_DISCHARGE;
-    let mean = series_mean(first, tau * params.span);
+    let now = vec2(clock.now_high, clock.now_low);
+    let first = Series(opening.first, opening.second, now);
+    var mean = series_mean(first, tau * params.span);
+    if opening.kind == TOTAL_DISCHARGE {
+        spread(opening, abs(mean));
+    } else if opening.kind == RATING {
+        mean = -rated(opening, Series(opening.first, opening.second, vec2<real>()));
+        spread(opening, 0.0);
+    }
     let count = 2u * stages[0].count;
     for (var n = 0u; n < count; n++) {
         let time = select(stages[n / 2u].end_time, stages[n / 2u].euler_time, n % 2u == 0u) * tau;
         rim.forcing[number * count + n] = Forcing(
-            select(series_at(first, time), mean, flowing),
-            series_at(vec2(opening.second, opening.third), time),
-            series_at(vec2(opening.third, opening.end), time),
+            select(series_at(first, time), mean, is_discharge(opening.kind)),
+            series_at(Series(opening.second, opening.third, now), time),
+            series_at(Series(opening.third, opening.end, now), time),
         );
     }
-    if opening.kind == TOTAL_DISCHARGE {
-        spread(opening, abs(mean));
-    }
 }
 
-// A series is the range of its knots. Times are counted from the start of the step.
-fn knot_time(knot: Knot) -> real {
-    return (knot.time_high - clock.now_high) + (knot.time_low - clock.now_low);
+fn knot_time(series: Series, knot: Knot) -> real {
+    return (knot.time_high - series.origin.x) + (knot.time_low - series.origin.y);
 }
 
-fn knot_after(series: vec2<u32>, time: real) -> u32 {
-    var range = series;
+fn knot_after(series: Series, time: real) -> u32 {
+    var range = vec2(series.first, series.end);
     while range.x < range.y {
         let middle = range.x + (range.y - range.x) / 2u;
-        range = select(vec2(range.x, middle), vec2(middle + 1u, range.y), knot_time(knots[middle]) <= time);
+        let passed = knot_time(series, knots[middle]) <= time;
+        range = select(vec2(range.x, middle), vec2(middle + 1u, range.y), passed);
     }
     return range.x;
 }
 
-fn value_before(series: vec2<u32>, next: u32, time: real) -> real {
-    let early = knots[max(next, series.x + 1u) - 1u];
-    if next == series.x || next >= series.y {
+fn value_before(series: Series, next: u32, time: real) -> real {
+    let early = knots[max(next, series.first + 1u) - 1u];
+    if next == series.first || next >= series.end {
         return early.value;
     }
     let late = knots[next];
-    let gap = (late.time_high - early.time_high) + (late.time_low - early.time_low);
-    return early.value + (late.value - early.value) * ((time - knot_time(early)) / max(gap, TINY));
+    let gap = max((late.time_high - early.time_high) + (late.time_low - early.time_low), TINY);
+    return early.value + (late.value - early.value) * ((time - knot_time(series, early)) / gap);
 }
 
-fn series_at(series: vec2<u32>, time: real) -> real {
+fn series_at(series: Series, time: real) -> real {
     return value_before(series, knot_after(series, time), time);
 }
 
-fn series_mean(series: vec2<u32>, span: real) -> real {
+fn series_mean(series: Series, span: real) -> real {
     var mean: real = 0.0;
     var early: real = 0.0;
     for (var next = knot_after(series, early); early < span; next++) {
         var late = span;
-        if next < series.y {
-            late = min(knot_time(knots[next]), span);
+        if next < series.end {
+            late = min(knot_time(series, knots[next]), span);
         }
         mean += (late - early) / span * value_before(series, next, 0.5 * (early + late));
         early = late;
     }
     return mean;
+}
+
+fn mean_level(opening: Opening) -> real {
+    var area: real = 0.0;
+    var moment: real = 0.0;
+    for (var n = opening.first_port; n != NONE; n = rim.ports[n].next) {
+        let depth = state[rim.ports[n].row].x;
+        area += rim.ports[n].length * depth;
+        moment += rim.ports[n].length * (depth * (depth + rim.ports[n].bed));
+    }
+    return max(moment / max(area, TINY), params.dry);
+}
+
+fn rated(opening: Opening, curve: Series) -> real {
+    let level = mean_level(opening);
+    let on_curve = series_at(curve, level);
+    let step = (1.0 / 128.0) * level;
+    let gain = (series_at(curve, level + step) - on_curve) / step;
+    var present: real = 0.0;
+    var admittance: real = 0.0;
+    for (var n = opening.first_port; n != NONE; n = rim.ports[n].next) {
+        let water = from_record(state[rim.ports[n].row]);
+        present += water.h * inner(water.velocity, vec2(rim.ports[n].normal_x, rim.ports[n].normal_y));
+        admittance += rim.ports[n].length * water.c;
+    }
+    return max(on_curve + (present - on_curve) * (gain / max(gain + admittance, TINY)), 0.0);
 }
 
 // The critical discharge of an opening at a level.
@@ -106,14 +142,7 @@ fn conveyance(port: u32, level: real) -> real {
 }
 
 fn spread(opening: Opening, total: real) {
-    var area: real = 0.0;
-    var moment: real = 0.0;
-    for (var n = opening.first_port; n != NONE; n = rim.ports[n].next) {
-        let depth = state[rim.ports[n].row].x;
-        area += rim.ports[n].length * depth;
-        moment += rim.ports[n].length * (depth * (depth + rim.ports[n].bed));
-    }
-    var level = max(moment / max(area, TINY), params.dry);
+    var level = mean_level(opening);
     if capacity(opening, level) < total {
         let unit = total / opening.sill_length;
         var low = level;
@@ -132,6 +161,6 @@ fn spread(opening: Opening, total: real) {
         whole += rim.ports[n].length * conveyance(n, level);
     }
     for (var n = opening.first_port; n != NONE; n = rim.ports[n].next) {
-        rim.ports[n].share = conveyance(n, level) / whole;
+        rim.ports[n].share = conveyance(n, level) / max(whole, TINY);
     }
 }

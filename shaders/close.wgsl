@@ -4,8 +4,9 @@
 @group(0) @binding(2) var<storage, read_write> clock: Clock;
 @group(0) @binding(3) var<storage, read> taps: array<Tap>;
 @group(0) @binding(4) var<storage, read> state: array<vec4<real>>;
-// A ring of the last LOGGED steps: for each, its time and then the gauges.
+// A ring of the last LOGGED steps: for each, its time and then the gauges and sections.
 @group(0) @binding(5) var<storage, read_write> journal: array<vec4<real>>;
+@group(0) @binding(6) var<storage, read> probes: array<u32>;
 
 @compute @workgroup_size(SMALL_GROUP)
 fn main(@builtin(local_invocation_index) local: u32) {
@@ -17,12 +18,12 @@ fn main(@builtin(local_invocation_index) local: u32) {
     }
     if fault.y == 0u {
         let now = after_step(next);
-        let entry = (next.steps % LOGGED) * (GAUGES + 1u);
+        let entry = (next.steps % LOGGED) * (PROBES + 1u);
         if local == 0u {
             journal[entry] = vec4(now, 0.0, 0.0);
         }
-        for (var gauge = local; gauge < GAUGES; gauge += SMALL_GROUP) {
-            journal[entry + 1u + gauge] = vec4(reading(gauge), 0.0);
+        for (var probe = local; probe < PROBES; probe += SMALL_GROUP) {
+            journal[entry + 1u + probe] = vec4(reading(probe), 0.0);
         }
         next.now_high = now.x;
         next.now_low = now.y;
@@ -43,12 +44,12 @@ fn main(@builtin(local_invocation_index) local: u32) {
     }
 }
 
-fn reading(gauge: u32) -> vec3<real> {
+fn reading(probe: u32) -> vec3<real> {
     var sum = vec3<real>();
-    for (var n = 4u * gauge; n < 4u * gauge + 4u; n++) {
-        let water = state[taps[n].row];
-        let part = taps[n].weight * water.x;
-        sum += vec3(part, part * water.yz);
+    for (var n = probes[probe]; n < probes[probe + 1u]; n++) {
+        let tap = taps[n];
+        let water = state[tap.row];
+        sum += vec3(tap.depth * water.x, vec2(tap.qx, tap.qy) * water.x * water.yz);
     }
     return sum;
 }

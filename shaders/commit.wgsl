@@ -21,6 +21,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         own[place(row, CARRY, 0u)] = start.w;
         return;
     }
+    if HAS_SOIL {
+        infiltrate(row);
+    }
     let water = from_record(state[row.index]);
     put_four_planes(row, START, vec4(water.h, water.velocity, plane(row, CARRY, 0u)));
 
@@ -33,6 +36,25 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         min(before.w, water.h),
     );
     put_four_planes(row, EXTREMES, extremes);
+    if wet {
+        let strongest = max(plane(row, EXTREMES, 4u), water.h * water.h * speed_squared(water));
+        own[place(row, EXTREMES, 4u)] = strongest;
+    }
+}
+
+fn infiltrate(row: Row) {
+    let water = from_record(state[row.index]);
+    let carry = plane(row, CARRY, 0u);
+    let absorbed = plane(row, SUPPLY, 1u);
+    let thirst = select(real(0.0), max(soil_capacity(row, 0.5) - absorbed, 0.0), water.h > params.dry);
+    let drained = thirst > 0.0 && water.h - thirst <= params.dry;
+    let taken = select(thirst, water.h + carry, drained);
+    let left = select(vec4(accumulate(water.h, carry - thirst), water.velocity), vec4<real>(), drained);
+    state[row.index] = vec4(left.x, left.zw, celerity(left.x));
+    own[place(row, CARRY, 0u)] = left.y;
+    let soaked = accumulate(plane(row, SOAKED, 0u), (absorbed + taken) + plane(row, SOAKED, 1u));
+    own[place(row, SOAKED, 0u)] = soaked.x;
+    own[place(row, SOAKED, 1u)] = soaked.y;
 }
 
 fn settle(number: u32, kept: bool) {

@@ -42,10 +42,14 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let q = i.h * i.velocity;
     let scale = clock.tau / mass;
     let drag = clock.tau * plane(row, TERRAIN, 1u);
-    let low = vec3(
-        scale * sums.transport.x,
+    let moved = scale * sums.transport.x;
+    var low = vec3(
+        moved,
         scale * (sums.transport.yz - sums.pressure) - explicit_loss(drag, i) * q,
     );
+    if HAS_SOURCES {
+        low.x += clock.tau * plane(row, SUPPLY, 0u);
+    }
     let fastest = sqrt(sums.fastest_squared);
     put_four_planes(row, LOW, vec4(low, fastest));
 
@@ -56,8 +60,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
 
-    let may_lose = mass * max(low.x - max(sums.bar_low, -i.h), 0.0);
-    let may_gain = mass * max(sums.bar_high - low.x, 0.0);
+    let may_lose = mass * max(moved - max(sums.bar_low, -i.h), 0.0);
+    let may_gain = mass * max(sums.bar_high - moved, 0.0);
     let deep = depth > max(0.5 * (sums.deepest - sums.shallowest), params.dry);
     let floored = max(depth, params.dry);
     let inverse = 1.0 / max(sqrt(params.relax * sums.bar_energy * floored), 1e-12);

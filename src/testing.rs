@@ -71,7 +71,7 @@ pub const VARIANTS: &[&[&str]] = &[
     &["scheme.name=hydrostatic"],
 ];
 
-/// A small case with a moving shore, friction, gauges and every kind of boundary.
+/// A small case with a moving shore, friction, gauges, and every kind of boundary and source.
 pub const BUSY: &str = r#"{
     "mesh": {"rectangle": {"x": [0, 40], "y": [0, 20], "nodes": 700}},
     "bed": "x / 30 + 0.8 * sin(x / 3) * cos(y / 4)",
@@ -83,11 +83,20 @@ pub const BUSY: &str = r#"{
         {"on": "x > 40 - 1e-6 && y < 12", "type": "discharge", "total": [[0, 0], [1, 9], [3, 2]]},
         {"on": "y < 1e-6 && x > 25", "type": "natural"},
         {"on": "y < 1e-6 && x > 10", "type": "depth", "value": 0.5},
-        {"on": "y > 20 - 1e-6 && x > 20", "type": "level", "value": "1 + 0.3 * sin(t)"}
+        {"on": "y > 20 - 1e-6 && x > 20", "type": "level", "value": "1 + 0.3 * sin(t)"},
+        {"on": "y > 20 - 1e-6 && x > 10", "type": "wave", "value": [[0, 0.9], [3, 1.4]]},
+        {"on": "y > 20 - 1e-6", "type": "open"},
+        {"on": "x < 1e-6", "type": "rating", "curve": [[0, 0], [1, 2], [2, 9]]},
+        {"on": "y < 1e-6 && x > 3", "type": "normal_depth", "slope": 0.002}
     ],
+    "rain": {"mm_per_hour": [[0, 0], [2, 900]], "factor": "if(y < 15, x / 20, 0)"},
+    "inflows": [{"x": 33, "y": 5, "radius": 2, "discharge": 0.5}],
+    "infiltration": {"green_ampt": {"conductivity_mm_per_hour": "y", "suction": 0.1, "deficit": 0.3}},
+    "sections": [{"name": "s", "line": [[15, 2], [17, 18]]}],
     "gauges": [{"name": "a", "x": 10, "y": 5}, {"name": "b", "x": 30, "y": 12}],
     "time": {"end": 3}
 }"#;
+
 /// Some changed bytes, and perhaps a cut, for any sample of a file.
 #[derive(Debug)]
 pub struct Damage {

@@ -22,6 +22,32 @@ fn with_depth(inside: State, depth: real) -> State {
     return moving(h, u, select(inside.velocity.y, 0.0, u < 0.0));
 }
 
+// `outside` and `rest` are each a velocity and a celerity.
+fn with_outside(inside: State, outside: vec2<real>) -> State {
+    let c = sqrt(params.gravity * inside.h);
+    let u = inside.velocity.x;
+    if u > c {
+        return inside;
+    }
+    let met = 0.25 * (u - outside.x) + 0.5 * (outside.y - c);
+    let change = max(max(met, (u - c) * (1.0 / 3.0)), -c);
+    let h = max(inside.h + change * (c + (c + change)) / params.gravity, 0.0);
+    return moving(h, max(u - 2.0 * change, -(c + change)), inside.velocity.y);
+}
+
+fn incoming_wave(rest: vec2<real>, depth: real) -> vec2<real> {
+    let c = sqrt(params.gravity * depth);
+    return vec2(max(rest.x - 2.0 * (c - rest.y), -c), c);
+}
+
+fn with_normal_flow(inside: State, pull: real) -> State {
+    if inside.velocity.x > inside.c {
+        return inside;
+    }
+    let speed = pull * (inside.h * inverse_cbrt(max(inside.h, TINY)));
+    return moving(inside.h, min(speed, inside.c), inside.velocity.y);
+}
+
 fn feasible_inflow(inside: State, inflow: real) -> real {
     return max(inflow, -(inside.h * inside.c));
 }

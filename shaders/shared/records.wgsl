@@ -46,6 +46,8 @@ struct Port {
     length: real,
     bed: real,
     smoothness: real,
+    rest_u: real,
+    rest_c: real,
     share: real,
     pending: real,
     kept: real,
@@ -82,9 +84,17 @@ struct Forcing {
 }
 
 struct Tap {
+    depth: real,
+    qx: real,
+    qy: real,
+    row: u32,
+    probe: u32,
+}
+
+struct Feed {
     weight: real,
     row: u32,
-    gauge: u32,
+    opening: u32,
 }
 
 // The slices that one dispatch covers, whose edges and planes have buffers of their own.
@@ -133,6 +143,10 @@ fn accumulate(high: real, low: real) -> vec2<real> {
     // The maximum also keeps the compiler from cancelling the two terms below.
     let sum = max(high + low, 0.0);
     return vec2(sum, low - (sum - high));
+}
+
+fn is_discharge(kind: u32) -> bool {
+    return kind >= UNIT_DISCHARGE && kind <= SOURCE;
 }
 
 fn running(clock: Clock) -> bool {

@@ -12,8 +12,8 @@ mod print;
 mod progress;
 mod report;
 mod run;
-mod verify;
 mod schema;
+mod verify;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;

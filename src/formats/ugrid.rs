@@ -2,6 +2,7 @@
 
 mod reader;
 
+use super::crs::Crs;
 use super::netcdf::Value::{Number, Text};
 use super::netcdf::{Attribute, Dimension, Kind, Schema, Variable, Writer};
 use crate::mesh::Mesh;
@@ -46,7 +47,7 @@ impl<W: Write + Seek> Ugrid<W> {
         sink: W,
         mesh: &Mesh,
         bed: &[f64],
-        epsg: Option<u32>,
+        crs: Option<&Crs>,
         fields: &[Field],
         kind: Kind,
     ) -> io::Result<Self> {
@@ -66,7 +67,7 @@ impl<W: Write + Seek> Ugrid<W> {
         let connectivity = define_connectivity(&mut schema, [face, corner]);
         let coordinates = [(NODE_X, "x"), (NODE_Y, "y")]
             .map(|(name, axis)| define_coordinate(&mut schema, name, axis, node));
-        let crs = epsg.map(|epsg| define_crs(&mut schema, epsg));
+        let crs = crs.and_then(|crs| define_crs(&mut schema, crs));
         let time = define_time(&mut schema, frame);
 
         let at_nodes = |long_name, units, extra| -> Vec<Attribute> {
@@ -145,10 +146,15 @@ fn define_coordinate(schema: &mut Schema, name: &str, axis: &str, node: Dimensio
     schema.variable(name, Kind::Double, &[node], &attributes)
 }
 
-fn define_crs(schema: &mut Schema, epsg: u32) -> Variable {
-    let code = format!("EPSG:{epsg}");
-    let attributes = [("epsg", Number(Kind::Int, epsg.into())), ("EPSG_code", Text(&code))];
-    schema.variable(CRS, Kind::Int, &[], &attributes)
+/// GeoTIFF keys with no EPSG code have no counterpart here.
+fn define_crs(schema: &mut Schema, crs: &Crs) -> Option<Variable> {
+    let code = crs.epsg().map(|epsg| (epsg, format!("EPSG:{epsg}")));
+    let attributes = match (&code, crs) {
+        (Some((epsg, code)), _) => [("epsg", Number(Kind::Int, (*epsg).into())), ("EPSG_code", Text(code))],
+        (None, Crs::Wkt(wkt)) => [("wkt", Text(wkt)), ("crs_wkt", Text(wkt))],
+        (None, _) => return None,
+    };
+    Some(schema.variable(CRS, Kind::Int, &[], &attributes))
 }
 
 fn define_time(schema: &mut Schema, frame: Dimension) -> Variable {

@@ -1,7 +1,7 @@
 //! The state at an open boundary. Velocities here are along the outward normal and across it.
 
 use super::friction::inverse_cbrt;
-use super::{Constants, State};
+use super::{Constants, Side, State};
 use crate::lanes::Real;
 
 /// Imposes a depth, and keeps the Riemann invariant u + 2c that the outgoing wave carries.
@@ -25,6 +25,35 @@ pub fn with_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T) -> Stat
     // A depth alone cannot drive water in faster than critically.
     let u = (inside.u + k.of(2.0) * (c - celerity)).max(-celerity);
     moving(k, h, u, if u < k.zero { k.zero } else { inside.v })
+}
+
+/// Takes the incoming invariant u − 2c from the water outside, and lets the outgoing wave pass.
+/// Where the outside is dry or low, this is a free fall.
+pub fn with_outside<T: Real>(k: &Constants<T>, inside: State<T>, outside: Side<T>) -> State<T> {
+    let c = (k.g * inside.h).sqrt();
+    if inside.u > c {
+        return inside;
+    }
+    // As a change of celerity, so that still water stays exactly as it is.
+    let met = k.of(0.25) * (inside.u - outside.u) + k.half * (outside.c - c);
+    let change = met.max((inside.u - c) * k.of(1.0 / 3.0)).max(-c);
+    let h = (inside.h + change * (c + (c + change)) / k.g).max(k.zero);
+    moving(k, h, (inside.u - k.of(2.0) * change).max(-(c + change)), inside.v)
+}
+
+/// The water outside, when a simple wave raises it from `rest` to `depth`.
+pub fn incoming_wave<T: Real>(k: &Constants<T>, rest: Side<T>, depth: T) -> Side<T> {
+    let c = (k.g * depth).sqrt();
+    Side { u: (rest.u - k.of(2.0) * (c - rest.c)).max(-c), c }
+}
+
+/// Lets subcritical water out at Manning's speed; `pull` is the root of the slope over n.
+pub fn with_normal_flow<T: Real>(k: &Constants<T>, inside: State<T>, pull: T) -> State<T> {
+    if inside.u > inside.c {
+        return inside;
+    }
+    let speed = pull * (inside.h * inverse_cbrt(k, inside.h.max(k.tiny)));
+    moving(k, inside.h, speed.min(inside.c), inside.v)
 }
 
 /// What can pass of a discharge (positive inward): no more is drawn out than critical flow brings.
@@ -86,6 +115,19 @@ mod tests {
         assert_eq!((state.h, state.u), (1.0, -state.c));
         let state = with_inflow(&constants(), flow(0.01, 0.0), 2.0);
         assert!((state.u + (9.81f64 * 2.0).cbrt()).abs() < 1e-14);
+    }
+
+    #[test]
+    fn an_open_boundary_passes_an_outgoing_wave_and_a_flood() {
+        let (k, rest) = (constants(), Side { u: 0.0, c: 9.81f64.sqrt() });
+        assert_eq!(with_outside(&k, flow(1.0, 0.0), rest), flow(1.0, 0.0));
+        let leaving = flow(1.2, 2.0 * ((9.81f64 * 1.2).sqrt() - rest.c));
+        let passed = with_outside(&k, leaving, rest);
+        assert!((passed.h - leaving.h).abs() + (passed.u - leaving.u).abs() < 1e-14);
+        let falling = with_outside(&k, flow(0.9, 0.0), Side { u: 0.0, c: 0.0 });
+        assert!((falling.h - 0.4).abs() + (falling.u - falling.c).abs() < 1e-14);
+        let raised = with_outside(&k, flow(1.0, 0.0), incoming_wave(&k, rest, 1.2));
+        assert!((raised.h - 1.2).abs() + (raised.u + leaving.u).abs() < 1e-14);
     }
 
     #[test]

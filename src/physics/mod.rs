@@ -2,6 +2,7 @@
 
 pub mod boundary;
 pub mod friction;
+pub mod infiltration;
 mod state;
 mod wave_speed;
 

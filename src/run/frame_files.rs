@@ -35,11 +35,10 @@ pub fn create<'a>(
 
 fn ugrid<'a>(case: &'a Case, double: bool, folder: &Folder) -> Result<FrameFile<'a>> {
     let problem = &case.problem;
-    let epsg = case.crs.as_ref().and_then(|crs| crs.epsg());
     let (fields, values): (Vec<_>, Vec<_>) = FLOW.into_iter().chain(SO_FAR).unzip();
     let kind = if double { Kind::Double } else { Kind::Float };
     let mut file = folder.create(folder::FRAMES, |file| {
-        Ugrid::new(file, &problem.mesh, &problem.bed, epsg, &fields, kind)
+        Ugrid::new(file, &problem.mesh, &problem.bed, case.crs.as_ref(), &fields, kind)
     })?;
     Ok(Box::new(move |frame| {
         let value = |field: usize, node| values[field](problem, frame, node);

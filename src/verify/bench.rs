@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::case::Problem;
-use crate::scheme::fe::{self, Costs, Profiled};
+use crate::scheme::fe::{self, Costs, Pass, Profiled};
 use crate::scheme::{Backend, Engine, Precision, StepLog};
 use serde::Serialize;
 use std::time::Instant;
@@ -51,14 +51,17 @@ pub fn measure(problem: &Problem, engine: &Engine, seconds: f64) -> Result<Measu
     let rate = stages_per_second(solver.as_mut(), problem.end, seconds)? * nodes as f64;
 
     let Costs { bytes, stages_per_step, dispatches_per_stage, traffic } = costs;
-    let passes = traffic.iter().map(|&(pass, bytes_per_node_stage)| PassTime {
-        name: pass.name(),
-        bytes_per_node_stage,
-        nanoseconds_per_node_stage: timed.as_ref().map(|timed| {
-            let seconds: f64 = timed.iter().filter(|time| time.0 == pass).map(|time| time.1).sum();
-            1e9 * seconds / (stages_per_step * nodes) as f64
-        }),
-    });
+    let passes = traffic.iter().filter(|pass| pass.0 != Pass::Sources || pass.1 > 0.0).map(
+        |&(pass, bytes_per_node_stage)| PassTime {
+            name: pass.name(),
+            bytes_per_node_stage,
+            nanoseconds_per_node_stage: timed.as_ref().map(|timed| {
+                let seconds: f64 =
+                    timed.iter().filter(|time| time.0 == pass).map(|time| time.1).sum();
+                1e9 * seconds / (stages_per_step * nodes) as f64
+            }),
+        },
+    );
     let bytes_per_node_stage = traffic.iter().map(|pass| pass.1).sum();
     let copy_bytes_per_second = solver.copy_bandwidth()?;
     Ok(Measurement {

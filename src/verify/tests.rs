@@ -64,7 +64,10 @@ fn replaced(text: String, from: &str, to: &str) -> String {
 #[test]
 fn every_variant_agrees_with_its_twin() {
     let double = compared::<f64>(&[], |text| text);
-    let others = [&["friction={\"linear\": 0.4}"][..], &["friction.exponent=1.4"]];
+    let others = [
+        &["friction={\"linear\": 0.4}", r#"boundaries.9={"on": "y < 1e-6", "type": "wall"}"#][..],
+        &["friction.exponent=1.4"],
+    ];
     let single =
         VARIANTS.iter().chain(&others).map(|variant| compared::<f32>(variant, |text| text));
     for comparison in single.chain([double]).flatten() {

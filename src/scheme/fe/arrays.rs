@@ -35,8 +35,14 @@ pub struct Arrays<T: Real> {
     /// Planes of H, V and the carry: at the start of the step, and at its kept stage.
     pub start: Tiles<T, 4>,
     pub kept: Tiles<T, 4>,
-    /// Planes of the greatest depth, the greatest squared speed, the arrival and the least depth.
-    pub extremes: Tiles<T, 4>,
+    /// Planes of the greatest depth, the greatest squared speed, the arrival, the least depth and
+    /// the greatest squared discharge.
+    pub extremes: Tiles<T, 5>,
+    /// Planes of the rate at which sources raise the water in this step, and the depth of theirs
+    /// that the soil takes at once.
+    pub supply: Tiles<T, 2>,
+    /// Planes of the two parts of the depth that the soil has taken.
+    pub soaked: Tiles<T, 2>,
     pub ports: Vec<Port<T>>,
     /// For each opening and stage: at its Euler time, and at its end time.
     pub forcing: Vec<Forcing<T>>,
@@ -118,6 +124,8 @@ impl<T: Real> Arrays<T> {
             start: Tiles::zeros(slices),
             kept: Tiles::zeros(slices),
             extremes: Tiles::zeros(slices),
+            supply: Tiles::zeros(slices),
+            soaked: Tiles::zeros(slices),
             ports: model.rim.ports.clone(),
             forcing: vec![Forcing::default(); model.forcings()],
             clock: Clock { cap: T::of(NO_CAP), ..Clock::default() },
@@ -141,6 +149,6 @@ impl<T: Real> Arrays<T> {
             true => (state.speed_squared(), k.zero),
             false => (k.zero, T::of(NEVER)),
         };
-        self.extremes.set_row(row, [h, speed, arrival, h]);
+        self.extremes.set_row(row, [h, speed, arrival, h, h * h * speed]);
     }
 }

@@ -126,9 +126,11 @@ fn entry_for<'a>(
 
 /// Moves each real input up or down by a few roundings, in a fixed, patternless way.
 fn nudge<T: Real>(arrays: &mut Arrays<T>) {
-    let Arrays { state, indicators, viscous, low, high, bounds, ratios, start, kept, .. } = arrays;
+    let Arrays {
+        state, indicators, viscous, low, high, bounds, ratios, start, kept, supply, ..
+    } = arrays;
     let all = [state, low, high, ratios, start, kept].map(Tiles::flat_mut);
-    let more = [indicators.flat_mut(), viscous.flat_mut(), bounds.flat_mut()];
+    let more = [indicators.flat_mut(), viscous.flat_mut(), bounds.flat_mut(), supply.flat_mut()];
     let mut noise = 0x9e37_79b9_u32;
     for number in all.into_iter().chain(more).flatten() {
         noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
@@ -161,6 +163,7 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
             ("boundary values", each(&a.forcing, |at| [at.first, at.second, at.third])),
             ("discharge shares", each(&a.ports, |port| [port.share])),
         ],
+        Pass::Sources => vec![("rain and inflows", planes(&a.supply, &[0, 1]))],
         Pass::Flux => vec![
             ("low-order depth", planes(&a.low, &[0])),
             ("low-order discharge", planes(&a.low, &[1, 2])),
@@ -183,7 +186,8 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
         ],
         Pass::Commit => vec![
             ("start of step", planes(&a.start, &[0, 1, 2, 3])),
-            ("maxima and arrival", planes(&a.extremes, &[0, 1, 2, 3])),
+            ("maxima and arrival", planes(&a.extremes, &[0, 1, 2, 3, 4])),
+            ("infiltration", planes(&a.soaked, &[0])),
             ("boundary totals", each(&a.ports, |port| [port.in_high, port.out_high])),
         ],
         Pass::Close => vec![("time", vec![a.clock.now_high.wide(), a.clock.steps.into()])],

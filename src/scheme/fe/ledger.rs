@@ -2,8 +2,8 @@
 
 use super::graph::Ordering;
 use super::model::Model;
-use super::records::{Clock, Fault, Params, Port, joined, split};
-use crate::case::Problem;
+use super::records::{Clock, Fault, Params, Port, accumulate, joined, split};
+use crate::case::{Problem, Series, Source};
 use crate::lanes::{Real, Tiles};
 use crate::mesh::Point;
 use crate::scheme::{Progress, Snapshot};
@@ -19,6 +19,8 @@ pub struct Ledger {
     places: Vec<[f32; 2]>,
     origin: Point,
     boundaries: usize,
+    /// Each source's rate, and the area that turns it into a discharge.
+    sources: Vec<(Series, f64)>,
     stages: u64,
     start: f64,
     /// The time being advanced to.
@@ -32,7 +34,13 @@ impl Ledger {
         let place = |&node: &u32| {
             [0, 1].map(|axis| (problem.mesh.points()[node as usize][axis] - origin[axis]) as f32)
         };
+        let source = |Source { rate, weights, .. }: &Source| {
+            let area =
+                |&(node, weight): &(u32, f64)| weight * model.areas[rows[node as usize] as usize];
+            (rate.clone(), total(weights.iter().map(area)))
+        };
         Self {
+            sources: problem.sources.iter().map(source).collect(),
             nodes: nodes.clone(),
             node_count: rows.len(),
             areas: model.areas.clone(),
@@ -93,7 +101,8 @@ impl Ledger {
         &self,
         time: f64,
         state: &Tiles<T, 4>,
-        extremes: &Tiles<T, 4>,
+        extremes: &Tiles<T, 5>,
+        soaked: Option<&Tiles<T, 2>>,
         ports: &[Port<T>],
     ) -> Snapshot {
         let mut snapshot = Snapshot {
@@ -104,29 +113,43 @@ impl Ledger {
             max_depth_speed: vec![0.0; self.node_count],
             arrival: vec![f64::NAN; self.node_count],
             min_depth: f64::INFINITY,
-            volume: 0.0,
+            volume: self.volume(|row| state.records()[row][0].wide()),
             exchanged: vec![[0.0; 2]; self.boundaries],
         };
-        let mut lost = 0.0;
         for (row, (&node, record)) in self.nodes.iter().zip(state.records()).enumerate() {
             let node = node as usize;
             let [h, u, v, _] = record.map(T::wide);
-            let [deepest, fastest, arrival, shallowest] = extremes.row(row).map(T::wide);
+            let [deepest, fastest, arrival, shallowest, strongest] = extremes.row(row).map(T::wide);
             snapshot.state[node] = [h, h * u, h * v];
             snapshot.max_depth[node] = deepest;
             snapshot.max_speed[node] = fastest.sqrt();
+            snapshot.max_depth_speed[node] = strongest.sqrt();
             if arrival >= 0.0 {
                 snapshot.arrival[node] = (self.start + arrival).min(time);
             }
             snapshot.min_depth = snapshot.min_depth.min(shallowest);
-            let term = self.areas[row] * h + lost;
-            [snapshot.volume, lost] = super::records::accumulate(snapshot.volume, term, 0.0);
         }
         for port in ports {
             let [entered, left] = &mut snapshot.exchanged[port.opening as usize];
             *entered += joined(port.in_high, port.in_low);
             *left += joined(port.out_high, port.out_low);
         }
+        let added =
+            self.sources.iter().map(|(rate, area)| [area * rate.integral(self.start, time), 0.0]);
+        snapshot.exchanged.extend(added);
+        snapshot.exchanged.extend(
+            soaked
+                .map(|soaked| [0.0, self.volume(|row| soaked.row(row).map(T::wide).iter().sum())]),
+        );
         snapshot
     }
+
+    fn volume(&self, depth: impl Fn(usize) -> f64) -> f64 {
+        total(self.areas.iter().enumerate().map(|(row, area)| area * depth(row)))
+    }
+}
+
+/// A sum of positive terms, right to its last digit however many there are.
+fn total(terms: impl Iterator<Item = f64>) -> f64 {
+    terms.fold([0.0; 2], |[sum, lost], term| accumulate(sum, term + lost, 0.0))[0]
 }

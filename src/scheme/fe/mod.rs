@@ -14,6 +14,7 @@ mod pass;
 mod profile;
 mod records;
 mod rim;
+mod sources;
 mod stepper;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,7 @@ use cpu::Cpu;
 use gpu::Gpu;
 pub use gpu::{Adapter, Description, Target};
 pub use outlook::{Outlook, outlook};
+pub use pass::Pass;
 pub use profile::{Costs, Profiled};
 
 pub fn solver(problem: &Problem, engine: &Engine) -> Result<Box<dyn Profiled>> {

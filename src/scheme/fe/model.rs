@@ -3,6 +3,7 @@
 use super::graph::{Graph, Ordering};
 use super::records::{Params, Stage, Tap};
 use super::rim::Rim;
+use super::sources::Sources;
 use super::stepper;
 use crate::case::{Friction, FrictionStep, Problem, Residual, SchemeSettings};
 use crate::lanes::{Real, Tiles};
@@ -41,8 +42,10 @@ pub struct Model<T> {
     /// m_i, unrounded.
     pub areas: Vec<f64>,
     pub rim: Rim<T>,
-    /// Four for each gauge.
+    pub sources: Sources<T>,
     pub taps: Vec<Tap<T>>,
+    /// Where the taps of each gauge and section start, and where the last end.
+    pub probes: Vec<u32>,
     pub settings: SchemeSettings,
     pub friction: Law,
     pub stages: Vec<Stage<T>>,
@@ -65,10 +68,13 @@ impl<T: Real> Model<T> {
             };
             terrain.set_row(row, [T::of(area), T::of(roughness)]);
         }
+        let (taps, probes) = taps(problem, &ordering);
         let stages = stepper::stages(settings.stepper);
         Self {
             rim: Rim::new(problem, &ordering),
-            taps: taps(problem, &ordering),
+            sources: Sources::new(problem, &ordering),
+            taps,
+            probes,
             friction: law(problem),
             params: params(problem, stages[stages.len() - 1].end_time),
             ordering,
@@ -124,12 +130,19 @@ fn params<T: Real>(problem: &Problem, span: T) -> Params<T> {
     }
 }
 
-fn taps<T: Real>(problem: &Problem, ordering: &Ordering) -> Vec<Tap<T>> {
-    let of_gauge = |(gauge, location): (u32, crate::mesh::Location)| {
-        [0, 1, 2, 3].map(|n| {
-            let row = ordering.rows[location.nodes[n] as usize];
-            Tap { weight: T::of(location.weights[n]), row, gauge }
-        })
-    };
-    (0..).zip(problem.gauges.iter().map(|gauge| gauge.location)).flat_map(of_gauge).collect()
+/// The taps of the gauges and then the sections, and where each one's start.
+fn taps<T: Real>(problem: &Problem, ordering: &Ordering) -> (Vec<Tap<T>>, Vec<u32>) {
+    let gauges = problem.gauges.iter().map(|gauge| {
+        gauge.location.nodes.into_iter().zip(gauge.location.weights.map(|w| [w; 3])).collect()
+    });
+    let sections = problem.sections.iter().map(|section| section.terms.clone());
+    let (mut taps, mut starts) = (Vec::new(), vec![0]);
+    for (probe, terms) in (0..).zip(gauges.chain(sections)) {
+        taps.extend(terms.into_iter().map(|(node, weights)| {
+            let [depth, qx, qy] = weights.map(T::of);
+            Tap { depth, qx, qy, row: ordering.rows[node as usize], probe }
+        }));
+        starts.push(taps.len() as u32);
+    }
+    (taps, starts)
 }

@@ -7,6 +7,7 @@ use crate::case::Method;
 pub enum Pass {
     Viscosity,
     Clock,
+    Sources,
     Flux,
     Antidiffusion,
     Limiter,
@@ -15,9 +16,10 @@ pub enum Pass {
 }
 
 impl Pass {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Viscosity,
         Self::Clock,
+        Self::Sources,
         Self::Flux,
         Self::Antidiffusion,
         Self::Limiter,
@@ -29,6 +31,7 @@ impl Pass {
         match self {
             Self::Viscosity => "viscosity",
             Self::Clock => "clock",
+            Self::Sources => "sources",
             Self::Flux => "flux",
             Self::Antidiffusion => "antidiffusion",
             Self::Limiter => "limiter",
@@ -43,6 +46,7 @@ pub fn schedule<T>(model: &Model<T>) -> Vec<(Pass, usize)> {
     let (stages, method) = (model.stages.len(), model.settings.name);
     let needed = |&(pass, stage): &(Pass, usize)| match pass {
         Pass::Clock => stage == 0,
+        Pass::Sources => stage == 0 && model.sources.any(),
         Pass::Antidiffusion => method == Method::Ev,
         Pass::Commit | Pass::Close => stage == stages - 1,
         _ => true,

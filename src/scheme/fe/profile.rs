@@ -48,7 +48,9 @@ impl Costs {
             (pass, bytes.sum::<usize>() as f64 / (stages * model.ordering.nodes.len()) as f64)
         };
         Self {
-            bytes: (edges * (4 + 6 * real) + rows * (32 + 42 * real)) as u64,
+            bytes: (edges * (4 + 6 * real)
+                + rows * (32 + if model.sources.any() { 53 } else { 43 } * real))
+                as u64,
             stages_per_step: stages,
             dispatches_per_stage: schedule.len() as f64 / stages as f64,
             traffic: Pass::ALL.map(of_pass).into(),
@@ -67,9 +69,11 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
     const SKEW: usize = 2;
     const LOW: usize = 4;
     const BOUNDS: usize = 5;
+    const EXTREMES: usize = 5;
     const CARRY: usize = 1;
     let when = |condition: bool, reals: usize| if condition { reals } else { 0 };
     let (ev, stage) = (model.settings.name == Method::Ev, &model.stages[stage]);
+    let soil = model.sources.soil.is_some();
     match pass {
         Pass::Viscosity => (
             GEOMETRY,
@@ -80,7 +84,12 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
         ),
         Pass::Flux => (
             GEOMETRY + when(ev, VISCOUS),
-            RECORD + INDICATORS + TERRAIN + LOW + when(ev, SKEW + BOUNDS + RECORD),
+            RECORD
+                + INDICATORS
+                + TERRAIN
+                + LOW
+                + when(model.sources.any(), 1)
+                + when(ev, SKEW + BOUNDS + RECORD),
         ),
         Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS),
         Pass::Limiter => {
@@ -88,7 +97,9 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
             let row = 2 * (RECORD + CARRY) + TERRAIN + LOW + when(ev, 2 * RECORD) + stepper;
             (when(ev, LINK + VISCOUS), row)
         }
-        Pass::Commit => (0, 4 * RECORD + CARRY),
+        // A feed is three numbers, and its row's start one more.
+        Pass::Sources => (0, 2 + 4 + when(soil, 4)),
+        Pass::Commit => (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY)),
         Pass::Clock | Pass::Close => (0, 0),
     }
 }

@@ -206,6 +206,9 @@ record! {
             bed,
             /// 1/n, or 1 where there is no roughness.
             smoothness,
+            /// Its outward velocity and its celerity at the start.
+            rest_u,
+            rest_c,
             /// What the opening's discharge is multiplied by to give this node's, in m²/s.
             share,
             /// The volume that has come in during this step, and that at the kept stage.
@@ -231,7 +234,7 @@ record! {
 pub const NONE: u32 = u32::MAX;
 
 record! {
-    /// An open boundary.
+    /// An open boundary, or a source.
     Opening {
         reals {
             /// The length of its lowest port.
@@ -254,7 +257,17 @@ pub const DEPTH: u32 = 1;
 pub const LEVEL: u32 = 2;
 pub const UNIT_DISCHARGE: u32 = 3;
 pub const TOTAL_DISCHARGE: u32 = 4;
-pub const STATE: u32 = 5;
+pub const RATING: u32 = 5;
+pub const SOURCE: u32 = 6;
+pub const STATE: u32 = 7;
+pub const OPEN: u32 = 8;
+pub const WAVE: u32 = 9;
+pub const NORMAL_DEPTH: u32 = 10;
+
+/// Whether an opening of this kind passes a given discharge, which holds for a whole step.
+pub fn is_discharge(kind: u32) -> bool {
+    (UNIT_DISCHARGE..=SOURCE).contains(&kind)
+}
 
 record! {
     /// A row of a series.
@@ -281,14 +294,31 @@ record! {
 }
 
 record! {
-    /// One of the nodes that a gauge reads.
+    /// One of the nodes that a gauge or a section reads.
     Tap {
+        reals {
+            /// The weights of its depth and of the two parts of its discharge.
+            depth,
+            qx,
+            qy,
+        }
+        words {
+            row,
+            /// The number of the gauge or section.
+            probe,
+        }
+    }
+}
+
+record! {
+    /// A row that a source adds water to.
+    Feed {
         reals {
             weight,
         }
         words {
             row,
-            gauge,
+            opening,
         }
     }
 }

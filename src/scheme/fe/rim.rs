@@ -34,7 +34,7 @@ pub struct Rim<T> {
     pub walls: Tiles<T, 2>,
     /// In the order of their rows.
     pub ports: Vec<Port<T>>,
-    /// One for each of the problem's boundaries. Those of walls have no ports.
+    /// One for each of the problem's boundaries, then its sources. Only open boundaries have ports.
     pub openings: Vec<Opening<T>>,
     pub knots: Vec<Knot<T>>,
 }
@@ -68,7 +68,15 @@ impl<T: Real> Rim<T> {
         }
         for (boundary, &(sill, length)) in problem.boundaries.iter().zip(&sills) {
             let sill = if sill.is_finite() { sill } else { 0.0 };
-            rim.add_opening(&boundary.condition, problem.start, sill, length);
+            rim.add_boundary(&boundary.condition, problem.start, sill, length);
+        }
+        for source in &problem.sources {
+            rim.add_opening(
+                records::SOURCE,
+                std::slice::from_ref(&source.rate),
+                [problem.start, 0.0],
+                1.0,
+            );
         }
         for (row, Draft { opening, normal: [x, y], length }) in drafts {
             let n = match &problem.friction {
@@ -76,6 +84,7 @@ impl<T: Real> Rim<T> {
                 _ => 0.0,
             };
             let size = x.hypot(y).max(f64::MIN_POSITIVE);
+            let [h, qx, qy] = problem.initial[ordering.nodes[row as usize] as usize];
             let number = rim.ports.len() as u32;
             rim.ports.push(Port {
                 normal_x: T::of(x),
@@ -85,6 +94,8 @@ impl<T: Real> Rim<T> {
                 length: T::of(length),
                 bed: T::of(bed(row) - sills[opening].0),
                 smoothness: T::of(if n > 1e-6 { 1.0 / n } else { 1.0 }),
+                rest_u: T::of(if h > 0.0 { (qx * x + qy * y) / size / h } else { 0.0 }),
+                rest_c: (T::of(problem.gravity) * T::of(h)).sqrt(),
                 share: T::of(1.0),
                 opening: opening as u32,
                 row,
@@ -121,23 +132,33 @@ impl<T: Real> Rim<T> {
     }
 
     /// Levels are taken from the sill and times from the start, so that f32 resolves both.
-    fn add_opening(&mut self, condition: &Condition, start: f64, sill: f64, sill_length: f64) {
+    fn add_boundary(&mut self, condition: &Condition, start: f64, sill: f64, sill_length: f64) {
         use std::slice::from_ref;
-        let (kind, series, datum): (u32, &[Series], f64) = match condition {
-            Condition::Wall | Condition::Natural => (records::NATURAL, &[], 0.0),
-            Condition::Depth(depth) => (records::DEPTH, from_ref(depth), 0.0),
-            Condition::Level(level) => (records::LEVEL, from_ref(level), sill),
-            Condition::UnitDischarge(unit) => (records::UNIT_DISCHARGE, from_ref(unit), 0.0),
-            Condition::TotalDischarge(total) => (records::TOTAL_DISCHARGE, from_ref(total), 0.0),
-            Condition::State(state) => (records::STATE, state, 0.0),
-            _ => (records::NATURAL, &[], 0.0),
+        let (kind, series, origin): (u32, &[Series], _) = match condition {
+            Condition::Wall | Condition::Natural => (records::NATURAL, &[], [start, 0.0]),
+            Condition::Open => (records::OPEN, &[], [start, 0.0]),
+            Condition::Depth(depth) => (records::DEPTH, from_ref(depth), [start, 0.0]),
+            Condition::Level(level) => (records::LEVEL, from_ref(level), [start, sill]),
+            Condition::Wave(level) => (records::WAVE, from_ref(level), [start, sill]),
+            Condition::UnitDischarge(q) => (records::UNIT_DISCHARGE, from_ref(q), [start, 0.0]),
+            Condition::TotalDischarge(q) => (records::TOTAL_DISCHARGE, from_ref(q), [start, 0.0]),
+            Condition::State(state) => (records::STATE, state, [start, 0.0]),
+            Condition::Rating(curve) => (records::RATING, from_ref(curve), [sill, 0.0]),
+            Condition::NormalDepth(slope) => {
+                (records::NORMAL_DEPTH, &[Series::constant(slope.sqrt())], [start, 0.0])
+            }
         };
+        self.add_opening(kind, series, origin, sill_length);
+    }
+
+    /// `origin` is taken off each row of the series.
+    fn add_opening(&mut self, kind: u32, series: &[Series], origin: [f64; 2], sill_length: f64) {
         let [first, second, third] = [0, 1, 2].map(|n| {
             let first = self.knots.len() as u32;
             let rows = series.get(n).map_or(&[[0.0; 2]][..], Series::rows);
             self.knots.extend(rows.iter().map(|[time, value]| {
-                let [time_high, time_low] = split(time - start);
-                Knot { time_high, time_low, value: T::of(value - datum) }
+                let [time_high, time_low] = split(time - origin[0]);
+                Knot { time_high, time_low, value: T::of(value - origin[1]) }
             }));
             first
         });
@@ -163,8 +184,8 @@ fn half_normal(problem: &Problem, edge: [u32; 2]) -> [f64; 2] {
 fn draft_ports(problem: &Problem, ordering: &Ordering) -> BTreeMap<u32, Draft> {
     let mut boundaries: Vec<_> = open_boundaries(problem).collect();
     boundaries.sort_by_key(|(_, boundary)| match boundary.condition {
-        Condition::UnitDischarge(_) | Condition::TotalDischarge(_) => 0,
-        Condition::Natural => 2,
+        Condition::UnitDischarge(_) | Condition::TotalDischarge(_) | Condition::Rating(_) => 0,
+        Condition::Natural | Condition::Open => 2,
         _ => 1,
     });
     let mut drafts = BTreeMap::new();

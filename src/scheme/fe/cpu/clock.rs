@@ -2,10 +2,11 @@
 
 use crate::lanes::Real;
 use crate::physics::friction::inverse_cbrt;
+use crate::physics::{Constants, State};
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{
-    Clock, Forcing, Knot, NONE, Opening, Port, TOTAL_DISCHARGE, UNIT_DISCHARGE,
+    Forcing, Knot, NONE, Opening, Port, RATING, TOTAL_DISCHARGE, is_discharge,
 };
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -20,41 +21,43 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
     clock.tau = if stable >= left { left } else { stable.min(T::of(0.5) * left) };
     clock.stalled = u32::from(stable < left && stable < params.shortest);
 
-    let clock = *clock;
+    let (now, tau) = ([clock.now_high, clock.now_low], clock.tau);
     for (number, opening) in model.rim.openings.iter().enumerate() {
         let series = |from: u32, to: u32| Series {
             knots: &model.rim.knots[from as usize..to as usize],
-            clock: &clock,
+            origin: now,
         };
         let first = series(opening.first, opening.second);
         // A discharge is held at its mean over the step, so that its volume is exact.
-        let flowing = matches!(opening.kind, UNIT_DISCHARGE | TOTAL_DISCHARGE);
-        let mean = first.mean(clock.tau * params.span);
+        let mut mean = first.mean(tau * params.span);
+        if opening.kind == TOTAL_DISCHARGE {
+            spread(model, opening, mean.abs(), arrays);
+        } else if opening.kind == RATING {
+            mean = -rated(model, opening, &Series { origin: [T::of(0.0); 2], ..first }, arrays);
+            spread(model, opening, T::of(0.0), arrays);
+        }
         let times = model.stages.iter().flat_map(|stage| [stage.euler_time, stage.end_time]);
         let forcing = &mut arrays.forcing[number * model.stages.len() * 2..];
         for (forcing, time) in forcing.iter_mut().zip(times) {
-            let time = time * clock.tau;
+            let time = time * tau;
             *forcing = Forcing {
-                first: if flowing { mean } else { first.at(time) },
+                first: if is_discharge(opening.kind) { mean } else { first.at(time) },
                 second: series(opening.second, opening.third).at(time),
                 third: series(opening.third, opening.end).at(time),
             };
         }
-        if opening.kind == TOTAL_DISCHARGE {
-            spread(model, opening, mean.abs(), arrays);
-        }
     }
 }
 
-/// A series, with times counted from the start of the step.
+/// A series, with times counted from the two parts of `origin`.
 struct Series<'a, T> {
     knots: &'a [Knot<T>],
-    clock: &'a Clock<T>,
+    origin: [T; 2],
 }
 
 impl<T: Real> Series<'_, T> {
     fn time(&self, knot: &Knot<T>) -> T {
-        (knot.time_high - self.clock.now_high) + (knot.time_low - self.clock.now_low)
+        (knot.time_high - self.origin[0]) + (knot.time_low - self.origin[1])
     }
 
     /// The first knot later than `time`.
@@ -86,37 +89,65 @@ impl<T: Real> Series<'_, T> {
     }
 }
 
-/// Shares a discharge among the ports by their conveyance under one level: the mean level of the
-/// water there, or the level of critical flow if that is higher, as it is on a dry bed.
-fn spread<T: Real>(model: &Model<T>, opening: &Opening<T>, total: T, arrays: &mut Arrays<T>) {
-    let k = model.constants();
-    let Arrays { ports, state, .. } = arrays;
-    let sum = |ports: &[Port<T>], term: &dyn Fn(&Port<T>) -> T| {
-        let (mut sum, mut next) = (k.zero, opening.first_port);
-        while next != NONE {
-            let port = &ports[next as usize];
-            (sum, next) = (sum + port.length * term(port), port.next);
-        }
-        sum
-    };
-    let depth = |port: &Port<T>| state.records()[port.row as usize][0];
-    let area = sum(ports, &depth);
-    let moment = sum(ports, &|port| depth(port) * (depth(port) + port.bed));
-    let mut level = (moment / area.max(k.tiny)).max(k.dry);
+/// The sum of `term` over an opening's ports, given each one's water.
+fn sum<T: Real>(
+    opening: &Opening<T>,
+    arrays: &Arrays<T>,
+    term: impl Fn(&Port<T>, State<T>) -> T,
+) -> T {
+    let (mut sum, mut next) = (T::of(0.0), opening.first_port);
+    while next != NONE {
+        let port = &arrays.ports[next as usize];
+        sum += term(port, State::from_record(arrays.state.records()[port.row as usize]));
+        next = port.next;
+    }
+    sum
+}
 
+/// The level of the water at an opening, above its sill: the mean over the wetted area.
+fn mean_level<T: Real>(k: &Constants<T>, opening: &Opening<T>, arrays: &Arrays<T>) -> T {
+    let area = sum(opening, arrays, |port, water| port.length * water.h);
+    let moment = sum(opening, arrays, |port, water| port.length * (water.h * (water.h + port.bed)));
+    (moment / area.max(k.tiny)).max(k.dry)
+}
+
+/// The outflow on a rating curve. Drawing more lowers the level along the outgoing wave, so this is
+/// where that line meets the curve: taking the present level instead would ring on a steep curve.
+fn rated<T: Real>(
+    model: &Model<T>,
+    opening: &Opening<T>,
+    curve: &Series<T>,
+    arrays: &Arrays<T>,
+) -> T {
+    let k = model.constants();
+    let level = mean_level(&k, opening, arrays);
+    let (rated, step) = (curve.at(level), k.of(1.0 / 128.0) * level);
+    let gain = (curve.at(level + step) - rated) / step;
+    let present = sum(opening, arrays, |port, water| {
+        water.h * (water.u * port.normal_x + water.v * port.normal_y)
+    });
+    let admittance = sum(opening, arrays, |port, water| port.length * water.c);
+    (rated + (present - rated) * (gain / (gain + admittance).max(k.tiny))).max(k.zero)
+}
+
+/// Shares a discharge among the ports by their conveyance under one level: the mean level of the
+/// water there, or the level at which `least` flows critically if that is higher, as on a dry bed.
+fn spread<T: Real>(model: &Model<T>, opening: &Opening<T>, least: T, arrays: &mut Arrays<T>) {
+    let k = model.constants();
+    let mut level = mean_level(&k, opening, arrays);
     let capacity = |level: T| {
-        sum(ports, &|port| {
+        sum(opening, arrays, |port, _| {
             let depth = (level - port.bed).max(k.zero);
-            depth * (k.g * depth).sqrt()
+            port.length * (depth * (k.g * depth).sqrt())
         })
     };
-    if capacity(level) < total {
-        let unit = total / opening.sill_length;
+    if capacity(level) < least {
+        let unit = least / opening.sill_length;
         let mut low = level;
         level = level.max(k.one / inverse_cbrt(&k, (unit * unit / k.g).max(k.tiny)));
         for _ in 0..16 {
             let middle = k.half * (low + level);
-            *if capacity(middle) < total { &mut low } else { &mut level } = middle;
+            *if capacity(middle) < least { &mut low } else { &mut level } = middle;
         }
     }
 
@@ -124,10 +155,10 @@ fn spread<T: Real>(model: &Model<T>, opening: &Opening<T>, total: T, arrays: &mu
         let depth = (level - port.bed).max(k.zero);
         port.smoothness * (depth * depth * inverse_cbrt(&k, depth.max(k.tiny)))
     };
-    let whole = sum(ports, &conveyance);
+    let whole = sum(opening, arrays, |port, _| port.length * conveyance(port)).max(k.tiny);
     let mut next = opening.first_port;
     while next != NONE {
-        let port = &mut ports[next as usize];
+        let port = &mut arrays.ports[next as usize];
         (port.share, next) = (conveyance(port) / whole, port.next);
     }
 }

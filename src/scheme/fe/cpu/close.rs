@@ -21,15 +21,14 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
     fault.is_none()
 }
 
-/// Each gauge's depth and discharge.
+/// The weighted depth and discharge of each gauge and section.
 pub fn readings<T: Real>(model: &Model<T>, arrays: &Arrays<T>) -> impl Iterator<Item = [f64; 3]> {
-    model.taps.chunks(4).map(|taps| {
-        let mut reading = [T::of(0.0); 3];
-        for tap in taps {
+    model.probes.windows(2).map(|range| {
+        let mut sum = [T::of(0.0); 3];
+        for tap in &model.taps[range[0] as usize..range[1] as usize] {
             let [h, u, v, _] = arrays.state.records()[tap.row as usize];
-            let part = tap.weight * h;
-            reading = [reading[0] + part, reading[1] + part * u, reading[2] + part * v];
+            sum = [sum[0] + tap.depth * h, sum[1] + tap.qx * h * u, sum[2] + tap.qy * h * v];
         }
-        reading.map(T::wide)
+        sum.map(T::wide)
     })
 }

@@ -16,6 +16,7 @@ outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<
 struct Inputs<'a, T> {
     state: &'a Tiles<T, 4>,
     indicators: &'a Tiles<T, 2>,
+    supply: &'a Tiles<T, 2>,
     ports: &'a [Port<T>],
     forcing: &'a [Forcing<T>],
     marks: &'a Marks,
@@ -24,9 +25,10 @@ struct Inputs<'a, T> {
 struct Flux<'a, T, const EV: bool>(Inputs<'a, T>);
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, indicators, ports, forcing, marks, low, high, bounds, viscous, .. } =
-        arrays;
-    let inputs = Inputs { state, indicators, ports, forcing, marks };
+    let Arrays {
+        state, indicators, supply, ports, forcing, marks, low, high, bounds, viscous, ..
+    } = arrays;
+    let inputs = Inputs { state, indicators, supply, ports, forcing, marks };
     let outputs = Outputs {
         low: Part::by_slice(low),
         high: Part::by_slice(high),
@@ -114,8 +116,12 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         let (tau, [qx, qy]) = (k.splat(context.tau), i.discharge());
         let (scale, drag) = (tau / mass, tau * roughness);
         let loss = context.model.friction.explicit_loss(k, drag, i);
+        let moved = scale * sums.transport[0];
         let low = [
-            scale * sums.transport[0],
+            match context.model.sources.any() {
+                true => moved + tau * rows.planes(&inputs.supply[rows.slice])[0],
+                false => moved,
+            },
             scale * (sums.transport[1] - sums.pressure[0]) - loss * qx,
             scale * (sums.transport[2] - sums.pressure[1]) - loss * qy,
             sums.fastest_squared.sqrt(),
@@ -135,8 +141,8 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         }
 
         // (6.26), widened to hold the low-order depth. A shore stays at low order.
-        let may_lose = mass * (low[0] - high.bar_low.max(-i.h)).max(k.zero);
-        let may_gain = mass * (high.bar_high - low[0]).max(k.zero);
+        let may_lose = mass * (moved - high.bar_low.max(-i.h)).max(k.zero);
+        let may_gain = mass * (high.bar_high - moved).max(k.zero);
         let deep = depth.above((k.half * (sums.deepest - high.shallowest)).max(k.dry));
         // (6.31), for the update without its sources.
         let floored = depth.max(k.dry);

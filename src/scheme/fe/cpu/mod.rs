@@ -12,6 +12,7 @@ mod limiter;
 mod ports;
 mod profile;
 mod rows;
+mod sources;
 mod team;
 mod viscosity;
 
@@ -67,6 +68,7 @@ impl<L: Lanes> Passes<L> {
         match pass {
             Pass::Viscosity => viscosity::run(&context, arrays),
             Pass::Clock => clock::run(model, arrays),
+            Pass::Sources => sources::run(&context, arrays),
             Pass::Flux => flux::run(&context, arrays),
             Pass::Antidiffusion => antidiffusion::run(&context, arrays),
             Pass::Limiter => limiter::run(&context, arrays),
@@ -157,8 +159,9 @@ impl<L: Lanes> Solver for Cpu<L> {
     }
 
     fn snapshot(&mut self, _next: Option<f64>) -> Result<Snapshot> {
-        let Arrays { state, extremes, ports, clock, .. } = &self.passes.arrays;
+        let Arrays { state, extremes, soaked, ports, clock, .. } = &self.passes.arrays;
+        let soaked = self.passes.model.sources.soil.as_ref().map(|_| soaked);
         let time = self.ledger.time(clock.now_high, clock.now_low);
-        Ok(self.ledger.snapshot(time, state, extremes, ports))
+        Ok(self.ledger.snapshot(time, state, extremes, soaked, ports))
     }
 }

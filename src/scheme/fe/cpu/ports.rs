@@ -2,7 +2,7 @@
 
 use super::rows::{Context, along_wall};
 use crate::lanes::{Lanes, Real};
-use crate::physics::{Constants, State, boundary};
+use crate::physics::{Constants, Side, State, boundary};
 use crate::scheme::fe::records::{self, Forcing, Port};
 
 /// A port, with its opening's values at one time.
@@ -40,7 +40,7 @@ impl<T: Real> Site<T> {
     pub fn inflow(&self, state: State<T>) -> T {
         let port = &self.port;
         match port.kind {
-            records::UNIT_DISCHARGE | records::TOTAL_DISCHARGE => {
+            kind if records::is_discharge(kind) => {
                 let unit = self.forcing.first * port.share;
                 boundary::feasible_inflow(state, unit) * port.length
             }
@@ -54,12 +54,19 @@ impl<T: Real> Site<T> {
         let (nx, ny) = (port.unit_x, port.unit_y);
         let inside =
             State { u: state.u * nx + state.v * ny, v: state.v * nx - state.u * ny, ..state };
+        let rest = Side { u: port.rest_u, c: port.rest_c };
         let held = match port.kind {
             records::DEPTH => boundary::with_depth(k, inside, first.max(k.zero)),
             records::LEVEL => boundary::with_depth(k, inside, (first - port.bed).max(k.zero)),
-            records::UNIT_DISCHARGE | records::TOTAL_DISCHARGE => {
+            kind if records::is_discharge(kind) => {
                 boundary::with_inflow(k, inside, first * port.share)
             }
+            records::OPEN => boundary::with_outside(k, inside, rest),
+            records::WAVE => {
+                let outside = boundary::incoming_wave(k, rest, (first - port.bed).max(k.zero));
+                boundary::with_outside(k, inside, outside)
+            }
+            records::NORMAL_DEPTH => boundary::with_normal_flow(k, inside, first * port.smoothness),
             records::STATE => {
                 let discharge = along_wall(self.wall, [second, third]);
                 return State::from_discharge(k, first.max(k.zero), discharge);

@@ -24,6 +24,8 @@ pub struct Context<'a, L: Lanes> {
 /// A pass: it reads any row and writes only its own, so threads cannot change its result.
 pub trait Kernel<L: Lanes>: Sync {
     type Outputs: Split;
+    /// Whether it visits the slices that are asleep too.
+    const ON_DRY_LAND: bool = false;
 
     /// Must be `#[inline(always)]`.
     fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs);
@@ -40,7 +42,7 @@ impl<L: Lanes> Context<'_, L> {
                     let params = &self.model.params;
                     let k = Constants::new(self.token, params.gravity, params.dry);
                     for slice in slices {
-                        if !marks.is_awake(slice, self.attempt) {
+                        if !K::ON_DRY_LAND && !marks.is_awake(slice, self.attempt) {
                             continue;
                         }
                         for vector in 0..SLICE / L::WIDTH {

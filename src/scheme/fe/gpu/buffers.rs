@@ -5,7 +5,7 @@ use super::plan::{Window, all_planes, planes_of};
 use super::source::logged_steps;
 use crate::lanes::{Real, SLICE};
 use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::{Clock, Forcing, Knot, Opening, Params, Port, Stage, Tap};
+use crate::scheme::fe::records::{Clock, Feed, Forcing, Knot, Opening, Params, Port, Stage, Tap};
 use std::collections::BTreeMap;
 use wgpu::{Buffer, BufferUsages};
 
@@ -37,7 +37,10 @@ impl Buffers {
             ("openings", rim.openings.len().max(1) * size_of::<Opening<T>>()),
             ("knots", rim.knots.len().max(1) * size_of::<Knot<T>>()),
             ("taps", model.taps.len().max(1) * size_of::<Tap<T>>()),
-            ("journal", logged_steps(model) * (1 + model.taps.len() / 4) * 4 * real),
+            ("journal", logged_steps(model) * model.probes.len() * 4 * real),
+            ("probes", model.probes.len() * 4),
+            ("feeds", model.sources.feeds.len().max(1) * size_of::<Feed<T>>()),
+            ("feed_starts", model.sources.starts.len().max(1) * 4),
         ];
         sizes.extend(model.stages.iter().map(|_| ("stage", size_of::<Stage<T>>())));
         for window in windows {

@@ -58,7 +58,7 @@ impl Kernels {
             Buffers::sizes(&model, &windows).iter().find(|s| s.1 as u64 > limit)
         {
             return Err(Error::Input(format!(
-                "the case's boundaries or gauges ({array}) do not fit in one binding of {name}. \
+                "the case's series, sources or gauges ({array}) do not fit in one binding of {name}. \
                  Use shorter series, fewer gauges or --backend cpu"
             )));
         }

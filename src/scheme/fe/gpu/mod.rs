@@ -43,7 +43,9 @@ pub struct Gpu<T> {
     /// The steps of a batch, and the most that the journal holds.
     pace: usize,
     logged: usize,
-    gauges: usize,
+    /// The count of gauges and sections.
+    probes: usize,
+    has_soil: bool,
     slices: usize,
     costs: Costs,
     /// Where the ports are in their buffer, in bytes.
@@ -69,7 +71,8 @@ impl<T: Real> Gpu<T> {
             since: Instant::now(),
             pace: 1,
             logged: source::logged_steps(&model),
-            gauges: problem.gauges.len(),
+            probes: model.probes.len() - 1,
+            has_soil: model.sources.soil.is_some(),
             slices: model.ordering.slices(),
             ports: (buffers::ports_offset(&model) as u64, ports as u64),
         })
@@ -136,7 +139,7 @@ impl<T: Real> Gpu<T> {
             ),
         })?;
         for step in before.steps..self.clock.steps {
-            let entry = &journal[step as usize % self.logged * (self.gauges + 1)..][..=self.gauges];
+            let entry = &journal[step as usize % self.logged * (self.probes + 1)..][..=self.probes];
             log.times.push(self.ledger.time(entry[0][0], entry[0][1]));
             log.readings
                 .extend(entry[1..].iter().map(|[h, qx, qy, _]| [*h, *qx, *qy].map(T::wide)));
@@ -173,7 +176,10 @@ impl<T: Real> Solver for Gpu<T> {
         let Kernels { connection, buffers, .. } = &self.kernels;
         let rim = Span { buffer: buffers.get("rim"), offset: self.ports.0, size: self.ports.1 };
         let mut spans = vec![rim, Span::whole(buffers.get("state"))];
-        spans.extend((0..buffers.windows.len()).map(|window| buffers.planes("EXTREMES", window)));
+        let windows = buffers.windows.len();
+        for name in ["EXTREMES"].into_iter().chain(self.has_soil.then_some("SOAKED")) {
+            spans.extend((0..windows).map(|window| buffers.planes(name, window)));
+        }
         let fetch = connection.fetch(connection.encoder(), &spans);
         if let Some(next) = next {
             self.aim(next);
@@ -182,13 +188,13 @@ impl<T: Real> Solver for Gpu<T> {
 
         let (mut state, mut extremes) =
             (Tiles::<T, 4>::zeros(self.slices), Tiles::zeros(self.slices));
-        let mut ports = Vec::new();
-        let mut unread = bytemuck::cast_slice_mut(extremes.flat_mut());
+        let (mut soaked, mut ports) = (Tiles::zeros(self.slices), Vec::new());
+        let mut unread = [extremes.flat_mut(), soaked.flat_mut()].map(bytemuck::cast_slice_mut);
         fetch.receive(&self.kernels.connection, |number, bytes| match number {
             0 => ports = from_bytes(bytes),
             1 => bytemuck::cast_slice_mut(state.flat_mut()).copy_from_slice(bytes),
-            _ => transfer::fill(&mut unread, bytes),
+            _ => transfer::fill(&mut unread[(number - 2) / windows], bytes),
         })?;
-        Ok(self.ledger.snapshot(time, &state, &extremes, &ports))
+        Ok(self.ledger.snapshot(time, &state, &extremes, self.has_soil.then_some(&soaked), &ports))
     }
 }

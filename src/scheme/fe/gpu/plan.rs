@@ -14,7 +14,7 @@ const MOST_GROUPS: usize = 65_535;
 const MOST_SLOTS: usize = 0x7fff;
 
 /// The arrays of planes, in their order within a window's buffer, and each one's count of planes.
-pub const PLANES: [(&str, usize); 9] = [
+pub const PLANES: [(&str, usize); 12] = [
     ("TERRAIN", 2),
     ("WALLS", 2),
     ("SKEWS", 2),
@@ -23,7 +23,10 @@ pub const PLANES: [(&str, usize); 9] = [
     ("BOUNDS", 5),
     ("START", 4),
     ("KEPT", 4),
-    ("EXTREMES", 4),
+    ("EXTREMES", 5),
+    ("SUPPLY", 2),
+    ("SOIL", 2),
+    ("SOAKED", 2),
 ];
 
 /// The planes before an array's, and its own.

@@ -29,19 +29,20 @@ fn own_files(pass: Pass) -> &'static str {
     match pass {
         Pass::Viscosity => files!("shared/rows", "shared/edge", "shared/hydrostatic", "viscosity"),
         Pass::Clock => files!("clock"),
+        Pass::Sources => files!("shared/rows", "shared/infiltration", "sources"),
         Pass::Flux => {
             files!("shared/rows", "shared/edge", "shared/hydrostatic", "shared/ports", "flux")
         }
         Pass::Antidiffusion => files!("shared/rows", "shared/edge", "antidiffusion"),
         Pass::Limiter => files!("shared/rows", "shared/edge", "shared/ports", "limiter"),
-        Pass::Commit => files!("shared/rows", "commit"),
+        Pass::Commit => files!("shared/rows", "shared/infiltration", "commit"),
         Pass::Close => files!("close"),
     }
 }
 
 /// How many steps the journal of gauge readings holds: up to 64, in a few megabytes.
 pub fn logged_steps<T>(model: &Model<T>) -> usize {
-    let most = ((1 << 17) / (model.taps.len() / 4 + 1)).clamp(1, 64);
+    let most = ((1 << 17) / model.probes.len()).clamp(1, 64);
     1 << most.ilog2()
 }
 
@@ -67,6 +68,8 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("IMPLICIT_MANNING", matches!(model.friction, Law::ImplicitManning(_))),
         ("EXPLICIT_MANNING", matches!(model.friction, Law::ExplicitManning(_))),
         ("FOUR_THIRDS", exponent == Exponent::FOUR_THIRDS),
+        ("HAS_SOURCES", model.sources.any()),
+        ("HAS_SOIL", model.sources.soil.is_some()),
         ("HAS_PORTS", !rim.ports.is_empty()),
     ];
     let words = [
@@ -77,7 +80,7 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("EXPONENT", exponent.0),
         ("OPENINGS", rim.openings.len() as u32),
         ("FORCINGS", model.forcings().max(1) as u32),
-        ("GAUGES", model.taps.len() as u32 / 4),
+        ("PROBES", model.probes.len() as u32 - 1),
         ("LOGGED", logged_steps(model) as u32),
         ("NONE", records::NONE),
         ("NO_BLEND", records::NO_BLEND),
@@ -87,7 +90,12 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("LEVEL", records::LEVEL),
         ("UNIT_DISCHARGE", records::UNIT_DISCHARGE),
         ("TOTAL_DISCHARGE", records::TOTAL_DISCHARGE),
+        ("RATING", records::RATING),
+        ("SOURCE", records::SOURCE),
         ("STATE", records::STATE),
+        ("OPEN", records::OPEN),
+        ("WAVE", records::WAVE),
+        ("NORMAL_DEPTH", records::NORMAL_DEPTH),
         ("COURANT", Fault::Courant as u32),
         ("NEGATIVE_DEPTH", Fault::NegativeDepth as u32),
         ("NOT_FINITE", Fault::NotFinite as u32),

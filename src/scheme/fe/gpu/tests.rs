@@ -9,7 +9,9 @@ use crate::scheme::fe::Costs;
 use crate::scheme::fe::graph::Ordering;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::Pass;
-use crate::scheme::fe::records::{Clock, Forcing, Knot, Opening, Params, Port, Record, Stage, Tap};
+use crate::scheme::fe::records::{
+    Clock, Feed, Forcing, Knot, Opening, Params, Port, Record, Stage, Tap,
+};
 use crate::testing::{BUSY, VARIANTS, adapter, case};
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -79,6 +81,7 @@ fn check_layouts<T: Real>() {
     check::<Knot<T>>(&module, "Knot");
     check::<Forcing<T>>(&module, "Forcing");
     check::<Tap<T>>(&module, "Tap");
+    check::<Feed<T>>(&module, "Feed");
 }
 
 #[test]

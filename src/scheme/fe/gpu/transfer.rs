@@ -80,6 +80,12 @@ impl Transfer<'_> {
         self.named("openings", &to_bytes(&rim.openings))?;
         self.named("knots", &to_bytes(&rim.knots))?;
         self.named("taps", &to_bytes(&model.taps))?;
+        self.named("probes", cast_slice(&model.probes))?;
+        self.named("feeds", &to_bytes(&model.sources.feeds))?;
+        self.named("feed_starts", cast_slice(&model.sources.starts))?;
+        if let Some(soil) = &model.sources.soil {
+            self.planes("SOIL", soil)?;
+        }
         for (number, stage) in model.stages.iter().enumerate() {
             self.write(self.buffers.bound("stage", number, 0), 0, &to_bytes(&[*stage]))?;
         }
@@ -114,6 +120,7 @@ impl Transfer<'_> {
         self.named("state", cast_slice(arrays.state.flat()))?;
         self.write(self.buffers.get("rim"), ports_offset(model) as u64, &to_bytes(&arrays.ports))?;
         self.planes("CARRY", &arrays.carry)?;
+        self.planes("SOAKED", &arrays.soaked)?;
         self.planes("START", &arrays.start)?;
         self.planes("EXTREMES", &arrays.extremes)
     }
@@ -125,6 +132,7 @@ impl Transfer<'_> {
         self.named("indicators", cast_slice(arrays.indicators.flat()))?;
         self.named("high", cast_slice(arrays.high.flat()))?;
         self.named("ratios", cast_slice(arrays.ratios.flat()))?;
+        self.planes("SUPPLY", &arrays.supply)?;
         self.planes("LOW", &arrays.low)?;
         self.planes("BOUNDS", &arrays.bounds)?;
         self.planes("KEPT", &arrays.kept)?;
@@ -162,6 +170,8 @@ impl Transfer<'_> {
             ("BOUNDS", arrays.bounds.flat_mut()),
             ("START", arrays.start.flat_mut()),
             ("KEPT", arrays.kept.flat_mut()),
+            ("SUPPLY", arrays.supply.flat_mut()),
+            ("SOAKED", arrays.soaked.flat_mut()),
             ("EXTREMES", arrays.extremes.flat_mut()),
         ] {
             let spans: Vec<_> = windows.clone().map(|n| self.buffers.planes(name, n)).collect();

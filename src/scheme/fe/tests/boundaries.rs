@@ -68,3 +68,92 @@ fn a_level_fills_a_dry_basin_to_that_level() {
         );
     }
 }
+
+#[test]
+fn a_hydrograph_settles_to_the_normal_depth_of_a_dry_v_shaped_channel() {
+    // Side slopes of 1 in 5, each strip carrying its own Manning flow.
+    let (discharge, slope, n) = (4.0_f64, 0.002_f64, 0.03);
+    let normal = (discharge * n / slope.sqrt() / (2.0 * 5.0 * 3.0 / 8.0)).powf(3.0 / 8.0);
+    let keys = [
+        r#"mesh.rectangle={"x": [0, 60], "y": [0, 12], "cells": [30, 16], "shape": "triangle"}"#,
+        "bed=abs(y - 6) / 5 - 0.002 * x",
+        "friction.manning=0.03",
+        r#"boundaries=[{"on": "x < 1e-6", "type": "discharge", "total": [[0, 0], [20, 4]]},
+            {"on": "x > 60 - 1e-6", "type": "normal_depth", "slope": 0.002}]"#,
+        r#"gauges=[{"name": "axis", "x": 30, "y": 6}]"#,
+        r#"sections=[{"name": "across", "line": [[41, -1], [39, 13]]}]"#,
+        "time.end=300",
+    ];
+    let problem = case(CHANNEL, &keys).problem;
+    for engine in engines() {
+        let flow = Flow::new(&problem, &engine);
+        let [.., [depth, ..], [_, part, rest]] = flow.log.readings[..] else { panic!() };
+        assert!((flow.end.exchanged[0][0] / (290.0 * discharge) - 1.0).abs() < 1e-6, "{engine:?}");
+        assert!((depth / normal - 1.0).abs() < 0.02, "{engine:?}: {depth} for {normal}");
+        assert!(((part + rest) / discharge - 1.0).abs() < 0.01, "{engine:?}: {}", part + rest);
+    }
+}
+
+#[test]
+fn a_rating_curve_holds_its_level_whether_flat_or_steep() {
+    for curve in ["[[0, 0], [3, 10]]", "[[1.49, 0], [1.51, 10]]"] {
+        let ends = format!(
+            r#"boundaries=[{{"on": "x < 1e-6", "type": "discharge", "total": 5}},
+            {{"on": "x > 40 - 1e-6", "type": "rating", "curve": {curve}}}]"#
+        );
+        let keys = [
+            &ends,
+            "initial.level=1.2",
+            "friction.linear=0.02",
+            "time.end=900",
+            "mesh.rectangle.nodes=100",
+        ];
+        let problem = case(CHANNEL, &keys).problem;
+        for engine in engines() {
+            let end = Flow::new(&problem, &engine).end;
+            for &node in problem.boundaries[1].edges.as_flattened() {
+                let [depth, qx, _] = end.state[node as usize];
+                assert!((depth - 1.5).abs() + (qx - 0.5).abs() < 3e-3, "{engine:?}: {depth}, {qx}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_wave_comes_in_at_its_height_and_leaves_without_an_echo() {
+    // The far end is open, or a wall that sends the pulse back out where it came in.
+    for (far, end) in [("open", "time.end=30"), ("wall", "time.end=42")] {
+        let ends = format!(
+            r#"boundaries=[{{"on": "x < 1e-6", "type": "wave", "value": "1 + 0.02 * exp(-((t - 6) / 1.5)^2)"}},
+            {{"on": "x > 40 - 1e-6", "type": "{far}"}}]"#
+        );
+        let gauge = r#"gauges=[{"name": "near", "x": 8, "y": 1}]"#;
+        let problem =
+            case(CHANNEL, &[&ends, end, gauge, "initial.level=1", "mesh.rectangle.y=[0, 2]"])
+                .problem;
+        for engine in engines() {
+            let flow = Flow::new(&problem, &engine);
+            let height =
+                flow.log.readings.iter().map(|reading| reading[0] - 1.0).fold(0.0, f64::max);
+            let echo =
+                flow.end.state.iter().map(|state| (state[0] - 1.0).abs()).fold(0.0, f64::max);
+            assert!(
+                (height / 0.02 - 1.0).abs() < 0.05 && echo < 0.02 * height,
+                "{engine:?}: {height}, {echo}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_tide_across_a_beach_makes_no_jet() {
+    let tide =
+        r#"boundaries=[{"on": "x < 1e-6", "type": "level", "value": "1 + 0.5 * sin(t / 100)"}]"#;
+    let keys = [tide, "bed=y / 5", "initial.level=1", "friction.manning=0.025", "time.end=500"];
+    let problem = case(CHANNEL, &keys).problem;
+    for engine in engines() {
+        // Filling the basin takes a mean speed of up to 0.4 m/s at its mouth.
+        let fastest = Flow::new(&problem, &engine).end.max_speed.into_iter().fold(0.0, f64::max);
+        assert!(fastest < 1.0, "{engine:?}: {fastest}");
+    }
+}

@@ -5,6 +5,7 @@ mod graph;
 mod properties;
 mod random;
 mod rest;
+mod sources;
 mod stepping;
 
 use crate::case::Problem;

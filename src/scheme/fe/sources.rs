@@ -1,0 +1,50 @@
+//! Rain, inflows and the soil, row by row.
+
+use super::graph::Ordering;
+use super::records::Feed;
+use crate::case::Problem;
+use crate::lanes::{Real, SLICE, Tiles};
+
+#[derive(Debug)]
+pub struct Sources<T> {
+    /// In the order of their rows.
+    pub feeds: Vec<Feed<T>>,
+    /// Where each row's feeds start, and where the last end. Empty if there is no source or soil.
+    pub starts: Vec<u32>,
+    /// Planes of K and S.
+    pub soil: Option<Tiles<T, 2>>,
+}
+
+impl<T: Real> Sources<T> {
+    pub fn new(problem: &Problem, ordering: &Ordering) -> Self {
+        let mut feeds = Vec::new();
+        for (opening, source) in (problem.boundaries.len() as u32..).zip(&problem.sources) {
+            feeds.extend(source.weights.iter().map(|&(node, weight)| Feed {
+                weight: T::of(weight),
+                row: ordering.rows[node as usize],
+                opening,
+            }));
+        }
+        feeds.sort_unstable_by_key(|feed| (feed.row, feed.opening));
+        let soil = problem.infiltration.as_ref().map(|soil| {
+            let mut planes = Tiles::zeros(ordering.slices());
+            for (row, node) in ordering.nodes.iter().map(|&node| node as usize).enumerate() {
+                planes.set_row(row, [soil.conductivity[node], soil.suction[node]].map(T::of));
+            }
+            planes
+        });
+        let mut starts = Vec::new();
+        if !feeds.is_empty() || soil.is_some() {
+            starts = vec![0; ordering.slices() * SLICE + 1];
+            feeds.iter().for_each(|feed| starts[feed.row as usize + 1] += 1);
+            (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
+        }
+        Self { feeds, starts, soil }
+    }
+}
+
+impl<T> Sources<T> {
+    pub fn any(&self) -> bool {
+        !self.starts.is_empty()
+    }
+}

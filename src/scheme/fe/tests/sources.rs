@@ -1,0 +1,115 @@
+//! Rain, inflows and infiltration.
+
+use super::{Flow, by_precision};
+use crate::testing::{BUSY, case, engines};
+
+const BOX: &str = r#"{
+    "mesh": {"rectangle": {"x": [0, 100], "y": [0, 20], "nodes": 250}},
+    "friction": {"manning": 0.03},
+    "time": {"end": 30}
+}"#;
+
+fn assert_near(found: f64, expected: f64, tolerance: f64, context: impl std::fmt::Debug) {
+    assert!((found / expected - 1.0).abs() < tolerance, "{context:?}: {found} for {expected}");
+}
+
+#[test]
+fn everything_at_once_balances() {
+    for engine in engines() {
+        let flow = Flow::new(&case(BUSY, &[]).problem, &engine);
+        assert!(
+            flow.imbalance() < by_precision(&engine, 1e-6, 1e-14),
+            "{engine:?}: {}",
+            flow.imbalance()
+        );
+        assert!(flow.end.exchanged.iter().all(|[entered, left]| entered + left > 0.0));
+    }
+}
+
+#[test]
+fn a_shower_and_an_inflow_add_their_exact_volumes() {
+    let shower = r#"rain={"mm_per_hour": [[7, 0], [7, 360], [23, 360], [23, 0]]}"#;
+    let inflow = r#"inflows=[{"x": 30, "y": 10, "radius": 1, "discharge": [[2, 20], [2, 0]]}]"#;
+    for (source, volume) in [(shower, 1e-4 * 16.0 * 2000.0), (inflow, 40.0)] {
+        let problem = case(BOX, &[source, "bed=x / 50"]).problem;
+        for engine in engines() {
+            let end = Flow::new(&problem, &engine).end;
+            assert_near(end.volume, volume, by_precision(&engine, 1e-6, 1e-13), &engine);
+            assert_near(end.exchanged[0][0], volume, 1e-13, &engine);
+        }
+    }
+}
+
+#[test]
+fn drizzle_raises_a_deep_lake_at_any_altitude() {
+    for bed in ["bed=0", "bed=3000"] {
+        let mesh = r#"mesh.rectangle={"x": [0, 400], "y": [0, 400], "nodes": 100}"#;
+        let keys = [mesh, bed, "initial.depth=20", "rain.mm_per_hour=1", "time.end=3600"];
+        for engine in engines() {
+            let end = Flow::new(&case(BOX, &keys).problem, &engine).end;
+            end.state.iter().for_each(|state| assert_near(state[0] - 20.0, 1e-3, 0.01, &engine));
+        }
+    }
+}
+
+#[test]
+fn an_inflow_of_nothing_leaves_a_lake_still() {
+    let nothing = r#"inflows=[{"x": 50, "y": 10, "radius": 8, "discharge": 0}]"#;
+    for engine in engines() {
+        let flow =
+            Flow::new(&case(BOX, &[nothing, "bed=x / 50", "initial.level=1"]).problem, &engine);
+        assert!(flow.max_discharge() < by_precision(&engine, 1e-5, 1e-13), "{engine:?}");
+    }
+}
+
+#[test]
+fn rain_on_a_plane_settles_to_the_kinematic_wave() {
+    for slope in [0.01_f64, 0.05, 0.3] {
+        let keys = [
+            &format!("bed=-{slope} * x"),
+            "mesh.rectangle.nodes=600",
+            "rain.mm_per_hour=50",
+            r#"boundaries=[{"on": "x > 100 - 1e-6", "type": "open"}]"#,
+            "time.end=2000",
+        ];
+        // The depth at x is (n r x / √S)^(3/5), so its mean is five eighths of that at the foot.
+        let mean = 5.0 / 8.0 * (0.03 * 0.05 / 3600.0 * 100.0 / slope.sqrt()).powf(0.6);
+        for engine in engines() {
+            let flow = Flow::new(&case(BOX, &keys).problem, &engine);
+            assert_near(flow.end.volume / 2000.0, mean, 0.03, (slope, &engine));
+        }
+    }
+}
+
+#[test]
+fn thirsty_soil_takes_a_film_and_all_the_rain() {
+    let keys = [
+        "initial.depth=0.001",
+        "rain.mm_per_hour=10",
+        "infiltration.mm_per_hour=46",
+        "time.end=360",
+    ];
+    for engine in engines() {
+        let flow = Flow::new(&case(BOX, &keys).problem, &engine);
+        assert!(flow.end.state.iter().all(|state| *state == [0.0; 3]), "{engine:?}");
+        assert_near(
+            flow.end.exchanged[1][1],
+            2000.0 * 0.002,
+            by_precision(&engine, 1e-6, 1e-13),
+            &engine,
+        );
+    }
+}
+
+#[test]
+fn rain_ponds_on_green_ampt_soil_when_it_should() {
+    let soil = r#"infiltration.green_ampt={"conductivity_mm_per_hour": 10, "suction": 0.1, "deficit": 0.3}"#;
+    // In millimetres and hours: S is 30, so 50 ponds when 7.5 have soaked in, after 0.15.
+    let hours = |soaked: f64| 0.15 + (soaked - 7.5 - 30.0 * ((30.0 + soaked) / 37.5).ln()) / 10.0;
+    for engine in engines() {
+        let run =
+            |end| Flow::new(&case(BOX, &[soil, "rain.mm_per_hour=50", end]).problem, &engine).end;
+        assert_eq!(run("time.end=530").volume, 0.0, "{engine:?}");
+        assert_near(hours(run("time.end=3600").exchanged[1][1] / 2.0), 1.0, 0.01, &engine);
+    }
+}
