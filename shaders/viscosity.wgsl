@@ -21,7 +21,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 fn first(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) local: u32) {
     let row = find_row(id.x);
     if row.awake {
-        atomicMax(&group_rate, bitcast<u32>(f32(indicate(row) / plane(row, TERRAIN, 0u))));
+        let rate = indicate(row) / plane(row, TERRAIN, 0u);
+        own[place(row, RATES, 0u)] = max(plane(row, RATES, 0u), rate);
+        atomicMax(&group_rate, bitcast<u32>(f32(rate)));
     }
     workgroupBarrier();
     if local == 0u {

@@ -150,7 +150,9 @@ fn define_coordinate(schema: &mut Schema, name: &str, axis: &str, node: Dimensio
 fn define_crs(schema: &mut Schema, crs: &Crs) -> Option<Variable> {
     let code = crs.epsg().map(|epsg| (epsg, format!("EPSG:{epsg}")));
     let attributes = match (&code, crs) {
-        (Some((epsg, code)), _) => [("epsg", Number(Kind::Int, (*epsg).into())), ("EPSG_code", Text(code))],
+        (Some((epsg, code)), _) => {
+            [("epsg", Number(Kind::Int, (*epsg).into())), ("EPSG_code", Text(code))]
+        }
         (None, Crs::Wkt(wkt)) => [("wkt", Text(wkt)), ("crs_wkt", Text(wkt))],
         (None, _) => return None,
     };

@@ -91,6 +91,8 @@ pub struct Snapshot {
     pub max_depth_speed: Vec<f64>,
     /// When the depth first passed `wet_depth`; NaN where it never has.
     pub arrival: Vec<f64>,
+    /// The node that has allowed the shortest step so far, and that step's length in seconds.
+    pub shortest_step: Option<(usize, f64)>,
     /// The least depth at any node so far.
     pub min_depth: f64,
     /// The water in the domain, in m³.
@@ -98,6 +100,14 @@ pub struct Snapshot {
     /// The volumes that have come in and gone out (both positive) since the start, through each
     /// of the problem's boundaries, then each of its sources, then its infiltration if it has any.
     pub exchanged: Vec<[f64; 2]>,
+}
+
+/// All that a solver needs to go on, in a form that every back end of its scheme reads.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Saved {
+    pub progress: Progress,
+    /// Their meaning is the scheme's own.
+    pub arrays: Vec<Vec<f64>>,
 }
 
 /// A scheme under way.
@@ -112,4 +122,13 @@ pub trait Solver {
     /// The flow at the start, or at the time on which `advance` has landed. `next` is the time
     /// that the caller will advance to next, so that a device can go on while the host writes.
     fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot>;
+
+    /// The state after the last step taken, wherever that is; it has no effect on the results. A
+    /// device may have run ahead, so this appends any further steps to `log`, as `advance` does,
+    /// and may even land on the time last asked for.
+    fn save(&mut self, log: &mut StepLog) -> Result<Saved>;
+
+    /// Goes on from a state saved for the same problem, perhaps with another end. Call it first.
+    /// On the same back end and precision, every later step is that of an unbroken run.
+    fn restore(&mut self, saved: &Saved) -> Result<()>;
 }

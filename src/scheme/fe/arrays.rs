@@ -38,6 +38,8 @@ pub struct Arrays<T: Real> {
     /// Planes of the greatest depth, the greatest squared speed, the arrival, the least depth and
     /// the greatest squared discharge.
     pub extremes: Tiles<T, 5>,
+    /// A plane of the greatest Σ d_ij / m_i at the start of any step.
+    pub rates: Tiles<T, 1>,
     /// Planes of the rate at which sources raise the water in this step, and the depth of theirs
     /// that the soil takes at once.
     pub supply: Tiles<T, 2>,
@@ -104,6 +106,30 @@ impl Clone for Marks {
 }
 
 impl<T: Real> Arrays<T> {
+    /// Zeros, with no boundaries and no marks.
+    pub fn blank(slices: usize, slots: usize) -> Self {
+        Self {
+            state: Tiles::zeros(slices),
+            carry: Tiles::zeros(slices),
+            indicators: Tiles::zeros(slices),
+            viscous: Tiles::zeros(slots),
+            low: Tiles::zeros(slices),
+            high: Tiles::zeros(slices),
+            bounds: Tiles::zeros(slices),
+            ratios: Tiles::zeros(slices),
+            start: Tiles::zeros(slices),
+            kept: Tiles::zeros(slices),
+            extremes: Tiles::zeros(slices),
+            rates: Tiles::zeros(slices),
+            supply: Tiles::zeros(slices),
+            soaked: Tiles::zeros(slices),
+            ports: Vec::new(),
+            forcing: Vec::new(),
+            clock: Clock { cap: T::of(NO_CAP), ..Clock::default() },
+            marks: Marks::default(),
+        }
+    }
+
     /// The problem's initial state.
     pub fn new(problem: &Problem, model: &Model<T>) -> Self {
         let slices = model.ordering.slices();
@@ -113,23 +139,10 @@ impl<T: Real> Arrays<T> {
             awake[port.row as usize / SLICE] = u32::MAX;
         }
         let mut arrays = Self {
-            state: Tiles::zeros(slices),
-            carry: Tiles::zeros(slices),
-            indicators: Tiles::zeros(slices),
-            viscous: Tiles::zeros(model.ordering.slots()),
-            low: Tiles::zeros(slices),
-            high: Tiles::zeros(slices),
-            bounds: Tiles::zeros(slices),
-            ratios: Tiles::zeros(slices),
-            start: Tiles::zeros(slices),
-            kept: Tiles::zeros(slices),
-            extremes: Tiles::zeros(slices),
-            supply: Tiles::zeros(slices),
-            soaked: Tiles::zeros(slices),
             ports: model.rim.ports.clone(),
             forcing: vec![Forcing::default(); model.forcings()],
-            clock: Clock { cap: T::of(NO_CAP), ..Clock::default() },
             marks: Marks { awake: awake.into_iter().map(Into::into).collect(), ..Marks::default() },
+            ..Self::blank(slices, model.ordering.slots())
         };
         for row in 0..slices * SLICE {
             let node = model.ordering.nodes.get(row);

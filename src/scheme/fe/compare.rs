@@ -74,7 +74,7 @@ impl<T: Real> Checked<T> {
         self.twin.model.params = self.gpu.aim(self.end);
         let Self { gpu, twin, agreements, .. } = self;
         let (kernels, transfer) = (&gpu.kernels, gpu.kernels.transfer());
-        transfer.get_all(&twin.model, &mut twin.arrays)?;
+        transfer.get_all(&mut twin.arrays)?;
         let start = twin.arrays.clone();
         let mut from_gpu = start.clone();
         for entry @ &(pass, stage) in &kernels.schedule {
@@ -82,7 +82,7 @@ impl<T: Real> Checked<T> {
             let mut encoder = kernels.connection.encoder();
             kernels.record(&mut encoder, [entry], None);
             kernels.connection.queue.submit([encoder.finish()]);
-            transfer.get_all(&twin.model, &mut from_gpu)?;
+            transfer.get_all(&mut from_gpu)?;
 
             let input = twin.arrays.clone();
             nudge(&mut twin.arrays);
@@ -156,6 +156,7 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
         Pass::Viscosity => vec![
             ("smoothness", records(&a.indicators, &[0])),
             ("entropy residual", records(&a.indicators, &[1])),
+            ("rates", planes(&a.rates, &[0])),
             ("greatest rate", vec![f32::from_bits(a.marks.rate.load(Relaxed)).into()]),
         ],
         Pass::Clock => vec![

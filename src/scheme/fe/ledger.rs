@@ -1,10 +1,11 @@
 //! Turns the arrays of any back end into what the time loop asks for.
 
+use super::arrays::Arrays;
 use super::graph::Ordering;
 use super::model::Model;
-use super::records::{Clock, Fault, Params, Port, accumulate, joined, split};
+use super::records::{Clock, Fault, Params, accumulate, joined, split};
 use crate::case::{Problem, Series, Source};
-use crate::lanes::{Real, Tiles};
+use crate::lanes::Real;
 use crate::mesh::Point;
 use crate::scheme::{Progress, Snapshot};
 use crate::{Error, Result};
@@ -12,19 +13,24 @@ use crate::{Error, Result};
 /// What the host must know to read the arrays.
 #[derive(Debug)]
 pub struct Ledger {
-    nodes: Vec<u32>,
-    node_count: usize,
+    pub(super) nodes: Vec<u32>,
+    pub(super) node_count: usize,
     areas: Vec<f64>,
     /// Where each row is, closely enough for a message.
     places: Vec<[f32; 2]>,
     origin: Point,
     boundaries: usize,
+    has_soil: bool,
     /// Each source's rate, and the area that turns it into a discharge.
     sources: Vec<(Series, f64)>,
     stages: u64,
     start: f64,
     /// The time being advanced to.
-    goal: f64,
+    pub(super) goal: f64,
+    /// What was done before the run was restored.
+    pub(super) before: Progress,
+    /// A step's length, times the rate that allows it.
+    reach: f64,
 }
 
 impl Ledger {
@@ -47,9 +53,12 @@ impl Ledger {
             places: nodes.iter().map(place).collect(),
             origin,
             boundaries: problem.boundaries.len(),
+            has_soil: problem.infiltration.is_some(),
             stages: model.stages.len() as u64,
             start: problem.start,
             goal: problem.start,
+            before: Progress::default(),
+            reach: (model.params.cfl * model.params.span).wide(),
         }
     }
 
@@ -73,7 +82,12 @@ impl Ledger {
             return Err(self.stalled(clock, time));
         }
         let (attempts, steps) = (u64::from(clock.attempts), u64::from(clock.steps));
-        Ok(Progress { time, steps, redone: attempts - steps, stages: attempts * self.stages })
+        Ok(Progress {
+            time,
+            steps: self.before.steps + steps,
+            redone: self.before.redone + attempts - steps,
+            stages: self.before.stages + attempts * self.stages,
+        })
     }
 
     fn stalled<T: Real>(&self, clock: &Clock<T>, time: f64) -> Error {
@@ -97,14 +111,9 @@ impl Ledger {
         ))
     }
 
-    pub fn snapshot<T: Real>(
-        &self,
-        time: f64,
-        state: &Tiles<T, 4>,
-        extremes: &Tiles<T, 5>,
-        soaked: Option<&Tiles<T, 2>>,
-        ports: &[Port<T>],
-    ) -> Snapshot {
+    pub fn snapshot<T: Real>(&self, time: f64, arrays: &Arrays<T>) -> Snapshot {
+        let Arrays { state, extremes, rates, soaked, ports, .. } = arrays;
+        let soaked = self.has_soil.then_some(soaked);
         let mut snapshot = Snapshot {
             time,
             state: vec![[0.0; 3]; self.node_count],
@@ -112,6 +121,10 @@ impl Ledger {
             max_speed: vec![0.0; self.node_count],
             max_depth_speed: vec![0.0; self.node_count],
             arrival: vec![f64::NAN; self.node_count],
+            shortest_step: (self.nodes.iter().zip(rates.flat()))
+                .map(|(&node, rate)| (node as usize, self.reach / rate.wide()))
+                .filter(|(_, step)| step.is_finite())
+                .min_by(|a, b| a.1.total_cmp(&b.1)),
             min_depth: f64::INFINITY,
             volume: self.volume(|row| state.records()[row][0].wide()),
             exchanged: vec![[0.0; 2]; self.boundaries],

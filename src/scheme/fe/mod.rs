@@ -14,6 +14,7 @@ mod pass;
 mod profile;
 mod records;
 mod rim;
+mod saved;
 mod sources;
 mod stepper;
 #[cfg(test)]

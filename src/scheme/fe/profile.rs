@@ -49,7 +49,7 @@ impl Costs {
         };
         Self {
             bytes: (edges * (4 + 6 * real)
-                + rows * (32 + if model.sources.any() { 53 } else { 43 } * real))
+                + rows * (32 + if model.sources.any() { 54 } else { 44 } * real))
                 as u64,
             stages_per_step: stages,
             dispatches_per_stage: schedule.len() as f64 / stages as f64,
@@ -79,7 +79,7 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
             GEOMETRY,
             RECORD
                 + INDICATORS
-                + when(stage.number == 0, 1)
+                + when(stage.number == 0, 3)
                 + when(model.settings.weighted(), SKEW),
         ),
         Pass::Flux => (

@@ -24,7 +24,7 @@ use super::pass::{self, Pass};
 use crate::Result;
 use crate::case::Problem;
 use crate::lanes::Lanes;
-use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog};
+use crate::scheme::{Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog};
 pub use edge::Edge;
 use rows::Context;
 pub use rows::along_wall;
@@ -159,9 +159,17 @@ impl<L: Lanes> Solver for Cpu<L> {
     }
 
     fn snapshot(&mut self, _next: Option<f64>) -> Result<Snapshot> {
-        let Arrays { state, extremes, soaked, ports, clock, .. } = &self.passes.arrays;
-        let soaked = self.passes.model.sources.soil.as_ref().map(|_| soaked);
-        let time = self.ledger.time(clock.now_high, clock.now_low);
-        Ok(self.ledger.snapshot(time, state, extremes, soaked, ports))
+        let arrays = &self.passes.arrays;
+        Ok(self
+            .ledger
+            .snapshot(self.ledger.time(arrays.clock.now_high, arrays.clock.now_low), arrays))
+    }
+
+    fn save(&mut self, _log: &mut StepLog) -> Result<Saved> {
+        self.ledger.save(&self.passes.arrays)
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        self.ledger.restore(&self.passes.model.constants(), saved, &mut self.passes.arrays)
     }
 }

@@ -11,7 +11,7 @@ use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::{BORE_CONVERGENCE, RESIDUAL_SCALES, ROUND_OFF, entropy_floor};
 use std::sync::atomic::Ordering::Relaxed;
 
-outputs! { indicators: Tile<T, 2> }
+outputs! { indicators: Tile<T, 2>, rates: Tile<T, 1> }
 
 /// `PLAIN` leaves the rarely chosen options out of the loop.
 struct Viscosity<'a, T, const PLAIN: bool> {
@@ -20,8 +20,8 @@ struct Viscosity<'a, T, const PLAIN: bool> {
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, marks, indicators, .. } = arrays;
-    let outputs = Outputs { indicators: Part::by_slice(indicators) };
+    let Arrays { state, marks, indicators, rates, .. } = arrays;
+    let outputs = Outputs { indicators: Part::by_slice(indicators), rates: Part::by_slice(rates) };
     let settings = &context.model.settings;
     if settings.name == Method::Hydrostatic
         || settings.residual == Residual::Bed
@@ -123,7 +123,9 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         }
         if rows.context.stage.number == 0 {
             let [mass, _] = rows.planes(&model.terrain[rows.slice]);
-            let rate = ((sum_d / mass).greatest().wide() as f32).to_bits();
+            let (rate, [greatest]) = (sum_d / mass, rows.planes(&outputs.rates[rows.slice]));
+            rows.put_planes(&mut outputs.rates[rows.slice], [greatest.max(rate)]);
+            let rate = (rate.greatest().wide() as f32).to_bits();
             if rate > self.marks.rate.load(Relaxed) {
                 self.marks.rate.fetch_max(rate, Relaxed);
             }

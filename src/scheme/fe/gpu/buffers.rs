@@ -17,6 +17,8 @@ pub struct Buffers {
     /// One buffer for the whole mesh, or one for each window, or (`stage`) for each stage.
     named: BTreeMap<&'static str, Vec<Buffer>>,
     real: usize,
+    /// Where the ports are in `rim`, and their size, in bytes.
+    ports: [usize; 2],
 }
 
 impl Buffers {
@@ -67,7 +69,12 @@ impl Buffers {
             let buffer = connection.buffer(size.next_multiple_of(16) as u64, usage);
             named.entry(name).or_default().push(buffer);
         }
-        Self { windows, named, real: size_of::<T>() }
+        Self {
+            windows,
+            named,
+            real: size_of::<T>(),
+            ports: [ports_offset(model), size_of_val(&model.rim.ports[..])],
+        }
     }
 
     /// The buffer that a shader's variable is bound to.
@@ -88,12 +95,16 @@ impl Buffers {
         Span { buffer: self.bound("own", 0, window), offset, size }
     }
 
+    pub fn ports(&self) -> Span<'_> {
+        Span { buffer: self.get("rim"), offset: self.ports[0] as u64, size: self.ports[1] as u64 }
+    }
+
     pub fn bytes(&self) -> u64 {
         self.named.values().flatten().map(Buffer::size).sum()
     }
 }
 
 /// Where the ports start in `rim`.
-pub fn ports_offset<T: Real>(model: &Model<T>) -> usize {
+fn ports_offset<T: Real>(model: &Model<T>) -> usize {
     model.forcings().max(1) * size_of::<Forcing<T>>()
 }

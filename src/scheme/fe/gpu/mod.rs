@@ -11,13 +11,15 @@ mod source;
 mod tests;
 mod transfer;
 
+use super::arrays::Arrays;
 use super::ledger::Ledger;
 use super::profile::Costs;
-use super::records::{Clock, Params, Port, Record, from_bytes, joined, to_bytes};
+use super::records::{Clock, Params, Record, joined, to_bytes};
 use crate::Result;
 use crate::case::Problem;
-use crate::lanes::{Real, Tiles};
-use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog};
+use crate::lanes::Real;
+use crate::physics::Constants;
+use crate::scheme::{Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog};
 pub use adapter::{Adapter, Description};
 use adapter::{Fetch, Span};
 pub use kernels::{Kernels, Target};
@@ -45,17 +47,13 @@ pub struct Gpu<T> {
     logged: usize,
     /// The count of gauges and sections.
     probes: usize,
-    has_soil: bool,
     slices: usize,
     costs: Costs,
-    /// Where the ports are in their buffer, in bytes.
-    ports: (u64, u64),
 }
 
 impl<T: Real> Gpu<T> {
     pub fn new(problem: &Problem, target: &Target) -> Result<Self> {
         let (kernels, model) = Kernels::new::<T>(problem, target)?;
-        let ports = model.rim.ports.len() * size_of::<Port<T>>();
         Ok(Self {
             costs: Costs {
                 dispatches_per_stage: kernels.dispatches_per_step() as f64
@@ -72,9 +70,8 @@ impl<T: Real> Gpu<T> {
             pace: 1,
             logged: source::logged_steps(&model),
             probes: model.probes.len() - 1,
-            has_soil: model.sources.soil.is_some(),
+
             slices: model.ordering.slices(),
-            ports: (buffers::ports_offset(&model) as u64, ports as u64),
         })
     }
 
@@ -128,6 +125,12 @@ impl<T: Real> Gpu<T> {
         connection.fetch(encoder, &["clock", "journal"].map(|name| Span::whole(buffers.get(name))))
     }
 
+    fn receive(&self, fetch: Fetch) -> Result<Arrays<T>> {
+        let mut arrays = Arrays::blank(self.slices, 0);
+        self.kernels.transfer().receive_lasting(fetch, &mut arrays)?;
+        Ok(arrays)
+    }
+
     /// Waits for the oldest batch, and reads its steps.
     fn collect(&mut self, log: &mut StepLog) -> Result<()> {
         let Some((fetch, _)) = self.queued.pop_front() else { return Ok(()) };
@@ -173,28 +176,26 @@ impl<T: Real> Solver for Gpu<T> {
 
     fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot> {
         let time = self.ledger.time(self.clock.now_high, self.clock.now_low);
-        let Kernels { connection, buffers, .. } = &self.kernels;
-        let rim = Span { buffer: buffers.get("rim"), offset: self.ports.0, size: self.ports.1 };
-        let mut spans = vec![rim, Span::whole(buffers.get("state"))];
-        let windows = buffers.windows.len();
-        for name in ["EXTREMES"].into_iter().chain(self.has_soil.then_some("SOAKED")) {
-            spans.extend((0..windows).map(|window| buffers.planes(name, window)));
-        }
-        let fetch = connection.fetch(connection.encoder(), &spans);
+        let fetch = self.kernels.transfer().fetch_lasting();
         if let Some(next) = next {
             self.aim(next);
             self.fill_queue();
         }
+        Ok(self.ledger.snapshot(time, &self.receive(fetch)?))
+    }
 
-        let (mut state, mut extremes) =
-            (Tiles::<T, 4>::zeros(self.slices), Tiles::zeros(self.slices));
-        let (mut soaked, mut ports) = (Tiles::zeros(self.slices), Vec::new());
-        let mut unread = [extremes.flat_mut(), soaked.flat_mut()].map(bytemuck::cast_slice_mut);
-        fetch.receive(&self.kernels.connection, |number, bytes| match number {
-            0 => ports = from_bytes(bytes),
-            1 => bytemuck::cast_slice_mut(state.flat_mut()).copy_from_slice(bytes),
-            _ => transfer::fill(&mut unread[(number - 2) / windows], bytes),
-        })?;
-        Ok(self.ledger.snapshot(time, &state, &extremes, self.has_soil.then_some(&soaked), &ports))
+    fn save(&mut self, log: &mut StepLog) -> Result<Saved> {
+        while !self.queued.is_empty() {
+            self.collect(log)?;
+        }
+        self.ledger.save(&self.receive(self.kernels.transfer().fetch_lasting())?)
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        let mut arrays = self.receive(self.kernels.transfer().fetch_lasting())?;
+        let k = Constants::new((), self.params.gravity, self.params.dry);
+        self.ledger.restore(&k, saved, &mut arrays)?;
+        self.clock = arrays.clock;
+        self.kernels.transfer().put_lasting(&arrays)
     }
 }

@@ -14,7 +14,7 @@ const MOST_GROUPS: usize = 65_535;
 const MOST_SLOTS: usize = 0x7fff;
 
 /// The arrays of planes, in their order within a window's buffer, and each one's count of planes.
-pub const PLANES: [(&str, usize); 12] = [
+pub const PLANES: [(&str, usize); 13] = [
     ("TERRAIN", 2),
     ("WALLS", 2),
     ("SKEWS", 2),
@@ -24,6 +24,7 @@ pub const PLANES: [(&str, usize); 12] = [
     ("START", 4),
     ("KEPT", 4),
     ("EXTREMES", 5),
+    ("RATES", 1),
     ("SUPPLY", 2),
     ("SOIL", 2),
     ("SOAKED", 2),

@@ -1,7 +1,7 @@
 //! Copies the model and the arrays to the device, and the arrays back.
 
-use super::adapter::{Connection, Span};
-use super::buffers::{Buffers, MARK_BYTES, ports_offset};
+use super::adapter::{Connection, Fetch, Span};
+use super::buffers::{Buffers, MARK_BYTES};
 use crate::Result;
 use crate::lanes::{Columns, Real, SLICE, Tiles};
 use crate::scheme::fe::arrays::Arrays;
@@ -100,7 +100,7 @@ impl Transfer<'_> {
         self.edges("links", &graph.masses, Some(&graph.columns))
     }
 
-    /// What lasts from one step to the next.
+    /// All that a run starts from.
     pub fn put_state<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
         let marks = &arrays.marks;
         let [first, second, third] = marks.faults.each_ref().map(|mark| mark.load(Relaxed));
@@ -116,13 +116,41 @@ impl Transfer<'_> {
             }));
         }
         self.named("marks", cast_slice(&records))?;
+        self.put_lasting(arrays)
+    }
+
+    /// What lasts from one step to the next, but for the marks.
+    pub fn put_lasting<T: Real>(&self, arrays: &Arrays<T>) -> Result<()> {
         self.named("clock", &to_bytes(&[arrays.clock]))?;
         self.named("state", cast_slice(arrays.state.flat()))?;
-        self.write(self.buffers.get("rim"), ports_offset(model) as u64, &to_bytes(&arrays.ports))?;
+        self.write(self.buffers.get("rim"), self.buffers.ports().offset, &to_bytes(&arrays.ports))?;
         self.planes("CARRY", &arrays.carry)?;
         self.planes("SOAKED", &arrays.soaked)?;
+        self.planes("RATES", &arrays.rates)?;
         self.planes("START", &arrays.start)?;
         self.planes("EXTREMES", &arrays.extremes)
+    }
+
+    /// Starts to copy back what lasts; [`Self::receive_lasting`] takes delivery.
+    pub fn fetch_lasting(&self) -> Fetch {
+        let whole = ["clock", "state"].map(|name| Span::whole(self.buffers.get(name)));
+        let planes = ["CARRY", "SOAKED", "RATES", "EXTREMES"].into_iter().flat_map(|name| {
+            (0..self.buffers.windows.len()).map(move |window| self.buffers.planes(name, window))
+        });
+        let spans: Vec<_> = [self.buffers.ports()].into_iter().chain(whole).chain(planes).collect();
+        self.connection.fetch(self.connection.encoder(), &spans)
+    }
+
+    pub fn receive_lasting<T: Real>(&self, fetch: Fetch, arrays: &mut Arrays<T>) -> Result<()> {
+        let Arrays { ports, clock, state, carry, soaked, rates, extremes, .. } = arrays;
+        let planes = [carry.flat_mut(), soaked.flat_mut(), rates.flat_mut(), extremes.flat_mut()];
+        let mut unread = planes.map(cast_slice_mut);
+        fetch.receive(self.connection, |number, bytes| match number {
+            0 => *ports = from_bytes(bytes),
+            1 => *clock = Clock::read(bytes),
+            2 => cast_slice_mut(state.flat_mut()).copy_from_slice(bytes),
+            _ => fill(&mut unread[(number - 3) / self.buffers.windows.len()], bytes),
+        })
     }
 
     /// Every array, those that one pass hands to the next included.
@@ -154,10 +182,9 @@ impl Transfer<'_> {
     }
 
     /// The reverse of [`Self::put_all`].
-    pub fn get_all<T: Real>(&self, model: &Model<T>, arrays: &mut Arrays<T>) -> Result<()> {
+    pub fn get_all<T: Real>(&self, arrays: &mut Arrays<T>) -> Result<()> {
         let windows = 0..self.buffers.windows.len();
         for (name, flat) in [
-            ("state", arrays.state.flat_mut()),
             ("indicators", arrays.indicators.flat_mut()),
             ("high", arrays.high.flat_mut()),
             ("ratios", arrays.ratios.flat_mut()),
@@ -165,14 +192,11 @@ impl Transfer<'_> {
             self.read(&[Span::whole(self.buffers.get(name))], flat)?;
         }
         for (name, flat) in [
-            ("CARRY", arrays.carry.flat_mut()),
             ("LOW", arrays.low.flat_mut()),
             ("BOUNDS", arrays.bounds.flat_mut()),
             ("START", arrays.start.flat_mut()),
             ("KEPT", arrays.kept.flat_mut()),
             ("SUPPLY", arrays.supply.flat_mut()),
-            ("SOAKED", arrays.soaked.flat_mut()),
-            ("EXTREMES", arrays.extremes.flat_mut()),
         ] {
             let spans: Vec<_> = windows.clone().map(|n| self.buffers.planes(name, n)).collect();
             self.read(&spans, flat)?;
@@ -183,11 +207,8 @@ impl Transfer<'_> {
         self.read(&spans, &mut pairs)?;
         pairs.into_iter().enumerate().for_each(|(edge, pair)| arrays.viscous.set_row(edge, pair));
 
-        arrays.clock = Clock::read(&self.bytes("clock")?);
-        let rim = self.bytes("rim")?;
-        let (forcing, ports) = rim.split_at(ports_offset(model));
-        arrays.forcing = from_bytes(&forcing[..size_of_val(&arrays.forcing[..])]);
-        arrays.ports = from_bytes(&ports[..size_of_val(&arrays.ports[..])]);
+        self.receive_lasting(self.fetch_lasting(), arrays)?;
+        arrays.forcing = from_bytes(&self.bytes("rim")?[..size_of_val(&arrays.forcing[..])]);
 
         let bytes = self.bytes("marks")?;
         let mut records =
@@ -202,7 +223,7 @@ impl Transfer<'_> {
 }
 
 /// Copies `bytes` to the front of `rest`, and moves `rest` past them.
-pub fn fill(rest: &mut &mut [u8], bytes: &[u8]) {
+fn fill(rest: &mut &mut [u8], bytes: &[u8]) {
     if let Some(front) = rest.split_off_mut(..bytes.len()) {
         front.copy_from_slice(bytes);
     }

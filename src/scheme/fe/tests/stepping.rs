@@ -65,3 +65,61 @@ fn a_dry_domain_ends_at_once() {
         assert_eq!((flow.progress.steps, flow.end.time, flow.end.volume), (1, 12.0, 0.0));
     }
 }
+
+#[test]
+fn a_saved_run_goes_on_as_if_unbroken_and_on_any_back_end() {
+    let problem = case(crate::testing::BUSY, &[]).problem;
+    let land = |solver: &mut dyn scheme::Solver, until| {
+        while solver.advance(until, &mut StepLog::default()).unwrap().time < until {}
+        solver.snapshot(None).unwrap()
+    };
+    for engine in engines() {
+        let mut first = scheme::solver(&problem, &engine).unwrap();
+        land(first.as_mut(), 1.3);
+        let saved = first.save(&mut StepLog::default()).unwrap();
+        let unbroken = land(first.as_mut(), 3.0);
+        for other in engines() {
+            let mut second = scheme::solver(&problem, &other).unwrap();
+            second.restore(&saved).unwrap();
+            assert_eq!(second.snapshot(None).unwrap().time, 1.3);
+            let resumed = land(second.as_mut(), 3.0);
+            assert!(
+                (resumed.volume / unbroken.volume - 1.0).abs() < 1e-4,
+                "{engine:?} to {other:?}"
+            );
+            if other.backend == engine.backend {
+                assert!(format!("{resumed:?}") == format!("{unbroken:?}"), "{engine:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn thin_water_over_a_cliff_stays_bounded_and_the_place_is_named() {
+    let keys =
+        ["bed=if(x < 30, 50, 0)", "initial={\"depth\": \"if(x < 30, 0.01, 0)\", \"qx\": 0.005}"];
+    let problem = mounds(&keys);
+    for engine in engines() {
+        let end = Flow::new(&problem, &engine).end;
+        // No water is faster than a free fall.
+        let (free_fall, (node, step)) =
+            ((2.0 * 9.81 * 50.0_f64).sqrt(), end.shortest_step.unwrap());
+        assert!(end.max_speed.iter().all(|&speed| speed < free_fall), "{engine:?}");
+        assert!(
+            step > 1.0 / free_fall && (problem.mesh.points()[node][0] - 30.0).abs() < 5.0,
+            "{engine:?}: {step}"
+        );
+    }
+}
+
+#[test]
+fn a_reservoir_let_go_on_a_steep_slope_loses_nothing() {
+    let problem = mounds(&["bed=-x * tan(pi / 6)", r#"initial={"level": "if(x < 16, 0, -100)"}"#]);
+    for engine in engines() {
+        let flow = Flow::new(&problem, &engine);
+        assert!(
+            flow.end.min_depth == 0.0 && flow.imbalance() < by_precision(&engine, 2e-7, 1e-14),
+            "{engine:?}"
+        );
+    }
+}
