@@ -40,6 +40,8 @@ pub fn mesh() -> Value {
         ("polygon", "Where the mesh is finer.", defined("shapes")),
         ("size", "The edge length there, in m.", positive()),
     ]);
+    let ring = object(&["polygon"], [("polygon", "Lines to close.", defined("shapes"))]);
+    let line = either([defined("shapes"), ring]);
     with_one_of(&["file", "rectangle", "size"], object(&[], [
         ("file", "The path of a Selafin, SMS, Gmsh or ADCIRC mesh.", text()),
         ("cli", "The path of TELEMAC's boundary file. By default the one beside the mesh.", text()),
@@ -49,7 +51,7 @@ pub fn mesh() -> Value {
         ("size", "The edge length of the triangles that fill the outline, in m.", positive()),
         ("outline", "Polygons, or a raster. By default the bed's raster.", defined("shapes")),
         ("holes", "Polygons that are left out.", defined("shapes")),
-        ("breaklines", "Lines that edges follow.", defined("shapes")),
+        ("breaklines", "Lines that edges follow.", either([line.clone(), list(0, line)])),
         ("regions", "Where the mesh is finer.", list(0, region)),
         ("refine", "How many times to split each element in four.", or_else(whole(0), 0)),
     ]))

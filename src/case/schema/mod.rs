@@ -85,7 +85,7 @@ fn scheme() -> Value {
             or_else(at_least(0.0), 0.05)),
         ("alpha0", "The smoothness indicator below which no viscosity is added.", alpha0),
         ("power", "The power to which the smoothness indicator is raised.", power),
-        ("weights", "The weights of the smoothness indicator.", choice(&["uniform", "linear"])),
+        ("weights", "The weights of the smoothness indicator.", words(&["uniform", "linear"])),
     ])
 }
 
