@@ -3,11 +3,10 @@
 use crate::case::Case;
 use crate::report::{DepthMap, RasterMaps};
 use crate::run::folder::Folder;
-use crate::run::{self, Observer, Plan, Summary};
+use crate::run::{self, Leg, Observer, Plan, Summary};
 use crate::scheme::{self, Engine, Solver};
-use crate::{Backend, Precision, Result};
+use crate::{Backend, Error, Precision, Result};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 /// The choices of `freshet run`. Start from `Options::default()` and set what differs.
 #[derive(Debug, Clone, Default)]
@@ -27,6 +26,9 @@ pub struct Options {
     pub overrides: Vec<String>,
     /// Whether earlier results in the folder may be removed.
     pub force: bool,
+    /// Whether to go on from the folder's latest checkpoint, perhaps to a later end time. A run that
+    /// came to no checkpoint starts again.
+    pub resume: bool,
 }
 
 /// Runs a case file to its end time and writes its results. It prints nothing.
@@ -52,28 +54,40 @@ pub struct Job {
     pub plan: Plan,
     pub solver: Box<dyn Solver>,
     pub folder: Folder,
-    began: Instant,
+    pub leg: Leg,
 }
 
 impl Job {
     /// Does all that can be refused. The folder comes last, so that a refusal leaves it untouched.
     pub fn new(path: &Path, options: &Options) -> Result<Self> {
-        let began = Instant::now();
+        let mut leg = Leg::begin();
+        if options.resume && options.force {
+            let why = "--resume keeps the earlier results and --force removes them; choose one";
+            return Err(Error::Input(why.into()));
+        }
         let case = Case::load(path, &options.overrides)?;
         RasterMaps::check(&case).map_err(|error| error.within(path.display()))?;
-        let plan = Plan::new(case).map_err(|error| error.within(path.display()))?;
+        let mut plan = Plan::new(case).map_err(|error| error.within(path.display()))?;
         let engine = Engine {
             backend: options.backend,
             precision: options.precision,
             threads: options.threads,
             adapter: options.adapter.clone(),
         };
-        let solver = scheme::solver(&plan.case.problem, &engine)?;
+        let mut solver = scheme::solver(&plan.case.problem, &engine)?;
         let out = options.out.clone().unwrap_or_else(|| default_folder(path));
-        Ok(Self { plan, solver, folder: Folder::claim(&out, options.force)?, began })
+        if !options.resume {
+            return Ok(Self { plan, solver, folder: Folder::claim(&out, options.force)?, leg });
+        }
+        let mut folder = Folder::lock(&out)?;
+        let with_end = |end: f64| {
+            Case::load(path, &[&options.overrides[..], &[format!("time.end={end:?}")]].concat())
+        };
+        leg.from = run::resume(&mut plan, solver.as_mut(), &mut folder, with_end)?;
+        Ok(Self { plan, solver, folder, leg })
     }
 
-    /// Runs to the end or to a failure; the summary says which.
+    /// Runs to the end, a failure or an interruption; the summary says which.
     pub fn run(mut self, watcher: Option<&mut dyn Observer>) -> Summary {
         let mut map = DepthMap::new(&self.plan.case.problem, &self.folder);
         let mut rasters = RasterMaps::new(&self.plan.case, &self.folder);
@@ -82,7 +96,7 @@ impl Job {
             observers.push(watcher);
         }
         let solver = self.solver.as_mut();
-        run::record(&self.plan, solver, &self.folder, &mut observers, self.began)
+        run::record(&self.plan, solver, &self.folder, &mut observers, &self.leg)
     }
 }
 

@@ -19,7 +19,7 @@ use crate::formats::text::read_text;
 use std::path::Path;
 
 const VERSION: usize = 1;
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 21] = [
     "$schema",
     "version",
     "title",
@@ -39,6 +39,7 @@ const KEYS: [&str; 20] = [
     "gauges",
     "sections",
     "output",
+    "checkpoint",
     "exact",
 ];
 
@@ -48,6 +49,8 @@ pub struct Case {
     pub title: Option<String>,
     pub problem: Problem,
     pub output: Output,
+    /// The simulated seconds between checkpoints.
+    pub checkpoint_every: Option<f64>,
     pub crs: Option<Crs>,
     /// The cells of the raster that the bed comes from.
     pub lattice: Option<Lattice>,
@@ -89,6 +92,7 @@ impl Case {
         let scheme = scheme::read(case.get("scheme"))?;
         let terrain = Terrain::new(case.get("crs"))?;
         let (output, wet_depth) = output::read(case.get("output"), end - start)?;
+        let checkpoint_every = output::checkpoint_every(case.get("checkpoint"))?;
         let exact = case.get("exact").map(|entry| Exact::read(entry, &scope));
         let exact = exact.transpose()?;
 
@@ -139,7 +143,17 @@ impl Case {
         };
         let lattice = terrain.lattice(case.get("bed"))?;
         let crs = terrain.finish(&mut notices);
-        Ok(Self { title, problem, output, crs, lattice, exact, observations, notices })
+        Ok(Self {
+            title,
+            problem,
+            output,
+            checkpoint_every,
+            crs,
+            lattice,
+            exact,
+            observations,
+            notices,
+        })
     }
 }
 

@@ -46,7 +46,7 @@ pub use exact::Exact;
 pub use footprint::nodal_areas;
 pub use gauges::Observed;
 pub use load::Case;
-pub use output::{Format, Output};
+pub use output::{Format, MAX_FRAMES, Output};
 pub use problem::{Boundary, Condition, Friction, Gauge, Infiltration, Problem, Section, Source};
 pub use schema::schema;
 pub use series::Series;

@@ -1,11 +1,11 @@
-//! The `output` section.
+//! The `output` and `checkpoint` sections.
 
 use super::entry::{Entry, Section};
 use super::range::Range;
 use super::spelling::number;
 use crate::Result;
 
-const MAX_FRAMES: f64 = 1e5;
+pub const MAX_FRAMES: f64 = 1e5;
 const MAX_GAUGE_ROWS: f64 = 1e7;
 const WET_DEPTH: f64 = 0.01;
 const FORMATS: [(&str, Format); 5] = [
@@ -66,6 +66,11 @@ pub fn read(entry: Option<&Entry>, duration: f64) -> Result<(Output, f64)> {
     }
     let wet_depth = section.number("wet_depth", Range::DEPTH)?;
     Ok((output, wet_depth.unwrap_or(WET_DEPTH)))
+}
+
+/// The simulated seconds between checkpoints, if the case sets them.
+pub fn checkpoint_every(entry: Option<&Entry>) -> Result<Option<f64>> {
+    entry.map_or(Ok(None), |entry| entry.section(&["every"])?.number("every", Range::DURATION))
 }
 
 fn interval(

@@ -13,6 +13,7 @@ mod progress;
 mod report;
 mod run;
 mod schema;
+mod signals;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -56,7 +57,7 @@ enum Command {
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Init(args) => init::execute(args),
-        Command::Run(args) => run::execute(args),
+        Command::Run(args) => return run::execute(args).unwrap_or_else(complain),
         Command::Report(args) => report::execute(args),
         Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
@@ -67,13 +68,12 @@ pub fn command_line() -> ExitCode {
         Command::Schema => schema::execute(),
         Command::Completions(args) => completions::execute(args),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            print::note(format_args!("error: {error}"));
-            error.exit_code().into()
-        }
-    }
+    outcome.map_or_else(complain, |()| ExitCode::SUCCESS)
+}
+
+fn complain(error: crate::Error) -> ExitCode {
+    print::note(format_args!("error: {error}"));
+    error.exit_code().into()
 }
 
 #[cfg(test)]

@@ -34,6 +34,12 @@ impl Meter {
             next_line: LINE_PAUSE[0],
         }
     }
+
+    /// For a run that goes on from this time.
+    pub fn resumed_at(mut self, time: f64) -> Self {
+        self.pace.time = time;
+        self
+    }
 }
 
 impl Observer for Meter {

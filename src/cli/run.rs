@@ -3,11 +3,13 @@
 use super::args::{CaseArgs, EngineArgs};
 use super::print::{self, duration, figure};
 use super::progress::Meter;
+use super::signals::{INTERRUPTED, Signals};
 use crate::job::Job;
-use crate::run::SectionFlow;
+use crate::run::{SectionFlow, ShortestStep};
 use crate::{GaugePeaks, Norms, Options, Result, Status, Summary};
 use clap::Args;
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 /// More gauges or sections than this would push the rest of the summary off the screen.
 const LISTED: usize = 20;
@@ -21,6 +23,9 @@ pub struct RunArgs {
     out: Option<PathBuf>,
     #[command(flatten)]
     engine: EngineArgs,
+    /// Go on from the latest checkpoint in the folder, perhaps to a later time.end
+    #[arg(long)]
+    resume: bool,
     /// Replace earlier results in the folder
     #[arg(long)]
     force: bool,
@@ -32,7 +37,8 @@ pub struct RunArgs {
     json: bool,
 }
 
-pub fn execute(args: RunArgs) -> Result<()> {
+pub fn execute(args: RunArgs) -> Result<ExitCode> {
+    let signals = Signals::catch()?;
     let engine = args.engine.engine();
     let options = Options {
         out: args.out,
@@ -42,14 +48,21 @@ pub fn execute(args: RunArgs) -> Result<()> {
         adapter: engine.adapter,
         overrides: args.case.overrides,
         force: args.force,
+        resume: args.resume,
     };
-    let job = Job::new(&args.case.case, &options)?;
+    let mut job = Job::new(&args.case.case, &options)?;
+    job.leg.stop = signals.defer()?;
+    for notice in job.leg.from.iter().flat_map(|from| &from.notices) {
+        print::note(format_args!("note: {notice}"));
+    }
     let folder = job.folder.path().display().to_string();
     let summary = if args.quiet {
         job.run(None)
     } else {
-        introduce(&job);
-        let mut meter = Meter::new(&job.plan.case.problem);
+        introduce(&job, options.resume);
+        let problem = &job.plan.case.problem;
+        let time = job.leg.from.as_ref().map_or(problem.start, |from| from.time());
+        let mut meter = Meter::new(problem).resumed_at(time);
         job.run(Some(&mut meter))
     };
     let printed = match summary.status {
@@ -60,13 +73,29 @@ pub fn execute(args: RunArgs) -> Result<()> {
         }
         _ => print::line(format_args!("The results so far are in {folder}")),
     };
-    summary.into_result().and(printed)
+    if summary.status == Status::Interrupted {
+        let how = if options.force { " in place of --force" } else { "" };
+        print::note(format_args!(
+            "Interrupted at {} s. To go on, give the same command with --resume{how}",
+            figure(summary.time, 6)
+        ));
+        return Ok(INTERRUPTED.into());
+    }
+    summary.into_result().and(printed).map(|()| ExitCode::SUCCESS)
 }
 
-fn introduce(job: &Job) {
+fn introduce(job: &Job, resume: bool) {
     let case = &job.plan.case;
     for notice in &case.notices {
         print::note(format_args!("note: {notice}"));
+    }
+    match &job.leg.from {
+        Some(from) if from.is_finished() => {
+            return print::note("The run has reached its end already; a later time.end extends it");
+        }
+        Some(from) => print::note(format_args!("Resuming from {} s", figure(from.time(), 6))),
+        None if resume => print::note("There is no checkpoint yet, so the run starts afresh"),
+        None => {}
     }
     let (mesh, device) = (&case.problem.mesh, job.solver.device());
     print::note(format_args!(
@@ -97,6 +126,9 @@ fn describe(summary: &Summary) -> String {
             figure(summary.max_depth_speed, 3)
         ),
     ];
+    if let Some(ShortestStep { seconds, x, y }) = summary.shortest_step {
+        lines.push(format!("Shortest step: {} s, set at ({x:.2}, {y:.2})", figure(seconds, 3)));
+    }
     if let Some(errors) = &summary.errors {
         let line = |quantity, norms: Norms| {
             let Norms { l1, l2, max, .. } = norms;

@@ -1,18 +1,26 @@
 //! Tables of numbers as CSV.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
-/// A table being written: a row of titles, then rows of numbers.
-pub struct CsvWriter<W: Write> {
-    sink: BufWriter<W>,
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// A table being written: a row of titles, then rows of numbers. Each write to the sink is of whole
+/// rows, and the last of them wait for `flush`.
+pub struct CsvWriter<W> {
+    sink: W,
+    rows: Vec<u8>,
 }
 
 impl<W: Write> CsvWriter<W> {
-    pub fn new(sink: W, titles: &[impl AsRef<str>]) -> io::Result<Self> {
-        let mut sink = BufWriter::with_capacity(1 << 16, sink);
+    pub fn new(mut sink: W, titles: &[impl AsRef<str>]) -> io::Result<Self> {
         let cells: Vec<_> = titles.iter().map(|t| text_cell(t.as_ref())).collect();
-        writeln!(sink, "{}", cells.join(","))?;
-        Ok(Self { sink })
+        sink.write_all((cells.join(",") + "\n").as_bytes())?;
+        Ok(Self::below_titles(sink))
+    }
+
+    /// Goes on with a table that has its titles.
+    pub fn below_titles(sink: W) -> Self {
+        Self { sink, rows: Vec::new() }
     }
 
     /// Writes each number with the fewest digits that read back as the same f64.
@@ -20,15 +28,16 @@ impl<W: Write> CsvWriter<W> {
         let mut digits = zmij::Buffer::new();
         for (column, number) in numbers.into_iter().enumerate() {
             if column > 0 {
-                self.sink.write_all(b",")?;
+                self.rows.push(b',');
             }
-            self.sink.write_all(digits.format(number).as_bytes())?;
+            self.rows.extend_from_slice(digits.format(number).as_bytes());
         }
-        self.sink.write_all(b"\n")
+        self.rows.push(b'\n');
+        if self.rows.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        self.sink.flush()
+        self.sink.write_all(self.rows.drain(..).as_slice())
     }
 }
 
@@ -58,7 +67,7 @@ mod tests {
         let mut bytes = Vec::new();
         let mut table = CsvWriter::new(&mut bytes, &["a", "b", "c", "d", "e"]).unwrap();
         table.row(numbers).unwrap();
-        drop(table);
+        table.flush().unwrap();
         let text = String::from_utf8(bytes).unwrap();
         let row = text.strip_prefix("a,b,c,d,e\n").unwrap().trim_end();
         assert!(row.starts_with("0.1,"));

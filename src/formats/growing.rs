@@ -20,6 +20,12 @@ impl GrowingFile {
         Ok(growing)
     }
 
+    /// Goes on with a file whose head and pieces end at `end`, and drops what follows.
+    pub fn reopen(file: File, end: u64, tail: &'static [u8]) -> io::Result<Self> {
+        let mut growing = Self { file, end, tail };
+        growing.cut().map(|()| growing)
+    }
+
     pub fn append(&mut self, piece: &[u8]) -> io::Result<()> {
         let written = match self.tail {
             [] => self.write_at_end(piece),
@@ -27,18 +33,31 @@ impl GrowingFile {
         };
         match written {
             Ok(()) => self.end += piece.len() as u64,
-            Err(_) => {
-                // The first error is the cause, whether or not the repair succeeds.
-                let cut = self.file.set_len(self.end + self.tail.len() as u64);
-                let _ = cut.and_then(|()| self.write_at_end(self.tail));
-            }
+            // The first error is the cause, whether or not the repair succeeds.
+            Err(_) => drop(self.cut()),
         }
         written
+    }
+
+    fn cut(&mut self) -> io::Result<()> {
+        self.file.set_len(self.end + self.tail.len() as u64)?;
+        self.write_at_end(self.tail)
     }
 
     fn write_at_end(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.file.seek(SeekFrom::Start(self.end))?;
         self.file.write_all(bytes)
+    }
+}
+
+/// Each write is a piece.
+impl Write for GrowingFile {
+    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
+        self.append(piece).map(|()| piece.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -54,5 +73,7 @@ mod tests {
             assert_eq!(std::fs::read_to_string(&path).unwrap(), whole);
             file.append(b"a ").unwrap();
         }
+        GrowingFile::reopen(path.reopen().unwrap(), 3, b"end]").unwrap();
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), "[a end]");
     }
 }

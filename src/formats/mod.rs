@@ -12,6 +12,7 @@ pub mod telemac_cli;
 pub mod text;
 
 pub use mesh_file::{MeshFile, read_mesh};
+pub mod checkpoint;
 pub mod csv_writer;
 pub mod growing;
 pub mod netcdf;

@@ -123,6 +123,20 @@ impl Schema {
         Variable(self.entries.len() - 1)
     }
 
+    /// The size of one record, or else of the fixed variables.
+    fn bytes(&self, in_records: bool) -> u64 {
+        self.entries.iter().filter(|e| e.in_records == in_records).map(|e| e.bytes).sum()
+    }
+
+    fn place_data(&mut self, mut start: u64) {
+        let (in_records, fixed): (Vec<_>, Vec<_>) =
+            self.entries.iter_mut().partition(|e| e.in_records);
+        for entry in fixed.into_iter().chain(in_records) {
+            entry.offset = start;
+            start += entry.bytes;
+        }
+    }
+
     fn header(&self) -> io::Result<Vec<u8>> {
         let mut header = MAGIC.to_vec();
         push_word(&mut header, 0);
@@ -157,16 +171,24 @@ pub struct Writer<W> {
 impl<W: Write + Seek> Writer<W> {
     /// Writes the header at the start of `sink`.
     pub fn new(mut sink: W, mut schema: Schema) -> io::Result<Self> {
-        let mut end = schema.header()?.len() as u64;
-        let (in_records, fixed): (Vec<_>, Vec<_>) =
-            schema.entries.iter_mut().partition(|e| e.in_records);
-        let record_bytes = in_records.iter().map(|entry| entry.bytes).sum();
-        for entry in fixed.into_iter().chain(in_records) {
-            entry.offset = end;
-            end += entry.bytes;
-        }
+        schema.place_data(schema.header()?.len() as u64);
         sink.write_all(&schema.header()?)?;
-        Ok(Self { sink, entries: schema.entries, record_bytes, records: 0, buffer: Vec::new() })
+        Ok(Self::after(sink, schema, 0))
+    }
+
+    /// Goes on with a file of these variables whose first `records` records end at `length`, and
+    /// counts no others. Its header stays, so its attributes may differ from the schema's.
+    pub fn reopen(sink: W, mut schema: Schema, records: u32, length: u64) -> io::Result<Self> {
+        let data = schema.bytes(false) + u64::from(records) * schema.bytes(true);
+        let header = length.checked_sub(data).ok_or(io::ErrorKind::UnexpectedEof)?;
+        schema.place_data(header);
+        let mut writer = Self::after(sink, schema, records);
+        writer.write_count().map(|()| writer)
+    }
+
+    fn after(sink: W, schema: Schema, records: u32) -> Self {
+        let record_bytes = schema.bytes(true);
+        Self { sink, entries: schema.entries, record_bytes, records, buffer: Vec::new() }
     }
 
     /// Writes all of a fixed variable, or a record variable's part of the record under way.
@@ -195,6 +217,10 @@ impl<W: Write + Seek> Writer<W> {
     /// Makes the record under way part of the file.
     pub fn end_record(&mut self) -> io::Result<()> {
         self.records += 1;
+        self.write_count()
+    }
+
+    fn write_count(&mut self) -> io::Result<()> {
         self.sink.seek(SeekFrom::Start(MAGIC.len() as u64))?;
         self.sink.write_all(&self.records.to_be_bytes())
     }

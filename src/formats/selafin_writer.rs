@@ -62,6 +62,20 @@ impl Selafin {
         Ok(Self { file, records, nodes, variables: labels.len() })
     }
 
+    /// Goes on with a file that [`Self::new`] began in the same way, after its first `length` bytes.
+    pub fn reopen(
+        file: File,
+        length: u64,
+        mesh: &Mesh,
+        variables: usize,
+        double: bool,
+    ) -> io::Result<Self> {
+        let records =
+            Records { bytes: Vec::new(), double: double || single_origin(mesh).is_none() };
+        let file = GrowingFile::reopen(file, length, &[])?;
+        Ok(Self { file, records, nodes: mesh.points().len(), variables })
+    }
+
     /// Adds a frame. `value` takes the index of a variable and that of a node.
     pub fn append(&mut self, time: f64, value: impl Fn(usize, usize) -> f64) -> io::Result<()> {
         self.records.bytes.clear();

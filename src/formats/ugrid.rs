@@ -43,6 +43,7 @@ pub struct Ugrid<W> {
 
 impl<W: Write + Seek> Ugrid<W> {
     /// Writes the mesh and its bed, and makes room for `fields`, to be stored as `kind`.
+    /// Or, given the count of frames that are `kept` and where they end, goes on after those.
     pub fn new(
         sink: W,
         mesh: &Mesh,
@@ -50,6 +51,7 @@ impl<W: Write + Seek> Ugrid<W> {
         crs: Option<&Crs>,
         fields: &[Field],
         kind: Kind,
+        kept: Option<(u32, u64)>,
     ) -> io::Result<Self> {
         let mut schema = Schema::new(&[
             ("Conventions", Text("CF-1.8 UGRID-1.0")),
@@ -92,6 +94,10 @@ impl<W: Write + Seek> Ugrid<W> {
         };
         let fields = fields.iter().map(define_field).collect();
 
+        if let Some((frames, length)) = kept {
+            let file = Writer::reopen(sink, schema, frames, length)?;
+            return Ok(Self { file, nodes: points.len(), time, fields });
+        }
         let mut file = Writer::new(sink, schema)?;
         for holder in crs.into_iter().chain([topology]) {
             file.put(holder, [0.0])?;

@@ -26,7 +26,7 @@ pub struct Volume {
 }
 
 impl Volume {
-    fn new(initial: f64, frame: &Snapshot) -> Self {
+    pub(super) fn new(initial: f64, frame: &Snapshot) -> Self {
         let total = |way: usize| frame.exchanged.iter().fold(0.0, |sum, ways| sum + ways[way]);
         let (added, removed) = (total(0), total(1));
         let supplied = initial + added;
@@ -58,28 +58,23 @@ pub struct Balance {
     table: Table,
     /// The indices of the [`exchanges`].
     open: Vec<usize>,
-    latest: Option<Volume>,
+    /// The volume at the first frame.
+    pub initial: Option<f64>,
 }
 
 impl Balance {
-    pub fn new(problem: &Problem, folder: &Folder) -> Result<Self> {
+    pub fn new(problem: &Problem, folder: &Folder, initial: Option<f64>) -> Result<Self> {
         let open = exchanges(problem).map(|(index, _)| index).collect();
         let totals = ["time", "volume", "added", "removed", "error"].map(String::from);
         let nets = exchanges(problem).map(|(_, name)| format!("{name}_net"));
         let titles: Vec<_> = totals.into_iter().chain(nets).collect();
-        Ok(Self { table: folder.table(folder::BALANCE, &titles)?, open, latest: None })
-    }
-
-    /// The balance at the last frame.
-    pub fn volume(&self) -> Volume {
-        self.latest.unwrap_or_default()
+        Ok(Self { table: folder.table(folder::BALANCE, &titles)?, open, initial })
     }
 }
 
 impl Observer for Balance {
     fn frame(&mut self, frame: &Arc<Snapshot>) -> Result<()> {
-        let initial = self.latest.map_or(frame.volume, |volume| volume.initial);
-        let volume = self.latest.insert(Volume::new(initial, frame));
+        let volume = Volume::new(*self.initial.get_or_insert(frame.volume), frame);
         let totals = [frame.time, frame.volume, volume.added, volume.removed, volume.error];
         let nets = self.open.iter().map(|&index| {
             let [inward, outward] = frame.exchanged[index];

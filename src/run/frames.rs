@@ -1,9 +1,11 @@
 //! The flow at the nodes: the frames, written beside the solver on a thread, and final.csv.
 
+use super::Observer;
 use super::folder::{self, Folder};
-use super::{Observer, frame_files};
+use super::frame_files::{self, Widths};
 use crate::case::{Case, Problem};
-use crate::scheme::{Precision, Progress, Snapshot, StepLog};
+use crate::formats::csv_writer::CsvWriter;
+use crate::scheme::{Progress, Snapshot, StepLog};
 use crate::{Error, Result};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -12,7 +14,13 @@ use std::thread::{Builder, Scope, ScopedJoinHandle};
 /// How many frames may wait for the disk before the solver does. Each takes 56 bytes a node.
 const QUEUED_FRAMES: usize = 1;
 
-type Queue = SyncSender<Arc<Snapshot>>;
+enum Task {
+    Write(Arc<Snapshot>),
+    /// To tell that the tasks before it are done.
+    Answer(SyncSender<()>),
+}
+
+type Queue = SyncSender<Task>;
 
 /// The observer that writes the frames, in each format that the case asks for.
 pub struct Frames<'scope> {
@@ -20,21 +28,37 @@ pub struct Frames<'scope> {
 }
 
 impl<'scope> Frames<'scope> {
+    /// The files hold `kept` frames already.
     pub fn start(
         scope: &'scope Scope<'scope, '_>,
         case: &'scope Case,
-        precision: Precision,
+        widths: Widths,
         folder: &'scope Folder,
+        kept: usize,
     ) -> Result<Self> {
-        let (queue, frames) = sync_channel(QUEUED_FRAMES);
+        let (queue, tasks) = sync_channel(QUEUED_FRAMES);
         let thread = Builder::new()
             .name("frames".into())
-            .spawn_scoped(scope, move || write_frames(case, precision, folder, frames))
+            .spawn_scoped(scope, move || write_frames(case, widths, folder, kept, tasks))
             .map_err(|error| Error::Failed(format!("cannot start a thread: {error}")))?;
         Ok(Self { writer: Some((queue, thread)) })
     }
 
-    /// Waits until the queued frames are written, or their writer has failed.
+    /// Waits until the queued frames are written.
+    pub fn settle(&mut self) -> Result<()> {
+        let (answer, answered) = sync_channel(1);
+        self.send(Task::Answer(answer))?;
+        answered.recv().or_else(|_| self.close())
+    }
+
+    fn send(&mut self, task: Task) -> Result<()> {
+        match &self.writer {
+            Some((queue, _)) if queue.send(task).is_ok() => Ok(()),
+            _ => self.close(),
+        }
+    }
+
+    /// Ends the writer, once the queued frames are written or it has failed.
     fn close(&mut self) -> Result<()> {
         let Some((queue, thread)) = self.writer.take() else {
             return Ok(());
@@ -55,10 +79,7 @@ impl Observer for Frames<'_> {
     }
 
     fn frame(&mut self, frame: &Arc<Snapshot>) -> Result<()> {
-        match &self.writer {
-            Some((queue, _)) if queue.send(Arc::clone(frame)).is_ok() => Ok(()),
-            _ => self.close(),
-        }
+        self.send(Task::Write(Arc::clone(frame)))
     }
 
     fn finish(&mut self, _: &Snapshot) -> Result<()> {
@@ -68,13 +89,17 @@ impl Observer for Frames<'_> {
 
 fn write_frames(
     case: &Case,
-    precision: Precision,
+    widths: Widths,
     folder: &Folder,
-    frames: Receiver<Arc<Snapshot>>,
+    kept: usize,
+    tasks: Receiver<Task>,
 ) -> Result<()> {
-    let mut files = frame_files::create(case, precision, folder)?;
-    for frame in frames {
-        files.iter_mut().try_for_each(|append| append(&frame))?;
+    let mut files = frame_files::open(case, widths, folder, kept)?;
+    for task in tasks {
+        match task {
+            Task::Write(frame) => files.iter_mut().try_for_each(|append| append(&frame))?,
+            Task::Answer(answer) => drop(answer.send(())),
+        }
     }
     Ok(())
 }
@@ -82,11 +107,13 @@ fn write_frames(
 /// Writes final.csv.
 pub fn write_final(problem: &Problem, last: &Snapshot, folder: &Folder) -> Result<()> {
     let titles = ["x", "y", "bed", "depth", "qx", "qy", "max_depth"];
-    folder.table(folder::FINAL, &titles)?.write(|table| {
+    let write = |file| {
+        let mut table = CsvWriter::new(file, &titles)?;
         for (node, &[x, y]) in problem.mesh.points().iter().enumerate() {
             let [depth, qx, qy] = last.state[node];
             table.row([x, y, problem.bed[node], depth, qx, qy, last.max_depth[node]])?;
         }
         table.flush()
-    })
+    };
+    folder.create(folder::FINAL, write).map(drop)
 }

@@ -1,13 +1,13 @@
 //! The gauges: their peaks, from every step, and their series, at even times.
 
 use super::folder::{self, Folder};
-use super::readings::{self, Reading, Recorder};
+use super::readings::{self, Latest, Reading, Recorder};
 use super::schedule::Schedule;
 use super::{Observer, velocity};
 use crate::Result;
 use crate::case::{Gauge, Problem};
 use crate::scheme::{Progress, Snapshot, StepLog};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// What a gauge saw, over every step of a run.
@@ -24,41 +24,60 @@ pub struct GaugePeaks {
     pub arrival: Option<f64>,
 }
 
+/// The part of [`GaugePeaks`] that a run finds out.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Peak {
+    depth: f64,
+    arrival: Option<f64>,
+}
+
+impl Peak {
+    pub fn at(self, gauge: &Gauge, problem: &Problem) -> GaugePeaks {
+        GaugePeaks {
+            name: gauge.name.clone(),
+            max_level: bed(gauge, problem) + self.depth,
+            max_depth: self.depth,
+            arrival: self.arrival,
+        }
+    }
+}
+
+fn bed(gauge: &Gauge, problem: &Problem) -> f64 {
+    gauge.location.interpolate(|node| problem.bed[node])
+}
+
 /// The observer that writes gauges.csv and keeps the peaks.
 pub struct Gauges<'a> {
     problem: &'a Problem,
     recorder: Recorder,
     beds: Vec<f64>,
-    peaks: Vec<GaugePeaks>,
+    peaks: Vec<Peak>,
     started: bool,
 }
 
 impl<'a> Gauges<'a> {
-    pub fn new(problem: &'a Problem, rows: Schedule, folder: &Folder) -> Result<Self> {
+    /// `from` is the [`Self::tally`] to go on from.
+    pub fn new(
+        problem: &'a Problem,
+        rows: Schedule,
+        folder: &Folder,
+        from: Option<(Vec<Peak>, Latest)>,
+    ) -> Result<Self> {
         let gauges = &problem.gauges;
         let mut titles = vec!["time".to_owned()];
         for Gauge { name, .. } in gauges {
             titles.extend(["depth", "level", "u", "v"].map(|column| format!("{name}_{column}")));
         }
-        let bed = |gauge: &Gauge| gauge.location.interpolate(|node| problem.bed[node]);
-        let dry = |gauge: &Gauge| GaugePeaks {
-            name: gauge.name.clone(),
-            max_level: bed(gauge),
-            max_depth: 0.0,
-            arrival: None,
-        };
         let table = folder.table(folder::GAUGES, &titles)?;
-        Ok(Self {
-            problem,
-            recorder: Recorder::new(table, rows, problem.start, gauges.len()),
-            beds: gauges.iter().map(bed).collect(),
-            peaks: gauges.iter().map(dry).collect(),
-            started: false,
-        })
+        let (started, count) = (from.is_some(), gauges.len());
+        let dry = || (vec![Peak::default(); count], Latest::blank(problem.start, count));
+        let (peaks, latest) = from.unwrap_or_else(dry);
+        let beds = gauges.iter().map(|gauge| bed(gauge, problem)).collect();
+        Ok(Self { problem, recorder: Recorder::new(table, rows, latest), beds, peaks, started })
     }
 
-    pub fn into_peaks(self) -> Vec<GaugePeaks> {
-        self.peaks
+    pub fn tally(&self) -> (Vec<Peak>, Latest) {
+        (self.peaks.clone(), self.recorder.latest.clone())
     }
 
     /// Takes in the step that ends at `time` with these readings.
@@ -74,11 +93,10 @@ impl<'a> Gauges<'a> {
     }
 
     fn update_peaks(&mut self, time: f64, readings: &[Reading]) {
-        let (wet_depth, last) = (self.problem.wet_depth, &self.recorder);
+        let (wet_depth, last) = (self.problem.wet_depth, &self.recorder.latest);
         for (gauge, peaks) in self.peaks.iter_mut().enumerate() {
-            let (before, depth) = (last.latest[gauge][0], readings[gauge][0]);
-            peaks.max_depth = peaks.max_depth.max(depth);
-            peaks.max_level = self.beds[gauge] + peaks.max_depth;
+            let (before, depth) = (last.readings[gauge][0], readings[gauge][0]);
+            peaks.depth = peaks.depth.max(depth);
             if peaks.arrival.is_none() && depth > wet_depth {
                 let share = (wet_depth - before) / (depth - before);
                 peaks.arrival = Some(last.time + share * (time - last.time));

@@ -1,14 +1,19 @@
 //! The time loop and its observers.
 
 mod balance;
+mod checkpoint;
 pub mod errors;
+mod fingerprint;
 pub mod folder;
 mod frame_files;
 mod frames;
 mod gauges;
+mod plan;
 mod quantities;
 mod readings;
 mod record;
+mod recorders;
+mod resume;
 mod schedule;
 #[cfg(test)]
 pub mod scripted;
@@ -21,10 +26,12 @@ mod time_loop;
 
 pub use balance::Volume;
 pub use gauges::GaugePeaks;
-pub use record::{Plan, record};
+pub use plan::Plan;
+pub use record::{Leg, record};
+pub use resume::resume;
 pub use schedule::round_down;
 pub use sections::SectionFlow;
-pub use summary::{FORMAT_VERSION, Status, Summary};
+pub use summary::{FORMAT_VERSION, ShortestStep, Status, Summary};
 pub use time_loop::{Observer, land, to_end};
 
 /// The velocity that results report: zero where the depth does not pass `wet_depth`.

@@ -5,6 +5,7 @@ use super::schedule::Schedule;
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::StepLog;
+use serde::{Deserialize, Serialize};
 
 /// What a gauge or a section reads: see [`StepLog::readings`].
 pub type Reading = [f64; 3];
@@ -19,19 +20,30 @@ pub fn steps<'a>(
     log.times.iter().zip(rows).map(move |(&time, row)| (time, &row[..gauges], &row[gauges..]))
 }
 
+/// The end of the last step.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Latest {
+    pub time: f64,
+    pub readings: Vec<Reading>,
+}
+
+impl Latest {
+    /// Before the first frame, all reads zero.
+    pub fn blank(start: f64, count: usize) -> Self {
+        Self { time: start, readings: vec![[0.0; 3]; count] }
+    }
+}
+
 /// A table whose rows are interpolated between steps.
 pub struct Recorder {
     table: Table,
     rows: Schedule,
-    /// The time of the last step.
-    pub time: f64,
-    /// The readings then; zero before the start.
-    pub latest: Vec<Reading>,
+    pub latest: Latest,
 }
 
 impl Recorder {
-    pub fn new(table: Table, rows: Schedule, start: f64, count: usize) -> Self {
-        Self { table, rows, time: start, latest: vec![[0.0; 3]; count] }
+    pub fn new(table: Table, rows: Schedule, latest: Latest) -> Self {
+        Self { table, rows, latest }
     }
 
     /// Writes the rows that fall in the step that ends at `time` with these readings.
@@ -42,18 +54,19 @@ impl Recorder {
         readings: &[Reading],
         columns: impl Fn(usize, Reading) -> [f64; N],
     ) -> Result<()> {
+        let step = time - self.latest.time;
         while let Some(row_time) = self.rows.peek().filter(|&row_time| row_time <= time) {
             self.rows.next();
             // Taken from the step's end, so that a row on the end is the reading itself.
-            let back = if row_time < time { (time - row_time) / (time - self.time) } else { 0.0 };
-            let pairs = self.latest.iter().zip(readings).enumerate();
+            let back = if row_time < time { (time - row_time) / step } else { 0.0 };
+            let pairs = self.latest.readings.iter().zip(readings).enumerate();
             let cells = pairs.flat_map(|(index, (before, after))| {
                 columns(index, [0, 1, 2].map(|k| after[k] + back * (before[k] - after[k])))
             });
             self.table.write(|table| table.row([row_time].into_iter().chain(cells)))?;
         }
-        self.time = time;
-        self.latest.copy_from_slice(readings);
+        self.latest.time = time;
+        self.latest.readings.copy_from_slice(readings);
         Ok(())
     }
 

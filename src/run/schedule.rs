@@ -43,6 +43,18 @@ impl Schedule {
         })
     }
 
+    /// Drops the times up to `time`. If a shorter run `ended` there, that stood for any time within
+    /// a sliver of it too.
+    pub fn after(mut self, time: f64, ended: bool) -> Self {
+        let sliver = if ended { SLIVER * self.interval[0] / self.interval[1] } else { 0.0 };
+        let end = self.end;
+        let passed = |next: f64| next <= time || next <= time + sliver && next < end;
+        while self.peek().is_some_and(passed) {
+            self.next += 1;
+        }
+        self
+    }
+
     /// The time that comes next, if any.
     pub fn peek(&self) -> Option<f64> {
         let [numerator, denominator] = self.interval;
@@ -122,6 +134,13 @@ mod tests {
             assert!(Schedule::new(0.0, 1.0, interval).is_err(), "{interval}");
         }
         assert!(Schedule::new(1e9, 1e9 + 1e-4, 1e-8).is_err());
+    }
+
+    #[test]
+    fn a_longer_run_does_not_repeat_the_end_of_a_shorter() {
+        let rest = |time, ended| Schedule::new(0.0, 3.0, 1.0).unwrap().after(time, ended).count();
+        assert_eq!([rest(1.0, false), rest(1.0 - 1e-9, false), rest(1.0 - 1e-9, true)], [2, 3, 2]);
+        assert_eq!([rest(3.0 - 1e-9, true), rest(3.0, true)], [1, 0]);
     }
 
     #[test]

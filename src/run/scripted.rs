@@ -1,7 +1,7 @@
 //! A stand-in solver whose flow is known, for tests of all that lies around the schemes.
 
 use crate::case::{Case, Problem, Section};
-use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog};
+use crate::scheme::{Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog};
 use crate::{Error, Result};
 
 /// A basin of 8 m², 10 m above the datum, with one way in and out.
@@ -47,6 +47,8 @@ pub struct Scripted {
     /// The problem's sources and infiltration, of which the kth, from one, adds k m³/s.
     sources: usize,
     progress: Progress,
+    /// The time last asked for.
+    goal: f64,
     /// It fails on reaching this time.
     pub fails_at: f64,
     /// Its clock stops at this time.
@@ -68,6 +70,7 @@ impl Scripted {
             nodes: problem.mesh.points().len(),
             gauges: problem.gauges.len(),
             progress: Progress { time: problem.start, ..Progress::default() },
+            goal: problem.start,
             fails_at: f64::INFINITY,
             stalls_at: f64::INFINITY,
             stops: Vec::new(),
@@ -83,6 +86,7 @@ impl Solver for Scripted {
 
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
         self.longest_log = self.longest_log.max(log.times.len());
+        self.goal = until;
         let until = until.min(self.stalls_at);
         for _ in 0..STEPS_A_CALL {
             if self.progress.time >= self.fails_at {
@@ -115,9 +119,20 @@ impl Solver for Scripted {
             max_speed: vec![5f64.sqrt(); self.nodes],
             max_depth_speed: vec![5f64.sqrt() * highest; self.nodes],
             arrival: vec![f64::NAN; self.nodes],
+            shortest_step: Some((0, STEP)),
             min_depth: 0.0,
             volume: AREA * depth(time),
             exchanged,
         })
+    }
+
+    /// It has run ahead, as a device does.
+    fn save(&mut self, log: &mut StepLog) -> Result<Saved> {
+        Ok(Saved { progress: self.advance(self.goal, log)?, arrays: Vec::new() })
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        self.progress = saved.progress;
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Observer;
 use super::folder::{self, Folder};
-use super::readings::{self, Reading, Recorder};
+use super::readings::{self, Latest, Reading, Recorder};
 use super::schedule::Schedule;
 use crate::Result;
 use crate::case::{Problem, Section};
@@ -31,7 +31,13 @@ pub struct Sections<'a> {
 }
 
 impl<'a> Sections<'a> {
-    pub fn new(problem: &'a Problem, rows: Schedule, folder: &Folder) -> Result<Self> {
+    /// `from` is the [`Self::tally`] to go on from.
+    pub fn new(
+        problem: &'a Problem,
+        rows: Schedule,
+        folder: &Folder,
+        from: Option<(Vec<SectionFlow>, Latest)>,
+    ) -> Result<Self> {
         let sections = &problem.sections;
         let mut titles = vec!["time".to_owned()];
         titles.extend(sections.iter().map(|section| format!("{}_discharge", section.name)));
@@ -42,21 +48,21 @@ impl<'a> Sections<'a> {
             peak_time: problem.start,
             volume: 0.0,
         };
-        Ok(Self {
-            problem,
-            recorder: Recorder::new(table, rows, problem.start, sections.len()),
-            flows: sections.iter().map(still).collect(),
-            started: false,
-        })
+        let started = from.is_some();
+        let (flows, latest) = from.unwrap_or_else(|| {
+            (sections.iter().map(still).collect(), Latest::blank(problem.start, sections.len()))
+        });
+        Ok(Self { problem, recorder: Recorder::new(table, rows, latest), flows, started })
     }
 
-    pub fn into_flows(self) -> Vec<SectionFlow> {
-        self.flows
+    pub fn tally(&self) -> (Vec<SectionFlow>, Latest) {
+        (self.flows.clone(), self.recorder.latest.clone())
     }
 
     /// Takes in the step that ends at `time` with these readings.
     fn step(&mut self, time: f64, readings: &[Reading]) -> Result<()> {
-        let (step, latest) = (time - self.recorder.time, &self.recorder.latest);
+        let latest = &self.recorder.latest;
+        let (step, latest) = (time - latest.time, &latest.readings);
         for ((flow, &before), &after) in self.flows.iter_mut().zip(latest).zip(readings) {
             let (before, after) = (discharge(before), discharge(after));
             flow.volume += 0.5 * step * (before + after);

@@ -66,10 +66,12 @@ impl Setting {
     }
 
     pub(super) fn write(&self, folder: &Folder) -> Result<()> {
-        folder.create(folder::SETTING, |file| Ok(BufWriter::new(file)))?.write(|sink| {
-            serde_json::to_writer(&mut *sink, self)?;
+        let write = |file| {
+            let mut sink = BufWriter::new(file);
+            serde_json::to_writer(&mut sink, self)?;
             writeln!(sink)?;
             sink.flush()
-        })
+        };
+        folder.create(folder::SETTING, write).map(drop)
     }
 }

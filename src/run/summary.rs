@@ -1,9 +1,10 @@
 //! What summary.json holds.
 
 use super::errors::Errors;
+use super::recorders::Tally;
 use super::{GaugePeaks, SectionFlow, Volume};
-use crate::case::Case;
-use crate::scheme::{Backend, Device, Precision};
+use crate::case::{Case, Problem};
+use crate::scheme::{Backend, Device, Precision, Progress, Snapshot};
 use crate::{Error, Result};
 use serde::Serialize;
 
@@ -21,6 +22,16 @@ pub enum Status {
     Completed,
     /// It stopped for the summary's `cause`.
     Failed,
+    /// The program was asked to stop, and left a checkpoint.
+    Interrupted,
+}
+
+/// The shortest time step that any node allowed, and where that node is.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct ShortestStep {
+    pub seconds: f64,
+    pub x: f64,
+    pub y: f64,
 }
 
 /// The figures of a run, as in its summary.json.
@@ -54,7 +65,8 @@ pub struct Summary {
     pub stages: u64,
     /// The simulated time reached, in s.
     pub time: f64,
-    /// The whole run, from reading the case to writing the last result.
+    /// The whole run, from reading the case to writing the last result. After a resume, it
+    /// includes the time that led to the checkpoint.
     pub wall_seconds: f64,
     /// The part of `wall_seconds` spent reading the case and setting the solver up.
     pub setup_seconds: f64,
@@ -64,6 +76,8 @@ pub struct Summary {
     pub max_speed: f64,
     /// The greatest depth times speed, in m²/s.
     pub(crate) max_depth_speed: f64,
+    /// None if all stayed dry.
+    pub(crate) shortest_step: Option<ShortestStep>,
     /// The volume balance.
     pub volume: Volume,
     /// The gauges, in the case's order.
@@ -99,6 +113,7 @@ impl Summary {
             min_depth: 0.0,
             max_speed: 0.0,
             max_depth_speed: 0.0,
+            shortest_step: None,
             volume: Volume::default(),
             gauges: Vec::new(),
             sections: Vec::new(),
@@ -107,10 +122,38 @@ impl Summary {
         }
     }
 
-    /// Marks the run as failed. The first cause stands.
+    /// Takes in the figures of a run that has come this far.
+    pub(super) fn fill(
+        &mut self,
+        problem: &Problem,
+        progress: &Progress,
+        last: &Snapshot,
+        tally: &Tally,
+    ) {
+        self.time = progress.time;
+        self.steps = progress.steps;
+        self.redone_steps = progress.redone;
+        self.stages = progress.stages;
+        self.min_depth = last.min_depth;
+        self.max_speed = last.max_speed.iter().copied().fold(0.0, f64::max);
+        self.max_depth_speed = last.max_depth_speed.iter().copied().fold(0.0, f64::max);
+        self.shortest_step = last.shortest_step.map(|(node, seconds)| {
+            let [x, y] = problem.mesh.points()[node];
+            ShortestStep { seconds, x, y }
+        });
+        self.volume = Volume::new(tally.initial_volume, last);
+        let peaks = tally.gauges.0.iter().zip(&problem.gauges);
+        self.gauges = peaks.map(|(peak, gauge)| peak.at(gauge, problem)).collect();
+        self.sections = tally.sections.0.clone();
+    }
+
+    /// Marks the run as failed. The first cause stands, and gets the time unless it gives its own.
     pub(super) fn fail(&mut self, error: &Error) {
         self.status = Status::Failed;
-        self.cause.get_or_insert_with(|| error.to_string());
+        self.cause.get_or_insert_with(|| match error.to_string() {
+            timed if timed.starts_with("at t = ") => timed,
+            cause => format!("at t = {} s: {cause}", self.time),
+        });
     }
 
     pub(super) fn to_json(&self) -> Result<String> {
@@ -118,7 +161,7 @@ impl Summary {
         Ok(text.map_err(|error| Error::Failed(error.to_string()))? + "\n")
     }
 
-    /// The summary of a completed run, or the cause of a failed one.
+    /// The summary, or the cause if the run failed.
     pub(crate) fn into_result(self) -> Result<Self> {
         match self.cause {
             Some(cause) => Err(Error::Failed(cause)),

@@ -9,7 +9,6 @@ use crate::scheme::Snapshot;
 use serde_json::Value;
 use std::fs;
 use std::sync::Arc;
-use std::time::Instant;
 use tempfile::TempDir;
 
 struct Trial {
@@ -36,7 +35,7 @@ impl Trial {
     }
 
     fn run(&mut self, others: &mut [&mut dyn Observer]) -> Summary {
-        record(&self.plan, &mut self.solver, &self.folder, others, Instant::now())
+        record(&self.plan, &mut self.solver, &self.folder, others, &Leg::begin())
     }
 
     fn read(&self, name: &str) -> Vec<u8> {
@@ -229,7 +228,7 @@ fn a_failed_run_keeps_its_results_so_far() {
     assert_eq!(trial.run(&mut []).into_result().unwrap_err().exit_code(), 1);
     let summary = trial.summary();
     assert_eq!(summary["status"], "failed");
-    assert_eq!(summary["cause"], "the device was lost");
+    assert_eq!(summary["cause"], "at t = 4.75 s: the device was lost");
     assert_eq!(summary["gauges"][0]["max_depth"], 5.0);
     assert_eq!(trial.stored_frames(), 2);
     assert_eq!(trial.table(folder::GAUGES).1.len(), 13);
@@ -250,7 +249,30 @@ fn a_file_that_cannot_be_written_fails_the_run() {
 fn a_clock_that_stops_is_a_failure_and_not_a_hang() {
     let mut trial = Trial::new(&[]);
     trial.solver.stalls_at = 5.0;
-    assert_eq!(trial.run(&mut []).cause.unwrap(), "the time step reached zero at 5 s");
+    assert_eq!(trial.run(&mut []).cause.unwrap(), "at t = 5 s the time step reached zero");
+}
+
+#[test]
+fn steps_that_a_save_runs_ahead_are_recorded_and_a_resume_goes_on_after_them() {
+    let unbroken = completed(&[]);
+    let mut trial = Trial::new(&["checkpoint.every=1"]);
+    let mut statuses = Vec::new();
+    while statuses.last() != Some(&Status::Completed) {
+        let Trial { plan, solver, folder, .. } = &mut trial;
+        *solver = Scripted::new(&plan.case.problem);
+        let mut leg = Leg::begin();
+        leg.from = resume(plan, solver, folder, |_| unreachable!()).unwrap();
+        leg.stop.store(true, std::sync::atomic::Ordering::Relaxed);
+        let summary = record(plan, solver, folder, &mut [], &leg);
+        assert_eq!(summary.cause, None);
+        statuses.push(summary.status);
+    }
+    // Each leg takes six steps, or fewer if it lands on a frame.
+    assert_eq!(statuses[..7], [Status::Interrupted; 7]);
+    for name in [folder::GAUGES, folder::BALANCE, folder::FRAMES, folder::FINAL] {
+        assert!(trial.read(name) == unbroken.read(name), "{name}");
+    }
+    assert_eq!(trial.folder.checkpoints(), [7, 8]);
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! The time loop, which knows no scheme and no file.
 
-use super::schedule::Schedule;
+use super::Status;
 use crate::case::Problem;
-use crate::scheme::{Progress, Snapshot, Solver, StepLog};
+use crate::scheme::{Progress, Saved, Snapshot, Solver, StepLog};
 use crate::{Error, Result};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// How many calls in a row may leave a solver's clock where it was.
@@ -21,41 +22,62 @@ pub trait Observer {
         Ok(())
     }
 
-    /// Sees the last frame again once the run is over, whether or not it reached its end.
+    /// Sees the latest flow once the run is over, whether or not it reached its end.
     fn finish(&mut self, _last: &Snapshot) -> Result<()> {
         Ok(())
     }
 }
 
-/// Takes the solver through the frame times, of which the first is its start.
+/// An observer that can also keep the solver's state, and stop the run there.
+pub trait Keeper: Observer {
+    /// Is asked whenever the solver returns.
+    fn wants_state(&self, progress: &Progress) -> bool;
+
+    /// Comes after the steps that led to `saved`, and before the frame there, if one is due.
+    fn keep(&mut self, saved: &Saved, frame_due: bool) -> Result<ControlFlow<()>>;
+}
+
+/// Takes the solver through the frame times, until it has completed them or is interrupted.
 /// It keeps `progress` and `last` up to date, so that they tell how far a failed run came.
 pub fn march(
     solver: &mut dyn Solver,
-    mut frames: Schedule,
-    observers: &mut [&mut dyn Observer],
+    frames: impl Iterator<Item = f64>,
+    keeper: &mut dyn Keeper,
     progress: &mut Progress,
     last: &mut Option<Arc<Snapshot>>,
-) -> Result<()> {
-    let mut log = StepLog::default();
+) -> Result<Status> {
+    let (mut frames, mut log) = (frames.peekable(), StepLog::default());
     while let Some(time) = frames.next() {
-        advance(solver, time, &mut log, progress, |log, progress| {
-            let seen = observers.iter_mut().try_for_each(|o| o.steps(log, progress));
-            log.times.clear();
-            log.readings.clear();
-            seen
-        })?;
-        let frame = last.insert(Arc::new(snapshot(solver, frames.peek())?));
-        observers.iter_mut().try_for_each(|o| o.frame(frame))?;
+        while advance(solver, time, &mut log, progress, |log, progress| {
+            hand_over(keeper, log, progress).map(|()| keeper.wants_state(progress))
+        })? {
+            let saved = solver.save(&mut log).inspect(|saved| *progress = saved.progress);
+            let seen = hand_over(keeper, &mut log, progress);
+            let state = saved.and_then(|saved| seen.map(|()| saved))?;
+            if keeper.keep(&state, progress.time >= time)?.is_break() {
+                drop(state);
+                *last = Some(Arc::new(snapshot(solver, progress, None)?));
+                return Ok(Status::Interrupted);
+            }
+        }
+        keeper.frame(last.insert(Arc::new(snapshot(solver, progress, frames.peek().copied())?)))?;
     }
-    Ok(())
+    Ok(Status::Completed)
+}
+
+fn hand_over(observer: &mut dyn Observer, log: &mut StepLog, progress: &Progress) -> Result<()> {
+    let seen = observer.steps(log, progress);
+    log.times.clear();
+    log.readings.clear();
+    seen
 }
 
 /// Takes a new solver straight to the problem's end time, and writes nothing.
 pub fn to_end(problem: &Problem, solver: &mut dyn Solver) -> Result<(Snapshot, StepLog, Progress)> {
     let mut log = StepLog::default();
     let mut progress = Progress { time: problem.start, ..Progress::default() };
-    advance(solver, problem.end, &mut log, &mut progress, |_, _| Ok(()))?;
-    Ok((snapshot(solver, None)?, log, progress))
+    advance(solver, problem.end, &mut log, &mut progress, |_, _| Ok(false))?;
+    Ok((snapshot(solver, &progress, None)?, log, progress))
 }
 
 /// Advances to `until` and keeps no record of the way.
@@ -67,18 +89,20 @@ pub fn land(
 ) -> Result<()> {
     advance(solver, until, &mut StepLog::default(), progress, |log, progress| {
         let log = std::mem::take(log);
-        watcher.as_mut().map_or(Ok(()), |watcher| watcher.steps(&log, progress))
+        watcher.as_mut().map_or(Ok(()), |watcher| watcher.steps(&log, progress)).map(|()| false)
     })
+    .map(drop)
 }
 
 /// Calls the solver until it lands on `until`, and `report` after each call, even one that fails.
+/// If `report` returns true, so does this, at once.
 fn advance(
     solver: &mut dyn Solver,
     until: f64,
     log: &mut StepLog,
     progress: &mut Progress,
-    mut report: impl FnMut(&mut StepLog, &Progress) -> Result<()>,
-) -> Result<()> {
+    mut report: impl FnMut(&mut StepLog, &Progress) -> Result<bool>,
+) -> Result<bool> {
     let mut idle_calls = 0;
     while progress.time < until {
         let outcome = solver.advance(until, log);
@@ -87,21 +111,28 @@ fn advance(
             _ => idle_calls += 1,
         }
         let reported = report(log, progress);
-        outcome.and(reported)?;
+        if outcome.and(reported)? {
+            return Ok(true);
+        }
         if idle_calls == MAX_IDLE_CALLS {
             let time = progress.time;
-            return Err(Error::Failed(format!("the time step reached zero at {time} s")));
+            return Err(Error::Failed(format!("at t = {time} s the time step reached zero")));
         }
     }
-    Ok(())
+    Ok(false)
 }
 
-fn snapshot(solver: &mut dyn Solver, next: Option<f64>) -> Result<Snapshot> {
-    let snapshot = solver.snapshot(next)?;
+/// The flow where the solver stands. Its time is that of `progress`, which a solver that was
+/// restored in another precision knows only to round-off.
+pub fn snapshot(
+    solver: &mut dyn Solver,
+    progress: &Progress,
+    next: Option<f64>,
+) -> Result<Snapshot> {
+    let (snapshot, time) = (solver.snapshot(next)?, progress.time);
     if snapshot.volume.is_finite() {
-        Ok(snapshot)
+        Ok(Snapshot { time, ..snapshot })
     } else {
-        let time = snapshot.time;
-        Err(Error::Failed(format!("the depth is no longer finite at {time} s")))
+        Err(Error::Failed(format!("at t = {time} s the depth is no longer finite")))
     }
 }

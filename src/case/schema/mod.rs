@@ -54,6 +54,7 @@ fn case() -> Value {
         ("gauges", "Points at which the flow is recorded.", list(0, gauge())),
         ("sections", "Lines through which the discharge is recorded.", list(0, section())),
         ("output", "What is written, and how often.", output()),
+        ("checkpoint", "When the state is saved, for --resume.", checkpoint()),
         ("exact", "A known solution, against which errors are measured.", exact()),
     ])
 }
@@ -118,6 +119,13 @@ fn output() -> Value {
             or_else(at_least(0.0), 0.01)),
         ("formats", "The kinds of result file.", or_else(formats, ["ugrid", "csv"])),
         ("cell_size", "The cells of GeoTIFF maps, in m. By default the bed raster's.", positive()),
+    ])
+}
+
+#[rustfmt::skip]
+fn checkpoint() -> Value {
+    object(&[], [
+        ("every", "In simulated seconds. By default every ten minutes of wall clock.", positive()),
     ])
 }
 

@@ -35,7 +35,7 @@ fn samples() -> Vec<Value> {
         json!({ "gauges": [{ "name": 1, "x": 1, "y": 1, "observed": 2 }] }),
         json!({ "sections": [{ "name": "a", "line": [[1, 0], [1, 2]] }] }),
         json!({ "time": { "end": 1, "origin": "2024-02-01" }, "output": { "formats": ["csv"] } }),
-        json!({ "friction": { "linear": 1 } }),
+        json!({ "friction": { "linear": 1 }, "checkpoint": { "every": 1 } }),
         json!({ "scheme": crate::case::SchemeSettings { cfl: Some(0.5), ..Default::default() } }),
     ];
     let boundaries = [

@@ -78,7 +78,8 @@ mod tests {
         let fields = [field("depth", true), field("most", false)];
         let mut bytes = Vec::new();
         let sink = Cursor::new(&mut bytes);
-        let mut file = Ugrid::new(sink, &mesh(), &[7.0; 5], None, &fields, Kind::Float).unwrap();
+        let mut file =
+            Ugrid::new(sink, &mesh(), &[7.0; 5], None, &fields, Kind::Float, None).unwrap();
         for time in [0.0, 10.0, 20.0] {
             file.append(time, |field, node| time + (100 * field + node) as f64).unwrap();
         }

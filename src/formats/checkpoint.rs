@@ -1,0 +1,171 @@
+//! The container of a checkpoint: notes and arrays of f64, little-endian, with checksums.
+//!
+//! | bytes | hold |
+//! |---|---|
+//! | 8, 4, 4 | [`MAGIC`], the version, and the CRC-32 of those two; the same in every version |
+//! | 8, n | the length of the notes, and the notes |
+//! | 8 | the count of arrays, at most [`MAX_ARRAYS`] |
+//! | 8, 8 n | for each array: its length, and its numbers |
+//! | 4 | the CRC-32 of all before |
+//!
+//! Both directions stream, so a file is never in memory beside its arrays.
+
+use crc32fast::Hasher;
+use std::io::{self, Read, Write};
+
+/// It also stands for the meaning of the notes and the arrays.
+pub const VERSION: u32 = 1;
+const MAGIC: [u8; 8] = *b"FRESHETC";
+const MAX_ARRAYS: u64 = 1000;
+/// The numbers that are converted at a time.
+const BLOCK: usize = 1 << 15;
+
+#[derive(Debug, PartialEq)]
+pub struct Contents {
+    pub notes: Vec<u8>,
+    pub arrays: Vec<Vec<f64>>,
+}
+
+/// Why a checkpoint cannot be read.
+#[derive(Debug, PartialEq)]
+pub enum Fault {
+    /// It is of this other version.
+    Version(u32),
+    Damaged(String),
+}
+
+fn preamble(version: u32) -> Vec<u8> {
+    let mut bytes = [&MAGIC[..], &version.to_le_bytes()].concat();
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    bytes
+}
+
+pub fn write(mut sink: impl Write, notes: &[u8], arrays: &[Vec<f64>]) -> io::Result<()> {
+    let mut sum = Hasher::new();
+    let mut put = |bytes: &[u8]| {
+        sum.update(bytes);
+        sink.write_all(bytes)
+    };
+    let count = |count: usize| (count as u64).to_le_bytes();
+    put(&[&preamble(VERSION), &count(notes.len())[..], notes, &count(arrays.len())].concat())?;
+    for array in arrays {
+        put(&count(array.len()))?;
+        for block in array.chunks(BLOCK) {
+            let words: Vec<_> = block.iter().map(|number| number.to_le_bytes()).collect();
+            put(words.as_flattened())?;
+        }
+    }
+    sink.write_all(&sum.finalize().to_le_bytes())
+}
+
+/// Reads a file of `length` bytes, and allocates little more than that.
+pub fn read(source: impl Read, length: u64) -> Result<Contents, Fault> {
+    let mut reader = Reader { source, left: length, sum: Hasher::new() };
+    let start: [u8; 16] = reader.word()?;
+    let version = u32::from_le_bytes([start[8], start[9], start[10], start[11]]);
+    if start[..] != preamble(version) {
+        return Err(damaged("it does not start as a checkpoint does"));
+    }
+    if version != VERSION {
+        return Err(Fault::Version(version));
+    }
+    let mut notes = vec![0; reader.count(1)?];
+    reader.fill(&mut notes)?;
+    let count = u64::from_le_bytes(reader.word()?);
+    if count > MAX_ARRAYS {
+        return Err(damaged("it counts too many arrays"));
+    }
+    let arrays = (0..count).map(|_| reader.array()).collect::<Result<_, _>>()?;
+    let sum = reader.sum.clone().finalize();
+    if u32::from_le_bytes(reader.word()?) != sum || reader.left > 0 {
+        return Err(damaged("its checksum is wrong"));
+    }
+    Ok(Contents { notes, arrays })
+}
+
+fn damaged(why: &str) -> Fault {
+    Fault::Damaged(why.into())
+}
+
+struct Reader<R> {
+    source: R,
+    left: u64,
+    sum: Hasher,
+}
+
+impl<R: Read> Reader<R> {
+    fn holds(&self, bytes: u64) -> Result<(), Fault> {
+        if bytes <= self.left { Ok(()) } else { Err(damaged("it is cut short")) }
+    }
+
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<(), Fault> {
+        self.holds(bytes.len() as u64)?;
+        self.source.read_exact(bytes).map_err(|error| Fault::Damaged(error.to_string()))?;
+        self.left -= bytes.len() as u64;
+        self.sum.update(bytes);
+        Ok(())
+    }
+
+    fn word<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
+        let mut word = [0; N];
+        self.fill(&mut word).map(|()| word)
+    }
+
+    /// A count of items of this size, which the file has room for.
+    fn count(&mut self, size: u64) -> Result<usize, Fault> {
+        let count = u64::from_le_bytes(self.word()?);
+        self.holds(count.saturating_mul(size)).map(|()| count as usize)
+    }
+
+    fn array(&mut self) -> Result<Vec<f64>, Fault> {
+        let mut array = vec![0.0f64; self.count(8)?];
+        self.fill(bytemuck::cast_slice_mut(&mut array))?;
+        array.iter_mut().for_each(|number| *number = f64::from_le_bytes(number.to_ne_bytes()));
+        Ok(array)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{damage, seeded};
+
+    fn sample(length: usize) -> (Contents, Vec<u8>) {
+        let arrays =
+            vec![vec![0.1, f64::INFINITY], vec![], (0..length).map(|k| k as f64).collect()];
+        let mut bytes = Vec::new();
+        write(&mut bytes, b"{}", &arrays).unwrap();
+        (Contents { notes: b"{}".into(), arrays }, bytes)
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Contents, Fault> {
+        read(bytes, bytes.len() as u64)
+    }
+
+    #[test]
+    fn contents_come_back_exactly() {
+        let (contents, bytes) = sample(BLOCK + 3);
+        assert_eq!(parse(&bytes), Ok(contents));
+    }
+
+    #[test]
+    fn a_later_version_is_told_from_damage() {
+        assert_eq!(parse(&preamble(2)), Err(Fault::Version(2)));
+        let (_, whole) = sample(3);
+        for bit in 0..8 * whole.len() {
+            let mut bytes = whole.clone();
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            assert!(matches!(parse(&bytes), Err(Fault::Damaged(_))), "bit {bit}");
+        }
+    }
+
+    proptest::proptest! {
+        #![proptest_config(seeded(500))]
+        #[test]
+        fn only_a_whole_file_is_read(damage in damage()) {
+            let (_, whole) = sample(5);
+            let bytes = damage.apply(&whole);
+            assert_eq!(parse(&bytes).is_ok(), bytes == whole);
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! A checksum of each part of a case, by which a resumed run knows that it is the same.
+//!
+//! Checkpoints store these, so what goes into a part is fixed. New parts may be added.
+
+use crate::case::{Boundary, Case, Condition, Format, Friction, Series};
+use crc32fast::Hasher;
+use std::collections::BTreeMap;
+
+/// Each part's checksum, by the keys of the case that give it.
+pub type Fingerprint = BTreeMap<String, u32>;
+
+pub fn of(case: &Case) -> Fingerprint {
+    let (problem, output) = (&case.problem, &case.output);
+    let mut parts = Fingerprint::new();
+    let mut part = |name: &str, fill: &dyn Fn(&mut Sum)| {
+        let mut sum = Sum { hasher: Hasher::new(), end: problem.end };
+        fill(&mut sum);
+        parts.insert(name.into(), sum.hasher.finalize());
+    };
+    part("mesh", &|sum| {
+        sum.numbers(problem.mesh.points().as_flattened());
+        problem.mesh.elements().iter().for_each(|element| sum.nodes(element.nodes()));
+    });
+    part("crs", &|sum| case.crs.iter().for_each(|crs| sum.text(&format!("{crs:?}"))));
+    part("gravity", &|sum| sum.numbers(&[problem.gravity]));
+    part("bed", &|sum| sum.numbers(&problem.bed));
+    part("initial", &|sum| sum.numbers(problem.initial.as_flattened()));
+    part("friction", &|sum| match &problem.friction {
+        Friction::None => {}
+        Friction::Linear(k) => sum.numbers(&[*k]),
+        Friction::Manning { n, exponent } => {
+            sum.numbers(n);
+            sum.numbers(&[*exponent]);
+        }
+    });
+    part("boundaries", &|sum| problem.boundaries.iter().for_each(|one| sum.boundary(one)));
+    part("rain or inflows", &|sum| {
+        for source in &problem.sources {
+            sum.text(&source.name);
+            sum.series(&source.rate);
+            source.weights.iter().for_each(|&(node, weight)| sum.numbers(&[node.into(), weight]));
+        }
+    });
+    part("infiltration", &|sum| {
+        let fields = problem.infiltration.iter().flat_map(|s| [&s.conductivity, &s.suction]);
+        fields.for_each(|field| sum.numbers(field));
+    });
+    part("time.start", &|sum| sum.numbers(&[problem.start]));
+    for (key, value) in serde_json::json!(problem.scheme).as_object().into_iter().flatten() {
+        part(&format!("scheme.{key}"), &|sum| sum.text(&value.to_string()));
+    }
+    part("gauges", &|sum| {
+        for gauge in &problem.gauges {
+            sum.text(&gauge.name);
+            sum.numbers(&gauge.point);
+        }
+    });
+    part("sections", &|sum| {
+        for section in &problem.sections {
+            sum.text(&section.name);
+            sum.numbers(section.line.as_flattened());
+        }
+    });
+    part("output.every", &|sum| sum.numbers(output.every.as_slice()));
+    part("output.gauges_every", &|sum| sum.numbers(output.gauges_every.as_slice()));
+    part("output.wet_depth", &|sum| sum.numbers(&[problem.wet_depth]));
+    part("output.cell_size", &|sum| sum.numbers(output.cell_size.as_slice()));
+    part("output.formats", &|sum| {
+        let all = [Format::Ugrid, Format::Csv, Format::Selafin, Format::Vtk, Format::Geotiff];
+        sum.nodes(&all.map(|format| output.formats.contains(&format).into()));
+    });
+    parts
+}
+
+/// The parts of `before` that `now` does not match. A changed mesh changes every field, so it is
+/// named alone.
+pub fn changes<'a>(before: &'a Fingerprint, now: &Fingerprint) -> Vec<&'a str> {
+    let changed = before.iter().filter(|&(part, sum)| now.get(part) != Some(sum));
+    let changed: Vec<_> = changed.map(|(part, _)| part.as_str()).collect();
+    if changed.contains(&"mesh") { vec!["mesh"] } else { changed }
+}
+
+struct Sum {
+    hasher: Hasher,
+    end: f64,
+}
+
+impl Sum {
+    fn list<T: Copy, const N: usize>(&mut self, items: &[T], bytes: fn(T) -> [u8; N]) {
+        const BLOCK: usize = 64;
+        self.hasher.update(&(items.len() as u64).to_le_bytes());
+        let mut words = [[0; N]; BLOCK];
+        for block in items.chunks(BLOCK) {
+            words.iter_mut().zip(block).for_each(|(word, &item)| *word = bytes(item));
+            self.hasher.update(words[..block.len()].as_flattened());
+        }
+    }
+
+    fn numbers(&mut self, numbers: &[f64]) {
+        self.list(numbers, f64::to_le_bytes);
+    }
+
+    fn nodes(&mut self, nodes: &[u32]) {
+        self.list(nodes, u32::to_le_bytes);
+    }
+
+    fn text(&mut self, text: &str) {
+        self.list(text.as_bytes(), u8::to_le_bytes);
+    }
+
+    /// Takes in the rows that bear on the run, so that a table can grow for a later end.
+    fn series(&mut self, series: &Series) {
+        let rows = series.rows();
+        let before_end = rows.partition_point(|row| row[0] < self.end);
+        self.numbers(rows[..rows.len().min(before_end + 1)].as_flattened());
+    }
+
+    fn boundary(&mut self, Boundary { name, edges, condition }: &Boundary) {
+        use std::slice::from_ref;
+        let (kind, series, numbers): (_, &[Series], &[f64]) = match condition {
+            Condition::Wall => ("wall", &[], &[]),
+            Condition::Natural => ("natural", &[], &[]),
+            Condition::Open => ("open", &[], &[]),
+            Condition::Depth(series) => ("depth", from_ref(series), &[]),
+            Condition::Level(series) => ("level", from_ref(series), &[]),
+            Condition::TotalDischarge(series) => ("total", from_ref(series), &[]),
+            Condition::UnitDischarge(series) => ("unit", from_ref(series), &[]),
+            Condition::Wave(series) => ("wave", from_ref(series), &[]),
+            Condition::State(series) => ("state", series, &[]),
+            Condition::NormalDepth(slope) => ("normal_depth", &[], from_ref(slope)),
+            Condition::Rating(curve) => ("rating", &[], curve.rows().as_flattened()),
+        };
+        self.text(name);
+        self.nodes(edges.as_flattened());
+        self.text(kind);
+        series.iter().for_each(|series| self.series(series));
+        self.numbers(numbers);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{BUSY, case};
+
+    #[test]
+    fn each_change_is_named_and_no_other() {
+        let small = "mesh.rectangle.nodes=200";
+        let before = of(&case(BUSY, &[small]));
+        for (change, parts) in [
+            ("mesh.rectangle.nodes=201", &["mesh"][..]),
+            ("crs=EPSG:32632", &["crs"]),
+            ("gravity=9.8", &["gravity"]),
+            ("bed=0", &["bed", "initial"]),
+            ("friction.exponent=1", &["friction"]),
+            ("boundaries.7.type=natural", &["boundaries"]),
+            ("boundaries.8.curve=[[0, 0], [1, 2], [2, 9], [4, 10]]", &["boundaries"]),
+            ("boundaries.9.slope=0.003", &["boundaries"]),
+            ("rain.factor=1", &["rain or inflows"]),
+            ("inflows.0.discharge=0.6", &["rain or inflows"]),
+            ("infiltration.green_ampt.deficit=0.2", &["infiltration"]),
+            ("scheme.cfl=0.5", &["scheme.cfl"]),
+            ("gauges.1.name=c", &["gauges"]),
+            ("sections=[]", &["sections"]),
+            ("output.every=1", &["output.every"]),
+            (r#"output.formats=["csv"]"#, &["output.formats"]),
+            (r#"output.formats=["csv", "ugrid"]"#, &[]),
+            ("boundaries.6.value=[[0, 0.9], [3, 1.4], [9, 0]]", &[]),
+            ("checkpoint.every=1", &[]),
+            ("title=Again", &[]),
+        ] {
+            assert_eq!(changes(&before, &of(&case(BUSY, &[small, change]))), parts, "{change}");
+        }
+    }
+}

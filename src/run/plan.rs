@@ -1,0 +1,73 @@
+//! A case, and the times at which its results are written.
+
+use super::checkpoint::Notes;
+use super::errors;
+use super::schedule::{Schedule, round_down};
+use crate::case::{Case, MAX_FRAMES, Problem};
+use crate::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+const DEFAULT_FRAME_INTERVALS: f64 = 20.0;
+/// Rounding the interval down gives from 0.6 to 1.5 thousand rows.
+const LEAST_DEFAULT_GAUGE_ROWS: f64 = 600.0;
+
+/// A case whose output settings have been checked.
+pub struct Plan {
+    pub case: Case,
+    pub(super) intervals: Intervals,
+    /// The times still to come.
+    pub(super) frames: Schedule,
+    pub(super) gauge_rows: Schedule,
+}
+
+/// In seconds, with the defaults filled in.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Intervals {
+    frames: f64,
+    gauge_rows: f64,
+}
+
+impl Intervals {
+    fn schedules(self, problem: &Problem) -> Result<[Schedule; 2]> {
+        let schedule = |key: &str, interval| {
+            Schedule::new(problem.start, problem.end, interval).map_err(|error| error.within(key))
+        };
+        Ok([
+            schedule("output.every", self.frames)?,
+            schedule("output.gauges_every", self.gauge_rows)?,
+        ])
+    }
+}
+
+impl Plan {
+    /// Finds the input errors that would otherwise show only once results are being written.
+    pub fn new(case: Case) -> Result<Self> {
+        let (problem, output) = (&case.problem, &case.output);
+        let span = problem.end - problem.start;
+        let intervals = Intervals {
+            frames: output.every.unwrap_or(span / DEFAULT_FRAME_INTERVALS),
+            gauge_rows: output.gauges_every.unwrap_or(round_down(span / LEAST_DEFAULT_GAUGE_ROWS)),
+        };
+        let [frames, gauge_rows] = intervals.schedules(problem)?;
+        if let Some(exact) = &case.exact {
+            errors::check(problem, exact)?;
+        }
+        Ok(Self { case, intervals, frames, gauge_rows })
+    }
+
+    /// Takes over a checkpoint's intervals, and drops the times that it has passed.
+    pub(super) fn go_on(&mut self, notes: &Notes) -> Result<()> {
+        let (problem, every) = (&self.case.problem, notes.intervals.frames);
+        if every < (problem.end - problem.start) / MAX_FRAMES {
+            return Err(Error::Input(format!(
+                "the run has a frame every {every} s, so this time.end gives more than \
+                 {MAX_FRAMES} frames; choose an earlier one"
+            )));
+        }
+        let schedules = notes.intervals.schedules(problem)?;
+        [self.frames, self.gauge_rows] =
+            schedules.map(|schedule| schedule.after(notes.time, notes.time == notes.end));
+        self.intervals = notes.intervals;
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! Finds the checkpoint to go on from, and refuses one that does not fit.
+
+use super::checkpoint::{Extent, Notes};
+use super::folder::{self, Folder};
+use super::{Plan, fingerprint};
+use crate::case::Case;
+use crate::formats::checkpoint::{self, Fault, VERSION};
+use crate::scheme::{Saved, Solver};
+use crate::{Error, Result};
+use serde::Deserialize;
+use std::fs::{self, File};
+
+const AFRESH: &str = "start again with --force in place of --resume";
+
+/// The checkpoint from which a solver has been restored.
+pub struct Resumed {
+    pub(super) number: u64,
+    pub(super) notes: Notes,
+    /// The run's summary, if it has completed and is to go no further.
+    pub(super) finished: Option<Earlier>,
+    /// Why later checkpoints were passed over.
+    pub notices: Vec<String>,
+}
+
+impl Resumed {
+    pub fn time(&self) -> f64 {
+        self.notes.time
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.finished.is_some()
+    }
+}
+
+/// What a summary.json tells that a checkpoint does not.
+#[derive(Deserialize)]
+pub(super) struct Earlier {
+    status: String,
+    time: f64,
+    pub backend: String,
+    pub adapter: String,
+    pub precision: String,
+    pub wall_seconds: f64,
+    pub setup_seconds: f64,
+    pub notices: Vec<String>,
+}
+
+/// Restores a new solver from the latest sound checkpoint in the folder, and changes no file. With
+/// no checkpoint, it clears the folder of a run that came to none.
+///
+/// `with_end` resolves the same case for another end time. A series that is an expression is
+/// sampled over the run, so only that can be compared with the case of a run that is extended.
+pub fn resume(
+    plan: &mut Plan,
+    solver: &mut dyn Solver,
+    folder: &mut Folder,
+    with_end: impl Fn(f64) -> Result<Case>,
+) -> Result<Option<Resumed>> {
+    let place = folder.path().display().to_string();
+    let refuse = |why: String| Error::Input(format!("{place}: cannot resume: {why}"));
+    let summary = fs::read(folder.path().join(folder::SUMMARY)).unwrap_or_default();
+    let earlier = serde_json::from_slice::<Earlier>(&summary).ok();
+    let mut faults = Vec::new();
+    for number in folder.checkpoints().into_iter().rev() {
+        let name = folder::checkpoint(number);
+        let (notes, saved) = match read(folder, &name) {
+            Ok(read) => read,
+            Err(Fault::Version(version)) => {
+                return Err(refuse(format!(
+                    "{name} is of version {version}, and this Freshet reads version {VERSION}; \
+                     use the one that wrote it"
+                )));
+            }
+            Err(Fault::Damaged(why)) => {
+                faults.push(format!("{name} is damaged ({why})"));
+                continue;
+            }
+        };
+        if let Some(file) = altered_file(folder, &notes) {
+            faults.push(format!("{file} has been changed or removed since {name}"));
+            continue;
+        }
+        let end = plan.case.problem.end;
+        let other = (notes.end != end).then(|| with_end(notes.end)).transpose()?;
+        check_case(&notes, other.as_ref().unwrap_or(&plan.case), end).map_err(refuse)?;
+        drop(other);
+        plan.go_on(&notes).map_err(|error| refuse(error.to_string()))?;
+        solver.restore(&saved).map_err(|error| error.within(format!("{place}: {name}")))?;
+        folder.keep(notes.files.iter().map(|(name, extent)| (name.clone(), extent.length)));
+        let at_end =
+            |run: &Earlier| run.status == "completed" && [run.time, notes.time] == [end; 2];
+        let notice = |fault| format!("{fault}, so the run goes on from {name}");
+        let notices = faults.iter().map(notice).collect();
+        return Ok(Some(Resumed { number, finished: earlier.filter(at_end), notes, notices }));
+    }
+    if !faults.is_empty() {
+        return Err(refuse(format!("{}; restore the files, or {AFRESH}", faults.join(", and "))));
+    }
+    match earlier.as_ref().map(|run| run.status.as_str()) {
+        Some("running" | "failed") => folder.start_again()?,
+        Some(status) => {
+            return Err(refuse(format!("the {status} run has no checkpoint; {AFRESH}")));
+        }
+        None => folder.clear(false)?,
+    }
+    Ok(None)
+}
+
+fn read(folder: &Folder, name: &str) -> std::result::Result<(Notes, Saved), Fault> {
+    let open = || File::open(folder.path().join(name)).and_then(|f| Ok((f.metadata()?.len(), f)));
+    let (length, file) = open().map_err(|error| Fault::Damaged(error.to_string()))?;
+    let contents = checkpoint::read(file, length)?;
+    let notes: Notes = serde_json::from_slice(&contents.notes)
+        .map_err(|error| Fault::Damaged(error.to_string()))?;
+    let saved = Saved { progress: notes.progress(), arrays: contents.arrays };
+    Ok((notes, saved))
+}
+
+/// A file that no longer holds what it did at the checkpoint.
+fn altered_file(folder: &Folder, notes: &Notes) -> Option<&'static str> {
+    folder::GROWING.into_iter().map(|(name, _)| name).find(|&name| {
+        notes.files.get(name).is_some_and(|then| {
+            let file = File::open(folder.path().join(name));
+            file.and_then(|file| Extent::of(&file, then.length)).ok() != Some(*then)
+        })
+    })
+}
+
+/// `case` is resolved for the checkpoint's own end, and `end` is the one now asked for.
+fn check_case(notes: &Notes, case: &Case, end: f64) -> std::result::Result<(), String> {
+    let changes = fingerprint::changes(&notes.case, &fingerprint::of(case));
+    if !changes.is_empty() {
+        return Err(format!(
+            "the case has changed since the checkpoint, in: {}. Give the case and the --set \
+             options of that run, or {AFRESH}",
+            changes.join(", ")
+        ));
+    }
+    if end != notes.end && end <= notes.time {
+        return Err(format!(
+            "time.end is {end} s, but the run has come to {} s; give a later end, or {AFRESH}",
+            notes.time
+        ));
+    }
+    match notes.tally.fits(&case.problem) {
+        true => Ok(()),
+        false => Err(format!("the checkpoint has other gauges or sections; {AFRESH}")),
+    }
+}
