@@ -77,6 +77,13 @@ impl Scripted {
 }
 
 impl Solver for Scripted {
+    fn save(&mut self, _: &mut StepLog) -> Result<crate::scheme::Saved> {
+        Err(crate::Error::Failed("a script is not saved".into()))
+    }
+    fn restore(&mut self, _: &crate::scheme::Saved) -> Result<()> {
+        Err(crate::Error::Failed("a script is not saved".into()))
+    }
+
     fn device(&self) -> Device {
         Device { backend: Backend::Reference, precision: Precision::F64, adapter: "script".into() }
     }
@@ -115,6 +122,7 @@ impl Solver for Scripted {
             max_speed: vec![5f64.sqrt(); self.nodes],
             max_depth_speed: vec![5f64.sqrt() * highest; self.nodes],
             arrival: vec![f64::NAN; self.nodes],
+            shortest_step: None,
             min_depth: 0.0,
             volume: AREA * depth(time),
             exchanged,
