@@ -113,9 +113,6 @@ fn mean_level(opening: Opening) -> real {
 
 fn rated(opening: Opening, curve: Series) -> real {
     let level = mean_level(opening);
-    let on_curve = series_at(curve, level);
-    let step = (1.0 / 128.0) * level;
-    let gain = (series_at(curve, level + step) - on_curve) / step;
     var present: real = 0.0;
     var admittance: real = 0.0;
     for (var n = opening.first_port; n != NONE; n = rim.ports[n].next) {
@@ -123,7 +120,14 @@ fn rated(opening: Opening, curve: Series) -> real {
         present += water.h * inner(water.velocity, vec2(rim.ports[n].normal_x, rim.ports[n].normal_y));
         admittance += rim.ports[n].length * water.c;
     }
-    return max(on_curve + (present - on_curve) * (gain / max(gain + admittance, TINY)), 0.0);
+    let reach = (present - series_at(curve, level)) / max(admittance, params.dry);
+    var rise = vec2(min(reach, 0.0), max(reach, 0.0));
+    for (var halving = 0u; halving < 16u; halving++) {
+        let middle = 0.5 * (rise.x + rise.y);
+        let too_low = present - admittance * middle > series_at(curve, level + middle);
+        rise = select(vec2(rise.x, middle), vec2(middle, rise.y), too_low);
+    }
+    return max(present - admittance * (0.5 * (rise.x + rise.y)), 0.0);
 }
 
 // The critical discharge of an opening at a level.

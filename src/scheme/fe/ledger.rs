@@ -24,7 +24,7 @@ pub struct Ledger {
     /// Each source's rate, and the area that turns it into a discharge.
     sources: Vec<(Series, f64)>,
     stages: u64,
-    start: f64,
+    pub(super) start: f64,
     /// The time being advanced to.
     pub(super) goal: f64,
     /// What was done before the run was restored.

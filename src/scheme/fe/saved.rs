@@ -78,9 +78,15 @@ impl Ledger {
             [port.in_high, port.in_low] = pair(volumes[0], volumes[1]);
             [port.out_high, port.out_low] = pair(volumes[2], volumes[3]);
         }
-        [arrays.clock.now_high, arrays.clock.now_low] = pair(clock[0], clock[1]);
         arrays.clock.cap = T::of(clock[2]);
         (self.before, self.goal) = (saved.progress, saved.progress.time);
+        let [high, low] = pair::<T>(clock[0], clock[1]);
+        // Another precision rounds the time that was landed on differently.
+        [arrays.clock.now_high, arrays.clock.now_low] = if self.time(high, low) == self.goal {
+            [high, low]
+        } else {
+            split(self.goal - self.start)
+        };
         Ok(())
     }
 }

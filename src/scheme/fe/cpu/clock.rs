@@ -121,13 +121,18 @@ fn rated<T: Real>(
 ) -> T {
     let k = model.constants();
     let level = mean_level(&k, opening, arrays);
-    let (rated, step) = (curve.at(level), k.of(1.0 / 128.0) * level);
-    let gain = (curve.at(level + step) - rated) / step;
     let present = sum(opening, arrays, |port, water| {
         water.h * (water.u * port.normal_x + water.v * port.normal_y)
     });
     let admittance = sum(opening, arrays, |port, water| port.length * water.c);
-    (rated + (present - rated) * (gain / (gain + admittance).max(k.tiny))).max(k.zero)
+    let outflow = |rise: T| present - admittance * rise;
+    let reach = (present - curve.at(level)) / admittance.max(k.dry);
+    let (mut low, mut high) = (reach.min(k.zero), reach.max(k.zero));
+    for _ in 0..16 {
+        let middle = k.half * (low + high);
+        *if outflow(middle) > curve.at(level + middle) { &mut low } else { &mut high } = middle;
+    }
+    outflow(k.half * (low + high)).max(k.zero)
 }
 
 /// Shares a discharge among the ports by their conveyance under one level: the mean level of the
