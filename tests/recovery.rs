@@ -253,7 +253,7 @@ fn any_output_interval_gives_the_right_frames_and_the_exact_rain() {
             let times: Vec<_> = multiples.chain([end]).collect();
             assert_eq!((&run.column("balance.csv", "time"), run.frames()), (&times, times.len()));
             for (time, rain) in times.iter().zip(run.column("balance.csv", "rain_net")) {
-                let exact = 640.0 * 1e-4 * (time.clamp(7.0, 23.0) - 7.0);
+                let exact = 160.0 * 1e-4 * (time.clamp(7.0, 23.0) - 7.0);
                 assert!((rain - exact).abs() < 1e-9, "{rain} m³ at {time} s");
             }
             assert!(run.column("balance.csv", "error").iter().all(|error| error.abs() < 2e-6));

@@ -88,7 +88,7 @@ fn recall(
     summary: &mut Summary,
 ) -> Result<()> {
     let progress = from.notes.progress();
-    let last = time_loop::snapshot(solver, &progress, None)?;
+    let last = time_loop::snapshot(solver, None)?;
     summary.fill(&case.problem, &progress, &last, &from.notes.tally);
     summary.errors = exact_errors(case, &last)?;
     summary.status = Status::Completed;
@@ -139,7 +139,7 @@ fn write_results<'scope>(
     let mut last = None;
     if let Some(notes) = notes {
         progress = notes.progress();
-        last = Some(Arc::new(time_loop::snapshot(solver, &progress, None)?));
+        last = Some(Arc::new(time_loop::snapshot(solver, None)?));
     }
     let due = notes.filter(|notes| notes.frame_due).map(|notes| notes.time);
     let times = due.into_iter().chain(plan.frames.clone());

@@ -56,11 +56,11 @@ pub fn march(
             let state = saved.and_then(|saved| seen.map(|()| saved))?;
             if keeper.keep(&state, progress.time >= time)?.is_break() {
                 drop(state);
-                *last = Some(Arc::new(snapshot(solver, progress, None)?));
+                *last = Some(Arc::new(snapshot(solver, None)?));
                 return Ok(Status::Interrupted);
             }
         }
-        keeper.frame(last.insert(Arc::new(snapshot(solver, progress, frames.peek().copied())?)))?;
+        keeper.frame(last.insert(Arc::new(snapshot(solver, frames.peek().copied())?)))?;
     }
     Ok(Status::Completed)
 }
@@ -77,7 +77,7 @@ pub fn to_end(problem: &Problem, solver: &mut dyn Solver) -> Result<(Snapshot, S
     let mut log = StepLog::default();
     let mut progress = Progress { time: problem.start, ..Progress::default() };
     advance(solver, problem.end, &mut log, &mut progress, |_, _| Ok(false))?;
-    Ok((snapshot(solver, &progress, None)?, log, progress))
+    Ok((snapshot(solver, None)?, log, progress))
 }
 
 /// Advances to `until` and keeps no record of the way.
@@ -122,17 +122,14 @@ fn advance(
     Ok(false)
 }
 
-/// The flow where the solver stands. Its time is that of `progress`, which a solver that was
-/// restored in another precision knows only to round-off.
-pub fn snapshot(
-    solver: &mut dyn Solver,
-    progress: &Progress,
-    next: Option<f64>,
-) -> Result<Snapshot> {
-    let (snapshot, time) = (solver.snapshot(next)?, progress.time);
-    if snapshot.volume.is_finite() {
-        Ok(Snapshot { time, ..snapshot })
-    } else {
-        Err(Error::Failed(format!("at t = {time} s the depth is no longer finite")))
+/// The flow where the solver stands.
+pub fn snapshot(solver: &mut dyn Solver, next: Option<f64>) -> Result<Snapshot> {
+    let mut snapshot = solver.snapshot(next)?;
+    if !snapshot.volume.is_finite() {
+        let time = snapshot.time;
+        return Err(Error::Failed(format!("at t = {time} s the depth is no longer finite")));
     }
+    // This turns −0 into 0: a restored solver does not keep the sign of a dry node's discharge.
+    snapshot.state.as_flattened_mut().iter_mut().for_each(|value| *value += 0.0);
+    Ok(snapshot)
 }

@@ -36,7 +36,12 @@ fn samples() -> Vec<Value> {
         json!({ "sections": [{ "name": "a", "line": [[1, 0], [1, 2]] }] }),
         json!({ "time": { "end": 1, "origin": "2024-02-01" }, "output": { "formats": ["csv"] } }),
         json!({ "friction": { "linear": 1 }, "checkpoint": { "every": 1 } }),
-        json!({ "scheme": crate::case::SchemeSettings { cfl: Some(0.5), ..Default::default() } }),
+        json!({ "scheme": crate::case::SchemeSettings {
+            cfl: Some(0.5),
+            alpha0: Some(0.1),
+            weights: Some(crate::case::settings::Weights::Linear),
+            ..Default::default()
+        } }),
     ];
     let boundaries = [
         json!({ "on": "all", "type": "wall" }),

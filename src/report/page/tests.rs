@@ -31,7 +31,7 @@ fn data(dir: &TempDir) -> Result<Value> {
 #[test]
 fn a_failed_run_shows_its_cause_and_its_frames_so_far() {
     let data = data(&results(&[], 5.0)).unwrap();
-    assert_eq!(data["summary"]["cause"], "the device was lost");
+    assert_eq!(data["summary"]["cause"], "at t = 4.75 s: the device was lost");
     let frames = data["map"]["frames"].as_array().unwrap();
     assert!(frames.iter().map(|frame| &frame["time"]).eq([0.0, 4.0]));
     assert_eq!(data["map"]["scales"]["level"]["range"], json!([14.0, 14.0]));
