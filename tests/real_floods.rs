@@ -11,8 +11,9 @@ fn data(relative: &str) -> Option<PathBuf> {
     let path = path.and_then(|path| path.canonicalize().ok());
     if path.is_none() {
         assert!(std::env::var_os("CI").is_none(), "CI needs {relative} under FRESHET_DATA");
-        writeln!(std::io::stderr(), "SKIPPED: set FRESHET_DATA to a folder with {relative}")
-            .unwrap();
+        // The test harness would capture `eprintln!`.
+        let notice = format!("SKIPPED: set FRESHET_DATA to a folder with {relative}\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     path
 }

@@ -119,8 +119,9 @@ pub trait Solver {
     /// has no effect on the results.
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress>;
 
-    /// The flow at the start, or at the time on which `advance` has landed. `next` is the time
-    /// that the caller will advance to next, so that a device can go on while the host writes.
+    /// The flow at the start, at the time on which `advance` has landed, or just after `save` or
+    /// `restore`. `next` is the time that the caller will advance to next, so that a device can go
+    /// on while the host writes.
     fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot>;
 
     /// The state after the last step taken, wherever that is; it has no effect on the results. A

@@ -27,7 +27,7 @@ fn samples() -> Vec<Value> {
     let mut samples = vec![
         json!({ "mesh": { "rectangle": { "x": [0, 4], "y": [0, 2], "cells": [1, 1], "shape": "quad" } } }),
         json!({ "mesh": { "file": "mesh.2dm", "units": "metres" }, "bed": { "materials": { "1": 2 } } }),
-        json!({ "mesh": { "size": 2, "outline": triangle, "regions": [{ "polygon": triangle, "size": 1 }] } }),
+        json!({ "mesh": { "size": 2, "outline": triangle, "breaklines": { "polygon": triangle }, "regions": [{ "polygon": triangle, "size": 1 }] } }),
         json!({ "bed": { "base": raster, "regions": [{ "polygon": [triangle], "add": "x" }] } }),
         json!({ "initial": { "level": 1 }, "exact": { "depth": 1 }, "define": { "a": 1 } }),
         json!({ "rain": { "mm_per_hour": table }, "infiltration": { "green_ampt": soil } }),
