@@ -69,13 +69,14 @@ fn bump(
     [a, b, c, d]: [Figures; 4],
 ) -> Result<Vec<Row>> {
     let (alpha, gms) = (&["scheme.name=alpha"], &["scheme.name=gms"]);
+    let fine = &[r#"initial={"depth": "h", "qx": "q0"}"#, "time.end=25"];
     let columns = &[
         column("alpha", alpha, first, a),
         column("alpha", alpha, L2, b),
         column("gms", gms, L1, c),
         column("gms", gms, L2, d),
     ];
-    Study { source, nodes: [248, 885, 3069, 12189, 48053], fine: &[], columns }.run(runner)
+    Study { source, nodes: [248, 885, 3069, 12189, 48053], fine, columns }.run(runner)
 }
 
 fn subcritical(runner: &Runner) -> Result<Vec<Row>> {
