@@ -7,12 +7,7 @@
 @group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
 @group(0) @binding(11) var<storage, read_write> ratios: array<vec4<real>>;
 
-@compute @workgroup_size(GROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let row = find_row(id.x);
-    if !row.awake {
-        return;
-    }
+fn update(row: Row) {
     let velocity = state[row.index].yz;
     let own_high = high[row.index];
     let bounds = four_planes(row, BOUNDS);

@@ -4,12 +4,7 @@
 @group(0) @binding(6) var<storage, read_write> rim: Rim;
 @group(0) @binding(7) var<storage, read_write> state: array<vec4<real>>;
 
-@compute @workgroup_size(GROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let row = find_row(id.x);
-    if !row.awake {
-        return;
-    }
+fn update(row: Row) {
     let kept = first_fault().y == 0u;
     if is_port(row) {
         settle(port_number(row), kept);

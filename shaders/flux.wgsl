@@ -23,12 +23,7 @@ struct Sums {
     shallowest: real,
 }
 
-@compute @workgroup_size(GROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let row = find_row(id.x);
-    if !row.awake {
-        return;
-    }
+fn update(row: Row) {
     let i = from_record(state[row.index]);
     var sums = sum_edges(row, i);
     if is_port(row) {

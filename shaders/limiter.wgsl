@@ -7,12 +7,7 @@
 @group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
 @group(0) @binding(11) var<storage, read> ratios: array<vec4<real>>;
 
-@compute @workgroup_size(GROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let row = find_row(id.x);
-    if !row.awake {
-        return;
-    }
+fn update(row: Row) {
     let old = from_record(state[row.index]);
     let mass = plane(row, TERRAIN, 0u);
     let low = four_planes(row, LOW);

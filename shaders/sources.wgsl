@@ -6,10 +6,14 @@
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x / SLICE >= window.slices || !running(clock) {
-        return;
+    if running(clock) {
+        for (var number = id.x; number < window.slices * SLICE; number += window.stride) {
+            update(row_at(number));
+        }
     }
-    let row = find_row(id.x);
+}
+
+fn update(row: Row) {
     var rate: real = 0.0;
     for (var n = feed_starts[row.index]; n < feed_starts[row.index + 1u]; n++) {
         rate += feeds[n].weight * rim.forcing[feeds[n].opening * stage.count * 2u].first;

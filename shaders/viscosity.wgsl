@@ -7,27 +7,25 @@
 
 // Positive floats order as their bits do.
 var<workgroup> group_rate: atomic<u32>;
-
-@compute @workgroup_size(GROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let row = find_row(id.x);
-    if row.awake {
-        indicate(row);
-    }
-}
+var<private> own_rate: f32;
 
 // A step's first stage also finds the greatest rate, with one global atomic a workgroup.
 @compute @workgroup_size(GROUP)
 fn first(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) local: u32) {
-    let row = find_row(id.x);
-    if row.awake {
-        let rate = indicate(row) / plane(row, TERRAIN, 0u);
-        own[place(row, RATES, 0u)] = max(plane(row, RATES, 0u), rate);
-        atomicMax(&group_rate, bitcast<u32>(f32(rate)));
-    }
+    each_row(id.x);
+    atomicMax(&group_rate, bitcast<u32>(own_rate));
     workgroupBarrier();
     if local == 0u {
         atomicMax(&marks.rate, atomicLoad(&group_rate));
+    }
+}
+
+fn update(row: Row) {
+    let sum_d = indicate(row);
+    if stage.number == 0u {
+        let rate = sum_d / plane(row, TERRAIN, 0u);
+        own[place(row, RATES, 0u)] = max(plane(row, RATES, 0u), rate);
+        own_rate = max(own_rate, f32(rate));
     }
 }
 

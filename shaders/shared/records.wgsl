@@ -101,6 +101,8 @@ struct Feed {
 struct Window {
     first_slice: u32,
     slices: u32,
+    // The count of invocations.
+    stride: u32,
 }
 
 struct Slice {

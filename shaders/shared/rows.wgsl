@@ -1,4 +1,4 @@
-// One invocation is one row. Twin of src/scheme/fe/cpu/rows.rs.
+// The rows of a pass. Twin of src/scheme/fe/cpu/rows.rs.
 
 @group(0) @binding(2) var<uniform> clock: Clock;
 @group(0) @binding(3) var<uniform> stage: Stage;
@@ -19,20 +19,36 @@ struct Row {
     shape: u32,
 }
 
-fn find_row(invocation: u32) -> Row {
+// The row with this number in the window, as far as the planes need it.
+fn row_at(number: u32) -> Row {
     var row: Row;
-    row.index = window.first_slice * SLICE + invocation;
+    row.index = window.first_slice * SLICE + number;
     row.slice = row.index / SLICE;
-    row.lane = invocation % SLICE;
-    if invocation / SLICE < window.slices && running(clock) {
-        row.awake = atomicLoad(&marks.slices[row.slice].awake) >= clock.attempts;
+    row.lane = number % SLICE;
+    return row;
+}
+
+// The first row that is awake, of every `window.stride`-th from `number` on. An invocation takes
+// several rows of a large mesh, so that dry land costs it a load and not a launch.
+fn find_row(number: u32) -> Row {
+    let end = select(0u, window.slices * SLICE, running(clock));
+    var found = number;
+    while found < end
+        && atomicLoad(&marks.slices[window.first_slice + found / SLICE].awake) < clock.attempts {
+        found += window.stride;
     }
+    var row = row_at(found);
+    row.awake = found < end;
     if row.awake {
         row.shape = marks.slices[row.slice].shape;
         row.first = marks.slices[row.slice].first_slot * SLICE + row.lane;
         row.end = row.first + (row.shape & 0x7fffu) * SLICE;
     }
     return row;
+}
+
+fn next_row(row: Row) -> Row {
+    return find_row(row.index - window.first_slice * SLICE + window.stride);
 }
 
 fn place(row: Row, planes: vec2<u32>, field: u32) -> u32 {

@@ -48,7 +48,7 @@ impl Buffers {
         for window in windows {
             let edges = window.slots.len() * SLICE;
             sizes.extend([
-                ("window", 8),
+                ("window", 12),
                 ("own", window.slices.len() * SLICE * all_planes() * real),
                 ("geometry", edges * 4 * real),
                 ("links", edges * 2 * real),

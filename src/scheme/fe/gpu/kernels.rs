@@ -2,11 +2,11 @@
 
 use super::adapter::{Adapter, Connection};
 use super::buffers::Buffers;
-use super::plan::{self, GROUP};
+use super::plan;
 use super::source::source;
 use super::transfer::Transfer;
 use crate::case::Problem;
-use crate::lanes::{Real, SLICE};
+use crate::lanes::Real;
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::graph::Ordering;
 use crate::scheme::fe::model::Model;
@@ -135,9 +135,7 @@ impl Kernels {
         };
         let groups: Vec<u32> = match pass {
             Pass::Clock | Pass::Close => vec![1],
-            _ => (self.buffers.windows.iter())
-                .map(|window| (window.slices.len() * SLICE).div_ceil(GROUP) as u32)
-                .collect(),
+            _ => (self.buffers.windows.iter()).map(|window| window.groups() as u32).collect(),
         };
         let of_stage =
             |stage| (0..).zip(&groups).map(|(n, &count)| (bind(stage, n), count)).collect();

@@ -49,6 +49,16 @@ pub struct Window {
     pub slots: Range<usize>,
 }
 
+impl Window {
+    /// The workgroups of a dispatch. An invocation takes up to eight rows, as long as that leaves
+    /// enough invocations to fill a large GPU.
+    pub fn groups(&self) -> usize {
+        const ENOUGH: usize = 512;
+        let needed = (self.slices.len() * SLICE).div_ceil(GROUP);
+        needed.div_ceil(8).max(needed.min(ENOUGH))
+    }
+}
+
 /// Refuses a count of nodes whose records no binding of `limit` bytes can hold.
 pub fn check_size<T: Real>(nodes: usize, limit: u64, adapter: &str) -> Result<()> {
     let most = limit as usize / (4 * size_of::<T>()) / SLICE * SLICE;

@@ -27,15 +27,32 @@ const EVERYWHERE: &str = files!(
 
 fn own_files(pass: Pass) -> &'static str {
     match pass {
-        Pass::Viscosity => files!("shared/rows", "shared/edge", "shared/hydrostatic", "viscosity"),
+        Pass::Viscosity => files!(
+            "shared/rows",
+            "shared/each_row",
+            "shared/edge",
+            "shared/hydrostatic",
+            "viscosity"
+        ),
         Pass::Clock => files!("clock"),
         Pass::Sources => files!("shared/rows", "shared/infiltration", "sources"),
         Pass::Flux => {
-            files!("shared/rows", "shared/edge", "shared/hydrostatic", "shared/ports", "flux")
+            files!(
+                "shared/rows",
+                "shared/each_row",
+                "shared/edge",
+                "shared/hydrostatic",
+                "shared/ports",
+                "flux"
+            )
         }
-        Pass::Antidiffusion => files!("shared/rows", "shared/edge", "antidiffusion"),
-        Pass::Limiter => files!("shared/rows", "shared/edge", "shared/ports", "limiter"),
-        Pass::Commit => files!("shared/rows", "shared/infiltration", "commit"),
+        Pass::Antidiffusion => {
+            files!("shared/rows", "shared/each_row", "shared/edge", "antidiffusion")
+        }
+        Pass::Limiter => {
+            files!("shared/rows", "shared/each_row", "shared/edge", "shared/ports", "limiter")
+        }
+        Pass::Commit => files!("shared/rows", "shared/each_row", "shared/infiltration", "commit"),
         Pass::Close => files!("close"),
     }
 }

@@ -116,3 +116,19 @@ fn small_bindings_split_the_mesh_and_change_no_bit() {
     assert_eq!(refusal.exit_code(), 2);
     assert!(refusal.to_string().contains("can take 256"), "{refusal}");
 }
+
+#[test]
+fn invocations_that_take_several_rows_miss_none() {
+    let Some(adapter) = adapter(false) else { return };
+    let mesh = r#"mesh.rectangle={"x": [0, 40], "y": [0, 20], "cells": [540, 270]}"#;
+    let problem = case(BUSY, &[mesh, "time.end=0.05", "rain.factor=if(x > 38, 1, 0)"]).problem;
+    let mut gpu = Gpu::<f32>::new(&problem, &adapter.into()).unwrap();
+    let window = &gpu.kernels.buffers.windows[0];
+    assert!(window.groups() * super::plan::GROUP < problem.bed.len());
+    let engine = crate::testing::engine(crate::Backend::Cpu, crate::Precision::F32);
+    let mut cpu = crate::scheme::solver(&problem, &engine).unwrap();
+    let [here, there] =
+        [&mut gpu, cpu.as_mut()].map(|solver| crate::run::to_end(&problem, solver).unwrap().0);
+    let gaps = here.state.iter().zip(&there.state).map(|(a, b)| (a[0] - b[0]).abs());
+    assert!(gaps.fold(0.0, f64::max) < 1e-3);
+}

@@ -2,6 +2,7 @@
 
 use super::adapter::{Connection, Fetch, Span};
 use super::buffers::{Buffers, MARK_BYTES};
+use super::plan::GROUP;
 use crate::Result;
 use crate::lanes::{Columns, Real, SLICE, Tiles};
 use crate::scheme::fe::arrays::Arrays;
@@ -90,7 +91,8 @@ impl Transfer<'_> {
             self.write(self.buffers.bound("stage", number, 0), 0, &to_bytes(&[*stage]))?;
         }
         for (number, window) in self.buffers.windows.iter().enumerate() {
-            let record = [window.slices.start as u32, window.slices.len() as u32];
+            let record = [window.slices.start, window.slices.len(), window.groups() * GROUP]
+                .map(|n| n as u32);
             self.write(self.buffers.bound("window", 0, number), 0, bytes_of(&record))?;
         }
         self.planes("TERRAIN", &model.terrain)?;

@@ -1,0 +1,20 @@
+// Calls the pass's `update` on each of an invocation's rows that is awake.
+
+// The test comes last, since a software driver runs a loop's body once more after a test at its top.
+fn each_row(invocation: u32) {
+    var row = find_row(invocation);
+    if row.awake {
+        loop {
+            update(row);
+            row = next_row(row);
+            continuing {
+                break if !row.awake;
+            }
+        }
+    }
+}
+
+@compute @workgroup_size(GROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    each_row(id.x);
+}
