@@ -148,7 +148,9 @@ def thacker(binary: str, out: Path, plot: str | None) -> None:
             theirs.append((float(result["seconds"]), error))
             print(f"ANUGA, {nodes} nodes: {theirs[-1][0]:.1f} s, error {error:.2e}", flush=True)
     for seconds, error in theirs:
-        print(f"For an error of {error:.2e}: {seconds / seconds_for(error, ours):.0f} times less time")
+        print(
+            f"For an error of {error:.2e}: {seconds / seconds_for(error, ours):.0f} times less time"
+        )
     if plot:
         draw({"Freshet, cpu f32": ours, "ANUGA 4.2": theirs}, plot)
 

@@ -57,10 +57,6 @@ fn compared<T: Real>(overrides: &[&str], edit: fn(String) -> String) -> Option<C
     Some(compare::<T>(&case(BUSY, overrides).problem, &target, &|_| None).unwrap())
 }
 
-fn replaced(text: String, from: &str, to: &str) -> String {
-    text.replace(from, to)
-}
-
 #[test]
 fn every_variant_agrees_with_its_twin() {
     let double = compared::<f64>(&[], |text| text);
@@ -83,14 +79,12 @@ fn every_variant_agrees_with_its_twin() {
 
 #[test]
 fn compare_names_a_kernel_that_is_wrong() {
-    let faults: [(_, fn(_) -> _); 4] = [
-        ("viscosity", |text| replaced(text, "1e-4 * unit", "2e-4 * unit")),
-        ("flux", |text| replaced(text, "BANK_GAIN / max", "0.9 * BANK_GAIN / max")),
-        ("antidiffusion", |text| {
-            replaced(text, "gains += max(flux.x, 0.0)", "gains += abs(flux.x)")
-        }),
+    let faults: [(_, fn(String) -> _); 4] = [
+        ("viscosity", |text| text.replace("1e-4 * unit", "2e-4 * unit")),
+        ("flux", |text| text.replace("BANK_GAIN / max", "0.9 * BANK_GAIN / max")),
+        ("antidiffusion", |text| text.replace("gains += max(flux.x, 0.0)", "gains += abs(flux.x)")),
         ("limiter", |text| {
-            replaced(text, "(1.0 / mass) * limited(row)", "(1.01 / mass) * limited(row)")
+            text.replace("(1.0 / mass) * limited(row)", "(1.01 / mass) * limited(row)")
         }),
     ];
     for (pass, edit) in faults {
@@ -104,14 +98,12 @@ fn compare_names_a_kernel_that_is_wrong() {
 
 #[test]
 fn compare_accepts_a_driver_that_rounds_differently() {
-    let edit = |text| {
-        let text = replaced(
-            text,
+    let edit = |text: String| {
+        let text = text.replace(
             "return a.x * b.x + a.y * b.y;",
             "return (a.x + a.y) * b.y + a.x * (b.x - b.y);",
         );
-        replaced(
-            text,
+        text.replace(
             "let scale = clock.tau / mass;",
             "let scale = inverseSqrt(mass * mass) * clock.tau;",
         )
@@ -119,4 +111,18 @@ fn compare_accepts_a_driver_that_rounds_differently() {
     let Some(comparison) = compared::<f32>(&[], edit) else { return };
     assert!(comparison.outputs.iter().any(|output| 2 * output.identical < output.values));
     assert!(comparison.passed, "{comparison:#?}");
+}
+
+#[test]
+fn ritter_and_thacker_are_as_accurate_as_the_scheme_was_designed_to_be() {
+    let runner = runner(engine(Backend::Cpu, Precision::F32));
+    for (source, key, designed) in [
+        (source!("papers/ritter.json"), "scheme.name=ev", 1.19e-3),
+        (source!("papers/ritter.json"), "scheme.name=alpha", 2.94e-3),
+        (source!("papers/thacker.json"), "mesh.rectangle.nodes=1926", 5.28e-2),
+        (source!("papers/thacker.json"), "mesh.rectangle.nodes=7553", 1.41e-2),
+    ] {
+        let error = runner.run(source, &[key]).unwrap().errors().unwrap().depth.l1;
+        assert!(error <= 1.1 * designed, "{} with {key}: {error}", source.0);
+    }
 }
