@@ -31,6 +31,7 @@ fn update(row: Row) {
         sums.transport.x += inflow(port, forcing_at(port, AT_EULER), i);
         sums.bar_high = max(sums.bar_high, -sums.bar_low);
         sums.bar_low = -sums.bar_high;
+        sums.shallowest = select(sums.shallowest, -1e30, port.kind == NATURAL);
     }
 
     let mass = plane(row, TERRAIN, 0u);

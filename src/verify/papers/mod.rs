@@ -39,7 +39,11 @@ impl Experiment {
         let skipped = (self.needs_data && std::env::var_os("FRESHET_DATA").is_none())
             .then(|| "it needs outside data; set FRESHET_DATA, as docs/data.md says".into());
         let rows = match skipped {
-            None => (self.rows)(runner).map_err(|error| error.within(self.name))?,
+            None => match (self.rows)(runner) {
+                // One run that breaks down should not cost the other experiments' results.
+                Err(Error::Failed(cause)) => vec![Row::new("run", cause, f64::NAN).at_most(0.0)],
+                rows => rows.map_err(|error| error.within(self.name))?,
+            },
             Some(_) => Vec::new(),
         };
         Ok(Outcome { name: self.name, title: self.title, notes: self.notes, rows, skipped })

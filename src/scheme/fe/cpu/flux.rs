@@ -9,7 +9,7 @@ use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::{BANK_GAIN, ROUND_OFF, damping};
-use crate::scheme::fe::records::{Fault, Forcing, Port};
+use crate::scheme::fe::records::{Fault, Forcing, NATURAL, Port};
 
 outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2> }
 
@@ -136,8 +136,17 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         let Some(mut high) = high else { return };
         if rows.has_ports() {
             // The neighbours outside are missing, so the bounds take the mirror image of those inside.
-            let mirror = |_, [low, high]: [L::Real; 2]| [low.min(-high), high.max(-low)];
-            [high.bar_low, high.bar_high] = rows.at_ports([high.bar_low, high.bar_high], mirror);
+            let fields = [high.bar_low, high.bar_high, high.shallowest];
+            [high.bar_low, high.bar_high, high.shallowest] =
+                rows.at_ports(fields, |port, [low, high, shallowest]| {
+                    // Where nothing is imposed, only the low-order viscosity keeps inflow stable.
+                    let natural = inputs.ports[port].kind == NATURAL;
+                    [
+                        low.min(-high),
+                        high.max(-low),
+                        if natural { Real::of(-1e30) } else { shallowest },
+                    ]
+                });
         }
 
         // (6.26), widened to hold the low-order depth. A shore stays at low order.

@@ -1,7 +1,8 @@
 //! What comes through the boundaries, and its books.
 
 use super::{Flow, by_precision};
-use crate::testing::{case, engines};
+use crate::scheme::{Backend, Precision};
+use crate::testing::{case, engine, engines};
 
 const CHANNEL: &str = r#"{
     "mesh": {"rectangle": {"x": [0, 40], "y": [0, 10], "nodes": 300}},
@@ -155,5 +156,17 @@ fn a_tide_across_a_beach_makes_no_jet() {
         // Filling the basin takes a mean speed of up to 0.4 m/s at its mouth.
         let fastest = Flow::new(&problem, &engine).end.max_speed.into_iter().fold(0.0, f64::max);
         assert!(fastest < 1.0, "{engine:?}: {fastest}");
+    }
+}
+
+#[test]
+fn water_that_flows_in_where_nothing_is_imposed_stays_bounded() {
+    let island = include_str!("../../../../cases/papers/conical-island.json");
+    let strip = r#"mesh.rectangle={"x": [0, 30], "y": [0, 4], "size": 0.1}"#;
+    for mass in ["scheme.mass=consistent", "scheme.mass=lumped"] {
+        let problem = case(island, &[strip, "gauges=[]", mass]).problem;
+        let flow = Flow::new(&problem, &engine(Backend::Cpu, Precision::F32));
+        // The wave starts at 1.77 m/s, and only decays.
+        assert!(flow.end.max_speed.iter().all(|&speed| speed < 1.8), "{mass}");
     }
 }
