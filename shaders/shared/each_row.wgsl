@@ -3,7 +3,9 @@
 // The test comes last, since a software driver runs a loop's body once more after a test at its top.
 fn each_row(invocation: u32) {
     var row = find_row(invocation);
-    if row.awake {
+    if row.awake && !STRIDED {
+        update(row);
+    } else if row.awake && STRIDED {
         loop {
             update(row);
             row = next_row(row);

@@ -28,14 +28,21 @@ fn row_at(number: u32) -> Row {
     return row;
 }
 
+fn is_asleep(number: u32) -> bool {
+    return atomicLoad(&marks.slices[window.first_slice + number / SLICE].awake) < clock.attempts;
+}
+
 // The first row that is awake, of every `window.stride`-th from `number` on. An invocation takes
 // several rows of a large mesh, so that dry land costs it a load and not a launch.
 fn find_row(number: u32) -> Row {
     let end = select(0u, window.slices * SLICE, running(clock));
     var found = number;
-    while found < end
-        && atomicLoad(&marks.slices[window.first_slice + found / SLICE].awake) < clock.attempts {
-        found += window.stride;
+    if STRIDED {
+        while found < end && is_asleep(found) {
+            found += window.stride;
+        }
+    } else if found < end && is_asleep(found) {
+        found = end;
     }
     var row = row_at(found);
     row.awake = found < end;

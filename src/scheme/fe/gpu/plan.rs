@@ -8,6 +8,8 @@ use std::ops::Range;
 /// The invocations of a workgroup: of a pass over the rows, and of a pass that runs once.
 pub const GROUP: usize = 256;
 pub const SMALL_GROUP: usize = 64;
+/// This many workgroups fill a large GPU. In a mesh that needs more, an invocation takes several rows.
+pub const ENOUGH_GROUPS: usize = 512;
 /// The most workgroups of one dispatch, on every device.
 const MOST_GROUPS: usize = 65_535;
 /// The most slots of a slice, which its record has 15 bits for.
@@ -53,9 +55,8 @@ impl Window {
     /// The workgroups of a dispatch. An invocation takes up to eight rows, as long as that leaves
     /// enough invocations to fill a large GPU.
     pub fn groups(&self) -> usize {
-        const ENOUGH: usize = 512;
         let needed = (self.slices.len() * SLICE).div_ceil(GROUP);
-        needed.div_ceil(8).max(needed.min(ENOUGH))
+        needed.div_ceil(8).max(needed.min(ENOUGH_GROUPS))
     }
 }
 

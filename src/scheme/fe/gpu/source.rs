@@ -1,6 +1,6 @@
 //! Puts a pass's WGSL together: the run's constants, the shared files, and the pass's own.
 
-use super::plan::{GROUP, PLANES, SMALL_GROUP, planes_of};
+use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, planes_of};
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::lanes::{Real, SLICE};
 use crate::physics::friction::{Exponent, Law};
@@ -85,6 +85,7 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("IMPLICIT_MANNING", matches!(model.friction, Law::ImplicitManning(_))),
         ("EXPLICIT_MANNING", matches!(model.friction, Law::ExplicitManning(_))),
         ("FOUR_THIRDS", exponent == Exponent::FOUR_THIRDS),
+        ("STRIDED", model.ordering.slices() * SLICE > ENOUGH_GROUPS * GROUP),
         ("HAS_SOURCES", model.sources.any()),
         ("HAS_SOIL", model.sources.soil.is_some()),
         ("HAS_PORTS", !rim.ports.is_empty()),
