@@ -105,9 +105,6 @@ fn sliding(runner: &Runner) -> Result<Vec<Row>> {
         (0.002, 0.1, 0.01, 100.0, 1.49e-14),
         (2.0, 0.1, 1.0 / 3f64.sqrt(), 0.5, 1.86e-14),
     ];
-    // These errors are round-off, which differs from mesh to mesh by more than the margin. So each
-    // state aims at its own figure, and is held to the largest of the five.
-    let worst = states.iter().map(|state| state.4).fold(0.0, f64::max);
     let coarser = match runner.engine.precision {
         Some(Precision::F32) => f64::from(f32::EPSILON) / f64::EPSILON,
         _ => 1.0,
@@ -120,7 +117,7 @@ fn sliding(runner: &Runner) -> Result<Vec<Row>> {
         let error = flow.errors()?.discharge.map_or(f64::NAN, |norms| norms.max_at_nodes);
         let label = format!("q = {q}, n = {n}, slope {slope:.2}, {end} s");
         Ok(Row::new("discharge, nodal max", label, error)
-            .aiming(coarser * paper, coarser * worst * MARGIN))
+            .aiming(coarser * paper, coarser * paper * MARGIN))
     };
     states.into_iter().map(row).collect()
 }
