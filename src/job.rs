@@ -1,12 +1,14 @@
 //! From a case file to a folder of results: what the library and the command line share.
 
 use crate::case::Case;
+use crate::network::Crew;
 use crate::report::{DepthMap, RasterMaps};
 use crate::run::folder::Folder;
 use crate::run::{self, Leg, Observer, Plan, Summary};
 use crate::scheme::{self, Engine, Solver};
 use crate::{Backend, Error, Precision, Result};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The choices of `freshet run`. Start from `Options::default()` and set what differs.
 #[derive(Debug, Clone, Default)]
@@ -46,7 +48,7 @@ pub struct Options {
 /// After [`Error::Input`](crate::Error::Input), no result has been written. After a failure
 /// during the run, the folder holds the results so far, and its summary gives the cause.
 pub fn run(case: impl AsRef<Path>, options: &Options) -> Result<Summary> {
-    Job::new(case.as_ref(), options)?.run(None).into_result()
+    Job::new(case.as_ref(), options, None)?.run(None).into_result()
 }
 
 /// A run that is ready to start.
@@ -59,7 +61,8 @@ pub struct Job {
 
 impl Job {
     /// Does all that can be refused. The folder comes last, so that a refusal leaves it untouched.
-    pub fn new(path: &Path, options: &Options) -> Result<Self> {
+    /// With a `crew`, this is its rank 0.
+    pub fn new(path: &Path, options: &Options, crew: Option<Arc<Crew>>) -> Result<Self> {
         let mut leg = Leg::begin();
         if options.resume && options.force {
             let why = "--resume keeps the earlier results and --force removes them; choose one";
@@ -72,7 +75,10 @@ impl Job {
             threads: options.threads,
             adapter: options.adapter.clone(),
         };
-        let mut solver = scheme::solver(&plan.case.problem, &engine)?;
+        let mut solver = match crew {
+            Some(crew) => scheme::fe::ranks::solver(crew, &mut plan.case.problem, &engine)?,
+            None => scheme::solver(&plan.case.problem, &engine)?,
+        };
         let out = options.out.clone().unwrap_or_else(|| default_folder(path));
         if !options.resume {
             return Ok(Self { plan, solver, folder: Folder::claim(&out, options.force)?, leg });

@@ -7,6 +7,7 @@ mod formats;
 mod job;
 mod lanes;
 mod mesh;
+mod network;
 mod physics;
 mod report;
 mod run;

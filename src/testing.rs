@@ -56,7 +56,7 @@ pub fn job(text: &str, overrides: &[&str], engine: &Engine) -> (Job, tempfile::T
         overrides: overrides.iter().map(ToString::to_string).collect(),
         ..Default::default()
     };
-    (Job::new(&path, &options).unwrap(), dir)
+    (Job::new(&path, &options, None).unwrap(), dir)
 }
 
 /// Settings that between them take every branch of the main scheme.

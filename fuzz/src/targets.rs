@@ -141,9 +141,9 @@ fn case(bytes: &[u8]) -> Result<()> {
 /// The right checksum is added, and what is read must be written as the same bytes.
 fn checkpoint(bytes: &[u8]) {
     let file = [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat();
-    if let Ok(contents) = checkpoint::read(&file[..], file.len() as u64) {
+    if let Ok(contents) = checkpoint::read(Cursor::new(&file), file.len() as u64) {
         let mut again = Vec::new();
-        checkpoint::write(&mut again, &contents.notes, &contents.arrays).expect("memory takes it");
+        checkpoint::write(&mut again, contents).expect("memory takes it");
         assert_eq!(again, file);
     }
 }

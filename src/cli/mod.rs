@@ -8,6 +8,7 @@ mod completions;
 mod devices;
 mod info;
 mod init;
+mod partition;
 mod print;
 mod progress;
 mod report;
@@ -43,6 +44,8 @@ enum Command {
     Verify(verify::VerifyArgs),
     /// Measure throughput, by back end and by pass
     Bench(bench::BenchArgs),
+    /// Show how a case would be shared among MPI ranks
+    Partition(partition::PartitionArgs),
     /// Show what a mesh, a .cli file or a raster holds
     Info(info::InfoArgs),
     /// List the processor and the graphics adapters
@@ -57,12 +60,13 @@ enum Command {
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Init(args) => init::execute(args),
-        Command::Run(args) => return run::execute(args).unwrap_or_else(complain),
+        Command::Run(args) => return run::execute(args),
         Command::Report(args) => report::execute(args),
         Command::Check(args) => check::execute(args),
         Command::Compare(args) => compare::execute(args),
         Command::Bench(args) => bench::execute(args),
         Command::Verify(args) => verify::execute(args),
+        Command::Partition(args) => partition::execute(args),
         Command::Info(args) => info::execute(args),
         Command::Devices(args) => devices::execute(args),
         Command::Schema => schema::execute(),

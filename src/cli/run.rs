@@ -1,15 +1,20 @@
 //! `freshet run`.
 
 use super::args::{CaseArgs, EngineArgs};
+use super::complain;
 use super::print::{self, duration, figure};
 use super::progress::Meter;
 use super::signals::{INTERRUPTED, Signals};
 use crate::job::Job;
+use crate::network::Crew;
 use crate::run::{SectionFlow, ShortestStep};
+use crate::scheme::fe::ranks;
 use crate::{GaugePeaks, Norms, Options, Result, Status, Summary};
 use clap::Args;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// More gauges or sections than this would push the rest of the summary off the screen.
 const LISTED: usize = 20;
@@ -37,9 +42,27 @@ pub struct RunArgs {
     json: bool,
 }
 
-pub fn execute(args: RunArgs) -> Result<ExitCode> {
-    let signals = Signals::catch()?;
+pub fn execute(args: RunArgs) -> ExitCode {
+    let stop = Arc::default();
+    // The crew outlasts the complaint: once any rank has left, the launcher may end the rest.
+    match Signals::catch(&stop).and_then(|signals| Ok((signals, Crew::join(&stop)?))) {
+        Ok((signals, crew)) => run(args, signals, stop, crew.clone()).unwrap_or_else(complain),
+        Err(error) => complain(error),
+    }
+}
+
+fn run(
+    args: RunArgs,
+    signals: Signals,
+    stop: Arc<AtomicBool>,
+    crew: Option<Arc<Crew>>,
+) -> Result<ExitCode> {
     let engine = args.engine.engine();
+    if let Some(crew) = crew.as_ref().filter(|crew| crew.rank() != 0) {
+        signals.defer()?;
+        ranks::serve(Arc::clone(crew), &engine);
+        return Ok(ExitCode::SUCCESS);
+    }
     let options = Options {
         out: args.out,
         backend: engine.backend,
@@ -50,8 +73,9 @@ pub fn execute(args: RunArgs) -> Result<ExitCode> {
         force: args.force,
         resume: args.resume,
     };
-    let mut job = Job::new(&args.case.case, &options)?;
-    job.leg.stop = signals.defer()?;
+    let mut job = Job::new(&args.case.case, &options, crew)?;
+    job.leg.stop = stop;
+    signals.defer()?;
     for notice in job.leg.from.iter().flat_map(|from| &from.notices) {
         print::note(format_args!("note: {notice}"));
     }

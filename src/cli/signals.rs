@@ -18,17 +18,19 @@ const ECHO: Duration = Duration::from_millis(50);
 pub struct Signals {
     /// Whether a signal ends the process at once.
     fatal: Arc<AtomicBool>,
+    /// Whether this process has had one. Another rank may set the flag too.
     heard: Arc<AtomicBool>,
 }
 
 impl Signals {
-    /// From now on a signal ends the process with [`INTERRUPTED`].
-    pub fn catch() -> Result<Self> {
+    /// From now on a signal sets `stop`, and ends the process with [`INTERRUPTED`].
+    pub fn catch(stop: &Arc<AtomicBool>) -> Result<Self> {
         let signals = Self { fatal: Arc::new(AtomicBool::new(true)), heard: Arc::default() };
         for signal in [SIGINT, SIGTERM] {
             let fatal = Arc::clone(&signals.fatal);
             flag::register_conditional_shutdown(signal, INTERRUPTED.into(), fatal)
                 .and_then(|_| flag::register(signal, Arc::clone(&signals.heard)))
+                .and_then(|_| flag::register(signal, Arc::clone(stop)))
                 .map_err(uncaught)?;
         }
         // A limit on the size of files then fails a write, as a full disk does, and does not kill.
@@ -37,9 +39,8 @@ impl Signals {
         Ok(signals)
     }
 
-    /// From now on the first signal only sets the flag that this returns.
-    pub fn defer(self) -> Result<Arc<AtomicBool>> {
-        let heard = Arc::clone(&self.heard);
+    /// From now on the first signal only sets the flag.
+    pub fn defer(self) -> Result<()> {
         self.fatal.store(false, SeqCst);
         let await_first = move || {
             while !self.heard.load(SeqCst) {
@@ -48,8 +49,7 @@ impl Signals {
             thread::sleep(ECHO);
             self.fatal.store(true, SeqCst);
         };
-        thread::Builder::new().name("signals".into()).spawn(await_first).map_err(uncaught)?;
-        Ok(heard)
+        thread::Builder::new().name("signals".into()).spawn(await_first).map(drop).map_err(uncaught)
     }
 }
 

@@ -8,10 +8,11 @@
 //! | 8, 8 n | for each array: its length, and its numbers |
 //! | 4 | the CRC-32 of all before |
 //!
-//! Both directions stream, so a file is never in memory beside its arrays.
+//! Both directions stream, so the arrays need never be in memory.
 
 use crc32fast::Hasher;
-use std::io::{self, Read, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::iter;
 
 /// It also stands for the meaning of the notes and the arrays.
 pub const VERSION: u32 = 1;
@@ -20,10 +21,12 @@ const MAX_ARRAYS: u64 = 1000;
 /// The numbers that are converted at a time.
 const BLOCK: usize = 1 << 15;
 
-#[derive(Debug, PartialEq)]
-pub struct Contents {
+pub struct Contents<N> {
     pub notes: Vec<u8>,
-    pub arrays: Vec<Vec<f64>>,
+    /// Of each array.
+    pub lengths: Vec<usize>,
+    /// The arrays, end to end.
+    pub numbers: N,
 }
 
 /// Why a checkpoint cannot be read.
@@ -40,26 +43,38 @@ fn preamble(version: u32) -> Vec<u8> {
     bytes
 }
 
-pub fn write(mut sink: impl Write, notes: &[u8], arrays: &[Vec<f64>]) -> io::Result<()> {
+pub fn write(
+    mut sink: impl Write,
+    contents: Contents<impl Iterator<Item = f64>>,
+) -> io::Result<()> {
+    let Contents { notes, lengths, mut numbers } = contents;
     let mut sum = Hasher::new();
     let mut put = |bytes: &[u8]| {
         sum.update(bytes);
         sink.write_all(bytes)
     };
     let count = |count: usize| (count as u64).to_le_bytes();
-    put(&[&preamble(VERSION), &count(notes.len())[..], notes, &count(arrays.len())].concat())?;
-    for array in arrays {
-        put(&count(array.len()))?;
-        for block in array.chunks(BLOCK) {
-            let words: Vec<_> = block.iter().map(|number| number.to_le_bytes()).collect();
+    put(&[&preamble(VERSION), &count(notes.len())[..], &notes, &count(lengths.len())].concat())?;
+    let mut words = Vec::new();
+    for length in lengths {
+        put(&count(length))?;
+        for start in (0..length).step_by(BLOCK) {
+            words.resize(BLOCK.min(length - start), [0; 8]);
+            for word in &mut words {
+                *word = numbers.next().ok_or(io::ErrorKind::UnexpectedEof)?.to_le_bytes();
+            }
             put(words.as_flattened())?;
         }
     }
     sink.write_all(&sum.finalize().to_le_bytes())
 }
 
-/// Reads a file of `length` bytes, and allocates little more than that.
-pub fn read(source: impl Read, length: u64) -> Result<Contents, Fault> {
+/// Checks a whole file of `length` bytes. Its numbers are then read again as they are asked for,
+/// and stop short if that fails.
+pub fn read<R: Read + Seek>(
+    source: R,
+    length: u64,
+) -> Result<Contents<impl Iterator<Item = f64> + use<R>>, Fault> {
     let mut reader = Reader { source, left: length, sum: Hasher::new() };
     let start: [u8; 16] = reader.word()?;
     let version = u32::from_le_bytes([start[8], start[9], start[10], start[11]]);
@@ -75,12 +90,22 @@ pub fn read(source: impl Read, length: u64) -> Result<Contents, Fault> {
     if count > MAX_ARRAYS {
         return Err(damaged("it counts too many arrays"));
     }
-    let arrays = (0..count).map(|_| reader.array()).collect::<Result<_, _>>()?;
+    let first = SeekFrom::Start(length - reader.left);
+    let lengths: Vec<_> = (0..count).map(|_| reader.pass_array()).collect::<Result<_, _>>()?;
     let sum = reader.sum.clone().finalize();
     if u32::from_le_bytes(reader.word()?) != sum || reader.left > 0 {
         return Err(damaged("its checksum is wrong"));
     }
-    Ok(Contents { notes, arrays })
+    reader.source.seek(first).map_err(|error| Fault::Damaged(error.to_string()))?;
+    Ok(Contents { notes, numbers: numbers(reader.source, lengths.clone()), lengths })
+}
+
+fn numbers(source: impl Read, lengths: Vec<usize>) -> impl Iterator<Item = f64> {
+    let (mut source, mut word) = (BufReader::with_capacity(8 * BLOCK, source), [0; 8]);
+    let words = iter::from_fn(move || source.read_exact(&mut word).ok().map(|()| word)).fuse();
+    let of_array = |length| iter::once(false).chain(iter::repeat_n(true, length));
+    let is_number = lengths.into_iter().flat_map(of_array);
+    is_number.zip(words).filter_map(|(is_number, word)| is_number.then(|| f64::from_le_bytes(word)))
 }
 
 fn damaged(why: &str) -> Fault {
@@ -117,11 +142,14 @@ impl<R: Read> Reader<R> {
         self.holds(count.saturating_mul(size)).map(|()| count as usize)
     }
 
-    fn array(&mut self) -> Result<Vec<f64>, Fault> {
-        let mut array = vec![0.0f64; self.count(8)?];
-        self.fill(bytemuck::cast_slice_mut(&mut array))?;
-        array.iter_mut().for_each(|number| *number = f64::from_le_bytes(number.to_ne_bytes()));
-        Ok(array)
+    /// Takes an array into the checksum, and returns its length.
+    fn pass_array(&mut self) -> Result<usize, Fault> {
+        let length = self.count(8)?;
+        let mut block = vec![0; 8 * BLOCK.min(length)];
+        for start in (0..length).step_by(BLOCK) {
+            self.fill(&mut block[..8 * BLOCK.min(length - start)])?;
+        }
+        Ok(length)
     }
 }
 
@@ -130,16 +158,21 @@ mod tests {
     use super::*;
     use crate::testing::{damage, seeded};
 
-    fn sample(length: usize) -> (Contents, Vec<u8>) {
-        let arrays =
-            vec![vec![0.1, f64::INFINITY], vec![], (0..length).map(|k| k as f64).collect()];
+    type Whole = (Vec<u8>, Vec<usize>, Vec<f64>);
+
+    fn sample(length: usize) -> (Whole, Vec<u8>) {
+        let (notes, lengths) = (b"{}".to_vec(), vec![2, 0, length]);
+        let numbers = [0.1, f64::INFINITY].into_iter().chain((0..length).map(|k| k as f64));
+        let whole = (notes.clone(), lengths.clone(), numbers.clone().collect());
         let mut bytes = Vec::new();
-        write(&mut bytes, b"{}", &arrays).unwrap();
-        (Contents { notes: b"{}".into(), arrays }, bytes)
+        write(&mut bytes, Contents { notes, lengths, numbers }).unwrap();
+        (whole, bytes)
     }
 
-    fn parse(bytes: &[u8]) -> Result<Contents, Fault> {
-        read(bytes, bytes.len() as u64)
+    fn parse(bytes: &[u8]) -> Result<Whole, Fault> {
+        let Contents { notes, lengths, numbers } =
+            read(io::Cursor::new(bytes), bytes.len() as u64)?;
+        Ok((notes, lengths, numbers.collect()))
     }
 
     #[test]

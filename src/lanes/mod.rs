@@ -33,7 +33,7 @@ pub trait Lanes:
 {
     type Real: Real;
     /// Proof that the processor has the instructions.
-    type Token: Copy + Send + Sync;
+    type Token: Copy + Send + Sync + 'static;
     type Mask: Copy
         + BitAnd<Output = Self::Mask>
         + BitOr<Output = Self::Mask>
@@ -90,6 +90,8 @@ pub trait Real:
     + PartialOrd
     + Default
     + std::fmt::Debug
+    + serde::Serialize
+    + serde::de::DeserializeOwned
     + Send
     + Sync
 {

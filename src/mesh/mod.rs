@@ -10,6 +10,7 @@ mod locate;
 mod orient;
 pub mod outline;
 mod overlap;
+mod partition;
 mod place;
 mod quadrature;
 pub mod rectangle;
@@ -26,6 +27,7 @@ pub use edges::Edges;
 pub use grid::Grid;
 pub use hilbert::hilbert_order;
 pub use limits::{MAX_NODES, PAST_THE_LIMIT, check_size};
+pub use partition::partition;
 pub use place::Place;
 pub use refine::{check_refinement, refine};
 pub use seams::{Seam, leaders};
@@ -78,7 +80,7 @@ impl Element {
 ///
 /// Every element runs anticlockwise, is convex and has a positive area. Nodes that no element
 /// uses are kept, so that results line up with the file.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Mesh {
     points: Vec<Point>,
     elements: Vec<Element>,

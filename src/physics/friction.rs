@@ -2,10 +2,11 @@
 
 use super::{Constants, State};
 use crate::lanes::{Lanes, Real};
+use serde::{Deserialize, Serialize};
 
 /// The law, and how it is stepped. A node's `roughness` is g n² for Manning's law, and k for the
 /// linear one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Law {
     None,
     Linear,
@@ -14,7 +15,7 @@ pub enum Law {
 }
 
 /// The power γ of the depth in Manning's law, below 4, as a binary fraction.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Exponent(pub u32);
 
 impl Exponent {

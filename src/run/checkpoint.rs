@@ -1,14 +1,14 @@
 //! Checkpoints: what they note beside the solver's state, when they fall, and how they are stored.
 
-use super::fingerprint::{self, Fingerprint};
+use super::fingerprint::Fingerprint;
 use super::folder::{self, Folder};
 use super::frame_files::Widths;
 use super::plan::{Intervals, Plan};
 use super::record::Leg;
 use super::recorders::Tally;
 use crate::Result;
-use crate::formats::checkpoint;
-use crate::scheme::{Progress, Saved};
+use crate::formats::checkpoint::{self, Contents};
+use crate::scheme::{Progress, Stream};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -69,7 +69,6 @@ impl Extent {
 pub struct Checkpoints<'a> {
     plan: &'a Plan,
     folder: &'a Folder,
-    case: Fingerprint,
     widths: Widths,
     /// The number of the latest, its simulated time and its count of frames.
     number: u64,
@@ -85,8 +84,7 @@ impl<'a> Checkpoints<'a> {
         let (number, time, frames) = from.map_or((0, plan.case.problem.start, 0), |from| {
             (from.number, from.notes.time, from.notes.tally.frames)
         });
-        let case = fingerprint::of(&plan.case);
-        Self { plan, folder, case, widths, number, time, frames, written: clock(), clock }
+        Self { plan, folder, widths, number, time, frames, written: clock(), clock }
     }
 
     pub fn is_due(&self, time: f64) -> bool {
@@ -104,7 +102,7 @@ impl<'a> Checkpoints<'a> {
     /// Stores a state. All that the `tally` counts must have been handed to its files.
     pub fn write(
         &mut self,
-        saved: &Saved,
+        Stream { progress, lengths, numbers }: Stream,
         frame_due: bool,
         tally: Tally,
         wall_seconds: f64,
@@ -117,9 +115,9 @@ impl<'a> Checkpoints<'a> {
             files.extend(self.folder.sync(name, extent)?.map(|extent| (name.into(), extent)));
         }
         self.folder.sync_vtk_frames(self.frames..tally.frames)?;
-        let Progress { time, steps, redone, stages } = saved.progress;
+        let Progress { time, steps, redone, stages } = progress;
         let notes = Notes {
-            case: self.case.clone(),
+            case: self.plan.fingerprint.clone(),
             end: self.plan.case.problem.end,
             intervals: self.plan.intervals,
             widths: self.widths,
@@ -132,7 +130,10 @@ impl<'a> Checkpoints<'a> {
         };
         self.number += 1;
         self.folder.add_checkpoint(self.number, |file| {
-            checkpoint::write(file, &serde_json::to_vec(&notes)?, &saved.arrays)
+            checkpoint::write(
+                file,
+                Contents { notes: serde_json::to_vec(&notes)?, lengths, numbers },
+            )
         })?;
         (self.time, self.frames, self.written) = (time, notes.tally.frames, (self.clock)());
         Ok(())

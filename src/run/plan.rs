@@ -2,6 +2,7 @@
 
 use super::checkpoint::Notes;
 use super::errors;
+use super::fingerprint::{self, Fingerprint};
 use super::schedule::{Schedule, round_down};
 use crate::case::{Case, MAX_FRAMES, Problem};
 use crate::{Error, Result};
@@ -14,6 +15,8 @@ const LEAST_DEFAULT_GAUGE_ROWS: f64 = 600.0;
 /// A case whose output settings have been checked.
 pub struct Plan {
     pub case: Case,
+    /// Taken at once, since a solver may take fields out of the case.
+    pub(super) fingerprint: Fingerprint,
     pub(super) intervals: Intervals,
     /// The times still to come.
     pub(super) frames: Schedule,
@@ -52,7 +55,7 @@ impl Plan {
         if let Some(exact) = &case.exact {
             errors::check(problem, exact)?;
         }
-        Ok(Self { case, intervals, frames, gauge_rows })
+        Ok(Self { fingerprint: fingerprint::of(&case), case, intervals, frames, gauge_rows })
     }
 
     /// Takes over a checkpoint's intervals, and drops the times that it has passed.

@@ -10,7 +10,7 @@ use super::time_loop::{self, Keeper};
 use super::{Observer, Plan, Status, Summary, errors, frames};
 use crate::Result;
 use crate::case::{Case, Format};
-use crate::scheme::{Progress, Saved, Snapshot, Solver, StepLog};
+use crate::scheme::{Progress, Snapshot, Solver, StepLog, Stream};
 use clap::ValueEnum;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -201,15 +201,20 @@ impl Keeper for Followers<'_, '_, '_> {
         self.leg.stop.load(Relaxed) || self.checkpoints.is_due(progress.time)
     }
 
-    fn keep(&mut self, saved: &Saved, frame_due: bool) -> Result<ControlFlow<()>> {
-        self.recorders.settle()?;
+    fn settle(&mut self) -> Result<()> {
+        self.recorders.settle()
+    }
+
+    fn keep(&mut self, state: Stream, frame_due: bool) -> Result<ControlFlow<()>> {
+        let time = state.progress.time;
+        self.settle()?;
         self.checkpoints.write(
-            saved,
+            state,
             frame_due,
             self.recorders.tally(),
             self.leg.wall_seconds(),
         )?;
-        let stops = self.leg.stop.load(Relaxed) && saved.progress.time < self.end;
+        let stops = self.leg.stop.load(Relaxed) && time < self.end;
         Ok(if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     }
 }

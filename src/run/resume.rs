@@ -1,11 +1,12 @@
 //! Finds the checkpoint to go on from, and refuses one that does not fit.
 
+use super::Plan;
 use super::checkpoint::{Extent, Notes};
+use super::fingerprint::{self, Fingerprint};
 use super::folder::{self, Folder};
-use super::{Plan, fingerprint};
-use crate::case::Case;
-use crate::formats::checkpoint::{self, Fault, VERSION};
-use crate::scheme::{Saved, Solver};
+use crate::case::{Case, Problem};
+use crate::formats::checkpoint::{self, Contents, Fault, VERSION};
+use crate::scheme::{Solver, Stream};
 use crate::{Error, Result};
 use serde::Deserialize;
 use std::fs::{self, File};
@@ -65,7 +66,7 @@ pub fn resume(
     let mut faults = Vec::new();
     for number in folder.checkpoints().into_iter().rev() {
         let name = folder::checkpoint(number);
-        let (notes, saved) = match read(folder, &name) {
+        let (notes, state) = match read(folder, &name) {
             Ok(read) => read,
             Err(Fault::Version(version)) => {
                 return Err(refuse(format!(
@@ -83,11 +84,13 @@ pub fn resume(
             continue;
         }
         let end = plan.case.problem.end;
-        let other = (notes.end != end).then(|| with_end(notes.end)).transpose()?;
-        check_case(&notes, other.as_ref().unwrap_or(&plan.case), end).map_err(refuse)?;
-        drop(other);
+        let case = match notes.end == end {
+            true => plan.fingerprint.clone(),
+            false => reread(&mut plan.case.problem, || with_end(notes.end))?,
+        };
+        check_case(&notes, &case, &plan.case.problem).map_err(refuse)?;
         plan.go_on(&notes).map_err(|error| refuse(error.to_string()))?;
-        solver.restore(&saved).map_err(|error| error.within(format!("{place}: {name}")))?;
+        solver.stream_in(state).map_err(|error| error.within(format!("{place}: {name}")))?;
         folder.keep(notes.files.iter().map(|(name, extent)| (name.clone(), extent.length)));
         let at_end =
             |run: &Earlier| run.status == "completed" && [run.time, notes.time] == [end; 2];
@@ -108,14 +111,24 @@ pub fn resume(
     Ok(None)
 }
 
-fn read(folder: &Folder, name: &str) -> std::result::Result<(Notes, Saved), Fault> {
+/// The fingerprint of the case as `load` gives it. The mesh and the bed do not depend on the end
+/// time, so the problem takes those of this reading, and two meshes are never in memory.
+fn reread(problem: &mut Problem, load: impl Fn() -> Result<Case>) -> Result<Fingerprint> {
+    (problem.mesh, problem.bed) = Default::default();
+    let other = load()?;
+    let fingerprint = fingerprint::of(&other);
+    (problem.mesh, problem.bed) = (other.problem.mesh, other.problem.bed);
+    Ok(fingerprint)
+}
+
+fn read(folder: &Folder, name: &str) -> std::result::Result<(Notes, Stream<'static>), Fault> {
     let open = || File::open(folder.path().join(name)).and_then(|f| Ok((f.metadata()?.len(), f)));
     let (length, file) = open().map_err(|error| Fault::Damaged(error.to_string()))?;
-    let contents = checkpoint::read(file, length)?;
-    let notes: Notes = serde_json::from_slice(&contents.notes)
-        .map_err(|error| Fault::Damaged(error.to_string()))?;
-    let saved = Saved { progress: notes.progress(), arrays: contents.arrays };
-    Ok((notes, saved))
+    let Contents { notes, lengths, numbers } = checkpoint::read(file, length)?;
+    let notes: Notes =
+        serde_json::from_slice(&notes).map_err(|error| Fault::Damaged(error.to_string()))?;
+    let state = Stream { progress: notes.progress(), lengths, numbers: Box::new(numbers) };
+    Ok((notes, state))
 }
 
 /// A file that no longer holds what it did at the checkpoint.
@@ -128,9 +141,13 @@ fn altered_file(folder: &Folder, notes: &Notes) -> Option<&'static str> {
     })
 }
 
-/// `case` is resolved for the checkpoint's own end, and `end` is the one now asked for.
-fn check_case(notes: &Notes, case: &Case, end: f64) -> std::result::Result<(), String> {
-    let changes = fingerprint::changes(&notes.case, &fingerprint::of(case));
+/// `case` is resolved for the checkpoint's own end, and `problem` for the one now asked for.
+fn check_case(
+    notes: &Notes,
+    case: &Fingerprint,
+    problem: &Problem,
+) -> std::result::Result<(), String> {
+    let (changes, end) = (fingerprint::changes(&notes.case, case), problem.end);
     if !changes.is_empty() {
         return Err(format!(
             "the case has changed since the checkpoint, in: {}. Give the case and the --set \
@@ -144,7 +161,7 @@ fn check_case(notes: &Notes, case: &Case, end: f64) -> std::result::Result<(), S
             notes.time
         ));
     }
-    match notes.tally.fits(&case.problem) {
+    match notes.tally.fits(problem) {
         true => Ok(()),
         false => Err(format!("the checkpoint has other gauges or sections; {AFRESH}")),
     }

@@ -2,7 +2,7 @@
 
 use super::Status;
 use crate::case::Problem;
-use crate::scheme::{Progress, Saved, Snapshot, Solver, StepLog};
+use crate::scheme::{Progress, Snapshot, Solver, StepLog, Stream};
 use crate::{Error, Result};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -33,8 +33,11 @@ pub trait Keeper: Observer {
     /// Is asked whenever the solver returns.
     fn wants_state(&self, progress: &Progress) -> bool;
 
-    /// Comes after the steps that led to `saved`, and before the frame there, if one is due.
-    fn keep(&mut self, saved: &Saved, frame_due: bool) -> Result<ControlFlow<()>>;
+    /// Waits until it has done with the frames so far.
+    fn settle(&mut self) -> Result<()>;
+
+    /// Comes after the steps that led to `state`, and before the frame there, if one is due.
+    fn keep(&mut self, state: Stream, frame_due: bool) -> Result<ControlFlow<()>>;
 }
 
 /// Takes the solver through the frame times, until it has completed them or is interrupted.
@@ -51,18 +54,30 @@ pub fn march(
         while advance(solver, time, &mut log, progress, |log, progress| {
             hand_over(keeper, log, progress).map(|()| keeper.wants_state(progress))
         })? {
-            let saved = solver.save(&mut log).inspect(|saved| *progress = saved.progress);
+            let saved = solver.stream_out(&mut log).inspect(|saved| *progress = saved.progress);
             let seen = hand_over(keeper, &mut log, progress);
             let state = saved.and_then(|saved| seen.map(|()| saved))?;
-            if keeper.keep(&state, progress.time >= time)?.is_break() {
-                drop(state);
-                *last = Some(Arc::new(snapshot(solver, None)?));
+            if keeper.keep(state, progress.time >= time)?.is_break() {
+                renew(solver, None, keeper, last)?;
                 return Ok(Status::Interrupted);
             }
         }
-        keeper.frame(last.insert(Arc::new(snapshot(solver, frames.peek().copied())?)))?;
+        let frame = renew(solver, frames.peek().copied(), keeper, last)?;
+        keeper.frame(frame)?;
     }
     Ok(Status::Completed)
+}
+
+/// Replaces `last` by the flow where the solver stands.
+fn renew<'a>(
+    solver: &mut dyn Solver,
+    next: Option<f64>,
+    keeper: &mut dyn Keeper,
+    last: &'a mut Option<Arc<Snapshot>>,
+) -> Result<&'a Arc<Snapshot>> {
+    let mut release = || keeper.settle().map(|()| *last = None);
+    let snapshot = solver.next_snapshot(next, &mut release).and_then(tidy)?;
+    Ok(last.insert(Arc::new(snapshot)))
 }
 
 fn hand_over(observer: &mut dyn Observer, log: &mut StepLog, progress: &Progress) -> Result<()> {
@@ -124,7 +139,10 @@ fn advance(
 
 /// The flow where the solver stands.
 pub fn snapshot(solver: &mut dyn Solver, next: Option<f64>) -> Result<Snapshot> {
-    let mut snapshot = solver.snapshot(next)?;
+    tidy(solver.snapshot(next)?)
+}
+
+fn tidy(mut snapshot: Snapshot) -> Result<Snapshot> {
     if !snapshot.volume.is_finite() {
         let time = snapshot.time;
         return Err(Error::Failed(format!("at t = {time} s the depth is no longer finite")));

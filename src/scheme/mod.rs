@@ -6,6 +6,7 @@ pub mod fe;
 mod features;
 mod host;
 mod implicit;
+mod saved;
 mod solver;
 mod vfroe;
 
@@ -13,8 +14,9 @@ use crate::Result;
 use crate::case::{Method, Problem};
 pub use cells::{Cells, Detail};
 use host::Hosted;
+pub use saved::{Saved, Stream};
 pub use solver::{
-    Backend, Device, Engine, Outlook, Precision, Progress, Saved, Snapshot, Solver, StepLog,
+    Backend, Device, Engine, Outlook, Precision, Progress, Snapshot, Solver, StepLog,
 };
 
 /// Sets up the scheme that the problem names, at its start time.

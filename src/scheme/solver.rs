@@ -1,6 +1,6 @@
 //! What the time loop knows of a scheme.
 
-use super::Cells;
+use super::{Cells, Saved, Stream};
 use crate::Result;
 use crate::case::Problem;
 use crate::mesh::Place;
@@ -131,12 +131,21 @@ impl Snapshot {
 }
 
 /// A sum of positive terms, right to its last digit however many there are.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Total {
+    pub sum: f64,
+    lost: f64,
+}
+
+impl Total {
+    pub fn plus(self, term: f64) -> Self {
+        let sum = self.sum + (term + self.lost);
+        Self { sum, lost: (term + self.lost) - (sum - self.sum) }
+    }
+}
+
 pub(super) fn total(terms: impl Iterator<Item = f64>) -> f64 {
-    let add = |[sum, lost]: [f64; 2], term: f64| {
-        let next = sum + (term + lost);
-        [next, (term + lost) - (next - sum)]
-    };
-    terms.fold([0.0; 2], add)[0]
+    terms.fold(Total::default(), Total::plus).sum
 }
 
 /// What a run would cost, and which nodes would set its time step.
@@ -150,14 +159,6 @@ pub struct Outlook {
     pub node_steps: Vec<f64>,
     /// The same under a metre of still water, which shows the mesh's part alone.
     pub unit_steps: Option<Vec<f64>>,
-}
-
-/// All that a solver needs to go on, in a form that every back end of its scheme reads.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Saved {
-    pub progress: Progress,
-    /// Their meaning is the scheme's own.
-    pub arrays: Vec<Vec<f64>>,
 }
 
 /// A scheme under way.
@@ -182,4 +183,24 @@ pub trait Solver {
     /// Goes on from a state saved for the same problem, perhaps with another end. Call it first.
     /// On the same back end and precision, every later step is that of an unbroken run.
     fn restore(&mut self, saved: &Saved) -> Result<()>;
+
+    /// As `snapshot`. A solver that cannot afford two first has the caller `release` the last one,
+    /// once it knows that the new one will be sound.
+    fn next_snapshot(
+        &mut self,
+        next: Option<f64>,
+        _release: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Snapshot> {
+        self.snapshot(next)
+    }
+
+    /// As `save`, but the state need not be in this process's memory all at once.
+    fn stream_out(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {
+        self.save(log).map(Stream::from)
+    }
+
+    /// As `restore`, likewise.
+    fn stream_in(&mut self, stream: Stream) -> Result<()> {
+        self.restore(&stream.gather()?)
+    }
 }

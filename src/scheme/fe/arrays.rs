@@ -1,10 +1,13 @@
 //! All that a run changes. The GPU's buffers hold the same arrays.
 
+use super::graph::Ordering;
 use super::model::Model;
-use super::records::{Clock, Fault, Forcing, NATURAL, Port, ROW_BITS};
+use super::records::{Clock, Fault, Forcing, NATURAL, Params, Port, ROW_BITS};
+use super::rim::Rim;
+use super::saved::NODE;
 use crate::case::Problem;
 use crate::lanes::{Real, SLICE, Tiles};
-use crate::physics::State;
+use crate::physics::{Constants, State};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The arrival time of water that has not come.
@@ -103,6 +106,17 @@ impl Marks {
         }
     }
 
+    /// The rate and then the faults, as the GPU's buffer starts.
+    pub fn header(&self) -> [u32; 4] {
+        let [first, second, third] = &self.faults;
+        [&self.rate, first, second, third].map(|mark| mark.load(Relaxed))
+    }
+
+    pub fn set_header(&self, header: [u32; 4]) {
+        let marks = [&self.rate].into_iter().chain(&self.faults);
+        marks.zip(header).for_each(|(mark, value)| mark.store(value, Relaxed));
+    }
+
     /// The first fault in this step, and its row plus one.
     pub fn fault(&self) -> Option<(Fault, u32)> {
         let marks = Fault::ALL.into_iter().zip(self.faults.iter().map(|mark| mark.load(Relaxed)));
@@ -145,47 +159,68 @@ impl<T: Real> Arrays<T> {
             forced: Forced::default(),
             ports: Vec::new(),
             forcing: Vec::new(),
-            clock: Clock { cap: T::of(NO_CAP), ..Clock::default() },
+            clock: first_clock(),
             marks: Marks::default(),
+        }
+    }
+
+    /// No water at all, with the model's ports.
+    pub fn empty(model: &Model<T>, clock: Clock<T>) -> Self {
+        let slices = model.ordering.slices();
+        // Water can come through these ports at any time.
+        let mut awake = vec![clock.attempts; slices];
+        for port in model.rim.ports.iter().filter(|port| port.kind != NATURAL) {
+            awake[port.row as usize / SLICE] = u32::MAX;
+        }
+        Self {
+            ports: model.rim.ports.clone(),
+            forcing: vec![Forcing::default(); model.forcings()],
+            marks: Marks { awake: awake.into_iter().map(Into::into).collect(), ..Marks::default() },
+            clock,
+            ..Self::blank(slices, model.ordering.slots())
         }
     }
 
     /// The problem's initial state.
     pub fn new(problem: &Problem, model: &Model<T>) -> Self {
-        let slices = model.ordering.slices();
-        // Water can come through these ports at any time.
-        let mut awake = vec![0; slices];
-        for port in model.rim.ports.iter().filter(|port| port.kind != NATURAL) {
-            awake[port.row as usize / SLICE] = u32::MAX;
-        }
-        let mut arrays = Self {
-            ports: model.rim.ports.clone(),
-            forcing: vec![Forcing::default(); model.forcings()],
-            marks: Marks { awake: awake.into_iter().map(Into::into).collect(), ..Marks::default() },
-            ..Self::blank(slices, model.ordering.slots())
-        };
-        for row in 0..slices * SLICE {
-            arrays.fill(model, row, first_state(problem, model, row));
+        let (mut arrays, k) = (Self::empty(model, first_clock()), model.constants());
+        for row in 0..model.ordering.slices() * SLICE {
+            let state = first_state(problem, &model.ordering, &model.rim, &k, row);
+            arrays.set_lasting(&k, row, first_lasting(&model.params, state));
         }
         arrays
     }
 
-    fn fill(&mut self, model: &Model<T>, row: usize, state: State<T>) {
-        let (k, h) = (model.constants(), state.h);
-        self.state.records_mut()[row] = state.record();
-        self.start.set_row(row, [h, state.u, state.v, k.zero]);
-        let (speed, arrival) = match h > model.params.wet_depth {
-            true => (state.speed_squared(), k.zero),
-            false => (k.zero, T::of(NEVER)),
-        };
-        self.extremes.set_row(row, [h, speed, arrival, h, h * h * speed]);
+    /// Frees all that does not last from one step to the next.
+    pub fn shrunk(self) -> Self {
+        let Self { state, carry, extremes, rates, soaked, ports, clock, marks, .. } = self;
+        Self { state, carry, extremes, rates, soaked, ports, clock, marks, ..Self::blank(0, 0) }
     }
 }
 
+pub fn first_clock<T: Real>() -> Clock<T> {
+    Clock { cap: T::of(NO_CAP), ..Clock::default() }
+}
+
 /// A row's water at the start.
-pub fn first_state<T: Real>(problem: &Problem, model: &Model<T>, row: usize) -> State<T> {
-    let node = model.ordering.nodes.get(row);
+pub fn first_state<T: Real>(
+    problem: &Problem,
+    ordering: &Ordering,
+    rim: &Rim<T>,
+    k: &Constants<T>,
+    row: usize,
+) -> State<T> {
+    let node = ordering.nodes.get(row);
     let [h, qx, qy] = node.map_or([0.0; 3], |&node| problem.initial[node as usize]).map(T::of);
-    let discharge = super::cpu::along_wall(model.rim.walls.row(row), [qx, qy]);
-    State::from_discharge(&model.constants(), h, discharge)
+    State::from_discharge(k, h, super::cpu::along_wall(rim.walls.row(row), [qx, qy]))
+}
+
+/// What lasts of a row that starts with this water.
+pub fn first_lasting<T: Real>(params: &Params<T>, state: State<T>) -> [T; NODE] {
+    let (State { h, u, v, .. }, zero) = (state, T::default());
+    let (speed, arrival) = match h > params.wet_depth {
+        true => (state.speed_squared(), zero),
+        false => (zero, T::of(NEVER)),
+    };
+    [h, zero, u, v, h, speed, arrival, h, h * h * speed, zero, zero, zero]
 }

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 /// Rows are sorted by degree within runs of this many along the curve. Longer runs pad less, but
 /// scatter a slice's nodes, so that a little water wakes more land.
-const SORTED_RUN: usize = 8 * SLICE;
+pub const SORTED_RUN: usize = 8 * SLICE;
 
 /// Which node each row is, and where each slice's edges are. It is cheap to make, and tells the
 /// size of everything else.
@@ -32,6 +32,7 @@ pub struct Ordering {
 
 impl Ordering {
     pub fn new(mesh: &Mesh, seams: &[Seam]) -> Self {
+        let mut nodes = hilbert_order(mesh);
         let leaders = leaders(mesh, seams);
         let leader = |node: u32| leaders[node as usize] as usize;
         let mut degrees = vec![0_u32; mesh.points().len()];
@@ -42,7 +43,6 @@ impl Ordering {
         seams.iter().flat_map(|seam| seam.edges).for_each(|edge| degrees[leader(edge[0])] -= 1);
         let degree = |node: &u32| degrees[*node as usize];
 
-        let mut nodes = hilbert_order(mesh);
         nodes.retain(|&node| leader(node) == node as usize);
         nodes.par_chunks_mut(SORTED_RUN).for_each(|run| run.sort_by_key(degree));
         let mut rows = vec![NONE; degrees.len()];
@@ -66,6 +66,11 @@ impl Ordering {
 
     pub fn slices(&self) -> usize {
         self.starts.len() - 1
+    }
+
+    /// The rows of these slices that are nodes.
+    pub fn rows_of(&self, slices: Range<usize>) -> Range<usize> {
+        slices.start * SLICE..self.nodes.len().min(slices.end * SLICE)
     }
 
     pub fn slots(&self) -> usize {
@@ -95,20 +100,24 @@ pub struct Graph<T> {
 impl<T: Real> Graph<T> {
     /// Assembles the edges, and the lumped mass m_i of each row.
     pub fn new(mesh: &Mesh, seams: &[Seam], bed: &[f64], ordering: &Ordering) -> (Self, Vec<f64>) {
-        let slots = ordering.slots();
+        Self::of(&Assembler::new(mesh, seams, ordering), bed, 0..ordering.slices())
+    }
+
+    /// The same for some of the slices. Their columns are still rows of the whole mesh.
+    pub fn of(assembler: &Assembler, bed: &[f64], slices: Range<usize>) -> (Self, Vec<f64>) {
+        let ordering = assembler.ordering;
+        let slots = (ordering.starts[slices.end] - ordering.starts[slices.start]) as usize;
         let mut columns = Pages::zeros(slots);
         let (mut geometry, mut masses) = (Tiles::zeros(slots), Tiles::zeros(slots));
-        let mut skews = Tiles::zeros(ordering.slices());
-        let mut lumped = vec![0.0; ordering.nodes.len()];
+        let mut skews = Tiles::zeros(slices.len());
+        let mut lumped = vec![0.0; ordering.rows_of(slices.clone()).len()];
 
         let mut rest =
             Slots { columns: &mut columns, geometry: &mut geometry, masses: &mut masses };
         let parts: Vec<_> =
-            (0..ordering.slices()).map(|slice| rest.take(ordering.slots_of(slice).len())).collect();
-        let assembler = Assembler::new(mesh, seams, ordering);
-        let work =
-            parts.into_par_iter().zip(lumped.par_chunks_mut(SLICE)).zip(&mut *skews).enumerate();
-        work.for_each_init(Vec::new, |edges, (slice, ((mut part, lumped), skews))| {
+            slices.clone().map(|slice| rest.take(ordering.slots_of(slice).len())).collect();
+        let work = parts.into_par_iter().zip(lumped.par_chunks_mut(SLICE)).zip(&mut *skews);
+        work.zip(slices).for_each_init(Vec::new, |edges, (((mut part, lumped), skews), slice)| {
             part.columns.fill(std::array::from_fn(|lane| (slice * SLICE + lane) as u32));
             for (lane, mass) in lumped.iter_mut().enumerate() {
                 let row = slice * SLICE + lane;
@@ -159,7 +168,7 @@ impl<T: Real> Slots<'_, T> {
 }
 
 /// Builds a row from the elements around its node.
-struct Assembler<'a> {
+pub struct Assembler<'a> {
     mesh: &'a Mesh,
     ordering: &'a Ordering,
     /// Where each node's elements start in `around`.
@@ -170,7 +179,7 @@ struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    fn new(mesh: &'a Mesh, seams: &[Seam], ordering: &'a Ordering) -> Self {
+    pub fn new(mesh: &'a Mesh, seams: &[Seam], ordering: &'a Ordering) -> Self {
         let (starts, around) = mesh.elements_around(&leaders(mesh, seams));
         let both_ways =
             |&Seam { edges: [[a, b], [c, d]], .. }| [([d, c], [a, b]), ([c, d], [b, a])];

@@ -2,6 +2,7 @@
 //! Luna, Popov, Kees and Farthing (2018), whose equation numbers the comments cite.
 
 mod arrays;
+mod books;
 mod compare;
 mod cpu;
 mod element;
@@ -12,7 +13,9 @@ mod ledger;
 mod model;
 mod outlook;
 mod pass;
+mod places;
 mod profile;
+pub mod ranks;
 mod records;
 mod rim;
 mod saved;
@@ -46,22 +49,30 @@ fn set_up(
 ) -> Result<Box<dyn Profiled>> {
     check(problem, engine.wants_gpu())?;
     let double = engine.precision == Some(Precision::F64);
-    if let Some(adapter) = if problem.forcing.is_none() { adapter(engine)? } else { None } {
+    if let Some(adapter) = if problem.forcing.is_none() { adapter(engine, 0)? } else { None } {
         return Ok(match double {
             false => Box::new(Gpu::<f32>::with_steps(problem, &adapter.into(), steps)?),
             true => Box::new(Gpu::<f64>::with_steps(problem, &adapter.into(), steps)?),
         });
     }
+    on_processor(engine, |backend, threads| OnCpu { problem, backend, threads, steps })?
+}
+
+/// Does the work for a back end and a count of threads, with that back end's lanes.
+fn on_processor<W: WithLanes>(
+    engine: &Engine,
+    work: impl FnOnce(Backend, usize) -> W,
+) -> Result<W::Output> {
     if engine.backend != Backend::Reference {
-        let threads = engine.threads.unwrap_or_else(cores);
-        return with_widest(double, OnCpu { problem, backend: Backend::Cpu, threads, steps });
+        let work = work(Backend::Cpu, engine.threads.unwrap_or_else(cores));
+        return Ok(with_widest(engine.precision == Some(Precision::F64), work));
     }
     if engine.precision == Some(Precision::F32) {
         return Err(Error::Input(
             "the reference back end is f64 only; drop --precision, or use --backend cpu".into(),
         ));
     }
-    OnCpu { problem, backend: Backend::Reference, threads: 1, steps }.run::<f64>((), "scalar")
+    Ok(work(Backend::Reference, 1).run::<f64>((), "scalar"))
 }
 
 /// Refuses what the passes cannot do.
@@ -79,13 +90,16 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, Into::into)
 }
 
-/// The adapter to run on, or none for the processor.
-fn adapter(engine: &Engine) -> Result<Option<Adapter>> {
+/// The adapter to run on, or none for the processor. `place` counts the ranks before this one on
+/// its host.
+fn adapter(engine: &Engine, place: usize) -> Result<Option<Adapter>> {
     let (name, double) = (engine.adapter.as_deref(), engine.precision == Some(Precision::F64));
     match (engine.backend, name) {
-        (Backend::Gpu, _) | (Backend::Auto, Some(_)) => Adapter::choose(name, double).map(Some),
+        (Backend::Gpu, _) | (Backend::Auto, Some(_)) => {
+            Adapter::choose_at(name, double, place).map(Some)
+        }
         (Backend::Auto, None) => {
-            Ok(Adapter::choose(None, double).ok().filter(Adapter::is_hardware))
+            Ok(Adapter::choose_at(None, double, place).ok().filter(Adapter::is_hardware))
         }
         (_, None) => Ok(None),
         (_, Some(_)) => {

@@ -65,28 +65,22 @@ impl<T: Real> Model<T> {
             masses.fill(T::of(1.0));
         }
         for (row, (&node, &area)) in ordering.nodes.iter().zip(&areas).enumerate() {
-            let roughness = match &problem.friction {
-                Friction::None => 0.0,
-                Friction::Manning { n, .. } => problem.gravity * n[node as usize].powi(2),
-                Friction::Linear(rate) => *rate,
-            };
-            terrain.set_row(row, [T::of(area), T::of(roughness)]);
+            terrain.set_row(row, [area, roughness(problem, node)].map(T::of));
         }
         let (taps, probes) = taps(problem, &ordering);
-        let stages = stepper::stages(settings.stepper);
         Self {
             rim: Rim::new(problem, &ordering),
             sources: Sources::new(problem, &ordering),
             taps,
             probes,
             friction: law(problem),
-            params: params(problem, stages[stages.len() - 1].end_time),
+            params: params(problem),
             ordering,
             graph,
             terrain,
             areas,
             settings,
-            stages,
+            stages: stepper::stages(settings.stepper),
         }
     }
 
@@ -100,7 +94,15 @@ impl<T: Real> Model<T> {
     }
 }
 
-fn law(problem: &Problem) -> Law {
+pub fn roughness(problem: &Problem, node: u32) -> f64 {
+    match &problem.friction {
+        Friction::None => 0.0,
+        Friction::Manning { n, .. } => problem.gravity * n[node as usize].powi(2),
+        Friction::Linear(rate) => *rate,
+    }
+}
+
+pub fn law(problem: &Problem) -> Law {
     match (&problem.friction, problem.scheme.friction) {
         (Friction::None, _) => Law::None,
         (Friction::Linear(_), _) => Law::Linear,
@@ -113,8 +115,10 @@ fn law(problem: &Problem) -> Law {
     }
 }
 
-fn params<T: Real>(problem: &Problem, span: T) -> Params<T> {
+pub fn params<T: Real>(problem: &Problem) -> Params<T> {
     let settings = &problem.scheme;
+    let stages = stepper::stages::<T>(settings.stepper);
+    let span = stages[stages.len() - 1].end_time;
     let deepest = problem.initial.iter().map(|state| state[0]).fold(0.0, f64::max);
     let scale = if deepest > 0.0 { deepest.clamp(1e-3, 1.0) } else { 1.0 };
     let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings.stepper));
@@ -135,7 +139,7 @@ fn params<T: Real>(problem: &Problem, span: T) -> Params<T> {
 }
 
 /// The taps of the gauges and then the sections, and where each one's start.
-fn taps<T: Real>(problem: &Problem, ordering: &Ordering) -> (Vec<Tap<T>>, Vec<u32>) {
+pub fn taps<T: Real>(problem: &Problem, ordering: &Ordering) -> (Vec<Tap<T>>, Vec<u32>) {
     let gauges = problem.gauges.iter().map(|gauge| {
         gauge.location.nodes.into_iter().zip(gauge.location.weights.map(|w| [w; 3])).collect()
     });

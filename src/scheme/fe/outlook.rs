@@ -33,7 +33,8 @@ impl Steps {
     pub fn fill<T: Real>(wanted: Option<&mut Self>, problem: &Problem, model: &Model<T>) {
         let Some(steps) = wanted else { return };
         let k = model.constants();
-        steps.at_start = allowed(model, |row| first_state(problem, model, row));
+        steps.at_start =
+            allowed(model, |row| first_state(problem, &model.ordering, &model.rim, &k, row));
         steps.under_one_metre = allowed(model, |_| State::from_discharge(&k, k.one, [k.zero; 2]));
     }
 }

@@ -18,7 +18,7 @@ macro_rules! record {
         words { $($(#[$word_doc:meta])* $word:ident,)* }
     }) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, Copy, Default, PartialEq)]
+        #[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
         #[repr(C)]
         pub struct $name<T> {
             $($(#[$real_doc])* pub $real: T,)*
@@ -271,6 +271,11 @@ pub const NORMAL_DEPTH: u32 = 10;
 /// Whether an opening of this kind passes a given discharge, which holds for a whole step.
 pub fn is_discharge(kind: u32) -> bool {
     (UNIT_DISCHARGE..=SOURCE).contains(&kind)
+}
+
+/// Whether an opening of this kind shares its discharge out by the water at all of its ports.
+pub fn is_spread(kind: u32) -> bool {
+    matches!(kind, TOTAL_DISCHARGE | RATING)
 }
 
 record! {

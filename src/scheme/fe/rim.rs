@@ -104,14 +104,21 @@ impl<T: Real> Rim<T> {
                 kind: rim.openings[opening].kind,
                 ..Port::default()
             });
-            rim.borders[row as usize / SLICE].ports |= 1 << (row as usize % SLICE);
+        }
+        rim.mark_ports();
+        rim
+    }
+
+    /// Enters the ports in the borders of their slices.
+    pub fn mark_ports(&mut self) {
+        for row in self.ports.iter().map(|port| port.row as usize) {
+            self.borders[row / SLICE].ports |= 1 << (row % SLICE);
         }
         let mut count = 0;
-        for border in &mut rim.borders {
+        for border in &mut self.borders {
             border.first_port = count;
             count += border.ports.count_ones();
         }
-        rim
     }
 
     /// Removing the discharge along Σ length × normal is what conserves volume on any outline.

@@ -1,12 +1,12 @@
 //! What lasts from one step to the next, in the mesh's own order and in f64, so that any back end
-//! can go on from it.
+//! and any count of ranks can go on from it.
 
 use super::arrays::Arrays;
-use super::ledger::Ledger;
-use super::records::{Port, split};
+use super::books::Books;
+use super::records::{Clock, NONE, Port, split};
 use crate::lanes::Real;
 use crate::physics::{Constants, State};
-use crate::scheme::Saved;
+use crate::scheme::Stream;
 use crate::{Error, Result};
 
 /// For each mesh node: depth and its carry, velocity, the five extremes, the two parts of the
@@ -14,87 +14,107 @@ use crate::{Error, Result};
 pub const NODE: usize = 12;
 /// For each port: the two parts of its volumes in and out.
 const PORT: usize = 4;
+/// The two parts of the time, and the bound on τ.
+const CLOCK: usize = 3;
+
+impl<T: Real> Arrays<T> {
+    pub fn lasting(&self, row: usize) -> [T; NODE] {
+        let [h, u, v, _] = self.state.records()[row];
+        let ([carry], [rate]) = (self.carry.row(row), self.rates.row(row));
+        let ([a, b, c, d, e], [soaked, soaked_low]) =
+            (self.extremes.row(row), self.soaked.row(row));
+        [h, carry, u, v, a, b, c, d, e, soaked, soaked_low, rate]
+    }
+
+    pub fn set_lasting(&mut self, k: &Constants<T>, row: usize, lasting: [T; NODE]) {
+        let [h, carry, u, v, extremes @ .., soaked, soaked_low, rate] = lasting;
+        let [u, v] = if h > k.dry { [u, v] } else { [k.zero; 2] };
+        self.state.records_mut()[row] = State { h, u, v, c: k.celerity(h) }.record();
+        self.carry.set_row(row, [carry]);
+        self.start.set_row(row, [h, u, v, carry]);
+        self.extremes.set_row(row, extremes);
+        self.soaked.set_row(row, [soaked, soaked_low]);
+        self.rates.set_row(row, [rate]);
+    }
+}
 
 /// The two parts of a number as they were saved, or split afresh for a coarser precision.
 fn pair<T: Real>(high: f64, low: f64) -> [T; 2] {
     if T::of(high).wide() == high { [high, low].map(T::of) } else { split(high + low) }
 }
 
-impl Ledger {
-    /// The ports' numbers, in the order of their nodes.
-    fn by_node<T>(&self, ports: &[Port<T>]) -> Vec<usize> {
-        let mut order: Vec<_> = (0..ports.len()).collect();
-        order.sort_by_key(|&port| self.nodes[ports[port].row as usize]);
-        order
+fn narrowed<T: Real>(node: &[f64; NODE]) -> [T; NODE] {
+    let mut lasting = node.map(T::of);
+    for high in [0, 9] {
+        [lasting[high], lasting[high + 1]] = pair(node[high], node[high + 1]);
+    }
+    lasting
+}
+
+impl Books {
+    /// How many nodes are handled at a time: a small share of a large mesh.
+    pub fn block(&self) -> usize {
+        (self.rows.len() / 256).max(512)
     }
 
-    pub fn save<T: Real>(&self, arrays: &Arrays<T>) -> Result<Saved> {
-        let mut nodes = vec![[0.0; NODE]; self.node_count];
-        for (row, &node) in self.nodes.iter().enumerate() {
-            let [h, u, v, _] = arrays.state.records()[row];
-            let ([carry], [rate]) = (arrays.carry.row(row), arrays.rates.row(row));
-            let ([a, b, c, d, e], [soaked, soaked_low]) =
-                (arrays.extremes.row(row), arrays.soaked.row(row));
-            nodes[node as usize] =
-                [h, carry, u, v, a, b, c, d, e, soaked, soaked_low, rate].map(T::wide);
-        }
-        let ports = self.by_node(&arrays.ports).into_iter().flat_map(|port| {
-            let port = &arrays.ports[port];
-            [port.in_high, port.in_low, port.out_high, port.out_low].map(T::wide)
-        });
-        let clock = [arrays.clock.now_high, arrays.clock.now_low, arrays.clock.cap].map(T::wide);
-        let progress = self.progress(arrays)?;
-        self.check_finite(progress.time, arrays)?;
-        let mut saved = vec![clock.into(), nodes.into_flattened(), ports.collect()];
-        saved.extend(self.has_terms.then(|| arrays.forced.total.into()));
-        Ok(Saved { progress, arrays: saved })
+    fn lengths(&self) -> Vec<usize> {
+        let lengths = [CLOCK, NODE * self.rows.len(), PORT * self.ports.len()];
+        lengths.into_iter().chain(self.has_terms.then_some(2)).collect()
     }
 
-    /// Overwrites the arrays of a run that has not begun.
+    /// `nodes` has an item for each node of the mesh.
+    pub fn save<'a, T: Real>(
+        &self,
+        clock: &Clock<T>,
+        nodes: impl Iterator<Item = [T; NODE]> + 'a,
+        ports: &[Port<T>],
+        forced: [f64; 2],
+    ) -> Stream<'a> {
+        let volumes = |&number: &usize| {
+            let port = &ports[number];
+            [port.in_high, port.in_low, port.out_high, port.out_low]
+        };
+        let ports: Vec<_> = self.ports.iter().flat_map(volumes).collect();
+        let reals = [clock.now_high, clock.now_low, clock.cap].into_iter().chain(nodes.flatten());
+        let forced = self.has_terms.then_some(forced).into_iter().flatten();
+        let numbers = Box::new(reals.chain(ports).map(T::wide).chain(forced));
+        Stream { progress: self.reached(clock), lengths: self.lengths(), numbers }
+    }
+
+    /// Hands each block of rows to `put`, fills in the ports' volumes, and returns the clock and
+    /// the volumes of the source terms.
     pub fn restore<T: Real>(
         &mut self,
-        k: &Constants<T>,
-        saved: &Saved,
-        arrays: &mut Arrays<T>,
-    ) -> Result<()> {
-        let sizes = [3, NODE * self.node_count, PORT * arrays.ports.len()];
-        let fits = saved
-            .arrays
-            .iter()
-            .map(Vec::len)
-            .eq(sizes.into_iter().chain(self.has_terms.then_some(2)));
-        let ([clock, nodes, ports, forced @ ..], true) = (&saved.arrays[..], fits) else {
+        mut stream: Stream,
+        mut put: impl FnMut(Vec<(u32, [T; NODE])>),
+        ports: &mut [Port<T>],
+    ) -> Result<(Clock<T>, [f64; 2])> {
+        if stream.lengths != self.lengths() {
             return Err(Error::Input("its arrays do not fit this mesh and its boundaries".into()));
-        };
-        let nodes = nodes.as_chunks::<NODE>().0;
-        for (row, &node) in self.nodes.iter().enumerate() {
-            let [h, carry, u, v, a, b, c, d, e, soaked, soaked_low, rate] = nodes[node as usize];
-            let ([h, carry], [u, v]) = (pair::<T>(h, carry), [u, v].map(T::of));
-            let [u, v] = if h > k.dry { [u, v] } else { [k.zero; 2] };
-            arrays.state.records_mut()[row] = State { h, u, v, c: k.celerity(h) }.record();
-            arrays.carry.set_row(row, [carry]);
-            arrays.start.set_row(row, [h, u, v, carry]);
-            arrays.extremes.set_row(row, [a, b, c, d, e].map(T::of));
-            arrays.soaked.set_row(row, pair(soaked, soaked_low));
-            arrays.rates.set_row(row, [T::of(rate)]);
         }
-        for (port, volumes) in
-            self.by_node(&arrays.ports).into_iter().zip(ports.as_chunks::<PORT>().0)
-        {
-            let port = &mut arrays.ports[port];
+        let clock = stream.take(CLOCK)?;
+        for rows in self.rows.chunks(self.block()) {
+            let nodes = stream.take(NODE * rows.len())?;
+            let nodes = rows.iter().copied().zip(nodes.as_chunks().0.iter().map(narrowed));
+            put(nodes.filter(|(row, _)| *row != NONE).collect());
+        }
+        let volumes = stream.take(PORT * ports.len())?;
+        for (&port, volumes) in self.ports.iter().zip(volumes.as_chunks::<PORT>().0) {
+            let port = &mut ports[port];
             [port.in_high, port.in_low] = pair(volumes[0], volumes[1]);
             [port.out_high, port.out_low] = pair(volumes[2], volumes[3]);
         }
-        forced.iter().for_each(|volumes| arrays.forced.total.copy_from_slice(volumes));
-        arrays.clock.cap = T::of(clock[2]);
-        (self.before, self.goal) = (saved.progress, saved.progress.time);
+        let mut forced = [0.0; 2];
+        if self.has_terms {
+            forced.copy_from_slice(&stream.take(2)?);
+        }
+        (self.before, self.goal) = (stream.progress, stream.progress.time);
         let [high, low] = pair::<T>(clock[0], clock[1]);
         // Another precision rounds the time that was landed on differently.
-        [arrays.clock.now_high, arrays.clock.now_low] = if self.time(high, low) == self.goal {
-            [high, low]
-        } else {
-            split(self.goal - self.start)
+        let [now_high, now_low] = match self.time(high, low) == self.goal {
+            true => [high, low],
+            false => split(self.goal - self.start),
         };
-        Ok(())
+        Ok((Clock { now_high, now_low, cap: T::of(clock[2]), ..Clock::default() }, forced))
     }
 }

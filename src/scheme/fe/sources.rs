@@ -2,7 +2,7 @@
 
 use super::graph::Ordering;
 use super::records::Feed;
-use crate::case::{Forcing, Problem};
+use crate::case::{Forcing, Infiltration, Problem};
 use crate::lanes::{Real, SLICE, Tiles};
 use crate::mesh::Point;
 
@@ -25,38 +25,53 @@ pub struct Terms {
     pub start: f64,
 }
 
+/// In the order of their rows.
+pub fn feeds<T: Real>(problem: &Problem, ordering: &Ordering) -> Vec<Feed<T>> {
+    let mut feeds = Vec::with_capacity(problem.sources.iter().map(|s| s.weights.len()).sum());
+    for (opening, source) in (problem.boundaries.len() as u32..).zip(&problem.sources) {
+        let weights = source.weights.iter().filter(|(node, _)| ordering.leads(*node));
+        feeds.extend(weights.map(|&(node, weight)| Feed {
+            weight: T::of(weight),
+            row: ordering.rows[node as usize],
+            opening,
+        }));
+    }
+    feeds.sort_unstable_by_key(|feed| (feed.row, feed.opening));
+    feeds
+}
+
+/// K and S at a node.
+pub fn soil_at<T: Real>(soil: &Infiltration, node: u32) -> [T; 2] {
+    [soil.conductivity[node as usize], soil.suction[node as usize]].map(T::of)
+}
+
 impl<T: Real> Sources<T> {
-    pub fn new(problem: &Problem, ordering: &Ordering) -> Self {
-        let mut feeds = Vec::new();
-        for (opening, source) in (problem.boundaries.len() as u32..).zip(&problem.sources) {
-            let weights = source.weights.iter().filter(|(node, _)| ordering.leads(*node));
-            feeds.extend(weights.map(|&(node, weight)| Feed {
-                weight: T::of(weight),
-                row: ordering.rows[node as usize],
-                opening,
-            }));
-        }
-        feeds.sort_unstable_by_key(|feed| (feed.row, feed.opening));
-        let soil = problem.infiltration.as_ref().map(|soil| {
-            let mut planes = Tiles::zeros(ordering.slices());
-            for (row, node) in ordering.nodes.iter().map(|&node| node as usize).enumerate() {
-                planes.set_row(row, [soil.conductivity[node], soil.suction[node]].map(T::of));
-            }
-            planes
-        });
+    /// Without source terms.
+    pub fn of(feeds: Vec<Feed<T>>, soil: Option<Tiles<T, 2>>, slices: usize) -> Self {
         let mut starts = Vec::new();
         if !feeds.is_empty() || soil.is_some() {
-            starts = vec![0; ordering.slices() * SLICE + 1];
+            starts = vec![0; slices * SLICE + 1];
             feeds.iter().for_each(|feed| starts[feed.row as usize + 1] += 1);
             (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
         }
+        Self { feeds, starts, soil, terms: None }
+    }
+
+    pub fn new(problem: &Problem, ordering: &Ordering) -> Self {
+        let soil = problem.infiltration.as_ref().map(|soil| {
+            let mut planes = Tiles::zeros(ordering.slices());
+            for (row, &node) in ordering.nodes.iter().enumerate() {
+                planes.set_row(row, soil_at(soil, node));
+            }
+            planes
+        });
         let site = |&node: &u32| (problem.mesh.points()[node as usize], problem.bed[node as usize]);
         let terms = problem.forcing.clone().map(|forcing| Terms {
             forcing,
             sites: ordering.nodes.iter().map(site).collect(),
             start: problem.start,
         });
-        Self { feeds, starts, soil, terms }
+        Self { terms, ..Self::of(feeds(problem, ordering), soil, ordering.slices()) }
     }
 }
 

@@ -7,6 +7,7 @@ mod close;
 mod commit;
 mod edge;
 mod flux;
+mod hand;
 mod hydrostatic;
 mod limiter;
 mod ports;
@@ -26,12 +27,15 @@ use crate::Result;
 use crate::case::Problem;
 use crate::lanes::Lanes;
 use crate::scheme::solver::BATCH;
-use crate::scheme::{Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog};
+use crate::scheme::{Backend, Device, Progress, Saved, Snapshot, Solver, StepLog};
 pub use edge::Edge;
+pub use hand::CpuHand;
 use rows::Context;
 pub use rows::along_wall;
+use std::ops::{Range, RangeInclusive};
 use std::time::Instant;
-use team::{Cut, Team};
+use team::Cut;
+pub use team::Team;
 
 /// The arrays of a run, and the passes over them.
 pub struct Passes<L: Lanes> {
@@ -46,6 +50,10 @@ impl<L: Lanes> Passes<L> {
     pub fn new(token: L::Token, problem: &Problem) -> Self {
         let model = Model::new(problem, Ordering::new(&problem.mesh, &problem.seams));
         let arrays = Arrays::new(problem, &model);
+        Self::of(token, model, arrays)
+    }
+
+    fn of(token: L::Token, model: Model<L::Real>, arrays: Arrays<L::Real>) -> Self {
         let lead = rows::lead(model.ordering.slices());
         let mut passes = Self { token, model, arrays, cuts: Vec::new(), lead };
         passes.cuts = vec![passes.cut(0), passes.cut(passes.model.ordering.slices())];
@@ -54,6 +62,11 @@ impl<L: Lanes> Passes<L> {
 
     /// Runs one pass of a stage, and says whether it ended a step that is kept.
     pub fn run(&mut self, pass: Pass, stage: usize) -> bool {
+        self.run_between(pass, stage, 0..=self.cuts.len() - 1)
+    }
+
+    /// The same for the slices between two of the cuts.
+    fn run_between(&mut self, pass: Pass, stage: usize, between: RangeInclusive<usize>) -> bool {
         let Self { token, model, arrays, cuts, lead } = self;
         if !arrays.clock.running(&model.params) {
             return false;
@@ -65,7 +78,7 @@ impl<L: Lanes> Passes<L> {
             stage: model.stages[stage],
             tau: arrays.clock.tau,
             attempt: arrays.clock.attempts,
-            cuts,
+            cuts: &cuts[between],
             lead: *lead,
         };
         match pass {
@@ -90,21 +103,31 @@ impl<L: Lanes> Passes<L> {
         Cut { slice, slot, port: self.model.rim.borders[slice].first_port as usize }
     }
 
-    /// Cuts the slices so that each share has as many awake.
-    fn balance(&mut self, team: &Team) {
-        let (slices, attempt) = (self.model.ordering.slices(), self.arrays.clock.attempts);
+    fn awake(&self, slices: Range<usize>) -> impl Iterator<Item = usize> {
+        let Arrays { marks, clock, .. } = &self.arrays;
+        slices.filter(|&slice| marks.is_awake(slice, clock.attempts))
+    }
+
+    /// Cuts these slices, which follow the last cut, so that each share has as many of the `count`
+    /// that are awake.
+    fn cut_up(&mut self, slices: Range<usize>, count: usize, shares: usize) {
         let mut cuts = std::mem::take(&mut self.cuts);
-        let awake = || (0..slices).filter(|&slice| self.arrays.marks.is_awake(slice, attempt));
-        let count = awake().count();
-        let shares = team.shares(count);
-        cuts.truncate(1);
-        for (seen, slice) in awake().enumerate() {
-            if seen * shares >= cuts.len() * count {
+        let earlier = cuts.len() - 1;
+        for (seen, slice) in self.awake(slices.clone()).enumerate() {
+            if seen * shares >= (cuts.len() - earlier) * count {
                 cuts.push(self.cut(slice));
             }
         }
-        cuts.push(self.cut(slices));
-        (self.cuts, self.lead) = (cuts, rows::lead(count / team.threads()));
+        cuts.push(self.cut(slices.end));
+        self.cuts = cuts;
+    }
+
+    fn balance(&mut self, team: &Team) {
+        let slices = 0..self.model.ordering.slices();
+        let count = self.awake(slices.clone()).count();
+        self.cuts.truncate(1);
+        self.cut_up(slices, count, team.shares(count));
+        self.lead = rows::lead(count / team.threads());
     }
 }
 
@@ -127,12 +150,7 @@ impl<L: Lanes> Cpu<L> {
     ) -> Result<Self> {
         let team = Team::new(threads)?;
         let passes = Passes::new(token, problem);
-        let plural = if threads == 1 { "" } else { "s" };
-        let device = Device {
-            backend,
-            precision: Precision::of::<L::Real>(),
-            adapter: format!("{vectors}, {threads} thread{plural}"),
-        };
+        let device = team.device::<L::Real>(backend, vectors);
         let (schedule, ledger) =
             (pass::schedule(&passes.model), Ledger::new(problem, &passes.model));
         Ok(Self { passes, schedule, ledger, team, device })
@@ -150,7 +168,7 @@ impl<L: Lanes> Solver for Cpu<L> {
 
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
         let Self { passes, schedule, ledger, team, .. } = self;
-        ledger.aim(&mut passes.model.params, until);
+        ledger.books.aim(&mut passes.model.params, until);
         let began = Instant::now();
         team.at_the_ready(|| {
             while passes.arrays.clock.running(&passes.model.params) && began.elapsed() < BATCH {
@@ -160,7 +178,7 @@ impl<L: Lanes> Solver for Cpu<L> {
                 for &(pass, stage) in &*schedule {
                     if passes.run(pass, stage) {
                         let clock = &passes.arrays.clock;
-                        log.times.push(ledger.time(clock.now_high, clock.now_low));
+                        log.times.push(ledger.books.time(clock.now_high, clock.now_low));
                         log.readings.extend(close::readings(&passes.model, &passes.arrays));
                     }
                 }
@@ -171,7 +189,8 @@ impl<L: Lanes> Solver for Cpu<L> {
 
     fn snapshot(&mut self, _next: Option<f64>) -> Result<Snapshot> {
         let arrays = &self.passes.arrays;
-        self.ledger.snapshot(self.ledger.time(arrays.clock.now_high, arrays.clock.now_low), arrays)
+        self.ledger
+            .snapshot(self.ledger.books.time(arrays.clock.now_high, arrays.clock.now_low), arrays)
     }
 
     fn save(&mut self, _log: &mut StepLog) -> Result<Saved> {

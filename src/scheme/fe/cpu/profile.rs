@@ -16,7 +16,7 @@ impl<L: Lanes> Profiled for Cpu<L> {
 
     fn time_passes(&mut self, until: f64) -> Result<Option<Vec<(Pass, f64)>>> {
         let Self { passes, schedule, ledger, team, .. } = self;
-        ledger.aim(&mut passes.model.params, until);
+        ledger.books.aim(&mut passes.model.params, until);
         Ok(Some(team.at_the_ready(|| {
             passes.balance(team);
             let time = |&(pass, stage): &(Pass, usize)| {

@@ -1,5 +1,7 @@
 //! Shares the slices of a pass among threads.
 
+use crate::lanes::Real;
+use crate::scheme::{Backend, Device, Precision};
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 use std::ops::{Index, IndexMut, Range};
@@ -118,6 +120,13 @@ impl Team {
 
     pub fn threads(&self) -> usize {
         self.0.as_ref().map_or(1, ThreadPool::current_num_threads)
+    }
+
+    pub fn device<T: Real>(&self, backend: Backend, vectors: &str) -> Device {
+        let threads = self.threads();
+        let plural = if threads == 1 { "" } else { "s" };
+        let adapter = format!("{vectors}, {threads} thread{plural}");
+        Device { backend, precision: Precision::of::<T>(), adapter }
     }
 
     /// Into how many shares to cut this many slices.

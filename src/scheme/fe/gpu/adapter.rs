@@ -6,9 +6,9 @@ use crate::{Error, Result};
 use serde::Serialize;
 use wgpu::{DeviceType, Features};
 
-/// A graphics adapter that can run compute shaders.
+/// A graphics adapter that can run compute shaders, and which it is if several would have served.
 #[derive(Debug, Clone)]
-pub struct Adapter(wgpu::Adapter);
+pub struct Adapter(wgpu::Adapter, Option<usize>);
 
 /// What `freshet devices` shows of an adapter.
 #[derive(Debug, Clone, Serialize)]
@@ -39,7 +39,7 @@ impl Adapter {
                     let flags = adapter.get_downlevel_capabilities().flags;
                     flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
                 })
-                .map(Self)
+                .map(|adapter| Self(adapter, None))
                 .collect();
         adapters.sort_by_key(|adapter| (adapter.kind().0, !adapter.has_f64()));
         adapters
@@ -47,6 +47,11 @@ impl Adapter {
 
     /// The best adapter whose name holds `wanted`, and that has f64 if `double`.
     pub fn choose(wanted: Option<&str>, double: bool) -> Result<Self> {
+        Self::choose_at(wanted, double, 0)
+    }
+
+    /// The same for the rank at this place on its host.
+    pub fn choose_at(wanted: Option<&str>, double: bool, place: usize) -> Result<Self> {
         let all = Self::all();
         if all.is_empty() {
             return Err(Error::Failed(
@@ -67,8 +72,14 @@ impl Adapter {
                 names.join("; ")
             )));
         };
-        let fit = named.iter().find(|adapter| adapter.check(double).is_ok()).unwrap_or(first);
-        fit.check(double).map(|()| fit.clone())
+        let fit: Vec<_> = named.iter().filter(|adapter| adapter.check(double).is_ok()).collect();
+        // A card may be listed once for each API, and a lesser kind would hold the others back.
+        let class = |adapter: &Self| (adapter.kind().0, adapter.0.get_info().backend);
+        let peers: Vec<_> = fit.iter().filter(|adapter| class(adapter) == class(fit[0])).collect();
+        match peers.len() {
+            0 => first.check(double).map(|()| first.clone()),
+            count => Ok(Self(peers[place % count].0.clone(), (count > 1).then_some(place % count))),
+        }
     }
 
     fn check(&self, double: bool) -> Result<()> {
@@ -92,6 +103,11 @@ impl Adapter {
 
     pub fn name(&self) -> String {
         self.0.get_info().name
+    }
+
+    /// Its name, made distinct from that of a card of the same model.
+    pub fn numbered_name(&self) -> String {
+        self.1.map_or_else(|| self.name(), |number| format!("{} #{number}", self.name()))
     }
 
     pub fn is_hardware(&self) -> bool {

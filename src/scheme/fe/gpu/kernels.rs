@@ -3,9 +3,10 @@
 use super::adapter::Adapter;
 use super::buffers::Buffers;
 use super::connection::Connection;
+use super::loops;
+use super::plan::{self, Window};
 use super::source::source;
 use super::transfer::Transfer;
-use super::{loops, plan};
 use crate::case::Problem;
 use crate::lanes::Real;
 use crate::scheme::fe::arrays::Arrays;
@@ -14,6 +15,7 @@ use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::{self, Pass};
 use crate::{Error, Result};
 use std::collections::BTreeMap;
+use std::ops::Range;
 use wgpu::naga;
 
 /// What to build the kernels for.
@@ -51,12 +53,23 @@ impl Kernels {
     /// A mesh that is too large is refused before the device is opened.
     pub fn new<T: Real>(problem: &Problem, target: &Target) -> Result<(Self, Model<T>)> {
         let (limit, name) = (target.binding_limit, target.adapter.name());
-        plan::check_size::<T>(problem.mesh.points().len(), limit, &name)?;
+        plan::check_size::<T>("the mesh", problem.mesh.points().len(), limit, &name)?;
         let ordering = Ordering::new(&problem.mesh, &problem.seams);
-        let windows = plan::windows::<T>(&ordering, limit)?;
+        let windows = plan::windows::<T>(&ordering, 0..ordering.slices(), limit)?;
         let model = Model::new(problem, ordering);
+        Ok((Self::of(&model, &Arrays::new(problem, &model), windows, target)?, model))
+    }
+
+    /// Sets a model and its arrays up on the device.
+    pub fn of<T: Real>(
+        model: &Model<T>,
+        arrays: &Arrays<T>,
+        windows: Vec<Window>,
+        target: &Target,
+    ) -> Result<Self> {
+        let (limit, name) = (target.binding_limit, target.adapter.name());
         if let Some((array, _)) =
-            Buffers::sizes(&model, &windows).iter().find(|s| s.1 as u64 > limit)
+            Buffers::sizes(model, &windows).iter().find(|s| s.1 as u64 > limit)
         {
             return Err(Error::Input(format!(
                 "the case's series, sources or gauges ({array}) do not fit in one binding of {name}. \
@@ -64,24 +77,24 @@ impl Kernels {
             )));
         }
         if let Some(limit) = target.adapter.loop_limit() {
-            loops::check(&model, limit, &name)?;
+            loops::check(model, limit, &name)?;
         }
 
         let connection = target.adapter.open(T::DOUBLE)?;
-        let buffers = Buffers::new(&connection, &model, windows);
+        let buffers = Buffers::new(&connection, model, windows);
         connection.check()?;
-        let schedule = pass::schedule(&model);
+        let schedule = pass::schedule(model);
         let mut kernels = Self { connection, buffers, schedule, kernels: BTreeMap::new() };
         for pass in Pass::ALL {
             if kernels.schedule.iter().any(|entry| entry.0 == pass) {
-                let text = (target.edit)(source(pass, &model));
+                let text = (target.edit)(source(pass, model));
                 kernels.kernels.insert(pass, kernels.compile(pass, text, model.stages.len())?);
             }
         }
-        kernels.transfer().put_model(&model)?;
-        kernels.transfer().put_state(&model, &Arrays::new(problem, &model))?;
+        kernels.transfer().put_model(model)?;
+        kernels.transfer().put_state(model, arrays)?;
         kernels.connection.wait(kernels.connection.queue.submit([]))?;
-        Ok((kernels, model))
+        Ok(kernels)
     }
 
     pub fn transfer(&self) -> Transfer<'_> {
@@ -153,12 +166,25 @@ impl Kernels {
         passes: impl IntoIterator<Item = &'a (Pass, usize)>,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) {
+        self.record_in(0..self.buffers.windows.len(), encoder, passes, timestamp_writes);
+    }
+
+    /// The same for some of the windows. A pass that runs once counts as in the first.
+    pub fn record_in<'a>(
+        &self,
+        windows: Range<usize>,
+        encoder: &mut wgpu::CommandEncoder,
+        passes: impl IntoIterator<Item = &'a (Pass, usize)>,
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
+    ) {
         let mut compute = encoder
             .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         for (pass, stage) in passes {
             let kernel = &self.kernels[pass];
             compute.set_pipeline(&kernel.pipelines[*stage]);
-            for (bindings, groups) in &kernel.dispatches[*stage] {
+            for (bindings, groups) in
+                kernel.dispatches[*stage].iter().take(windows.end).skip(windows.start)
+            {
                 compute.set_bind_group(0, bindings, &[]);
                 compute.dispatch_workgroups(*groups, 1, 1);
             }

@@ -8,7 +8,7 @@ mod tests;
 
 use super::plan::{MOST_ROWS, SMALL_GROUP};
 use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::{RATING, TOTAL_DISCHARGE};
+use crate::scheme::fe::records::is_spread;
 use crate::{Error, Result};
 
 /// Refuses a case for which some invocation might pass `limit` iterations.
@@ -51,7 +51,7 @@ fn openings<T>(model: &Model<T>) -> Vec<usize> {
     let knots = rim.openings.iter().map(|opening| opening.end - opening.first).max().unwrap_or(1);
     let searches = (24 + 6 * model.stages.len()) * (knots.ilog2() as usize + 3);
     let mut iterations = vec![searches + 2 * SWEEPS; rim.openings.len()];
-    for port in rim.ports.iter().filter(|port| matches!(port.kind, TOTAL_DISCHARGE | RATING)) {
+    for port in rim.ports.iter().filter(|port| is_spread(port.kind)) {
         iterations[port.opening as usize] += SWEEPS;
     }
     iterations

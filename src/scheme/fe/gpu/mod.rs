@@ -4,6 +4,7 @@
 mod adapter;
 mod buffers;
 mod connection;
+mod hand;
 mod kernels;
 mod loops;
 mod plan;
@@ -25,6 +26,7 @@ use crate::physics::Constants;
 use crate::scheme::{Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog};
 pub use adapter::{Adapter, Description};
 use connection::{Fetch, Span};
+pub use hand::GpuHand;
 pub use kernels::{Kernels, Target};
 use std::collections::VecDeque;
 use std::time::Instant;
@@ -98,7 +100,7 @@ impl<T: Real> Gpu<T> {
     /// Sets the time to land on, and returns the parameters that say so.
     pub fn aim(&mut self, until: f64) -> Params<T> {
         let before = self.params;
-        self.ledger.aim(&mut self.params, until);
+        self.ledger.books.aim(&mut self.params, until);
         if self.params != before {
             let Kernels { connection, buffers, .. } = &self.kernels;
             connection.queue.write_buffer(buffers.get("params"), 0, &to_bytes(&[self.params]));
@@ -170,7 +172,7 @@ impl<T: Real> Gpu<T> {
         }
         for step in before.steps..self.clock.steps {
             let entry = &journal[step as usize % self.logged * (self.probes + 1)..][..=self.probes];
-            log.times.push(self.ledger.time(entry[0][0], entry[0][1]));
+            log.times.push(self.ledger.books.time(entry[0][0], entry[0][1]));
             log.readings
                 .extend(entry[1..].iter().map(|[h, qx, qy, _]| [*h, *qx, *qy].map(T::wide)));
         }
@@ -200,11 +202,11 @@ impl<T: Real> Solver for Gpu<T> {
             return self.ledger.progress(&self.receive(self.kernels.transfer().fetch_lasting())?);
         }
         self.fill_queue();
-        Ok(self.ledger.reached(&self.clock))
+        Ok(self.ledger.books.reached(&self.clock))
     }
 
     fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot> {
-        let time = self.ledger.time(self.clock.now_high, self.clock.now_low);
+        let time = self.ledger.books.time(self.clock.now_high, self.clock.now_low);
         let fetch = self.kernels.transfer().fetch_lasting();
         if let Some(next) = next {
             self.aim(next);

@@ -65,25 +65,29 @@ impl Window {
 }
 
 /// Refuses a count of nodes whose records no binding of `limit` bytes can hold.
-pub fn check_size<T: Real>(nodes: usize, limit: u64, adapter: &str) -> Result<()> {
+pub fn check_size<T: Real>(what: &str, nodes: usize, limit: u64, adapter: &str) -> Result<()> {
     let most = limit as usize / (4 * size_of::<T>()) / SLICE * SLICE;
     if nodes <= most {
         return Ok(());
     }
     let remedy = if T::DOUBLE { "--precision f32, " } else { "" };
     Err(Error::Input(format!(
-        "the mesh has {nodes} nodes, and {adapter} can take {most}, since its bindings hold {} \
-         MiB. Use {remedy}a coarser mesh or --backend cpu",
+        "{what} has {nodes} nodes, and {adapter} can take {most}, since its bindings hold {} \
+         MiB. Use {remedy}a coarser mesh, more GPUs through MPI, or --backend cpu",
         limit >> 20
     )))
 }
 
-/// As few windows as bindings of `limit` bytes allow.
-pub fn windows<T: Real>(ordering: &Ordering, limit: u64) -> Result<Vec<Window>> {
+/// Covers these slices with as few windows as bindings of `limit` bytes allow.
+pub fn windows<T: Real>(
+    ordering: &Ordering,
+    slices: Range<usize>,
+    limit: u64,
+) -> Result<Vec<Window>> {
     let lines = limit as usize / (SLICE * size_of::<T>());
     let most_slices = (lines / all_planes()).min(MOST_GROUPS * GROUP / SLICE);
     let mut windows: Vec<Window> = Vec::new();
-    for slice in 0..ordering.slices() {
+    for slice in slices {
         let slots = ordering.slots_of(slice);
         if slots.len() > MOST_SLOTS.min(lines / 4) {
             return Err(Error::Input(format!(

@@ -5,7 +5,7 @@ use super::connection::{Connection, Fetch, Span};
 use super::plan::GROUP;
 use crate::Result;
 use crate::lanes::{Columns, Real, SLICE, Tiles};
-use crate::scheme::fe::arrays::Arrays;
+use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{Clock, Record, from_bytes, to_bytes};
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
@@ -105,8 +105,7 @@ impl Transfer<'_> {
     /// All that a run starts from.
     pub fn put_state<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
         let marks = &arrays.marks;
-        let [first, second, third] = marks.faults.each_ref().map(|mark| mark.load(Relaxed));
-        let mut records = vec![[marks.rate.load(Relaxed), first, second, third]];
+        let mut records = vec![marks.header()];
         for window in &self.buffers.windows {
             records.extend(window.slices.clone().map(|slice| {
                 let (slots, border) = (model.ordering.slots_of(slice), model.rim.borders[slice]);
@@ -211,15 +210,15 @@ impl Transfer<'_> {
 
         self.receive_lasting(self.fetch_lasting(), arrays)?;
         arrays.forcing = from_bytes(&self.bytes("rim")?[..size_of_val(&arrays.forcing[..])]);
+        self.get_marks(&arrays.marks)
+    }
 
+    pub fn get_marks(&self, marks: &Marks) -> Result<()> {
         let bytes = self.bytes("marks")?;
         let mut records =
             bytes.chunks_exact(MARK_BYTES).map(bytemuck::pod_read_unaligned::<[u32; 4]>);
-        let marks = &arrays.marks;
-        let header =
-            [&marks.rate].into_iter().chain(&marks.faults).zip(records.next().unwrap_or_default());
-        let awake = marks.awake.iter().zip(records.map(|record| record[3]));
-        header.chain(awake).for_each(|(mark, value)| mark.store(value, Relaxed));
+        marks.set_header(records.next().unwrap_or_default());
+        marks.awake.iter().zip(records).for_each(|(mark, record)| mark.store(record[3], Relaxed));
         Ok(())
     }
 }

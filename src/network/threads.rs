@@ -1,0 +1,79 @@
+//! A network of threads, so that tests of several ranks need no MPI.
+
+use super::{Crew, Incoming, Network, Outgoing};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+
+struct Threads {
+    rank: usize,
+    to: Vec<Sender<Vec<u8>>>,
+    from: Vec<Mutex<Receiver<Vec<u8>>>>,
+}
+
+/// Runs `lead` as rank 0, and `follow` as each of the others.
+pub fn run<R>(
+    ranks: usize,
+    follow: impl Fn(Arc<Crew>) + Sync,
+    lead: impl FnOnce(Arc<Crew>) -> R,
+) -> R {
+    let mut all: Vec<_> =
+        (0..ranks).map(|rank| Threads { rank, to: Vec::new(), from: Vec::new() }).collect();
+    for pair in 0..ranks * ranks {
+        let (sender, receiver) = channel();
+        all[pair / ranks].to.push(sender);
+        all[pair % ranks].from.push(receiver.into());
+    }
+    let crew = |network: Threads| Arc::new(Crew::new(Box::new(network), Arc::default()));
+    std::thread::scope(|scope| {
+        let (first, follow) = (all.remove(0), &follow);
+        for network in all {
+            scope.spawn(move || follow(crew(network)));
+        }
+        lead(crew(first))
+    })
+}
+
+impl Network for Threads {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn ranks(&self) -> usize {
+        self.to.len()
+    }
+
+    fn host(&self) -> String {
+        "here".into()
+    }
+
+    fn send(&self, to: usize, bytes: &[u8]) {
+        self.to[to].send(bytes.into()).unwrap();
+    }
+
+    fn receive(&self, from: usize) -> Vec<u8> {
+        self.from[from].lock().unwrap().recv().unwrap()
+    }
+
+    fn greatest(&self, words: &mut [u32]) {
+        let others = || (0..self.ranks()).filter(|&other| other != self.rank);
+        others().for_each(|other| self.send(other, bytemuck::cast_slice(words)));
+        for bytes in others().map(|other| self.receive(other)) {
+            let theirs = bytes.as_chunks().0.iter().map(|word| u32::from_ne_bytes(*word));
+            words.iter_mut().zip(theirs).for_each(|(word, theirs)| *word = theirs.max(*word));
+        }
+    }
+
+    fn exchange(&self, out: Vec<Outgoing>, into: Vec<Incoming>, work: &mut dyn FnMut() -> bool) {
+        // As with MPI, nothing is no message.
+        for (to, bytes) in out.into_iter().filter(|(_, bytes)| !bytes.is_empty()) {
+            self.send(to, bytes);
+        }
+        while work() {}
+        for (from, room) in into.into_iter().filter(|(_, room)| !room.is_empty()) {
+            room.copy_from_slice(&self.receive(from));
+        }
+    }
+
+    /// The channels close, which fails the others.
+    fn abort(&self) {}
+}
