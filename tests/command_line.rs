@@ -88,3 +88,25 @@ fn devices_bench_and_verify_print_json() {
     );
     assert!(folder.path().join("page/ritter.svg").exists());
 }
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn a_build_without_mpi_says_so_under_mpirun() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_freshet"));
+    command.current_dir(folder.path()).args(["run", MOUNDS]).env("OMPI_COMM_WORLD_SIZE", "2");
+    let output = command.output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(message.contains("mpirun") && message.contains("--features mpi"), "{message}");
+    assert_eq!((output.status.code(), fs::read_dir(folder.path()).unwrap().count()), (Some(2), 0));
+}
+
+#[test]
+fn a_partition_is_shown_for_each_count_of_ranks() {
+    let folder = tempfile::tempdir().unwrap();
+    let with = |more: &[&str]| freshet(folder.path(), &[&["partition", MOUNDS], &SMALL, more]);
+    let table = json(&with(&["--ranks", "1,2", "--json"]));
+    assert!(table[0]["most_nodes"] == 500 && table[0]["largest_halo"] == 0, "{table}");
+    assert!(table[1]["ranks"] == 2 && table[1]["most_neighbours"] == 1, "{table}");
+    assert_eq!(with(&["--ranks", "5"]).status.code(), Some(2));
+}

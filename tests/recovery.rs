@@ -5,7 +5,7 @@ pub mod bay;
 #[path = "../src/testing/skipping.rs"]
 pub mod skipping;
 
-use bay::{Run, Running, backends, said};
+use bay::{Run, Running, backends, said, signal};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -65,11 +65,6 @@ fn field_fault_16_so_do_they_on_the_gpu() {
     }
 }
 
-fn signal(process: &Running, name: &str) {
-    let kill = format!("kill -{name} {}", process.0.id());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-}
-
 #[test]
 fn a_signal_between_frames_leaves_a_checkpoint_and_the_folder_is_never_shared() {
     for (&backend, name) in backends().iter().zip(["TERM", "INT", "TERM"]) {
@@ -82,7 +77,7 @@ fn a_signal_between_frames_leaves_a_checkpoint_and_the_folder_is_never_shared() 
                 assert!(run.exits(2, &[more]).contains("another run"));
             }
         }
-        signal(&process, name);
+        signal(process.0.id(), name);
         let (code, message) = process.end();
         assert!(code == Some(130) && message.contains("--resume"), "{code:?} {message}");
         let summary = run.summary();

@@ -8,6 +8,11 @@ use std::process::{Child, Command, Output, Stdio};
 use std::time::Duration;
 use tempfile::TempDir;
 
+/// Open MPI's options for more ranks than cores, which talk over the loopback interface alone.
+const LOOPBACK: &str = "--allow-run-as-root --oversubscribe --bind-to none --mca pml ob1 \
+    --mca btl self,tcp --mca btl_tcp_if_include lo --mca oob_tcp_if_include lo \
+    --mca mpi_yield_when_idle 1";
+
 /// Each file of a results folder, by its path there.
 pub type Files = BTreeMap<String, Vec<u8>>;
 
@@ -16,13 +21,24 @@ pub struct Run {
     backend: &'static str,
     /// Each is `KEY=VALUE`.
     keys: Vec<String>,
+    /// How many ranks mpirun starts, if it is used.
+    ranks: Option<usize>,
 }
 
 impl Run {
     pub fn new(backend: &'static str, keys: &[&str]) -> Self {
+        Self::of(include_str!("case.json"), backend, keys)
+    }
+
+    /// Of another case.
+    pub fn of(case: &str, backend: &'static str, keys: &[&str]) -> Self {
         let dir = tempfile::tempdir().unwrap();
-        fs::write(dir.path().join("case.json"), include_str!("case.json")).unwrap();
-        Self { dir, backend, keys: keys.iter().map(ToString::to_string).collect() }
+        fs::write(dir.path().join("case.json"), case).unwrap();
+        Self { dir, backend, keys: keys.iter().map(ToString::to_string).collect(), ranks: None }
+    }
+
+    pub fn on(self, ranks: usize) -> Self {
+        Self { ranks: Some(ranks), ..self }
     }
 
     /// A run that has come to its end unbroken.
@@ -37,7 +53,12 @@ impl Run {
     }
 
     pub fn command(&self, more: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_freshet"));
+        let program = env!("CARGO_BIN_EXE_freshet");
+        let mut command = Command::new(self.ranks.map_or(program, |_| "mpirun"));
+        if let Some(ranks) = self.ranks {
+            command.args(LOOPBACK.split(' ')).args(["-n", &ranks.to_string(), program]);
+            command.env("TMPDIR", self.dir.path()).stdin(Stdio::null());
+        }
         command.arg("run").arg(self.dir.path().join("case.json")).arg("--out").arg(self.path(""));
         command.args(["--backend", self.backend]);
         if self.backend == "cpu" {
@@ -106,10 +127,19 @@ impl Run {
 
     /// Asserts the same files bit for bit, but for checkpoints, wall times and notices of damage.
     pub fn assert_same_as(&self, unbroken: &Self) {
+        assert_eq!(self.summary()["adapter"], unbroken.summary()["adapter"]);
+        self.assert_same_flow_as(unbroken);
+    }
+
+    /// The same, whatever the count of ranks.
+    pub fn assert_same_flow_as(&self, unbroken: &Self) {
         let [(files, summary), (expected, expected_summary)] = [self, unbroken].map(|run| {
             let (mut files, mut summary) = (run.files(), run.summary());
             files.retain(|name, _| !name.starts_with("checkpoint_") && name != "summary.json");
-            summary.as_object_mut().unwrap().retain(|key, _| !key.ends_with("_seconds"));
+            summary
+                .as_object_mut()
+                .unwrap()
+                .retain(|key, _| !key.ends_with("_seconds") && key != "adapter");
             let notices = summary["notices"].as_array_mut().unwrap();
             notices.retain(|notice| !notice.as_str().unwrap().contains("checkpoint_"));
             (files, summary)
@@ -144,6 +174,11 @@ impl Drop for Running {
     fn drop(&mut self) {
         let _ = self.0.kill().and_then(|()| self.0.wait());
     }
+}
+
+pub fn signal(process: u32, name: &str) {
+    let kill = format!("kill -{name} {process}");
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 pub fn said(code: i32, output: &Output) -> String {

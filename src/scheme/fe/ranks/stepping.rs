@@ -86,8 +86,9 @@ impl<'a, T: Real> Stepper<'a, T> {
         };
         let (width, border) = (array.width(), hand.begin(entry, array));
         outbox.clear();
-        for &row in links.iter().flat_map(|link| &link.sent) {
-            outbox.extend_from_slice(&border[row as usize * width..][..width]);
+        match width {
+            2 => pick::<T, 2>(border, links, outbox),
+            _ => pick::<T, 4>(border, links, outbox),
         }
         inbox.resize(width * links.iter().map(|link| link.received).sum::<usize>(), T::default());
 
@@ -145,5 +146,13 @@ impl<'a, T: Real> Stepper<'a, T> {
         let lands = self.clock.landing == 1 && marks[1..] == [0; 3];
         let last = words[1] == 1 || lands || !self.clock.running(&hand.model().params);
         Agreement { failed: words[0] == 1, last }
+    }
+}
+
+/// Appends the records of `N` numbers that the links send.
+fn pick<T: Copy, const N: usize>(records: &[T], links: &[Link], outbox: &mut Vec<T>) {
+    let records = records.as_chunks::<N>().0;
+    for link in links {
+        outbox.extend(link.sent.iter().flat_map(|&row| records[row as usize]));
     }
 }
