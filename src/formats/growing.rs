@@ -1,10 +1,14 @@
 //! A file that grows by whole pieces.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
-/// A head, any number of pieces, and a tail. Each piece goes out in one write with the tail, and
-/// one that does not fit on the disk is taken back.
+/// A piece of up to this many bytes goes out in one write with the tail.
+const ONE_WRITE: usize = 1 << 21;
+
+pub type Sink<'a> = BufWriter<&'a File>;
+
+/// A head, any number of pieces, and a tail. A piece that does not fit on the disk is taken back.
 pub struct GrowingFile {
     file: File,
     /// Where the tail starts.
@@ -27,26 +31,38 @@ impl GrowingFile {
     }
 
     pub fn append(&mut self, piece: &[u8]) -> io::Result<()> {
-        let written = match self.tail {
-            [] => self.write_at_end(piece),
-            tail => self.write_at_end(&[piece, tail].concat()),
-        };
-        match written {
-            Ok(()) => self.end += piece.len() as u64,
+        self.append_with(|sink| sink.write_all(piece))
+    }
+
+    /// Appends all that `write` writes, as one piece.
+    pub fn append_with(
+        &mut self,
+        write: impl FnOnce(&mut Sink) -> io::Result<()>,
+    ) -> io::Result<()> {
+        match self.write_at_end(write) {
+            Ok(end) => self.end = end,
             // The first error is the cause, whether or not the repair succeeds.
-            Err(_) => drop(self.cut()),
+            Err(error) => {
+                drop(self.cut());
+                return Err(error);
+            }
         }
-        written
+        Ok(())
     }
 
     fn cut(&mut self) -> io::Result<()> {
         self.file.set_len(self.end + self.tail.len() as u64)?;
-        self.write_at_end(self.tail)
+        self.write_at_end(|_| Ok(())).map(drop)
     }
 
-    fn write_at_end(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.file.seek(SeekFrom::Start(self.end))?;
-        self.file.write_all(bytes)
+    /// Writes a piece and the tail, and returns where the tail starts.
+    fn write_at_end(&self, write: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<u64> {
+        let mut sink = BufWriter::with_capacity(ONE_WRITE, &self.file);
+        sink.seek(SeekFrom::Start(self.end))?;
+        write(&mut sink)?;
+        sink.write_all(self.tail)?;
+        sink.flush()?;
+        Ok(sink.stream_position()? - self.tail.len() as u64)
     }
 }
 

@@ -1,10 +1,10 @@
 //! Results as big-endian Selafin, in the subset that TELEMAC's tools and QGIS (MDAL) all read.
 
-use super::growing::GrowingFile;
+use super::growing::{GrowingFile, Sink};
 use crate::mesh::geometry::{length, minus};
 use crate::mesh::{Element, Mesh, Point};
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 
 const TITLE_LETTERS: usize = 72;
 /// The same nominal date as that of the UGRID results.
@@ -23,7 +23,7 @@ pub fn single_holds_times(start: f64, end: f64) -> bool {
 /// A results file being written. The format has no count of frames: each is simply appended.
 pub struct Selafin {
     file: GrowingFile,
-    records: Records,
+    double: bool,
     nodes: usize,
     variables: usize,
 }
@@ -39,27 +39,21 @@ impl Selafin {
         double: bool,
     ) -> io::Result<Self> {
         let origin = if double { None } else { single_origin(mesh) };
-        let mut records = Records { bytes: Vec::new(), double: origin.is_none() };
-        let origin = origin.unwrap_or_default();
-        let tag = if records.double { "SERAFIND" } else { "SERAFIN " };
-        records.text(&format!("{:TITLE_LETTERS$.TITLE_LETTERS$}{tag}", ascii(title)));
-        records.integers([labels.len() as i32, 0]);
-        for [name, unit] in labels {
-            records.text(&format!("{name:16}{unit:16}"));
-        }
-        records.integers([1, 0, origin[0], origin[1], 0, 0, 0, 0, 0, 1]);
-        records.integers(DATE);
-
-        let nodes = mesh.points().len();
-        let corners: Vec<_> = mesh.elements().iter().flat_map(triangles).flatten().collect();
-        records.integers([corners.len() as i32 / 3, nodes as i32, 3, 1]);
-        records.integers(corners.into_iter().map(|node| node as i32 + 1));
-        records.integers(boundary_numbers(mesh));
-        for (axis, origin) in origin.into_iter().enumerate() {
-            records.reals(mesh.points().iter().map(|point| point[axis] - f64::from(origin)));
-        }
-        let file = GrowingFile::new(file, &std::mem::take(&mut records.bytes), &[])?;
-        Ok(Self { file, records, nodes, variables: labels.len() })
+        let (double, origin) = (origin.is_none(), origin.unwrap_or_default());
+        let mut file = GrowingFile::new(file, &[], &[])?;
+        file.append_with(|sink| {
+            let mut records = Records { sink, double };
+            let tag = if double { "SERAFIND" } else { "SERAFIN " };
+            records.text(&format!("{:TITLE_LETTERS$.TITLE_LETTERS$}{tag}", ascii(title)))?;
+            records.integers([labels.len() as i32, 0])?;
+            for [name, unit] in labels {
+                records.text(&format!("{name:16}{unit:16}"))?;
+            }
+            records.integers([1, 0, origin[0], origin[1], 0, 0, 0, 0, 0, 1])?;
+            records.integers(DATE)?;
+            records.mesh(mesh, origin)
+        })?;
+        Ok(Self { file, double, nodes: mesh.points().len(), variables: labels.len() })
     }
 
     /// Goes on with a file that [`Self::new`] began in the same way, after its first `length` bytes.
@@ -70,20 +64,19 @@ impl Selafin {
         variables: usize,
         double: bool,
     ) -> io::Result<Self> {
-        let records =
-            Records { bytes: Vec::new(), double: double || single_origin(mesh).is_none() };
+        let double = double || single_origin(mesh).is_none();
         let file = GrowingFile::reopen(file, length, &[])?;
-        Ok(Self { file, records, nodes: mesh.points().len(), variables })
+        Ok(Self { file, double, nodes: mesh.points().len(), variables })
     }
 
     /// Adds a frame. `value` takes the index of a variable and that of a node.
     pub fn append(&mut self, time: f64, value: impl Fn(usize, usize) -> f64) -> io::Result<()> {
-        self.records.bytes.clear();
-        self.records.reals([time]);
-        for variable in 0..self.variables {
-            self.records.reals((0..self.nodes).map(|node| value(variable, node)));
-        }
-        self.file.append(&self.records.bytes)
+        self.file.append_with(|sink| {
+            let mut records = Records { sink, double: self.double };
+            records.reals([time].into_iter())?;
+            let of = |variable| records.reals((0..self.nodes).map(|node| value(variable, node)));
+            (0..self.variables).try_for_each(of)
+        })
     }
 }
 
@@ -127,35 +120,49 @@ fn boundary_numbers(mesh: &Mesh) -> Vec<i32> {
 }
 
 /// Fortran records. Within the limits of a mesh, none passes the 2 GiB that its length can tell.
-struct Records {
-    bytes: Vec<u8>,
+struct Records<'a, 'b> {
+    sink: &'a mut Sink<'b>,
     double: bool,
 }
 
-impl Records {
-    fn record<const N: usize>(&mut self, words: impl Iterator<Item = [u8; N]>) {
-        let start = self.bytes.len();
-        self.bytes.extend([0; 4]);
-        words.for_each(|word| self.bytes.extend_from_slice(&word));
-        let length = ((self.bytes.len() - start - 4) as u32).to_be_bytes();
-        self.bytes[start..start + 4].copy_from_slice(&length);
-        self.bytes.extend(length);
+impl Records<'_, '_> {
+    fn record<const N: usize>(
+        &mut self,
+        count: usize,
+        mut words: impl Iterator<Item = [u8; N]>,
+    ) -> io::Result<()> {
+        let length = ((count * N) as u32).to_be_bytes();
+        self.sink.write_all(&length)?;
+        words.try_for_each(|word| self.sink.write_all(&word))?;
+        self.sink.write_all(&length)
     }
 
-    fn text(&mut self, text: &str) {
-        self.record(text.bytes().map(|byte| [byte]));
+    fn text(&mut self, text: &str) -> io::Result<()> {
+        self.record(text.len(), text.bytes().map(|byte| [byte]))
     }
 
-    fn integers(&mut self, values: impl IntoIterator<Item = i32>) {
-        self.record(values.into_iter().map(i32::to_be_bytes));
+    fn integers(&mut self, values: impl AsRef<[i32]>) -> io::Result<()> {
+        let values = values.as_ref();
+        self.record(values.len(), values.iter().map(|value| value.to_be_bytes()))
     }
 
-    fn reals(&mut self, values: impl IntoIterator<Item = f64>) {
+    fn reals(&mut self, values: impl ExactSizeIterator<Item = f64>) -> io::Result<()> {
         if self.double {
-            self.record(values.into_iter().map(f64::to_be_bytes));
+            self.record(values.len(), values.map(f64::to_be_bytes))
         } else {
-            self.record(values.into_iter().map(|value| (value as f32).to_be_bytes()));
+            self.record(values.len(), values.map(|value| (value as f32).to_be_bytes()))
         }
+    }
+
+    fn mesh(&mut self, mesh: &Mesh, origin: [i32; 2]) -> io::Result<()> {
+        let all = || mesh.elements().iter().flat_map(triangles);
+        let (count, points) = (all().count(), mesh.points());
+        self.integers([count as i32, points.len() as i32, 3, 1])?;
+        self.record(3 * count, all().flatten().map(|node| (node as i32 + 1).to_be_bytes()))?;
+        self.integers(boundary_numbers(mesh))?;
+        (0..2).try_for_each(|axis| {
+            self.reals(points.iter().map(|point| point[axis] - f64::from(origin[axis])))
+        })
     }
 }
 

@@ -41,29 +41,37 @@ pub fn write_grid(
         points.len(),
         elements.len()
     )?;
-    write_reals(sink, "Points", 3, true, points.iter().flat_map(|&[x, y]| [x, y, 0.0]))?;
+    write_reals(
+        sink,
+        "Points",
+        [points.len(), 3],
+        true,
+        points.iter().flat_map(|&[x, y]| [x, y, 0.0]),
+    )?;
 
     writeln!(sink, "</Points>\n<Cells>")?;
     let corners = elements.iter().flat_map(|element| element.nodes());
-    let connectivity: Vec<_> = corners.flat_map(|node| node.to_le_bytes()).collect();
-    write_array(sink, "connectivity", "Int32", 1, &connectivity)?;
+    let shape = [corners.clone().count(), 1];
+    write_array(sink, "connectivity", "Int32", shape, corners.map(|node| node.to_le_bytes()))?;
     let counts = || elements.iter().map(|element| element.nodes().len() as u32);
     let ends = counts().scan(0, |end, count| {
         *end += count;
         Some(*end)
     });
-    write_array(sink, "offsets", "Int32", 1, &ends.flat_map(u32::to_le_bytes).collect::<Vec<_>>())?;
-    let types: Vec<_> = counts().map(|count| if count == 3 { TRIANGLE } else { QUAD }).collect();
-    write_array(sink, "types", "UInt8", 1, &types)?;
+    write_array(sink, "offsets", "Int32", [elements.len(), 1], ends.map(u32::to_le_bytes))?;
+    let types = counts().map(|count| [if count == 3 { TRIANGLE } else { QUAD }]);
+    write_array(sink, "types", "UInt8", [elements.len(), 1], types)?;
 
     writeln!(sink, "</Cells>\n<PointData>")?;
     for array in arrays {
         let nodes = 0..points.len();
         match array {
-            PointArray::Scalar(name, value) => write_reals(sink, name, 1, double, nodes.map(value)),
+            PointArray::Scalar(name, value) => {
+                write_reals(sink, name, [points.len(), 1], double, nodes.map(value))
+            }
             PointArray::Vector(name, value) => {
                 let values = nodes.map(value).flat_map(|[x, y]| [x, y, 0.0]);
-                write_reals(sink, name, 3, double, values)
+                write_reals(sink, name, [points.len(), 3], double, values)
             }
         }?;
     }
@@ -74,33 +82,32 @@ pub fn write_grid(
 fn write_reals(
     sink: &mut impl Write,
     name: &str,
-    components: usize,
+    shape: [usize; 2],
     double: bool,
     values: impl Iterator<Item = f64>,
 ) -> io::Result<()> {
-    let (kind, bytes): (_, Vec<_>) = if double {
-        ("Float64", values.flat_map(f64::to_le_bytes).collect())
+    if double {
+        write_array(sink, name, "Float64", shape, values.map(f64::to_le_bytes))
     } else {
-        ("Float32", values.flat_map(|value| (value as f32).to_le_bytes()).collect())
-    };
-    write_array(sink, name, kind, components, &bytes)
+        write_array(sink, name, "Float32", shape, values.map(|value| (value as f32).to_le_bytes()))
+    }
 }
 
 /// VTK's `binary` is the count of bytes and then the bytes, in one run of base64.
-fn write_array(
+fn write_array<const N: usize>(
     sink: &mut impl Write,
     name: &str,
     kind: &str,
-    components: usize,
-    bytes: &[u8],
+    [items, components]: [usize; 2],
+    mut words: impl Iterator<Item = [u8; N]>,
 ) -> io::Result<()> {
     write!(sink, "<DataArray Name=\"{name}\" type=\"{kind}\" format=\"binary\"")?;
     if components > 1 {
         write!(sink, " NumberOfComponents=\"{components}\"")?;
     }
     writeln!(sink, ">")?;
-    let mut encoder = EncoderWriter::new(sink, &STANDARD);
-    encoder.write_all(&(bytes.len() as u64).to_le_bytes())?;
-    encoder.write_all(bytes)?;
-    writeln!(encoder.finish()?, "\n</DataArray>")
+    let mut encoder = BufWriter::new(EncoderWriter::new(sink, &STANDARD));
+    encoder.write_all(&((items * components * N) as u64).to_le_bytes())?;
+    words.try_for_each(|word| encoder.write_all(&word))?;
+    writeln!(encoder.into_inner()?.finish()?, "\n</DataArray>")
 }

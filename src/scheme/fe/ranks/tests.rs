@@ -103,7 +103,7 @@ fn ranks_change_no_bit_of_any_variant() {
 
 #[test]
 fn ranks_change_no_bit_across_seams_or_when_steps_are_redone() {
-    let periodic = ["bed=0", r#"boundaries=[{"on": "1", "type": "periodic"}]"#, "time.end=4"];
+    let periodic = ["bed=0", r#"boundaries=[{"on": "x > -1", "type": "periodic"}]"#, "time.end=4"];
     assert_as_on_one(&case(CHANNEL, &periodic).problem, &cpu(), &[2, 5]);
     let hasty = ["initial.depth=if(x < 40, 0.01, 0)", "bed=-x", "time.end=1.5"];
     for engine in engines() {
