@@ -158,7 +158,10 @@ mod under_a_memory_cap {
     #[test]
     fn a_sound_file_too_large_for_the_memory_is_refused() {
         assert_refused("sparse.tif", &tiff(22_000, 0), 0, "no memory for 484 million cells");
-        assert_refused("a.slf", &selafin(100), 1 << 30, "too large for the memory");
+        let elements = [selafin(49_000_000), (12 * 49_000_000_u32).to_be_bytes().into()].concat();
+        assert_refused("a.slf", &elements, 1 << 30, "too large for the memory");
+        assert_refused("one line.2dm", b"MESH2D\n", 1 << 30, "too large for the memory");
+        assert_refused("a.asc", b"ncols 9 nrows 9", 1 << 30, "too large for the memory");
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! ADCIRC's fort.14, and SCHISM's .gr3: a title, counts, nodes, elements and then boundaries.
 
 use super::MeshFile;
-use super::numbering::{NodeIds, linear_parts};
+use super::numbering::{NodeIds, add_parts};
 use super::rows::Rows;
+use super::source::{Source, push};
 use crate::Result;
 use crate::mesh::check_size;
 
@@ -14,30 +15,29 @@ const INNER_WEIRS: [u64; 5] = [4, 5, 24, 25, 64];
 const RADIATION: u64 = 30;
 
 /// Whether the title is followed by two counts and a node.
-pub fn recognises(text: &str) -> bool {
-    let mut rows = Rows::new(text, 1);
+pub fn recognises(source: &Source) -> bool {
+    let mut rows = Rows::new(source, 1);
     let counts = rows.advance("", 2).and(rows.whole(0)).and(rows.whole(1)).is_ok();
     counts && rows.advance("", 4).and(rows.whole(0)).and(rows.real(3)).is_ok()
 }
 
 /// The mesh, with its depths turned into a bed, and its boundaries as tags.
-pub fn read(text: &str) -> Result<MeshFile> {
-    let mut rows = Rows::new(text, 1);
+pub fn read(source: &Source) -> Result<MeshFile> {
+    let mut rows = Rows::new(source, 1);
     rows.advance("the numbers of elements and nodes", 2)?;
     let (elements, nodes) = (rows.whole(0)?, rows.whole(1)?);
     check_size(nodes as f64, elements as f64).map_err(|error| rows.error(error))?;
 
     let mut file = MeshFile { format: "ADCIRC", has_depths: true, ..MeshFile::default() };
-    let (mut ids, mut lines, mut bed) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut ids, mut bed) = (NodeIds::default(), Vec::new());
     for _ in 0..nodes {
         rows.advance("a node's number, x, y and depth", 4)?;
-        ids.push(rows.whole(0)?);
-        lines.push(rows.line());
-        file.points.push([rows.real(1)?, rows.real(2)?]);
-        bed.push(0.0 - rows.real(3)?);
+        ids.push(rows.whole(0)?, rows.line())?;
+        push(&mut file.points, [rows.real(1)?, rows.real(2)?])?;
+        push(&mut bed, 0.0 - rows.real(3)?)?;
     }
     file.bed = Some(bed);
-    let ids = NodeIds::new(&ids).map_err(|twins| NodeIds::repeated(&ids, &lines, twins))?;
+    ids.sort()?;
 
     for _ in 0..elements {
         rows.advance("an element's number, its count of corners and its nodes", 5)?;
@@ -48,15 +48,14 @@ pub fn read(text: &str) -> Result<MeshFile> {
         for (k, slot) in nodes[..corners].iter_mut().enumerate() {
             *slot = node(&rows, 2 + k, &ids)?;
         }
-        file.elements.extend(linear_parts(&nodes[..corners]));
+        add_parts(&mut file, &nodes[..corners], None)?;
     }
-    file.file_elements = file.elements.len();
     for kind in ["open", "land"] {
-        if !rows.is_finished() {
+        if !rows.is_finished()? {
             boundaries(kind, &mut rows, &ids, &mut file)?;
         }
     }
-    Ok(file)
+    rows.finish().map(|()| file)
 }
 
 /// Tags each boundary of a kind by its number, and all of them by the kind alone.
@@ -105,7 +104,7 @@ fn node(rows: &Rows, field: usize, ids: &NodeIds) -> Result<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::mesh_file::tests::survives_damage;
+    use crate::formats::mesh_file::tests::{in_any_pieces, survives_damage};
 
     const SAMPLE: &str = "2 3 a title
 2 4 ! elements, nodes
@@ -135,9 +134,19 @@ mod tests {
 2 7 2.0 1.0 1.0
 ";
 
+    fn read(text: &str) -> Result<MeshFile> {
+        in_any_pieces(text.as_bytes(), super::read)
+    }
+
+    #[test]
+    fn what_follows_the_mesh_must_still_be_text() {
+        let message = read(&format!("{SAMPLE}a remark\n\0")).unwrap_err().to_string();
+        assert!(message.starts_with("line 28 holds a zero byte"), "{message}");
+    }
+
     #[test]
     fn depths_become_a_bed_and_boundaries_tags() {
-        assert!(recognises(SAMPLE));
+        assert!(recognises(&Source::holding(SAMPLE)));
         let file = read(SAMPLE).unwrap();
         assert_eq!(file.bed.unwrap(), [-2.5, -1.0, 0.5, 0.0]);
         let names: Vec<_> = file.tags.iter().map(|(name, _)| name).collect();

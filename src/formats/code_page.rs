@@ -9,30 +9,16 @@ const SAMPLE_BYTES: usize = 1 << 16;
 
 /// UTF-8, or else the code page that the text seems to be in.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return Cow::Borrowed(text);
-    }
-    match other_script(bytes) {
-        Some(page) => page.decode_without_bom_handling(bytes).0,
-        None => mixed(bytes),
-    }
+    str::from_utf8(bytes).map_or_else(|_| Guess::of([bytes]).decode(bytes), Cow::Borrowed)
 }
 
 /// What to tell the user of text that [`decode`] may have given the wrong letters.
 pub fn doubt(bytes: &[u8]) -> Option<String> {
-    let is_unicode = Encoding::for_bom(bytes).is_some() || bytes.contains(&0);
-    if is_unicode || str::from_utf8(bytes).is_ok() || guess(bytes) == WINDOWS_1252 {
+    if Encoding::for_bom(bytes).is_some() || str::from_utf8(bytes).is_ok() {
         return None;
     }
-    let page = other_script(bytes).unwrap_or(WINDOWS_1252).name();
-    let text = decode(bytes);
-    let (line, content) = (1..).zip(text.lines()).find(|(_, line)| !line.is_ascii())?;
-    let word = content.split_whitespace().find(|word| !word.is_ascii()).unwrap_or_default();
-    Some(format!(
-        "the text is not UTF-8, and is taken to be in the code page {page}, in which line {line} \
-         has {:?}; if that is wrong, save it as UTF-8",
-        super::text::shortened(word.trim_matches(['"', ',']))
-    ))
+    let guess = Guess::of([bytes]);
+    guess.doubt(&guess.decode(bytes), 1)
 }
 
 /// UTF-8 where it is valid, and Windows-1252 elsewhere: one stray byte spoils no other letter.
@@ -48,23 +34,98 @@ pub fn mixed(bytes: &[u8]) -> Cow<'_, str> {
     Cow::Owned(text)
 }
 
-/// The code page of a script other than Latin. A few accents cannot tell the Latin ones apart.
-fn other_script(bytes: &[u8]) -> Option<&'static Encoding> {
-    let runs = || bytes.split(u8::is_ascii).filter(|run| str::from_utf8(run).is_err());
-    if runs().all(|run| matches!(run, [0xa0..=0xff])) {
-        return None;
-    }
-    let page = guess(bytes);
-    let has_words = || runs().any(|run| run.len() > 2);
-    (page != WINDOWS_1252 && (!page.is_single_byte() || has_words())).then_some(page)
+/// What a whole file seems to be written in.
+#[derive(Default)]
+pub struct Guess {
+    /// The code page of a script other than Latin. A few accents cannot tell the Latin ones apart.
+    other_script: Option<&'static Encoding>,
+    pub is_doubtful: bool,
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    let sample: Vec<_> = lines.flatten().copied().take(SAMPLE_BYTES).collect();
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, false);
-    detector.guess(None, Utf8Detection::Deny)
+impl Guess {
+    /// No piece of the file may end within a run of bytes outside ASCII.
+    pub fn of(pieces: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let mut sample = Sample::default();
+        let (mut is_utf8, mut only_accents, mut has_words) = (true, true, false);
+        for piece in pieces {
+            let piece = piece.as_ref();
+            if piece.contains(&0) {
+                return Self::default();
+            }
+            sample.add(piece);
+            if str::from_utf8(piece).is_ok() {
+                continue;
+            }
+            is_utf8 = false;
+            for run in piece.split(u8::is_ascii).filter(|run| str::from_utf8(run).is_err()) {
+                only_accents &= matches!(run, [0xa0..=0xff]);
+                has_words |= run.len() > 2;
+            }
+        }
+        let page = if is_utf8 { WINDOWS_1252 } else { sample.page() };
+        let is_doubtful = page != WINDOWS_1252;
+        let is_other = is_doubtful && !only_accents && (!page.is_single_byte() || has_words);
+        Self { other_script: is_other.then_some(page), is_doubtful }
+    }
+
+    /// Decodes whole lines of the file.
+    pub fn decode<'a>(&self, bytes: &'a [u8]) -> Cow<'a, str> {
+        match self.other_script {
+            Some(page) => page.decode_without_bom_handling(bytes).0,
+            None => mixed(bytes),
+        }
+    }
+
+    /// The notice of a doubtful guess, if the lines from number `first` on have a word to quote.
+    pub fn doubt(&self, text: &str, first: usize) -> Option<String> {
+        let page = self.is_doubtful.then(|| self.other_script.unwrap_or(WINDOWS_1252).name())?;
+        let (line, content) = (first..).zip(text.lines()).find(|(_, line)| !line.is_ascii())?;
+        let word = content.split_whitespace().find(|word| !word.is_ascii()).unwrap_or_default();
+        Some(format!(
+            "the text is not UTF-8, and is taken to be in the code page {page}, in which line \
+             {line} has {:?}; if that is wrong, save it as UTF-8",
+            super::text::shortened(word.trim_matches(['"', ',']))
+        ))
+    }
+}
+
+/// The first lines of a file that are not all ASCII.
+#[derive(Default)]
+struct Sample {
+    /// Those lines, and then the line that has begun.
+    bytes: Vec<u8>,
+    kept: usize,
+    keeps_line: bool,
+}
+
+impl Sample {
+    fn add(&mut self, piece: &[u8]) {
+        let mut lines = piece.split_inclusive(|&byte| byte == b'\n');
+        if piece.is_ascii() {
+            // Only these two can be parts of lines that are kept.
+            [lines.next(), lines.next_back()].into_iter().flatten().for_each(|l| self.add_line(l));
+        } else {
+            lines.for_each(|line| self.add_line(line));
+        }
+    }
+
+    fn add_line(&mut self, part: &[u8]) {
+        self.bytes.extend(&part[..part.len().min(SAMPLE_BYTES - self.bytes.len())]);
+        self.keeps_line |= !part.is_ascii();
+        if self.keeps_line {
+            self.kept = self.bytes.len();
+        }
+        if part.ends_with(b"\n") {
+            self.bytes.truncate(self.kept);
+            self.keeps_line = false;
+        }
+    }
+
+    fn page(&self) -> &'static Encoding {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(&self.bytes[..self.kept], false);
+        detector.guess(None, Utf8Detection::Deny)
+    }
 }
 
 #[cfg(test)]

@@ -2,16 +2,19 @@
 
 mod cursor;
 mod model;
+mod repeats;
 #[cfg(test)]
 mod tests;
 
 use super::MeshFile;
-use super::text::{decode, shortened};
+use super::source::{Bytes, Source};
+use super::text::shortened;
 use crate::Result;
 use crate::mesh::check_size;
 use cursor::{Binary, Cursor};
 use model::{Kind, Model};
-use std::collections::{HashMap, HashSet};
+use std::cell::Cell;
+use std::collections::HashMap;
 
 /// The most physical groups of one curve or surface. Each gets a copy of a curve's edges.
 const MAX_GROUPS: u64 = 64;
@@ -19,17 +22,29 @@ const MAX_GROUPS: u64 = 64;
 /// The physical groups of each entity, by its dimension and tag.
 type Groups = HashMap<(i32, i32), Vec<i64>>;
 
-pub fn recognises(bytes: &[u8]) -> bool {
-    matches!(Cursor::new(bytes).word(), b"$MeshFormat" | b"$Comments" | b"$NOD")
+pub fn recognises(source: &Source) -> bool {
+    has_heading(source.bytes(0)) || has_heading(decoded(source, &Cell::default()))
+}
+
+fn has_heading(bytes: Bytes) -> bool {
+    matches!(Cursor::new(bytes).word(), Ok(b"$MeshFormat" | b"$Comments" | b"$NOD"))
+}
+
+/// The file's text in UTF-8. `failed` is set once it proves to be no text.
+fn decoded<'a>(source: &'a Source, failed: &'a Cell<bool>) -> Bytes<'a> {
+    let text = source.text().inspect(|lines| failed.set(lines.is_err()));
+    Bytes::new(text.map(|lines| Ok(lines?.text.into_bytes())), 0)
 }
 
 /// The mesh, with z as its bed, physical curves as tags and physical surfaces as materials.
-pub fn read(bytes: &[u8]) -> Result<MeshFile> {
-    // Every binary file has a zero byte, which no text has.
-    match decode(bytes) {
-        Ok(text) => sections(Cursor::new(text.as_bytes())),
-        Err(_) if recognises(bytes) => sections(Cursor::new(bytes)),
-        Err(error) => Err(error),
+pub fn read(source: &Source) -> Result<MeshFile> {
+    // Every binary file has a zero byte in its header, which no text has.
+    let is_binary = Cell::new(false);
+    match sections(Cursor::new(decoded(source, &is_binary))) {
+        Err(_) if is_binary.get() && has_heading(source.bytes(0)) => {
+            sections(Cursor::new(source.bytes(0)))
+        }
+        outcome => outcome,
     }
 }
 
@@ -37,12 +52,13 @@ fn sections(mut file: Cursor) -> Result<MeshFile> {
     let (mut model, mut groups, mut version) = (Model::default(), Groups::new(), None);
     let mut has_nodes = false;
     loop {
-        let name = match file.word() {
+        let name = match file.word()? {
             [] => return model.finish(),
-            [b'$', name @ ..] => name,
+            [b'$', name @ ..] => name.to_vec(),
             _ => continue,
         };
-        file.rest_of_line();
+        let name = name.as_slice();
+        file.rest_of_line()?;
         let closing = [b"$End", name].concat();
         match (name, version) {
             (b"MeshFormat", None) => version = Some(format(&mut file)?),
@@ -72,7 +88,7 @@ fn sections(mut file: Cursor) -> Result<MeshFile> {
                 continue;
             }
         }
-        if file.word() != closing {
+        if file.word()? != closing {
             let closing = String::from_utf8_lossy(&closing);
             return Err(file.damaged(format_args!("expected {closing}")));
         }
@@ -81,10 +97,13 @@ fn sections(mut file: Cursor) -> Result<MeshFile> {
 
 /// The major version. From here on, the cursor knows how numbers are stored.
 fn format(file: &mut Cursor) -> Result<u8> {
-    let version = match file.word() {
+    let version = match file.word()? {
         b"2" | b"2.0" | b"2.1" | b"2.2" => 2,
         b"4.1" => 4,
-        other => return Err(unread_version(file, &String::from_utf8_lossy(other))),
+        other => {
+            let other = String::from_utf8_lossy(other).into_owned();
+            return Err(unread_version(file, &other));
+        }
     };
     let (is_binary, width) = (file.written::<u8>()? == 1, file.heading()?);
     if is_binary {
@@ -109,7 +128,7 @@ fn unread_version(file: &Cursor, version: &str) -> crate::Error {
 
 fn names(file: &mut Cursor, model: &mut Model) -> Result<()> {
     for _ in 0..file.heading()? {
-        let (group, name) = ((file.written()?, file.written()?), file.rest_of_line());
+        let (group, name) = ((file.written()?, file.written()?), file.rest_of_line()?);
         if !name.is_empty() {
             model.names.insert(group, name);
         }
@@ -120,12 +139,12 @@ fn names(file: &mut Cursor, model: &mut Model) -> Result<()> {
 fn nodes_2(file: &mut Cursor, model: &mut Model) -> Result<()> {
     let count = file.heading()?;
     check_size(count as f64, 0.0).map_err(|error| file.error(error))?;
-    (0..count).try_for_each(|_| model.add_node(file.size()?, file))
+    (0..count).try_for_each(|_| model.add_tag(file).and_then(|()| model.add_place(file)))
 }
 
 /// In binary, elements of one type and number of tags share a header.
 fn elements_2(file: &mut Cursor, model: &mut Model) -> Result<()> {
-    model.seen.get_or_insert_with(HashSet::new);
+    model.repeats.get_or_insert_default();
     let mut left = file.heading()?;
     while left > 0 {
         let is_binary = file.binary.is_some();
@@ -203,9 +222,10 @@ fn nodes_4(file: &mut Cursor, model: &mut Model) -> Result<()> {
     check_size(total as f64, 0.0).map_err(|error| file.error(error))?;
     for _ in 0..blocks {
         let [dimension, _, parametric] = [file.int()?, file.int()?, file.int()?];
-        let tags = (0..file.size()?).map(|_| file.size()).collect::<Result<Vec<_>>>()?;
-        for tag in tags {
-            model.add_node(tag, file)?;
+        let count = file.size()?;
+        (0..count).try_for_each(|_| model.add_tag(file))?;
+        for _ in 0..count {
+            model.add_place(file)?;
             if parametric != 0 {
                 (0..dimension).try_for_each(|_| file.any_real().map(drop))?;
             }
@@ -232,7 +252,7 @@ fn node_data(file: &mut Cursor, model: &mut Model) -> Result<()> {
         let count @ ..=16 = file.heading()? else {
             return Err(file.damaged("a view has too many tags"));
         };
-        Ok((0..count).map(|_| file.rest_of_line()).collect())
+        (0..count).map(|_| file.rest_of_line()).collect()
     };
     let (texts, _times, integers) = (lines()?, lines()?, lines()?);
     let integer = |k: usize| integers.get(k).and_then(|text| text.parse::<u64>().ok());

@@ -1,7 +1,8 @@
 //! What mesh files have in common, and which reader a file needs.
 
 use super::crs::{could_be_degrees, utm_zone};
-use super::{adcirc, code_page, gmsh, selafin, sms, text};
+use super::source::Source;
+use super::{adcirc, gmsh, selafin, sms};
 use crate::mesh::geometry::{bounds, distance, listed};
 use crate::mesh::{Element, Mesh, Point};
 use crate::{Error, Result};
@@ -94,37 +95,32 @@ fn gap(mesh: &Mesh) -> Option<Point> {
 /// Reads a mesh of any known format. The content decides which; failing that, the extension.
 pub fn read_mesh(path: &Path) -> Result<MeshFile> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let bytes = text::read_within_limits(path, |start| parse(start, &extension))?;
-    let mut file = parse(&bytes, &extension).map_err(|error| error.within(path.display()))?;
+    let source = Source::open(path)?;
+    let mut file = parse(&source, &extension).map_err(|error| error.within(path.display()))?;
     let tags = file.tags.iter().map(|(name, _)| name);
     if tags.chain(file.material_names.iter().map(|(name, _)| name)).any(|name| !name.is_ascii()) {
-        file.notices.extend(code_page::doubt(&bytes));
+        file.notices.extend(source.doubt());
     }
     Ok(file)
 }
 
-fn parse(bytes: &[u8], extension: &str) -> Result<MeshFile> {
-    if bytes.is_empty() {
+fn parse(source: &Source, extension: &str) -> Result<MeshFile> {
+    if source.length() == 0 {
         return Err(Error::Input("the file is empty; copy or export it again".into()));
     }
-    if bytes.starts_with(b"version https://git-lfs") {
+    if source.start().starts_with(b"version https://git-lfs") {
         return Err(Error::Input(
             "this is a Git LFS pointer, not the mesh; fetch it with `git lfs pull`".into(),
         ));
     }
-    if selafin::recognises(bytes) {
-        return selafin::read(bytes);
-    }
-    if gmsh::recognises(bytes) {
-        return gmsh::read(bytes);
-    }
-    match (text::decode(bytes), extension) {
-        (Ok(text), _) if sms::recognises(&text) => sms::read(&text),
-        (Ok(text), _) if gmsh::recognises(text.as_bytes()) => gmsh::read(bytes),
-        (text, "2dm" | "3dm") => sms::read(&text?),
-        (Ok(text), _) if adcirc::recognises(&text) => adcirc::read(&text),
-        (text, "14" | "gr3") => adcirc::read(&text?),
-        _ if selafin::EXTENSIONS.contains(&extension) => selafin::read(bytes),
+    match extension {
+        _ if selafin::recognises(source.start()) => selafin::read(source),
+        _ if gmsh::recognises(source) => gmsh::read(source),
+        _ if sms::recognises(source) => sms::read(source),
+        "2dm" | "3dm" => sms::read(source),
+        "14" | "gr3" => adcirc::read(source),
+        _ if adcirc::recognises(source) => adcirc::read(source),
+        _ if selafin::EXTENSIONS.contains(&extension) => selafin::read(source),
         _ => Err(Error::Input(
             "this is not a known kind of mesh file; export the mesh as Selafin (.slf), SMS (.2dm), \
              Gmsh (.msh) or ADCIRC (fort.14)"
@@ -138,6 +134,28 @@ pub mod tests {
     use super::*;
     use proptest::prelude::*;
     use proptest::sample::{Index, select};
+
+    fn parse(bytes: &[u8], extension: &str) -> Result<MeshFile> {
+        in_any_pieces(bytes, |source| super::parse(source, extension))
+    }
+
+    /// What a reader makes of the bytes. It must make the same of them in small pieces.
+    pub fn in_any_pieces(
+        bytes: &[u8],
+        read: impl Fn(&Source) -> Result<MeshFile>,
+    ) -> Result<MeshFile> {
+        let whole = read(&Source::holding(bytes));
+        for size in [1, 2 + bytes.len() % 29] {
+            match (read(&Source::holding(bytes).in_pieces_of(size)), &whole) {
+                // In pieces, a fault may be met before a zero byte that comes after it.
+                (Err(_), Err(error)) if error.to_string().contains("zero byte") => {}
+                (Err(_), Err(_)) if bytes.starts_with(b"$") && bytes.contains(&0) => {}
+                // As text, NaN equals itself.
+                (pieces, _) => assert_eq!(format!("{pieces:?}"), format!("{whole:?}")),
+            }
+        }
+        whole
+    }
 
     /// Checks that a reader takes the sample, and does not panic on cut or altered copies.
     pub fn survives_damage(sample: &[u8], reads: impl Fn(&[u8]) -> bool) {

@@ -8,6 +8,7 @@ mod numbering;
 mod rows;
 pub mod selafin;
 mod sms;
+mod source;
 pub mod table;
 pub mod telemac_cli;
 pub mod text;

@@ -163,6 +163,7 @@ impl Records {
 mod tests {
     use super::*;
     use crate::formats::selafin;
+    use crate::formats::source::Source;
 
     /// A quadrilateral of this length and 0.2 m wide, with a triangle on its end.
     fn mesh([east, north]: Point, length: f64) -> Mesh {
@@ -186,7 +187,7 @@ mod tests {
             writer.append(0.0, |_, node| node as f64).unwrap();
             let bytes = std::fs::read(&path).unwrap();
             assert_eq!(&bytes[76..84] == b"SERAFIND", origin.is_none());
-            let read = selafin::read(&bytes).unwrap();
+            let read = selafin::read(&Source::holding(bytes)).unwrap();
             assert_eq!(read.bed.unwrap(), [0.0, 1.0, 2.0, 3.0, 4.0]);
             assert_eq!(read.elements, [[0, 1, 2], [0, 2, 3], [1, 4, 2]].map(Element::triangle));
             let mut pairs = read.points.iter().zip(mesh.points());

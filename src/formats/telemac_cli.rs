@@ -1,7 +1,7 @@
 //! TELEMAC's boundary conditions file (.cli): a row for each boundary node, contour by contour.
 
 use super::rows::Rows;
-use super::text::read_text;
+use super::source::Source;
 use crate::mesh::{Mesh, Point};
 use crate::{Error, Result};
 use std::collections::HashSet;
@@ -35,7 +35,7 @@ pub fn beside(path: &Path, extensions: &[&str]) -> Option<PathBuf> {
 }
 
 pub fn read_nodes(path: &Path) -> Result<Vec<BoundaryNode>> {
-    parse(&read_text(path)?).map_err(|error| error.within(path.display()))
+    parse(&Source::open(path)?).map_err(|error| error.within(path.display()))
 }
 
 /// The liquid boundaries that a file gives a mesh, in the order of TELEMAC's numbers.
@@ -43,12 +43,12 @@ pub fn read_liquid(path: &Path, mesh: &Mesh) -> Result<Vec<Liquid>> {
     liquid(&read_nodes(path)?, mesh).map_err(|error| error.within(path.display()))
 }
 
-fn parse(text: &str) -> Result<Vec<BoundaryNode>> {
-    let (mut rows, mut nodes) = (Rows::new(text, 0), Vec::new());
-    if rows.is_finished() {
+fn parse(source: &Source) -> Result<Vec<BoundaryNode>> {
+    let (mut rows, mut nodes) = (Rows::new(source, 0), Vec::new());
+    if rows.is_finished()? {
         return Err(Error::Input("the file is empty; copy or export it again".into()));
     }
-    while !rows.is_finished() {
+    while !rows.is_finished()? {
         rows.advance("a boundary node's conditions and numbers", 13)?;
         let codes = [rows.whole(0)?, rows.whole(1)?, rows.whole(2)?];
         let node = rows.whole(11)?.checked_sub(1).and_then(|node| u32::try_from(node).ok());
@@ -136,6 +136,10 @@ mod tests {
     use super::*;
     use crate::formats::mesh_file::tests::survives_damage;
     use crate::mesh::rectangle::{Shape, structured};
+
+    fn parse(text: &str) -> Result<Vec<BoundaryNode>> {
+        super::parse(&Source::holding(text))
+    }
 
     /// Four by three nodes, numbered along x first.
     fn mesh() -> Mesh {

@@ -1,4 +1,4 @@
-//! The one place that reads users' files and decodes their text.
+//! Reads users' files whole, and is the one place that decodes their text.
 
 use super::code_page;
 use crate::mesh::PAST_THE_LIMIT;
@@ -10,15 +10,20 @@ use std::path::Path;
 
 /// The whole of a file. An error names it.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let refuse = |cause: &str| Error::Input(cause.into()).within(path.display());
     if path.is_dir() {
-        return Err(refuse("this is a folder; give the path of a file"));
+        let cause = "this is a folder; give the path of a file";
+        return Err(Error::Input(cause.into()).within(path.display()));
     }
-    std::fs::read(path).map_err(|error| match error.kind() {
-        ErrorKind::NotFound => refuse("no such file; check its name and its folder"),
-        ErrorKind::PermissionDenied => refuse("permission denied; make the file readable"),
-        ErrorKind::OutOfMemory => refuse("too large for the memory; keep only the part you need"),
-        _ => refuse(&format!("cannot be read ({error}); check the path and the disk")),
+    std::fs::read(path).map_err(|error| unreadable(error).within(path.display()))
+}
+
+/// Why a file could not be read, and the remedy.
+pub fn unreadable(error: std::io::Error) -> Error {
+    Error::Input(match error.kind() {
+        ErrorKind::NotFound => "no such file; check its name and its folder".into(),
+        ErrorKind::PermissionDenied => "permission denied; make the file readable".into(),
+        ErrorKind::OutOfMemory => "too large for the memory; keep only the part you need".into(),
+        _ => format!("cannot be read ({error}); check the path and the disk"),
     })
 }
 
@@ -49,10 +54,26 @@ pub fn read_text(path: &Path) -> Result<String> {
 ///
 /// It may be UTF-8 or UTF-16, marked or not. Otherwise its code page is guessed.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let declared = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let text = match declared {
-        Some((encoding, mark)) if encoding != UTF_8 => encoding
-            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+    let (encoding, mark) = declared(bytes).unzip();
+    decode_lines(&bytes[mark.unwrap_or(0)..], encoding, 1, code_page::decode)
+}
+
+/// The encoding that the start of a file shows, and the length of its byte-order mark.
+pub fn declared(start: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(start).or_else(|| Some((unmarked_utf16(start)?, 0)))
+}
+
+/// As [`decode`], for the whole lines from number `first` on. `guess` decodes them if no encoding
+/// is [`declared`].
+pub fn decode_lines<'a>(
+    bytes: &'a [u8],
+    encoding: Option<&'static Encoding>,
+    first: usize,
+    guess: impl FnOnce(&'a [u8]) -> Cow<'a, str>,
+) -> Result<Cow<'a, str>> {
+    let text = match encoding {
+        Some(encoding) if encoding != UTF_8 => encoding
+            .decode_without_bom_handling_and_without_replacement(bytes)
             .ok_or_else(|| {
                 Error::Input(format!(
                     "the text starts as {} but is damaged or cut off; copy the file again, or \
@@ -60,12 +81,12 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
                     encoding.name()
                 ))
             })?,
-        None if !bytes.contains(&0) => code_page::decode(bytes),
+        None => guess(bytes),
         _ => code_page::mixed(bytes),
     };
     let text = tidy(text);
     if let Some(at) = text.find('\0') {
-        let line = 1 + text[..at].matches('\n').count();
+        let line = first + text[..at].matches('\n').count();
         return Err(Error::Input(format!(
             "line {line} holds a zero byte, so this is damaged or is not text; save it as plain \
              text in UTF-8"

@@ -53,6 +53,11 @@ impl Element {
         &self.0[..if self.0[3] == Self::NO_NODE { 3 } else { 4 }]
     }
 
+    pub fn nodes_mut(&mut self) -> &mut [u32] {
+        let corners = self.nodes().len();
+        &mut self.0[..corners]
+    }
+
     /// Each corner with the one that follows it.
     pub fn edges(&self) -> impl Iterator<Item = [u32; 2]> {
         let nodes = self.nodes();
@@ -60,8 +65,7 @@ impl Element {
     }
 
     fn reverse(&mut self) {
-        let corners = self.nodes().len();
-        self.0[1..corners].reverse();
+        self.nodes_mut()[1..].reverse();
     }
 
     /// The point of this element at which its shape functions are `weights`.

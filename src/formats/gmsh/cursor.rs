@@ -1,6 +1,7 @@
 //! The numbers of a .msh file, whether they are written as text or in binary.
 
 use crate::formats::code_page::mixed;
+use crate::formats::source::Bytes;
 use crate::formats::text::{real, shortened};
 use crate::{Error, Result};
 use std::fmt::Display;
@@ -15,36 +16,32 @@ pub struct Binary {
 
 /// It hands out only what is there, so no count can make a reader allocate more than the file.
 pub struct Cursor<'a> {
-    bytes: &'a [u8],
-    at: usize,
+    bytes: Bytes<'a>,
     pub binary: Option<Binary>,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, at: 0, binary: None }
+    pub fn new(bytes: Bytes<'a>) -> Self {
+        Self { bytes, binary: None }
     }
 
     /// The next word of text, which is empty at the end of the file.
-    pub fn word(&mut self) -> &'a [u8] {
-        let rest = self.bytes[self.at..].trim_ascii_start();
-        let length = rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len());
-        self.at = self.bytes.len() - rest.len() + length;
-        &rest[..length]
+    pub fn word(&mut self) -> Result<&[u8]> {
+        self.bytes.skip_whitespace()?;
+        self.bytes.take_until(u8::is_ascii_whitespace)
     }
 
     /// What is left of this line, without blanks and quotes around it.
-    pub fn rest_of_line(&mut self) -> String {
-        let line = self.bytes[self.at..].split_inclusive(|&byte| byte == b'\n').next();
-        let line = line.unwrap_or_default();
-        self.at += line.len();
-        mixed(line).trim().trim_matches('"').trim().to_owned()
+    pub fn rest_of_line(&mut self) -> Result<String> {
+        let line = mixed(self.bytes.take_until(|&byte| byte == b'\n')?);
+        let line = line.trim().trim_matches('"').trim().to_owned();
+        self.bytes.take(1).map(|_| line)
     }
 
     /// Moves past the end of a section.
     pub fn skip_to(&mut self, closing: &[u8]) -> Result<()> {
         loop {
-            match self.word() {
+            match self.word()? {
                 [] => return Err(self.cut_off()),
                 word if word.ends_with(closing) => return Ok(()),
                 _ => {}
@@ -54,15 +51,14 @@ impl<'a> Cursor<'a> {
 
     /// A number that is text in every file.
     pub fn written<T: std::str::FromStr>(&mut self) -> Result<T> {
-        let word = self.text()?;
-        let wrong = || format!("expected a whole number, found {:?}", shortened(&word));
-        word.parse().map_err(|_| self.damaged(wrong()))
+        let wrong = |word: &str| format!("expected a whole number, found {:?}", shortened(word));
+        self.text(|word| word.parse().map_err(|_| wrong(word)))?.map_err(|why| self.damaged(why))
     }
 
     /// A count that is text in every file, and is alone on its line.
     pub fn heading(&mut self) -> Result<u64> {
         let count = self.written()?;
-        self.rest_of_line();
+        self.rest_of_line()?;
         Ok(count)
     }
 
@@ -87,7 +83,7 @@ impl<'a> Cursor<'a> {
     pub fn real(&mut self) -> Result<f64> {
         match self.binary {
             Some(_) => self.take().map(f64::from_le_bytes),
-            None => real(&self.text()?).map_err(|error| self.error(error)),
+            None => self.text(real)?.map_err(|error| self.error(error)),
         }
     }
 
@@ -95,15 +91,14 @@ impl<'a> Cursor<'a> {
     pub fn any_real(&mut self) -> Result<f64> {
         match self.binary {
             Some(_) => self.real(),
-            None => Ok(real(&self.text()?).unwrap_or(f64::NAN)),
+            None => Ok(self.text(real)?.unwrap_or(f64::NAN)),
         }
     }
 
     pub fn error(&self, why: impl Display) -> Error {
-        let line = || 1 + self.bytes[..self.at].iter().filter(|&&byte| byte == b'\n').count();
         Error::Input(match self.binary {
-            Some(_) => format!("byte {}: {why}", self.at),
-            None => format!("line {}: {why}", line()),
+            Some(_) => format!("byte {}: {why}", self.bytes.position()),
+            None => format!("line {}: {why}", self.bytes.line()),
         })
     }
 
@@ -115,17 +110,18 @@ impl<'a> Cursor<'a> {
         self.error("the file is cut off here; copy or save it again")
     }
 
-    fn text(&mut self) -> Result<std::borrow::Cow<'a, str>> {
-        match self.word() {
+    /// What `parse` makes of the next word.
+    fn text<T>(&mut self, parse: impl FnOnce(&str) -> T) -> Result<T> {
+        match self.word()? {
             [] => Err(self.cut_off()),
-            word => Ok(String::from_utf8_lossy(word)),
+            word => Ok(parse(&String::from_utf8_lossy(word))),
         }
     }
 
     /// The next bytes, least significant first.
     fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let mut word = *self.bytes[self.at..].first_chunk().ok_or_else(|| self.cut_off())?;
-        self.at += N;
+        let word = self.bytes.take(N)?.first_chunk().copied();
+        let mut word = word.ok_or_else(|| self.cut_off())?;
         if self.binary.is_some_and(|binary| binary.big_endian) {
             word.reverse();
         }

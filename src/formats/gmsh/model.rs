@@ -1,11 +1,13 @@
 //! What the sections of a .msh file add up to, in either version.
 
 use super::cursor::Cursor;
+use super::repeats::Repeats;
 use crate::formats::MeshFile;
-use crate::formats::numbering::{NodeIds, linear_parts};
+use crate::formats::numbering::{NodeIds, add_parts};
+use crate::formats::source::push;
 use crate::mesh::check_size;
 use crate::{Error, Result};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
 /// Each variable is as long as the mesh, however few values the file gives it.
 const MAX_VARIABLES: usize = 16;
@@ -41,29 +43,31 @@ impl Kind {
 pub struct Model {
     mesh: MeshFile,
     bed: Vec<f64>,
-    tags: Vec<u64>,
     ids: NodeIds,
     /// The names of physical groups, by dimension and number.
     pub names: HashMap<(i32, i64), String>,
     curves: BTreeMap<i64, Vec<[u32; 2]>>,
     /// The elements so far, where the file repeats one for each group that it is in.
-    pub seen: Option<HashSet<[u32; 4]>>,
+    pub repeats: Option<Repeats>,
 }
 
 impl Model {
-    /// Reads a node's coordinates.
-    pub fn add_node(&mut self, tag: u64, file: &mut Cursor) -> Result<()> {
-        self.tags.push(tag);
-        self.mesh.points.push([file.real()?, file.real()?]);
-        self.bed.push(file.real()?);
-        check_size(self.tags.len() as f64, 0.0)
+    /// Reads the tag of the next node.
+    pub fn add_tag(&mut self, file: &mut Cursor) -> Result<()> {
+        self.ids.push(file.size()?, 0)?;
+        check_size(self.ids.count() as f64, 0.0).map_err(|error| file.error(error))
+    }
+
+    /// Reads the coordinates of the first node that lacks them.
+    pub fn add_place(&mut self, file: &mut Cursor) -> Result<()> {
+        push(&mut self.mesh.points, [file.real()?, file.real()?])?;
+        push(&mut self.bed, file.real()?)
     }
 
     /// Comes between the nodes and what refers to them.
     pub fn index_nodes(&mut self, file: &Cursor) -> Result<()> {
-        let twice = |[node, _]: [usize; 2]| format!("two nodes have the tag {}", self.tags[node]);
-        self.ids = NodeIds::new(&self.tags).map_err(|nodes| file.damaged(twice(nodes)))?;
-        Ok(())
+        let sorted = self.ids.sort();
+        sorted.map_err(|twice| file.damaged(format_args!("two nodes have the tag {}", twice.id)))
     }
 
     /// Reads the nodes of an element that belongs to these physical groups.
@@ -74,18 +78,14 @@ impl Model {
             let tag = file.size()?;
             nodes[place] = self.node(tag, file)?;
         }
-        let key = [nodes[0], nodes[1], nodes[2], nodes[3]];
         let nodes = &nodes[..places.len()];
         if dimension == 1 {
             for &group in groups {
                 let edges = nodes.windows(2).map(|pair| [pair[0], pair[1]]);
                 self.curves.entry(group).or_default().extend(edges);
             }
-        } else if dimension == 2 && self.seen.as_mut().is_none_or(|seen| seen.insert(key)) {
-            let mesh = &mut self.mesh;
-            mesh.file_elements += 1;
-            mesh.elements.extend(linear_parts(nodes));
-            mesh.materials.resize(mesh.elements.len(), groups.first().copied().unwrap_or(0));
+        } else if dimension == 2 && self.is_new(nodes)? {
+            add_parts(&mut self.mesh, nodes, groups.first().copied())?;
         }
         check_size(0.0, self.mesh.elements.len() as f64)
     }
@@ -96,7 +96,7 @@ impl Model {
         if known.len() == MAX_VARIABLES || known.iter().any(|(other, _)| *other == name) {
             return Ok(());
         }
-        let mut values = vec![f64::NAN; self.tags.len()];
+        let mut values = vec![f64::NAN; self.ids.count()];
         for _ in 0..count {
             let tag = file.int()? as u64;
             values[self.node(tag, file)? as usize] = file.any_real()?;
@@ -126,6 +126,10 @@ impl Model {
         }
         let (tags, bed) = (tags.into_iter().collect(), Some(self.bed));
         Ok(MeshFile { format: "Gmsh", bed, tags, material_names, ..self.mesh })
+    }
+
+    fn is_new(&mut self, nodes: &[u32]) -> Result<bool> {
+        self.repeats.as_mut().map_or(Ok(true), |repeats| repeats.is_new(nodes, &self.mesh))
     }
 
     fn node(&self, tag: u64, file: &Cursor) -> Result<u32> {

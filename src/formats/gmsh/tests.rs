@@ -1,5 +1,5 @@
 use super::*;
-use crate::formats::mesh_file::tests::survives_damage;
+use crate::formats::mesh_file::tests::{in_any_pieces, survives_damage};
 use crate::mesh::{Element, Mesh};
 
 /// Rows in braces are binary in a binary file. There, `i` marks an int, and a point a real.
@@ -53,6 +53,10 @@ fn samples() -> impl Iterator<Item = Vec<u8>> {
     ["2.2", "4.1"].into_iter().flat_map(|v| [None, Some(false), Some(true)].map(|e| sample(v, e)))
 }
 
+fn read(bytes: &[u8]) -> Result<MeshFile> {
+    in_any_pieces(bytes, super::read)
+}
+
 #[test]
 fn every_version_and_encoding_reads_the_same() {
     for bytes in samples() {
@@ -80,6 +84,20 @@ fn quadratic_elements_are_split_on_all_their_nodes() {
         assert_eq!((file.file_elements, &file.tags[0].1), (1, &vec![[0, 1], [1, 2]]));
         assert_eq!(Mesh::new(file.points, file.elements).unwrap().boundary().len(), outline);
     }
+}
+
+#[test]
+fn an_element_is_kept_once_however_many_start_with_its_node() {
+    let fan = ["1 2", "2 3", "3 6", "6 9", "9 8", "8 7", "7 4", "4 1"];
+    let rows = |group| fan.map(|side| format!("\n1 2 1 {group} 5 {side}")).concat();
+    let file = on_nine_nodes(&format!("16{}{}", rows(3), rows(4))).unwrap();
+    assert_eq!((file.file_elements, file.materials), (8, vec![3; 8]));
+}
+
+#[test]
+fn text_with_a_zero_byte_far_on_is_read_as_it_stands() {
+    let text = sample("4.1", None);
+    assert_eq!(read(&[&text[..], b"\0\0"].concat()).unwrap(), read(&text).unwrap());
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use super::*;
-use crate::formats::mesh_file::tests::survives_damage;
+use crate::formats::mesh_file::tests::{in_any_pieces, survives_damage};
 use crate::mesh::Mesh;
 
 /// One quadrilateral with two variables, and where each of its two frames ends.
@@ -41,6 +41,10 @@ fn sample(little_endian: bool, double: bool, planes: i32) -> (Vec<u8>, [usize; 2
         bytes.len()
     });
     (bytes, ends)
+}
+
+fn read(bytes: &[u8]) -> Result<MeshFile> {
+    in_any_pieces(bytes, super::read)
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use super::*;
-use crate::formats::mesh_file::tests::survives_damage;
+use crate::formats::mesh_file::tests::{in_any_pieces, survives_damage};
 use crate::mesh::rectangle::{Shape, structured};
-use crate::mesh::{Element, Mesh};
+use crate::mesh::{Element, Mesh, Point};
 
 const SAMPLE: &str = "MESH2D
 MESHNAME \"weir\"
@@ -19,6 +19,32 @@ ND 30 2 0 3.50
 ND 40 1.0D+00 1 4.50
 ND 5 0 1 15.25
 ";
+
+fn read(text: &str) -> Result<MeshFile> {
+    in_any_pieces(text.as_bytes(), super::read)
+}
+
+#[test]
+fn ids_of_any_size_name_the_same_nodes() {
+    let mesh = |first: u64| {
+        let ids = [0, 1, 2, 3, 4, 5].map(|k| first + k);
+        let [a, b, c, d, e, f] = ids;
+        let places = ids.iter().zip(["0 0", "1 0", "2 0", "1 1", "0 2", "0 1"]);
+        let nodes: String = places.map(|(id, place)| format!("ND {id} {place} 0\n")).collect();
+        read(&format!("E6T 1 {a} {b} {c} {d} {e} {f}\n{nodes}NS {a} -{c}\n")).unwrap()
+    };
+    assert_eq!(mesh(1).tags[0].1, [[0, 1], [1, 2]]);
+    for first in [0, (3 << 30) - 3, (1 << 32) - 3, u64::MAX - 5] {
+        assert_eq!(mesh(first), mesh(1));
+    }
+}
+
+#[test]
+fn elements_without_a_material_have_zero_among_others() {
+    let text = "E3T 1 1 2 3\nE3T 2 1 2 3 7\nE3T 3 1 2 3\nND 1 0 0 0\nND 2 1 0 0\nND 3 0 1 0\n";
+    assert_eq!(read(text).unwrap().materials, [0, 7, 0]);
+    assert!(read(&text.replace(" 7", "")).unwrap().materials.is_empty());
+}
 
 #[test]
 fn ids_materials_and_node_strings_are_resolved() {
