@@ -160,8 +160,13 @@ mod under_a_memory_cap {
         assert_refused("sparse.tif", &tiff(22_000, 0), 0, "no memory for 484 million cells");
         let elements = [selafin(49_000_000), (12 * 49_000_000_u32).to_be_bytes().into()].concat();
         assert_refused("a.slf", &elements, 1 << 30, "too large for the memory");
-        assert_refused("one line.2dm", b"MESH2D\n", 1 << 30, "too large for the memory");
         assert_refused("a.asc", b"ncols 9 nrows 9", 1 << 30, "too large for the memory");
+    }
+
+    #[test]
+    fn a_huge_damaged_mesh_is_refused_where_the_damage_starts() {
+        assert_refused("a.slf", &selafin(100), 1 << 30, "the record of the elements has");
+        assert_refused("a.2dm", b"MESH2D\n", 1 << 30, "line 2 holds a zero byte");
     }
 
     #[test]

@@ -39,7 +39,8 @@ impl<'a> Rows<'a> {
 
     /// Moves up to the next line that is a row, and gives its length.
     fn next_row(&mut self) -> Result<Option<usize>> {
-        let is_blank = |line: &str| line.trim().chars().next().is_none_or(|c| "!#".contains(c));
+        let is_blank =
+            |line: &str| matches!(line.trim_start().chars().next(), None | Some('!' | '#'));
         loop {
             match self.piece.text[self.at..].split_inclusive('\n').next() {
                 Some(line) if self.next_line <= self.titles || is_blank(line) => {
@@ -66,7 +67,8 @@ impl<'a> Rows<'a> {
         let text = &self.piece.text[self.at..][..length];
         (self.line, self.next_line, self.at) =
             (self.next_line, self.next_line + 1, self.at + length);
-        let text = text.split(['!', '#', '=']).next().unwrap_or_default();
+        let remark = text.bytes().position(|byte| matches!(byte, b'!' | b'#' | b'='));
+        let text = &text[..remark.unwrap_or(length)];
         // Commas part fields only if they follow the first, a whole number. Later ones alone are
         // decimal commas, which must not split a number in two.
         let commas = text.split_whitespace().next().is_some_and(|word| word.contains(','));

@@ -68,19 +68,20 @@ impl Source {
     }
 }
 
-/// The last place that is sure to start a line. The first `searched` bytes showed none.
+/// The last place that is sure to start a line. The first `searched` bytes showed none. A zero
+/// ends a line too, so that what is no text is refused at once.
 fn last_line_end(bytes: &[u8], searched: usize, encoding: Option<&Encoding>) -> Option<usize> {
-    let [feed, back]: [&[u8]; 2] = match encoding {
-        Some(encoding) if encoding == UTF_16LE => [b"\n\0", b"\r\0"],
-        Some(encoding) if encoding == UTF_16BE => [b"\0\n", b"\0\r"],
-        _ => [b"\n", b"\r"],
+    let width = if encoding == Some(UTF_16LE) || encoding == Some(UTF_16BE) { 2 } else { 1 };
+    let unit = |k: usize| match *bytes.get(k * width..(k + 1) * width)? {
+        [byte] => Some(byte),
+        [byte, 0] if encoding == Some(UTF_16LE) => Some(byte),
+        [0, byte] if encoding == Some(UTF_16BE) => Some(byte),
+        _ => Some(u8::MAX),
     };
-    let width = feed.len();
-    let unit = |k: usize| bytes.get(k * width..(k + 1) * width);
-    // A carriage return may be only the start of a line's end.
-    let ends = |&k: &usize| {
-        unit(k) == Some(feed)
-            || unit(k) == Some(back) && unit(k + 1).is_some_and(|next| next != feed && next != back)
+    let ends = |&k: &usize| match unit(k) {
+        // It may be only the start of a line's end.
+        Some(b'\r') => !matches!(unit(k + 1), None | Some(b'\r' | b'\n')),
+        other => matches!(other, Some(b'\n' | 0)),
     };
     let last = ((searched / width).saturating_sub(1)..bytes.len() / width).rfind(ends)?;
     Some((last + 1) * width)
