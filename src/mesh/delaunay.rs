@@ -2,8 +2,8 @@
 //!
 //! It is for well-spaced points only, and so needs no exact arithmetic.
 
-use super::Point;
 use super::geometry::{cross, dot, minus, turn};
+use super::{Element, Point};
 use std::collections::HashMap;
 use std::iter::successors;
 use std::ops::Range;
@@ -102,11 +102,16 @@ impl Delaunay {
             moved.extend([*first, *first + 1, *first + 2]);
             *first += 3;
         }
-        let (starts, twins) = (self.starts.clone(), self.twins.clone());
-        for (side, &place) in moved.iter().enumerate() {
-            self.starts[place as usize] = starts[side];
-            self.twins[place as usize] = *moved.get(twins[side] as usize).unwrap_or(&OUTSIDE);
+        let mut old = self.starts.clone();
+        moved.iter().zip(&old).for_each(|(&place, &start)| self.starts[place as usize] = start);
+        old.copy_from_slice(&self.twins);
+        for (&place, &twin) in moved.iter().zip(&old) {
+            self.twins[place as usize] = *moved.get(twin as usize).unwrap_or(&OUTSIDE);
         }
+    }
+
+    pub fn into_elements(self) -> Vec<Element> {
+        self.triangles().iter().copied().map(Element::triangle).collect()
     }
 
     pub fn triangles(&self) -> &[[u32; 3]] {

@@ -34,7 +34,7 @@ pub fn structured(x: [f64; 2], y: [f64; 2], cells: [usize; 2], shape: Shape) -> 
         points.extend((0..=nx).map(|i| [division(x, i, nx), division(y, j, ny)]));
     }
     let node = |i: usize, j: usize| (j * (nx + 1) + i) as u32;
-    let mut elements = Vec::new();
+    let mut elements = Vec::with_capacity(nx * ny * if shape == Shape::Quad { 1 } else { 2 });
     for (i, j) in (0..ny).flat_map(|j| (0..nx).map(move |i| (i, j))) {
         let [a, b, c, d] = [node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1)];
         match shape {
@@ -136,8 +136,7 @@ impl Plan {
         for point in &mut points[fixed..] {
             *point = [x[0] + point[0], y[0] + point[1]];
         }
-        let triangles = delaunay.triangles().iter().copied();
-        Mesh::new(points, triangles.map(Element::triangle).collect())
+        Mesh::new(points, delaunay.into_elements())
     }
 
     /// A row of nodes that face the boundary's edges, where there is room for one. Without it some

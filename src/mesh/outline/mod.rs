@@ -18,7 +18,7 @@ mod tests;
 
 use super::geometry::{bounds, minus, round_off};
 use super::limits::check_coordinates;
-use super::{Element, Mesh, Point};
+use super::{Mesh, Point};
 use crate::{Error, Result};
 use sizing::Sizing;
 
@@ -88,8 +88,8 @@ impl Plan {
         for points in [&mut nodes.points, lost_holes, closed_gaps, separate_parts] {
             points.iter_mut().for_each(|[x, y]| [*x, *y] = [origin[0] + *x, origin[1] + *y]);
         }
-        let elements = skeleton.delaunay.triangles().iter().copied().map(Element::triangle);
-        Ok((Mesh::new(nodes.points, elements.collect())?, departures))
+        drop(nodes.sizes);
+        Ok((Mesh::new(nodes.points, skeleton.delaunay.into_elements())?, departures))
     }
 
     /// The box around the outline, if the plan can be meshed at all.

@@ -1,4 +1,5 @@
 use super::*;
+use crate::mesh::Element;
 use crate::mesh::geometry::{distance, nearest_on_edge, turn};
 use crate::mesh::tests::{FAR, area};
 use proptest::prelude::*;
