@@ -1,6 +1,8 @@
 //! The `mesh` section.
 
 use super::entry::{Entry, Section};
+use super::materials::Zones;
+use super::needs::Needs;
 use super::range::Range;
 use super::terrain::Terrain;
 use super::{Boundary, outline, spelling};
@@ -24,20 +26,19 @@ pub struct Domain {
     pub used: Vec<bool>,
     /// Whether it is an interval, whose only boundaries are its ends.
     pub is_strip: bool,
+    /// The mesh's own, until the case's has been made.
     pub bed: Option<Vec<f64>>,
     pub tags: Vec<(String, Vec<[u32; 2]>)>,
-    /// One for each element, or empty.
-    pub materials: Vec<i64>,
-    /// What the file calls those materials that it names.
-    pub material_names: Vec<(String, i64)>,
+    pub zones: Zones,
+    /// Those that are no longer needed are empty.
     variables: Vec<(String, Vec<f64>)>,
     /// The tags that the file means water to cross.
     liquid: HashSet<String>,
 }
 
 impl Domain {
-    /// `bed` is the case's. Notices go to the `terrain`.
-    pub fn read(entry: &Entry, bed: Option<&Entry>, terrain: &Terrain) -> Result<Self> {
+    /// `entry` is the `mesh` of the `case`. Notices go to the `terrain`.
+    pub fn read(entry: &Entry, case: &Section, terrain: &Terrain) -> Result<Self> {
         let section =
             entry.section(&[&SOURCES[..], &FILE_KEYS, &outline::KEYS, &["refine"]].concat())?;
         FILE_KEYS.iter().try_for_each(|key| section.only_with(key, "file"))?;
@@ -50,8 +51,9 @@ impl Domain {
             ("interval", entry) => {
                 return Ok(Self { is_strip: true, ..Self::flat(interval(entry, times)?) });
             }
-            _ => Self::flat(outline::mesh(&section, bed, terrain)?),
+            _ => Self::flat(outline::mesh(&section, case.get("bed"), terrain)?),
         };
+        domain.keep_only(&Needs::of(case, &[]));
         let unused = domain.used.iter().filter(|&&used| !used).count();
         if unused > 0 {
             let place = entry.place();
@@ -65,6 +67,15 @@ impl Domain {
             }
         }
         Ok(domain)
+    }
+
+    /// Frees the rest of the file's materials and variables.
+    pub fn keep_only(&mut self, needs: &Needs) {
+        if !needs.materials {
+            self.zones = Zones::default();
+        }
+        let others = self.variables.iter_mut().filter(|(name, _)| !needs.has_variable(name));
+        others.for_each(|(_, values)| *values = Vec::new());
     }
 
     /// The file's variable that `entry` names, in any letter case.
@@ -120,8 +131,7 @@ impl Domain {
             is_strip: false,
             bed: None,
             tags: Vec::new(),
-            materials: Vec::new(),
-            material_names: Vec::new(),
+            zones: Zones::default(),
             variables: Vec::new(),
             liquid: HashSet::new(),
         }
@@ -131,6 +141,7 @@ impl Domain {
         let path = entry.path()?;
         let in_file = |error: crate::Error| error.within(path.display()).within(entry.place());
         let mut file = entry.blame(read_mesh(&path))?;
+        let zones = Zones::new(take(&mut file.materials), take(&mut file.material_names));
         match section.get("units") {
             Some(units) => units.choice(&[("metres", ()), ("meters", ())])?,
             None => file.check_metres().map_err(in_file)?,
@@ -156,8 +167,7 @@ impl Domain {
         Ok(Self {
             bed: file.bed,
             tags: file.tags,
-            materials: file.materials,
-            material_names: file.material_names,
+            zones,
             variables: file.variables,
             liquid: file.liquid.into_iter().collect(),
             ..Self::bare(mesh)
@@ -167,13 +177,13 @@ impl Domain {
     fn refined(mut self) -> Result<Self> {
         let refined = refine(&self.mesh)?;
         let variables = self.variables.iter_mut().map(|(_, values)| values);
-        for values in variables.chain(&mut self.bed) {
+        for values in variables.filter(|values| !values.is_empty()).chain(&mut self.bed) {
             *values = refined.interpolate(values);
         }
         for (_, edges) in &mut self.tags {
             *edges = refined.split_edges(edges);
         }
-        self.materials = self.materials.iter().flat_map(|&material| [material; 4]).collect();
+        self.zones.refine();
         self.used.resize(refined.mesh.points().len(), true);
         self.mesh = refined.mesh;
         Ok(self)

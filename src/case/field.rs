@@ -71,24 +71,22 @@ impl<'a> Fields<'a> {
     ) -> Result<Vec<f64>> {
         let fields = Fields::new(domain, scope, terrain, &[], 0.0);
         let own = domain.bed.as_deref();
-        let field = match (entry, own) {
-            (Some(entry), _) => fields.read(entry, &["x", "y"], own, 0)?,
-            (None, Some(own)) => Field { entry: mesh.clone(), source: Source::Nodal(own) },
-            (None, None) => return Err(mesh.error("the file holds no bed; add the key \"bed\"")),
+        let field = || match (entry, own) {
+            (Some(entry), _) => fields.read(entry, &["x", "y"], own, 0),
+            (None, Some(own)) => Ok(Field { entry: mesh.clone(), source: Source::Nodal(own) }),
+            (None, None) => Err(mesh.error("the file holds no bed; add the key \"bed\"")),
         };
-        fields.values(&field, Range::ELEVATION, &domain.used, "the bed ")
+        fields.values(field, Range::ELEVATION, &domain.used, "the bed ")
     }
 
     /// A field in x, y and z.
     pub fn steady(&self, entry: &Entry, range: Range) -> Result<Vec<f64>> {
-        let field = self.read(entry, &["x", "y", "z"], None, 0)?;
-        self.values(&field, range, &self.domain.used, "")
+        self.values(|| self.read(entry, &["x", "y", "z"], None, 0), range, &self.domain.used, "")
     }
 
     /// A field in x, y, z and t, at the start time. It must be in range at the `wanted` nodes.
     pub fn at_start(&self, entry: &Entry, range: Range, wanted: &[bool]) -> Result<Vec<f64>> {
-        let field = self.read(entry, &["x", "y", "z", "t"], None, 0)?;
-        self.values(&field, range, wanted, "")
+        self.values(|| self.read(entry, &["x", "y", "z", "t"], None, 0), range, wanted, "")
     }
 
     /// Refuses an expression that is not finite at a node, at either of these times.
@@ -187,16 +185,18 @@ impl<'a> Fields<'a> {
     }
 
     /// A value out of range is an error at a wanted node, and zero at any other.
-    fn values(
+    fn values<'f>(
         &self,
-        field: &Field,
+        read: impl FnOnce() -> Result<Field<'f>>,
         range: Range,
         wanted: &[bool],
         subject: &str,
     ) -> Result<Vec<f64>> {
-        let points = self.domain.mesh.points();
+        // What lasts is allocated first, so that what does not leaves no hole beneath it.
+        let mut values = Vec::with_capacity(wanted.len());
+        let (field, points) = (&read()?, self.domain.mesh.points());
         let nodes = (0..wanted.len()).into_par_iter().with_min_len(4096);
-        let mut values: Vec<_> = nodes.map(|node| self.at(field, node, points[node]).0).collect();
+        nodes.map(|node| self.at(field, node, points[node]).0).collect_into_vec(&mut values);
         for (node, value) in values.iter_mut().enumerate() {
             if range.holds(*value) {
                 continue;

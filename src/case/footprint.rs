@@ -37,7 +37,8 @@ pub fn over_area(mesh: &Mesh, rings: &[Ring]) -> Vec<(u32, f64)> {
         }
     };
     let (mut points, mut weights) = (Vec::new(), Vec::new());
-    divide(mesh, &mut elements_near(mesh, around), rings, &mut |element, rings| {
+    let mut near: Vec<_> = elements_near(mesh, around).map(|(index, _)| index).collect();
+    divide(mesh, &mut near, rings, &mut |element, rings| {
         let outline: Ring = corners(mesh, element).collect();
         let pieces = clip(rings, &outline);
         let covered: f64 = pieces.iter().map(|piece| signed_area(piece)).sum();
@@ -101,8 +102,8 @@ fn cuts(mesh: &Mesh, line: &[Point]) -> Vec<Vec<f64>> {
     let legs = legs.map(|(k, leg)| GeomWithData::new(Line::new(leg[0], leg[1]), k));
     let legs = RTree::bulk_load(legs.collect());
     let mut cuts = vec![vec![0.0, 1.0]; legs.size()];
-    for element in elements_near(mesh, bounds(line.iter().copied())) {
-        let [low, high] = reach(mesh, &element);
+    for (_, element) in elements_near(mesh, bounds(line.iter().copied())) {
+        let [low, high] = reach(mesh, element);
         for leg in legs.locate_in_envelope_intersecting(AABB::from_corners(low, high)) {
             let Line { from, to } = *leg.geom();
             for edge in element.edges() {
@@ -137,29 +138,31 @@ fn reach(mesh: &Mesh, element: &Element) -> [Point; 2] {
     [low.map(|v| v - margin), high.map(|v| v + margin)]
 }
 
-fn elements_near(mesh: &Mesh, [low, high]: [Point; 2]) -> Vec<Element> {
-    let is_near = |element: &Element| {
+/// Each comes with its index.
+fn elements_near(mesh: &Mesh, [low, high]: [Point; 2]) -> impl Iterator<Item = (u32, &Element)> {
+    let is_near = move |&(_, element): &(u32, &Element)| {
         let [from, to] = reach(mesh, element);
         (0..2).all(|k| from[k] <= high[k] && to[k] >= low[k])
     };
-    mesh.elements().iter().copied().filter(is_near).collect()
+    (0..).zip(mesh.elements()).filter(is_near)
 }
 
 /// Visits each element with the part of the rings that is near it. Halving the elements and
 /// trimming the rings in turn keeps a long outline from being walked once an element.
 fn divide(
     mesh: &Mesh,
-    elements: &mut [Element],
+    elements: &mut [u32],
     rings: &[Ring],
     visit: &mut impl FnMut(&Element, &[Ring]),
 ) {
+    let element = |&index: &u32| &mesh.elements()[index as usize];
     if elements.len() <= 8 || rings.iter().map(Vec::len).sum::<usize>() <= 8 {
-        return elements.iter().for_each(|element| visit(element, rings));
+        return elements.iter().map(element).for_each(|element| visit(element, rings));
     }
-    let [low, high] = bounds(elements.iter().flat_map(|element| reach(mesh, element)));
+    let [low, high] = bounds(elements.iter().map(element).flat_map(|element| reach(mesh, element)));
     let rings = clip(rings, &[low, [high[0], low[1]], high, [low[0], high[1]]]);
     let axis = usize::from(high[1] - low[1] > high[0] - low[0]);
-    let place = |element: &Element| mesh.points()[element.nodes()[0] as usize][axis];
+    let place = |index: &u32| mesh.points()[element(index).nodes()[0] as usize][axis];
     let middle = elements.len() / 2;
     elements.select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));
     let (first, second) = elements.split_at_mut(middle);

@@ -21,8 +21,9 @@ pub fn read(entry: Option<&Entry>, fields: &Fields) -> Result<Vec<[f64; 3]>> {
     }
     let depth = match section.one_of(&["level", "depth"])? {
         ("level", entry) => {
-            let level = fields.at_start(entry, LEVEL, used)?;
-            level.iter().zip(fields.bed).map(|(level, bed)| level - bed).collect()
+            let mut depth = fields.at_start(entry, LEVEL, used)?;
+            depth.iter_mut().zip(fields.bed).for_each(|(level, bed)| *level -= bed);
+            depth
         }
         (_, entry) => fields.at_start(entry, Range::DEPTH, used)?,
     };

@@ -6,6 +6,7 @@ use super::entry::{Entry, Section};
 use super::expression::Scope;
 use super::field::Fields;
 use super::names::Names;
+use super::needs::Needs;
 use super::range::Range;
 use super::series::SeriesReader;
 use super::spelling::number;
@@ -111,12 +112,15 @@ impl Case {
         let exact = exact.transpose()?;
 
         let mut notices = Vec::new();
-        let domain = Domain::read(mesh, case.get("bed"), &terrain)?;
+        let mut domain = Domain::read(mesh, case, &terrain)?;
         let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope, &terrain)?;
+        domain.bed = None;
         let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
         let initial = initial::read(case.get("initial"), &fields)?;
         let formulas = Formulas::read(case.get("bed"), case.get("initial"), &fields)?;
         let friction = friction::read(case.get("friction"), &fields)?;
+        domain.keep_only(&Needs::of(case, &["bed", "initial", "friction"]));
+        let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
         let mut series =
             SeriesReader { scope: &scope, period: [start, end], calendar, notices: &mut notices };
         let mut names = Names::of("boundary or source");

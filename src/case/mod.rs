@@ -24,6 +24,7 @@ mod layer;
 mod load;
 mod materials;
 mod names;
+mod needs;
 mod outline;
 mod output;
 mod overrides;

@@ -37,14 +37,17 @@ pub fn rain(
         None => vec![1.0; used.len()],
     };
     let wetted = |&(node, factor): &(u32, f64)| used[node as usize] && factor > 0.0;
-    let weights: Vec<_> = (0..).zip(factors).filter(wetted).collect();
-    if weights.is_empty() {
+    let weights = (0..).zip(factors.iter().copied()).filter(wetted);
+    // A list that grows leaves its smaller selves behind in the heap.
+    let mut listed = Vec::with_capacity(weights.clone().count());
+    listed.extend(weights);
+    if listed.is_empty() {
         series
             .notices
             .push(format!("{}: the factor is 0 everywhere, so none falls", entry.place()));
         return Ok(None);
     }
-    Ok(Some(Source { name: names.claim("rain".into(), entry)?, rate, weights }))
+    Ok(Some(Source { name: names.claim("rain".into(), entry)?, rate, weights: listed }))
 }
 
 pub fn inflows(
@@ -119,17 +122,18 @@ pub fn infiltration(
     };
     let section = entry.section(&["mm_per_hour", "green_ampt"])?;
     names.claim("infiltration".into(), entry)?;
-    let (rate, suction) = match section.one_of(&["mm_per_hour", "green_ampt"])? {
+    let (mut conductivity, suction) = match section.one_of(&["mm_per_hour", "green_ampt"])? {
         ("mm_per_hour", rate) => (fields.steady(rate, INTENSITY)?, vec![0.0; fields.bed.len()]),
         (_, soil) => {
             let soil = soil.section(&["conductivity_mm_per_hour", "suction", "deficit"])?;
             let field = |key, range| fields.steady(soil.require(key)?, range);
-            let rate = field("conductivity_mm_per_hour", INTENSITY)?;
-            let heads = field("suction", SUCTION)?;
+            // In this order, no more than two fields are held at once.
+            let mut suction = field("suction", SUCTION)?;
             let deficits = field("deficit", Range::between(0.0, 1.0))?;
-            (rate, heads.iter().zip(deficits).map(|(head, deficit)| head * deficit).collect())
+            suction.iter_mut().zip(deficits).for_each(|(head, deficit)| *head *= deficit);
+            (field("conductivity_mm_per_hour", INTENSITY)?, suction)
         }
     };
-    let conductivity = rate.iter().map(|rate| rate * MM_PER_HOUR).collect();
+    conductivity.iter_mut().for_each(|rate| *rate *= MM_PER_HOUR);
     Ok(Some(Infiltration { conductivity, suction }))
 }
