@@ -5,7 +5,7 @@ pub mod bay;
 #[path = "../src/testing/skipping.rs"]
 pub mod skipping;
 
-use bay::{Run, Running, backends, said, signal};
+use bay::{Run, backends, said, signal};
 use std::fs;
 use std::path::Path;
 use std::process::Command;

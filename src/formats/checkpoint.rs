@@ -105,7 +105,7 @@ fn numbers(source: impl Read, lengths: Vec<usize>) -> impl Iterator<Item = f64> 
     let words = iter::from_fn(move || source.read_exact(&mut word).ok().map(|()| word)).fuse();
     let of_array = |length| iter::once(false).chain(iter::repeat_n(true, length));
     let is_number = lengths.into_iter().flat_map(of_array);
-    is_number.zip(words).filter_map(|(is_number, word)| is_number.then(|| f64::from_le_bytes(word)))
+    is_number.zip(words).filter(|pair| pair.0).map(|(_, word)| f64::from_le_bytes(word))
 }
 
 fn damaged(why: &str) -> Fault {

@@ -90,7 +90,7 @@ pub fn resume(
         };
         check_case(&notes, &case, &plan.case.problem).map_err(refuse)?;
         plan.go_on(&notes).map_err(|error| refuse(error.to_string()))?;
-        solver.stream_in(state).map_err(|error| error.within(format!("{place}: {name}")))?;
+        solver.restore(state).map_err(|error| error.within(format!("{place}: {name}")))?;
         folder.keep(notes.files.iter().map(|(name, extent)| (name.clone(), extent.length)));
         let at_end =
             |run: &Earlier| run.status == "completed" && [run.time, notes.time] == [end; 2];

@@ -1,7 +1,9 @@
 //! A stand-in solver whose flow is known, for tests of all that lies around the schemes.
 
 use crate::case::{Case, Problem, Section};
-use crate::scheme::{Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog};
+use crate::scheme::{
+    Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog, Stream,
+};
 use crate::{Error, Result};
 
 /// A basin of 8 m², 10 m above the datum, with one way in and out.
@@ -128,12 +130,12 @@ impl Solver for Scripted {
     }
 
     /// It has run ahead, as a device does.
-    fn save(&mut self, log: &mut StepLog) -> Result<Saved> {
-        Ok(Saved { progress: self.advance(self.goal, log)?, arrays: Vec::new() })
+    fn save(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {
+        Ok(Saved { progress: self.advance(self.goal, log)?, arrays: Vec::new() }.into())
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<()> {
-        self.progress = saved.progress;
+    fn restore(&mut self, state: Stream) -> Result<()> {
+        self.progress = state.progress;
         Ok(())
     }
 }

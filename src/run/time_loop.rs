@@ -54,7 +54,7 @@ pub fn march(
         while advance(solver, time, &mut log, progress, |log, progress| {
             hand_over(keeper, log, progress).map(|()| keeper.wants_state(progress))
         })? {
-            let saved = solver.stream_out(&mut log).inspect(|saved| *progress = saved.progress);
+            let saved = solver.save(&mut log).inspect(|saved| *progress = saved.progress);
             let seen = hand_over(keeper, &mut log, progress);
             let state = saved.and_then(|saved| seen.map(|()| saved))?;
             if keeper.keep(state, progress.time >= time)?.is_break() {

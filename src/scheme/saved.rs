@@ -44,10 +44,3 @@ impl From<Saved> for Stream<'_> {
         Self { progress, lengths, numbers: Box::new(arrays.into_iter().flatten()) }
     }
 }
-
-impl<'a> From<&'a Saved> for Stream<'a> {
-    fn from(Saved { progress, arrays }: &'a Saved) -> Self {
-        let lengths = arrays.iter().map(Vec::len).collect();
-        Self { progress: *progress, lengths, numbers: Box::new(arrays.iter().flatten().copied()) }
-    }
-}

@@ -1,6 +1,6 @@
 //! What the time loop knows of a scheme.
 
-use super::{Cells, Saved, Stream};
+use super::{Cells, Stream};
 use crate::Result;
 use crate::case::Problem;
 use crate::mesh::Place;
@@ -178,11 +178,11 @@ pub trait Solver {
     /// The state after the last step taken, wherever that is; it has no effect on the results. A
     /// device may have run ahead, so this appends any further steps to `log`, as `advance` does,
     /// and may even land on the time last asked for.
-    fn save(&mut self, log: &mut StepLog) -> Result<Saved>;
+    fn save(&mut self, log: &mut StepLog) -> Result<Stream<'_>>;
 
     /// Goes on from a state saved for the same problem, perhaps with another end. Call it first.
     /// On the same back end and precision, every later step is that of an unbroken run.
-    fn restore(&mut self, saved: &Saved) -> Result<()>;
+    fn restore(&mut self, state: Stream) -> Result<()>;
 
     /// As `snapshot`. A solver that cannot afford two first has the caller `release` the last one,
     /// once it knows that the new one will be sound.
@@ -192,15 +192,5 @@ pub trait Solver {
         _release: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Snapshot> {
         self.snapshot(next)
-    }
-
-    /// As `save`, but the state need not be in this process's memory all at once.
-    fn stream_out(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {
-        self.save(log).map(Stream::from)
-    }
-
-    /// As `restore`, likewise.
-    fn stream_in(&mut self, stream: Stream) -> Result<()> {
-        self.restore(&stream.gather()?)
     }
 }

@@ -10,7 +10,8 @@ use crate::Result;
 use crate::case::Problem;
 use crate::lanes::Real;
 use crate::physics::Constants;
-use crate::scheme::{Progress, Saved, Snapshot};
+use crate::scheme::{Progress, Snapshot, Stream};
+use std::borrow::Borrow;
 
 /// What the host must know to read the arrays.
 #[derive(Debug)]
@@ -58,21 +59,22 @@ impl Ledger {
         Ok(self.books.snapshot(time, entries, &arrays.ports, arrays.forced.total))
     }
 
-    pub fn save<T: Real>(&self, arrays: &Arrays<T>) -> Result<Saved> {
+    pub fn save<'a, T: Real>(&'a self, held: impl Borrow<Arrays<T>> + 'a) -> Result<Stream<'a>> {
+        let arrays = held.borrow();
         self.check_finite(self.progress(arrays)?.time, arrays)?;
-        let of_node = |&row: &u32| match row {
+        let (clock, ports, forced) = (arrays.clock, arrays.ports.clone(), arrays.forced.total);
+        let of_node = move |&row: &u32| match row {
             NONE => [T::default(); NODE],
-            row => arrays.lasting(row as usize),
+            row => held.borrow().lasting(row as usize),
         };
-        let nodes = self.books.rows.iter().map(of_node);
-        self.books.save(&arrays.clock, nodes, &arrays.ports, arrays.forced.total).gather()
+        Ok(self.books.save(&clock, self.books.rows.iter().map(of_node), &ports, forced))
     }
 
     /// Overwrites the arrays of a run that has not begun.
     pub fn restore<T: Real>(
         &mut self,
         k: &Constants<T>,
-        saved: &Saved,
+        state: Stream,
         arrays: &mut Arrays<T>,
     ) -> Result<()> {
         let mut ports = arrays.ports.clone();
@@ -80,7 +82,7 @@ impl Ledger {
             rows.into_iter()
                 .for_each(|(row, lasting)| arrays.set_lasting(k, row as usize, lasting));
         };
-        (arrays.clock, arrays.forced.total) = self.books.restore(saved.into(), put, &mut ports)?;
+        (arrays.clock, arrays.forced.total) = self.books.restore(state, put, &mut ports)?;
         arrays.ports = ports;
         Ok(())
     }

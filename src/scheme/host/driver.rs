@@ -6,7 +6,7 @@ use super::supply::Supply;
 use super::{Books, Boundaries, Breakdown, Hosted, Scheme, Side, Step, fitted};
 use crate::case::Problem;
 use crate::scheme::solver::{BATCH, total};
-use crate::scheme::{Device, Outlook, Progress, Saved, Snapshot, Solver, StepLog};
+use crate::scheme::{Device, Outlook, Progress, Saved, Snapshot, Solver, StepLog, Stream};
 use crate::{Error, Result};
 use rayon::ThreadPool;
 use std::time::Instant;
@@ -192,13 +192,13 @@ impl<S: Scheme> Solver for Driver<S> {
         Ok(self.pool.install(|| self.run.snapshot()))
     }
 
-    fn save(&mut self, _log: &mut StepLog) -> Result<Saved> {
+    fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
         let arrays = self.run.arrays().into_iter().map(|array| array.to_vec()).collect();
-        Ok(Saved { progress: self.run.progress, arrays })
+        Ok(Saved { progress: self.run.progress, arrays }.into())
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<()> {
-        let run = &mut self.run;
+    fn restore(&mut self, state: Stream) -> Result<()> {
+        let (run, saved) = (&mut self.run, state.gather()?);
         let nodes = run.sites.nodes.iter().max().map_or(0.0, |&last| f64::from(last));
         let arrays = run.arrays();
         let fits = arrays.iter().map(|array| array.len()).eq(saved.arrays.iter().map(Vec::len));

@@ -42,7 +42,7 @@ fn neither_threads_nor_vectors_nor_a_checkpoint_change_a_bit() {
     for solver in [&mut first, &mut second] {
         land(solver.as_mut(), 0.05, &mut Progress::default(), &mut None).unwrap();
     }
-    resumed.restore(&first.save(&mut StepLog::default()).unwrap()).unwrap();
+    resumed.restore(first.save(&mut StepLog::default()).unwrap()).unwrap();
     let [first, second, resumed] = [first, second, resumed].map(|mut solver| {
         let (end, log, _) = to_end(&problem, solver.as_mut()).unwrap();
         (end.cells, end.exchanged, log)

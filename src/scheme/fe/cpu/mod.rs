@@ -27,7 +27,7 @@ use crate::Result;
 use crate::case::Problem;
 use crate::lanes::Lanes;
 use crate::scheme::solver::BATCH;
-use crate::scheme::{Backend, Device, Progress, Saved, Snapshot, Solver, StepLog};
+use crate::scheme::{Backend, Device, Progress, Snapshot, Solver, StepLog, Stream};
 pub use edge::Edge;
 pub use hand::CpuHand;
 use rows::Context;
@@ -193,11 +193,11 @@ impl<L: Lanes> Solver for Cpu<L> {
             .snapshot(self.ledger.books.time(arrays.clock.now_high, arrays.clock.now_low), arrays)
     }
 
-    fn save(&mut self, _log: &mut StepLog) -> Result<Saved> {
+    fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
         self.ledger.save(&self.passes.arrays)
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<()> {
-        self.ledger.restore(&self.passes.model.constants(), saved, &mut self.passes.arrays)
+    fn restore(&mut self, state: Stream) -> Result<()> {
+        self.ledger.restore(&self.passes.model.constants(), state, &mut self.passes.arrays)
     }
 }

@@ -23,7 +23,7 @@ use crate::Result;
 use crate::case::Problem;
 use crate::lanes::Real;
 use crate::physics::Constants;
-use crate::scheme::{Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog};
+use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog, Stream};
 pub use adapter::{Adapter, Description};
 use connection::{Fetch, Span};
 pub use hand::GpuHand;
@@ -215,17 +215,17 @@ impl<T: Real> Solver for Gpu<T> {
         self.ledger.snapshot(time, &self.receive(fetch)?)
     }
 
-    fn save(&mut self, log: &mut StepLog) -> Result<Saved> {
+    fn save(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {
         while !self.queued.is_empty() {
             self.collect(log)?;
         }
-        self.ledger.save(&self.receive(self.kernels.transfer().fetch_lasting())?)
+        self.ledger.save(self.receive(self.kernels.transfer().fetch_lasting())?)
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<()> {
+    fn restore(&mut self, state: Stream) -> Result<()> {
         let mut arrays = self.receive(self.kernels.transfer().fetch_lasting())?;
         let k = Constants::new((), self.params.gravity, self.params.dry);
-        self.ledger.restore(&k, saved, &mut arrays)?;
+        self.ledger.restore(&k, state, &mut arrays)?;
         self.clock = arrays.clock;
         self.kernels.transfer().put_lasting(&arrays)
     }

@@ -12,7 +12,7 @@ use crate::scheme::fe::graph::Ordering;
 use crate::scheme::fe::records::{Clock, NONE, Params, Port};
 use crate::scheme::fe::saved::NODE;
 use crate::scheme::solver::BATCH;
-use crate::scheme::{Device, Progress, Saved, Snapshot, Solver, StepLog, Stream};
+use crate::scheme::{Device, Progress, Snapshot, Solver, StepLog, Stream};
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
@@ -180,11 +180,7 @@ impl<T: Real> Solver for Leader<T> {
         Ok(self.books.snapshot(time, entries.filter(|entry| entry.node != NONE), &ports, [0.0; 2]))
     }
 
-    fn save(&mut self, log: &mut StepLog) -> Result<Saved> {
-        self.stream_out(log)?.gather()
-    }
-
-    fn stream_out(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
+    fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
         self.progress()?;
         let ports = self.sound_ports()?;
         let Self { member, books, cuts, clock, .. } = self;
@@ -203,11 +199,7 @@ impl<T: Real> Solver for Leader<T> {
         Ok(books.save(clock, nodes, &ports, [0.0; 2]))
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<()> {
-        self.stream_in(saved.into())
-    }
-
-    fn stream_in(&mut self, stream: Stream) -> Result<()> {
+    fn restore(&mut self, stream: Stream) -> Result<()> {
         let mut ports = self.sound_ports()?;
         let put = |rows: Vec<(u32, _)>| {
             for (rank, rows) in by_owner(&self.cuts, rows.into_iter(), |row| row.0) {

@@ -165,7 +165,7 @@ fn any_move_keeps_all_that_lasts() {
 fn saved_at(solver: &mut dyn Solver, time: f64) -> Result<Saved> {
     let log = &mut StepLog::default();
     while solver.advance(time, log)?.time < time {}
-    solver.save(log)
+    solver.save(log)?.gather()
 }
 
 #[test]
@@ -177,7 +177,7 @@ fn a_state_saved_by_some_ranks_goes_on_with_any_others() {
         let saved = on_ranks(3, &problem, &engine, |solver| saved_at(solver, 0.4)).unwrap();
         assert!(saved == halfway, "{engine:?}");
         let resumed = on_ranks(2, &problem, &engine, |solver| {
-            solver.restore(&saved)?;
+            solver.restore(saved.clone().into())?;
             saved_at(solver, 0.8)
         });
         assert!(resumed.unwrap() == end, "{engine:?}");
@@ -191,7 +191,7 @@ fn a_flow_that_breaks_on_one_rank_fails_as_in_one_process() {
     for (speed, until) in [(1e14, 1.0), (f64::NAN, 1.0), (f64::NAN, 0.1)] {
         saved.arrays[1][NODE * (8 * 128 + 90) + 2] = speed;
         let broken = |solver: &mut dyn Solver| {
-            solver.restore(&saved)?;
+            solver.restore(saved.clone().into())?;
             saved_at(solver, until)
         };
         let alone = broken(scheme::solver(&problem, &cpu()).unwrap().as_mut());

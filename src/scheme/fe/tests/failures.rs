@@ -5,7 +5,7 @@ use crate::job::Job;
 use crate::report::page;
 use crate::run::folder;
 use crate::scheme::fe::gpu::{Gpu, Target};
-use crate::scheme::{self, Backend, Device, Engine, Precision, Progress, Saved, Snapshot};
+use crate::scheme::{self, Backend, Device, Engine, Precision, Progress, Snapshot, Stream};
 use crate::scheme::{Solver, StepLog};
 use crate::testing::{adapter, engine, engines, job};
 use crate::{Result, Status};
@@ -43,12 +43,12 @@ impl<S: Solver + ?Sized, F: FnMut(&mut Box<S>)> Solver for Mishap<S, F> {
         Ok(snapshot)
     }
 
-    fn save(&mut self, log: &mut StepLog) -> Result<Saved> {
+    fn save(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {
         self.solver.save(log)
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<()> {
-        self.solver.restore(saved)
+    fn restore(&mut self, state: Stream) -> Result<()> {
+        self.solver.restore(state)
     }
 }
 
@@ -71,10 +71,10 @@ fn cause(engine: &Engine, make: impl FnOnce(Problem) -> Box<dyn Solver>) -> Stri
 
 /// A solver that goes on from another, but with this velocity at [`NODE`].
 fn struck(solver: &mut dyn Solver, problem: &Problem, engine: &Engine, u: f64) -> Box<dyn Solver> {
-    let mut saved = solver.save(&mut StepLog::default()).unwrap();
+    let mut saved = solver.save(&mut StepLog::default()).unwrap().gather().unwrap();
     saved.arrays[1].chunks_mut(super::super::saved::NODE).nth(NODE).unwrap()[2] = u;
     let mut solver = scheme::solver(problem, engine).unwrap();
-    solver.restore(&saved).unwrap();
+    solver.restore(saved.into()).unwrap();
     solver
 }
 

@@ -63,11 +63,11 @@ fn a_saved_run_goes_on_as_if_unbroken_and_on_any_back_end() {
     for engine in engines() {
         let mut first = scheme::solver(&problem, &engine).unwrap();
         land(first.as_mut(), 1.3);
-        let saved = first.save(&mut StepLog::default()).unwrap();
+        let saved = first.save(&mut StepLog::default()).unwrap().gather().unwrap();
         let unbroken = land(first.as_mut(), 3.0);
         for other in engines() {
             let mut second = scheme::solver(&problem, &other).unwrap();
-            second.restore(&saved).unwrap();
+            second.restore(saved.clone().into()).unwrap();
             assert_eq!(second.snapshot(None).unwrap().time, 1.3);
             let resumed = land(second.as_mut(), 3.0);
             assert!(

@@ -101,7 +101,7 @@ fn threads_and_a_restore_change_no_bit() {
     };
     let (mut unbroken, mut resumed, log) = (on(1), on(2), &mut StepLog::default());
     while unbroken.advance(1.7, log).unwrap().time < 1.7 {}
-    resumed.restore(&unbroken.save(log).unwrap()).unwrap();
+    resumed.restore(unbroken.save(log).unwrap()).unwrap();
     let [one, other] =
         [unbroken, resumed].map(|mut solver| to_end(&problem, solver.as_mut()).unwrap().0);
     assert!(one.state == other.state && one.exchanged == other.exchanged);

@@ -56,14 +56,14 @@ fn threads_and_a_restore_change_no_bit() {
         |n| start(&problem, &Engine { threads: Some(n), ..one_thread() }, Rusanov::new).unwrap();
     let (mut unbroken, mut resumed, log) = (on(1), on(3), &mut StepLog::default());
     while unbroken.advance(1.3, log).unwrap().time < 1.3 {}
-    let mut saved = unbroken.save(log).unwrap();
-    resumed.restore(&saved).unwrap();
+    let mut saved = unbroken.save(log).unwrap().gather().unwrap();
+    resumed.restore(saved.clone().into()).unwrap();
     let [one, other] = [unbroken, resumed].map(|mut solver| {
         format!("{:?} {:?}", solver.snapshot(None), to_end(&problem, solver.as_mut()))
     });
     assert!(one == other);
     saved.arrays.pop();
-    assert!(on(1).restore(&saved).is_err());
+    assert!(on(1).restore(saved.into()).is_err());
 }
 
 #[test]

@@ -45,7 +45,7 @@ fn neither_threads_nor_a_checkpoint_change_a_bit() {
         let (mut whole, mut resumed, mut log) =
             (start(&problem, 1), start(&problem, 3), StepLog::default());
         while whole.advance(0.2, &mut log).unwrap().time < 0.2 {}
-        resumed.restore(&whole.save(&mut log).unwrap()).unwrap();
+        resumed.restore(whole.save(&mut log).unwrap()).unwrap();
         let [a, b] =
             [whole, resumed].map(|mut solver| to_end(&problem, solver.as_mut()).unwrap().0);
         assert!(a.state == b.state && a.exchanged == b.exchanged && a.state != problem.initial);

@@ -28,7 +28,7 @@ fn threads_and_vectors_change_no_bit() {
     let result = |engine: Engine| {
         let mut solver = solver(&problem, &engine).unwrap();
         let log = to_end(&problem, solver.as_mut()).unwrap().1;
-        (solver.save(&mut StepLog::default()).unwrap(), log)
+        (solver.save(&mut StepLog::default()).unwrap().gather().unwrap(), log)
     };
     let threaded = Engine { threads: Some(3), ..engine(Backend::Cpu, Precision::F64) };
     assert!(result(threaded) == result(engine(Backend::Reference, Precision::F64)));
@@ -39,10 +39,10 @@ fn a_resumed_run_is_the_unbroken_one() {
     let (problem, log) = (busy("[20, 10]", &[]), &mut StepLog::default());
     let [mut first, mut second] = [(); 2].map(|()| solver(&problem, &Engine::default()).unwrap());
     while first.advance(1.0, log).unwrap().time < 1.0 {}
-    second.restore(&first.save(log).unwrap()).unwrap();
+    second.restore(first.save(log).unwrap()).unwrap();
     let [first, second] = [first, second].map(|mut solver| {
         while solver.advance(2.0, log).unwrap().time < 2.0 {}
-        solver.save(log).unwrap()
+        solver.save(log).unwrap().gather().unwrap()
     });
     assert!(first == second);
 }
