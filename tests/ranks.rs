@@ -112,7 +112,8 @@ fn a_rank_that_is_stopped_or_killed_ends_all_and_leaves_a_whole_checkpoint() {
         let keys = [&STRIP[..], &["checkpoint.every=2", "output.every=4"]].concat();
         let run = Run::new("cpu", &keys).on(3);
         let mut mpirun = run.spawn(&["--set", "time.end=1e5"]);
-        mpirun.until(|| run.size("checkpoint_000001.bin") + run.size("checkpoint_000002.bin") > 0);
+        // A checkpoint comes before each frame but the first.
+        mpirun.until(|| run.size("results.nc") > 8 && run.frames() > 1);
         signal(rank_of(&mpirun, 2), name);
         let (ended, message) = mpirun.end();
         assert_eq!(ended, Some(code), "{message}");
