@@ -57,8 +57,8 @@ def speed(freshet: str, keys: list[str]) -> None:
 def peaks(freshet: str, ranks: int, more: list[str]) -> list[int]:
     """Each rank's peak resident bytes."""
     rank = [sys.executable, __file__, "rank", freshet, "run", "basin.json", *SOLVER, *more]
-    lines = subprocess.check_output([*MPIRUN, "-n", str(ranks), *rank], text=True).splitlines()
-    return [peak for _, peak in sorted(json.loads(line) for line in lines)]
+    subprocess.run([*MPIRUN, "-n", str(ranks), *rank], check=True)
+    return [int(Path(f"peak-{number}").read_text()) for number in range(ranks)]
 
 
 def memory(freshet: str) -> None:
@@ -102,7 +102,7 @@ def main(task: str, freshet: str, rest: list[str]) -> None:
     if task == "rank":
         subprocess.run([freshet, *rest], check=True)
         peak = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-        print(json.dumps([int(os.environ["OMPI_COMM_WORLD_RANK"]), peak]))
+        Path("peak-" + os.environ["OMPI_COMM_WORLD_RANK"]).write_text(str(peak))
         return
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
