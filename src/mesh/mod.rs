@@ -19,8 +19,10 @@ mod relax;
 mod rings;
 mod scatter;
 mod seams;
+mod shoreline;
 #[cfg(test)]
 mod tests;
+mod transect;
 
 use crate::{Error, Result};
 pub use edges::Edges;
@@ -31,6 +33,7 @@ pub use partition::partition;
 pub use place::Place;
 pub use refine::{check_refinement, refine};
 pub use seams::{Seam, leaders};
+pub use transect::{Cut, Transect};
 
 /// A point in the plane, in metres.
 pub type Point = [f64; 2];

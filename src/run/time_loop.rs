@@ -84,6 +84,7 @@ fn hand_over(observer: &mut dyn Observer, log: &mut StepLog, progress: &Progress
     let seen = observer.steps(log, progress);
     log.times.clear();
     log.readings.clear();
+    log.volumes.clear();
     seen
 }
 

@@ -89,6 +89,9 @@ pub struct StepLog {
     /// Depth, qx and qy: for each of `times` in turn, one entry a gauge, and then one a section,
     /// which holds its wetted area and two parts whose sum is its discharge.
     pub readings: Vec<[f64; 3]>,
+    /// What the scheme's own fluxes carried in each step, in m³: across each section, from its left
+    /// to its right, and then in through each of the problem's boundaries.
+    pub volumes: Vec<f64>,
 }
 
 /// The flow at one time. Nodal arrays follow the mesh's node order; unused nodes are dry.
