@@ -72,7 +72,7 @@ fn draw_flood(
     let lights = relief::light(&problem.mesh, &problem.bed);
     layout.grid.sample(&problem.mesh, |[column, row], location| {
         let light = location.interpolate(|node| lights[node].into()) as f32;
-        let depth = location.interpolate(|node| max_depth[node]);
+        let depth = location.depth(|node| problem.bed[node], |node| max_depth[node]);
         let mut colour = shaded(SUNLIT, light);
         if depth > scale.shallowest {
             let water = shaded(scale.colour(depth), 1.0 + SEE_THROUGH * (light.min(1.0) - 1.0));
@@ -144,5 +144,22 @@ mod tests {
         assert!(red < 40 && blue > 80);
         assert_eq!(colour_at([3.5, 1.5]), SUNLIT);
         assert_eq!(colour_at(problem.gauges[0].point), GAUGE);
+    }
+
+    #[test]
+    fn a_lake_ends_at_its_shoreline_with_or_without_a_film_on_the_bank() {
+        // The ground rises from -3 m at x = 2 to 5 m at x = 3, and passes the level at x = 2.5.
+        let problem = scripted::case(&["bed=if(x > 2.5, 5, -3)"]).problem;
+        let layout = Layout::new(problem.mesh.bounds());
+        for film in [0.0, 0.002] {
+            let max_depth = problem.bed.iter().map(|bed| (1.0 - bed).max(film)).collect();
+            let canvas = draw(&problem, &Snapshot { max_depth, ..Snapshot::default() });
+            let is_water = |x: f64| {
+                let [column, row] = layout.position([x, 1.6]).map(|p| p as usize);
+                let [red, _, blue] = canvas.pixels[row * canvas.size[0] + column];
+                blue > red
+            };
+            assert_eq!([2.1, 2.48, 2.52, 2.9].map(is_water), [true, true, false, false], "{film}");
+        }
     }
 }

@@ -8,6 +8,7 @@ pub mod page;
 mod raster;
 mod raster_maps;
 mod relief;
+mod water;
 
 pub use depth_map::DepthMap;
 pub use raster_maps::RasterMaps;

@@ -1,11 +1,12 @@
 //! The maxima and the arrival time as GeoTIFF files.
 
 use super::raster::Grid;
+use super::water::Water;
 use crate::case::{Case, Format, Lattice};
 use crate::formats::crs::Reference;
 use crate::formats::{Raster, geotiff};
+use crate::mesh::Mesh;
 use crate::mesh::geometry::{length, minus};
-use crate::mesh::{Location, Mesh};
 use crate::run::folder::{self, Folder};
 use crate::run::{Observer, round_down};
 use crate::scheme::Snapshot;
@@ -48,28 +49,24 @@ impl Observer for RasterMaps<'_> {
 
 /// In the order of [`folder::RASTERS`], each made when it is asked for.
 fn maps(case: &Case, grid: Grid, last: &Snapshot) -> impl Iterator<Item = Raster> {
-    type AtNode = fn(&Snapshot, f64, usize) -> f64;
-    // A dry node has no level and no arrival: its bed would lift the water up the bank.
-    const WET_NODES_ONLY: bool = true;
-    let quantities: [(AtNode, bool); 5] = [
-        (|last, _, node| last.max_depth[node], false),
-        (|last, bed, node| bed + last.max_depth[node], WET_NODES_ONLY),
-        (|last, _, node| last.max_speed[node], false),
-        (|last, _, node| last.max_depth_speed[node], false),
-        (|last, _, node| last.arrival[node], WET_NODES_ONLY),
+    /// From the results, and the water and the bed at a point.
+    type Quantity = fn(&Snapshot, &Water, f64) -> Option<f64>;
+    let quantities: [Quantity; 5] = [
+        |_, water, _| Some(water.depth),
+        |_, water, bed| Some(bed + water.depth),
+        |last, water, _| water.mean(&last.max_speed),
+        |last, water, _| water.depth_speed(&last.max_depth_speed, &last.max_depth),
+        |last, water, _| water.mean(&last.arrival),
     ];
     let problem = &case.problem;
-    quantities.into_iter().map(move |(quantity, wet_only)| {
-        let counts = |node: usize| !wet_only || last.max_depth[node] > problem.wet_depth;
-        let sum = |at: &Location, value: &dyn Fn(usize) -> f64| {
-            at.interpolate(|node| if counts(node) { value(node) } else { 0.0 })
-        };
+    quantities.into_iter().map(move |quantity| {
         let [width, height] = grid.size;
         let mut values = vec![f64::NAN; width * height];
         grid.sample(&problem.mesh, |[column, row], at| {
-            if at.interpolate(|node| last.max_depth[node]) > problem.wet_depth {
-                let total = sum(at, &|node| quantity(last, problem.bed[node], node));
-                values[row * width + column] = total / sum(at, &|_| 1.0);
+            let water = Water::at(at, &problem.bed, &last.max_depth);
+            if water.depth > problem.wet_depth {
+                let bed = at.interpolate(|node| problem.bed[node]);
+                values[row * width + column] = quantity(last, &water, bed).unwrap_or(f64::NAN);
             }
         });
         let reference = Reference { crs: case.crs.clone(), ..Reference::default() };
@@ -139,23 +136,63 @@ mod tests {
         scripted::case(&[&[mesh, r#"output.formats=["geotiff"]"#], more].concat())
     }
 
-    #[test]
-    fn a_lake_is_level_to_its_shore_and_the_land_has_no_data() {
-        let case = case(&["bed=x", "output.cell_size=0.5"]);
-        let nodal = |value: fn(f64) -> f64| case.problem.bed.iter().map(|&z| value(z)).collect();
+    /// Checks the five maps of a bed that rises as x, given the depth, speed and arrival time at
+    /// a node's x, and what each map should hold at a cell's.
+    fn check_maps(at_node: impl Fn(f64) -> [f64; 3], at_cell: impl Fn(f64) -> [f64; 5]) {
+        let case = case(&["bed=x", "output.cell_size=0.5", "output.wet_depth=0.001"]);
+        let nodal = |value: fn([f64; 3]) -> f64| {
+            case.problem.bed.iter().map(|&x| value(at_node(x))).collect()
+        };
         let last = Snapshot {
-            max_depth: nodal(|bed| (1.5 - bed).max(0.0)),
-            max_speed: nodal(|_| 2.0),
-            max_depth_speed: nodal(|_| 3.0),
-            arrival: nodal(|bed| if bed < 1.5 { 7.0 } else { f64::NAN }),
+            max_depth: nodal(|[depth, _, _]| depth),
+            max_speed: nodal(|[_, speed, _]| speed),
+            max_depth_speed: nodal(|[depth, speed, _]| depth * speed),
+            arrival: nodal(|[_, _, arrival]| arrival),
             ..Snapshot::default()
         };
-        let maps = maps(&case, grid(&case).unwrap().unwrap(), &last);
-        let expected = [[0.125, 1.25], [1.5; 2], [2.0; 2], [3.0; 2], [7.0; 2]];
-        for (map, range) in maps.zip(expected) {
-            assert_eq!((map.bounds(), map.range()), ([[0.0, 0.0], [4.0, 2.0]], Some(range)));
-            assert!(map.values.iter().enumerate().all(|(k, value)| value.is_nan() == (k % 8 >= 4)));
+        for (k, map) in maps(&case, grid(&case).unwrap().unwrap(), &last).enumerate() {
+            assert_eq!((map.bounds(), map.values.len()), ([[0.0, 0.0], [4.0, 2.0]], 32));
+            for (cell, &value) in map.values.iter().enumerate() {
+                let x = 0.25 + 0.5 * (cell % 8) as f64;
+                let expected = at_cell(x)[k];
+                // A film has a say in the level as the square of its share of the depth.
+                let slack = if at_node(4.0)[0] == FILM { 1e-4 } else { 0.0 };
+                let agrees = (value - expected).abs() <= slack;
+                assert!(agrees || (value.is_nan() && expected.is_nan()), "{k} at {x}: {value}");
+            }
         }
+    }
+
+    const FILM: f64 = 0.002;
+
+    /// The maps of a lake at a level of 1.5 m, which came at 7 s and runs at 2 m/s.
+    fn lake(x: f64) -> [f64; 5] {
+        [1.5 - x, 1.5, 2.0, 2.0 * (1.5 - x), 7.0]
+    }
+
+    #[test]
+    fn a_lake_is_level_to_its_shore_and_the_land_has_no_data() {
+        check_maps(
+            |x| if x < 1.5 { [1.5 - x, 2.0, 7.0] } else { [0.0, 0.0, f64::NAN] },
+            |x| if x < 1.5 { lake(x) } else { [f64::NAN; 5] },
+        );
+    }
+
+    #[test]
+    fn a_film_on_the_bank_leaves_the_lake_as_it_is() {
+        check_maps(
+            |x| if x < 1.5 { [1.5 - x, 2.0, 7.0] } else { [FILM, 0.5, 3.0] },
+            |x| if x < 1.5 { lake(x) } else { [FILM, x + FILM, 0.5, 0.5 * FILM, 3.0] },
+        );
+    }
+
+    #[test]
+    fn a_sheet_on_a_slope_is_interpolated() {
+        let depth = |x: f64| (8.0 - x) / 256.0;
+        check_maps(
+            |x| [depth(x), 2.0, 1.0 + x],
+            |x| [depth(x), x + depth(x), 2.0, 2.0 * depth(x), 1.0 + x],
+        );
     }
 
     #[test]

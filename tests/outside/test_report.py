@@ -15,6 +15,16 @@ from runs import COLUMNS, EAST, NORTH, ROWS, TIMES, Run, dam_break
 TITLE = "</title></script><script>window.injected = 1</script>"
 GAUGE = '<img src=x onerror="window.injected = 1">'
 SECTION = "<!--<script> & =1+1, é"
+WATER_LAYERS = [
+    "Depth",
+    "Level",
+    "Speed",
+    "Greatest depth",
+    "Highest level",
+    "Greatest speed",
+    "Greatest depth × speed",
+    "Arrival time",
+]
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -77,6 +87,79 @@ def readout(page: Page) -> dict[str, str]:
     page.locator("#map").hover()
     terms, values = (page.locator(f"#readout {tag}").all_inner_texts() for tag in ("dt", "dd"))
     return dict(zip(terms, values, strict=True))
+
+
+def still_case(freshet: Path, work: Path, bed: str, depth: str) -> Path:
+    """The results of an instant on 5 m elements, from x = 0 to 100 m."""
+    case = {
+        "mesh": {"rectangle": {"x": [0, 100], "y": [0, 20], "cells": [20, 4]}},
+        "bed": bed,
+        "initial": {"depth": depth},
+        "time": {"end": 1e-6},
+        "output": {"every": 1e-6},
+    }
+    (work / "case.json").write_text(json.dumps(case))
+    command = [str(freshet), "run", str(work / "case.json"), "--out", str(work / "results")]
+    subprocess.run([*command, "--quiet", "--backend", "reference"], check=True, timeout=300)
+    return work / "results"
+
+
+def transect(page: Page, layer: str) -> list[tuple[float, str, list[int]]]:
+    """The x, reading and colour of each pixel across the middle of a layer's map."""
+    page.get_by_label(layer, exact=True).click()
+    drawn(page)
+    pixels = page.locator("#map").evaluate(
+        """canvas => {
+            const { width, height } = canvas;
+            const { left, top } = canvas.getBoundingClientRect();
+            const copy = new OffscreenCanvas(width, height).getContext("2d");
+            copy.drawImage(canvas, 0, 0);
+            const row = copy.getImageData(0, height >> 1, width, 1).data;
+            return Array.from({ length: width }, (_, k) => {
+                const place = { clientX: left + k, clientY: top + (height >> 1) };
+                canvas.dispatchEvent(new PointerEvent("pointermove", place));
+                const texts = [...document.querySelectorAll("#readout dd")].map(d => d.textContent);
+                return [texts[0], texts.at(-1), [...row.slice(4 * k, 4 * k + 3)]];
+            });
+        }"""
+    )
+    return [(float(x), text.split()[0], colour) for x, text, colour in pixels]
+
+
+@pytest.mark.parametrize("film", [0, 0.002])
+def test_a_lake_is_level_and_ends_at_its_shoreline(
+    page: Page, freshet: Path, tmp_path: Path, film: float
+) -> None:
+    # The ground rises from -3 m at x = 50 to 5 m at x = 55, and so passes 1 m at x = 52.5.
+    folder = still_case(freshet, tmp_path, "if(x > 52, 5, -3)", f"if(x > 52, {film}, 4)")
+    open_report(page, freshet, folder)
+    for _ in range(3):
+        page.locator("#zoom-in").click()
+    land = [colour for *_, colour in transect(page, "Depth")]
+    for layer in WATER_LAYERS:
+        pixels = transect(page, layer)
+        # The page's cells are 0.2 m wide, and it gives x to 0.1 m.
+        lake = [pixel for pixel in pixels if pixel[0] < 52.45]
+        assert lake[-1][0] == 52.4
+        for (x, text, colour), ground in zip(pixels, land, strict=True):
+            if x > 52.55:
+                assert (text, colour) == ("dry", ground), (layer, x)
+                assert colour[0] > colour[1] > colour[2] > 0.9 * colour[0], (layer, x)
+        for x, text, colour in lake:
+            assert text != "dry" and max(colour) - min(colour) > 40, (layer, x)
+            if layer in ("Level", "Highest level"):
+                assert float(text) == pytest.approx(1, abs=0.0011), (layer, x)
+            elif layer in ("Depth", "Greatest depth") and abs(x - 50) > 0.15:
+                # Cells round off the foot of the bank. Elsewhere only the rounding of x counts.
+                assert float(text) == pytest.approx(min(4, 1.6 * (52.5 - x)), abs=0.09), (layer, x)
+
+
+def test_a_sheet_covers_its_slope(page: Page, freshet: Path, tmp_path: Path) -> None:
+    open_report(page, freshet, still_case(freshet, tmp_path, "0.5 * x", "0.02 + 0.0001 * x"))
+    page.locator("#zoom-in").click()
+    for layer in ["Depth", "Greatest depth"]:
+        for x, text, _ in transect(page, layer):
+            assert float(text) == pytest.approx(0.02 + 0.0001 * x, abs=2e-5), (layer, x)
 
 
 def test_the_slider_and_the_player_move_the_flood(page: Page, freshet: Path, flood: Run) -> None:

@@ -9,6 +9,7 @@ use crate::report::canvas::Colour;
 use crate::report::depth_scale::DepthScale;
 use crate::report::raster::Grid;
 use crate::report::relief;
+use crate::report::water::Water;
 use crate::run::setting::Setting;
 use serde::Serialize;
 use std::io::{Read, Seek};
@@ -87,6 +88,9 @@ impl Map {
         let depths = DepthScale::new(deepest, setting.wet_depth);
         let depth_step = step(deepest / 1e3).min(COARSEST_DEPTH_STEP);
         let speed_step = step(fastest / 100.0);
+        // A cell that is drawn dry has a depth and nothing else, so that the page carries the
+        // water's own values up to the shoreline.
+        let shown = |water: &Water| water.depth > (depths.shallowest - 0.5 * depth_step).max(0.0);
 
         let mut levels = wet_levels(&file.bed, &max_depth, depths.shallowest);
         let frames = thinned(file.frames(), FRAME_BYTES, |index| {
@@ -94,8 +98,11 @@ impl Map {
             let speed: Vec<_> = u?.into_iter().zip(v?).map(|(u, v)| length([u, v])).collect();
             let depth = depth?;
             levels[0] = levels[0].min(wet_levels(&file.bed, &depth, depths.shallowest)[0]);
-            let (depth, speed) =
-                (sampler.plane(&depth, depth_step)?, sampler.plane(&speed, speed_step)?);
+            let [depth, speed] = sampler.planes([depth_step, speed_step], |at| {
+                let water = Water::at(at, &file.bed, &depth);
+                [Some(water.depth), if shown(&water) { water.mean(&speed) } else { None }]
+            });
+            let (depth, speed) = (depth?, speed?);
             let bytes = depth.codes.len() + speed.codes.len();
             Ok((Frame { time: file.time(index)?, depth, speed }, bytes))
         })?;
@@ -109,6 +116,16 @@ impl Map {
         }
 
         let arrivals = range(&arrival);
+        let arrival_step = step((arrivals[1] - arrivals[0]) / 300.0);
+        let steps = [depth_step, speed_step, step(strongest / 1e3), arrival_step];
+        let [max_depth, max_speed, max_depth_speed, arrival] = sampler.planes(steps, |at| {
+            let water = Water::at(at, &file.bed, &max_depth);
+            if !shown(&water) {
+                return [Some(water.depth), None, None, None];
+            }
+            let product = water.depth_speed(&max_depth_speed, &max_depth);
+            [Some(water.depth), water.mean(&max_speed), product, water.mean(&arrival)]
+        });
         let light: Vec<_> =
             relief::light(&file.mesh, &file.bed).into_iter().map(f64::from).collect();
         let Grid { north_west, pixel: cell, size } = sampler.grid;
@@ -128,10 +145,10 @@ impl Map {
             },
             bed: sampler.plane(&file.bed, depth_step)?,
             light: sampler.plane(&light, LIGHT_STEP)?,
-            max_depth: sampler.plane(&max_depth, depth_step)?,
-            max_speed: sampler.plane(&max_speed, speed_step)?,
-            max_depth_speed: sampler.plane(&max_depth_speed, step(strongest / 1e3))?,
-            arrival: sampler.plane(&arrival, step((arrivals[1] - arrivals[0]) / 300.0))?,
+            max_depth: max_depth?,
+            max_speed: max_speed?,
+            max_depth_speed: max_depth_speed?,
+            arrival: arrival?,
             frames,
         }))
     }

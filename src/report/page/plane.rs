@@ -1,8 +1,9 @@
 //! A field sampled on a grid, rounded and compressed for the page.
 
-use crate::mesh::Mesh;
 use crate::mesh::geometry::{cross, minus};
+use crate::mesh::{Location, Mesh};
 use crate::report::raster::Grid;
+use crate::report::water::mean;
 use crate::{Error, Result};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -51,38 +52,65 @@ impl Sampler {
 
     /// Samples values at the nodes. Those that are not finite are left out of each mean.
     pub fn plane(&self, values: &[f64], step: f64) -> Result<Plane> {
-        let mut bytes = Vec::with_capacity(self.cells.len());
-        let mut last = 0;
-        for cell in &self.cells {
-            let mut number = 0;
-            if let Some(value) = mean(cell, values) {
-                let code = (value / step).round().clamp(-LARGEST_CODE, LARGEST_CODE) as i64;
-                let change = code - std::mem::replace(&mut last, code);
-                number = 1 + ((change << 1) ^ (change >> 63)) as u64;
+        let [plane] = self.planes([step], |at| [mean(at, values)]);
+        plane
+    }
+
+    /// Samples several fields in one pass over the cells, each to its own step.
+    pub fn planes<const N: usize>(
+        &self,
+        steps: [f64; N],
+        values_at: impl Fn(&Location) -> [Option<f64>; N],
+    ) -> [Result<Plane>; N] {
+        let mut encoders = steps.map(|step| Encoder::new(step, self.cells.len()));
+        for &[(a, of_a), (b, of_b), (c, of_c)] in &self.cells {
+            let weights = [of_a, of_b, of_c, 0.0].map(f64::from);
+            let inside = of_a + of_b + of_c > 0.0;
+            let values = if inside {
+                values_at(&Location { nodes: [a, b, c, a], weights })
+            } else {
+                [None; N]
+            };
+            for (encoder, value) in encoders.iter_mut().zip(values) {
+                encoder.push(value);
             }
-            while number >= 0x80 {
-                bytes.push(number as u8 | 0x80);
-                number >>= 7;
-            }
-            bytes.push(number as u8);
         }
-        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(4));
-        let packed = encoder.write_all(&bytes).and_then(|()| encoder.finish());
-        let packed = packed.map_err(|error| Error::Failed(error.to_string()))?;
-        Ok(Plane { step, codes: STANDARD.encode(packed) })
+        encoders.map(Encoder::finish)
     }
 }
 
-fn mean(cell: &[(u32, f32); 3], values: &[f64]) -> Option<f64> {
-    let (mut sum, mut weights) = (0.0, 0.0);
-    for &(node, weight) in cell {
-        let value = values[node as usize];
-        if weight > 0.0 && value.is_finite() {
-            sum += f64::from(weight) * value;
-            weights += f64::from(weight);
-        }
+/// Makes a [`Plane`] a cell at a time.
+struct Encoder {
+    step: f64,
+    last_code: i64,
+    bytes: Vec<u8>,
+}
+
+impl Encoder {
+    fn new(step: f64, cells: usize) -> Self {
+        Self { step, last_code: 0, bytes: Vec::with_capacity(cells) }
     }
-    (weights > 0.0).then(|| sum / weights)
+
+    fn push(&mut self, value: Option<f64>) {
+        let mut number = 0;
+        if let Some(value) = value.filter(|value| value.is_finite()) {
+            let code = (value / self.step).round().clamp(-LARGEST_CODE, LARGEST_CODE) as i64;
+            let change = code - std::mem::replace(&mut self.last_code, code);
+            number = 1 + ((change << 1) ^ (change >> 63)) as u64;
+        }
+        while number >= 0x80 {
+            self.bytes.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.bytes.push(number as u8);
+    }
+
+    fn finish(self) -> Result<Plane> {
+        let mut zlib = ZlibEncoder::new(Vec::new(), Compression::new(4));
+        let packed = zlib.write_all(&self.bytes).and_then(|()| zlib.finish());
+        let packed = packed.map_err(|error| Error::Failed(error.to_string()))?;
+        Ok(Plane { step: self.step, codes: STANDARD.encode(packed) })
+    }
 }
 
 fn grid_over(mesh: &Mesh) -> Grid {

@@ -8,12 +8,12 @@
  * @property {string} unit
  * @property {keyof MapData["scales"]} scale
  * @property {boolean} [rooted] whether colour follows the square root, so that small values show
- * @property {boolean} [overBed] whether the bed is added to the plane
+ * @property {boolean} [overBed] whether it shows the bed plus the depth
  * @property {(map: MapData, frame: number) => Plane} plane
  */
 
 /**
- * A layer's values on the grid, with NaN outside the mesh.
+ * A layer's values on the grid, with NaN outside the mesh. Speeds and times have it on land too.
  * @typedef {object} Picture
  * @property {Layer} layer
  * @property {number} step
@@ -150,9 +150,58 @@ export async function pictureOf(map, layer, frame) {
   const plane = layer.plane(map, frame);
   const wetting = layer.group === FRAMES ? map.frames[frame].depth : map.max_depth;
   const planes = [map.bed, map.light, plane, wetting];
-  const [bed, light, own, depth] = await Promise.all(planes.map((each) => valuesOf(map, each)));
-  const values = layer.overBed ? own.map((value, cell) => value + bed[cell]) : own;
+  const [bed, light, values, depth] = await Promise.all(planes.map((each) => valuesOf(map, each)));
   return { layer, step: plane.step, bed, light, values, depth: plane === map.bed ? null : depth };
+}
+
+/**
+ * The depth between the centres of the cells. Where some of the nearest four are on a bank, the
+ * water of the others stays level until it meets the ground, as it does between the mesh's nodes.
+ * @param {MapData} map
+ * @param {Picture} picture
+ * @param {number} right cells from the north-west corner
+ * @param {number} down
+ */
+export function depthAt({ size, shallowest }, { bed, depth }, right, down) {
+  if (!depth) return Infinity;
+  const plain = sample(depth, size, right, down);
+  if (!(plain > shallowest)) return plain;
+  const x = within(right, size[0]);
+  const y = within(down, size[1]);
+  const upper = (y | 0) * size[0] + (x | 0);
+  const lower = upper + size[0];
+  if (Math.min(depth[upper], depth[upper + 1], depth[lower], depth[lower + 1]) > shallowest) {
+    return plain;
+  }
+  const cells = [upper, upper + 1, lower, lower + 1];
+  // A cell that is nearly as deep as its neighbours is the thin edge of a sheet, and no bank.
+  const film = Math.min(shallowest, Math.max(...cells.map((cell) => depth[cell] || 0)) / 2);
+  const [a, b, c, d] = cells.map((cell) => (depth[cell] > film ? bed[cell] + depth[cell] : NaN));
+  const level = blend(blend(a, b, x % 1), blend(c, d, x % 1), y % 1);
+  return Math.min(plain, level - sample(bed, size, right, down));
+}
+
+/**
+ * A layer's value at a place, or NaN where the land shows.
+ * @param {MapData} map
+ * @param {Picture} picture
+ * @param {number} right cells from the north-west corner
+ * @param {number} down
+ * @param {number} deep what `depthAt` gives there
+ */
+export function layerAt({ size, shallowest }, { layer, bed, values }, right, down, deep) {
+  if (!(deep > shallowest)) return NaN;
+  if (layer.overBed) return deep + sample(bed, size, right, down);
+  return layer.scale === "depth" ? deep : sample(values, size, right, down);
+}
+
+/**
+ * Whether a layer's values differ by more than their rounding. If not, it has one colour.
+ * @param {Pair} range
+ * @param {number} step
+ */
+export function varies([low, high], step) {
+  return high - low > step;
 }
 
 /**
@@ -174,13 +223,21 @@ export function shareOf(layer, range, value) {
  * @param {number} down
  */
 export function sample(values, size, right, down) {
-  const x = Math.min(Math.max(right - 0.5, 1e-3), size[0] - 1.001);
-  const y = Math.min(Math.max(down - 0.5, 1e-3), size[1] - 1.001);
+  const x = within(right, size[0]);
+  const y = within(down, size[1]);
   const first = (y | 0) * size[0] + (x | 0);
   const s = x - (x | 0);
   const t = y - (y | 0);
   const upper = blend(values[first], values[first + 1], s);
   return blend(upper, blend(values[first + size[0]], values[first + size[0] + 1], s), t);
+}
+
+/**
+ * A place along one axis, in cells from the first centre, and kept between that and the last.
+ * @type {(place: number, cells: number) => number}
+ */
+function within(place, cells) {
+  return Math.min(Math.max(place - 0.5, 1e-3), cells - 1.001);
 }
 
 /** @type {(from: number, to: number, share: number) => number} */

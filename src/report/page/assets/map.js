@@ -2,7 +2,7 @@
 
 import { markTime } from "./chart.js";
 import { byId, describe, element, warn } from "./dom.js";
-import { FRAMES, LAYERS, pictureOf, sample, shareOf } from "./layers.js";
+import { depthAt, FRAMES, LAYERS, layerAt, pictureOf, sample, shareOf, varies } from "./layers.js";
 import { clock, figure, roundDown, stepped, ticks } from "./numbers.js";
 import { outlineOf, paint } from "./paint.js";
 import { View } from "./view.js";
@@ -147,16 +147,16 @@ export class FloodMap {
     const [low, high] = range;
     byId("legend-title").textContent = `${layer.name} (${layer.unit})`;
     const colours = ramp.map((colour) => `rgb(${colour.join()})`);
-    const varies = high - low > step;
-    byId("legend-bar").style.background = varies
+    const graded = varies(range, step);
+    byId("legend-bar").style.background = graded
       ? `linear-gradient(90deg, ${colours.join()})`
       : colours[0];
     /** @type {[number, string][]} */
     let marks = [[low, stepped(low, step)]];
-    if (varies && layer.rooted) {
+    if (graded && layer.rooted) {
       const values = [0, high, ...[0.6, 0.25, 0.1, 0.025].map((share) => roundDown(share * high))];
       marks = values.map((value) => [value, figure(value)]);
-    } else if (varies) {
+    } else if (graded) {
       marks = ticks(range);
     }
     const width = byId("legend-bar").clientWidth;
@@ -195,8 +195,9 @@ export class FloodMap {
    * @param {Pair} pixel
    * @param {import("./layers.js").Picture} picture
    */
-  valuesAt(pixel, { layer, step, bed, depth, values }) {
-    const { size, cell, north_west: corner, shallowest } = this.map;
+  valuesAt(pixel, picture) {
+    const { layer, step, bed, depth } = picture;
+    const { size, cell, north_west: corner } = this.map;
     const [right, down] = this.view.cellAt(pixel);
     const at = (/** @type {Float32Array} */ plane) => sample(plane, size, right, down);
     if (right < 0 || down < 0 || right > size[0] || down > size[1] || Number.isNaN(at(bed)))
@@ -207,7 +208,8 @@ export class FloodMap {
       ["Bed", `${stepped(at(bed), this.map.bed.step)} m`],
     ];
     if (!depth) return pairs;
-    const wet = at(depth) > shallowest && !Number.isNaN(at(values));
-    return [...pairs, [layer.name, wet ? `${stepped(at(values), step)} ${layer.unit}` : "dry"]];
+    const value = layerAt(this.map, picture, right, down, depthAt(this.map, picture, right, down));
+    const text = Number.isNaN(value) ? "dry" : `${stepped(value, step)} ${layer.unit}`;
+    return [...pairs, [layer.name, text]];
   }
 }

@@ -1,6 +1,6 @@
 // Draws the map: a layer over the shaded bed, the mesh's outline, the sections and the gauges.
 
-import { sample, shareOf } from "./layers.js";
+import { depthAt, layerAt, sample, shareOf, varies } from "./layers.js";
 
 /** @typedef {import("./layers.js").Picture} Picture */
 /** @typedef {{scale: number[], corner: number[]}} Transform */
@@ -61,9 +61,11 @@ export function paint(canvas, { map, setting, outline }, picture, transform) {
  * @param {Picture} picture
  * @param {Transform} transform
  */
-function colourIn(image, map, { layer, light, values, depth }, { scale, corner }) {
+function colourIn(image, map, picture, { scale, corner }) {
+  const { layer, step, light, depth } = picture;
   const { size, shallowest } = map;
   const { range, ramp } = map.scales[layer.scale];
+  const span = varies(range, step) ? ramp.length - 1.001 : 0;
   const { data, width, height } = image;
   const [columns, rows] = [width, height].map((pixels, k) => [
     Math.max(0, Math.floor(corner[k])),
@@ -76,8 +78,8 @@ function colourIn(image, map, { layer, light, values, depth }, { scale, corner }
       const sun = sample(light, size, right, down);
       if (Number.isNaN(sun)) continue;
       const shade = sun > 1 ? Math.min(1.09, 0.8 + 0.2 * sun) : 0.4 + 0.6 * sun;
-      const deep = depth ? sample(depth, size, right, down) : Infinity;
-      const value = deep > shallowest ? sample(values, size, right, down) : NaN;
+      const deep = depthAt(map, picture, right, down);
+      const value = layerAt(map, picture, right, down, deep);
       const at = 4 * (row * width + column);
       data[at + 3] = 255;
       if (Number.isNaN(value)) {
@@ -87,7 +89,7 @@ function colourIn(image, map, { layer, light, values, depth }, { scale, corner }
       // The shore fades in, which smooths it, and a little of the relief shows through water.
       const cover = Math.min(1, 0.4 + (0.2 * deep) / shallowest);
       const dimming = depth ? 0.8 + 0.2 * shade : shade;
-      const place = shareOf(layer, range, value) * (ramp.length - 1.001);
+      const place = shareOf(layer, range, value) * span;
       const from = ramp[place | 0];
       const to = ramp[(place | 0) + 1];
       for (let k = 0; k < 3; k++) {
