@@ -1,5 +1,6 @@
 """The page of `freshet report` works in headless Chromium: the one on PATH, or CHROMIUM."""
 
+import csv
 import json
 import os
 import shutil
@@ -162,6 +163,27 @@ def test_a_sheet_covers_its_slope(page: Page, freshet: Path, tmp_path: Path) -> 
             assert float(text) == pytest.approx(0.02 + 0.0001 * x, abs=2e-5), (layer, x)
 
 
+def test_the_boundaries_are_charted_if_they_have_a_table(
+    page: Page, freshet: Path, flood: Run, tmp_path: Path
+) -> None:
+    folder = shutil.copytree(flood.folder, tmp_path / "open")
+    with (folder / "boundaries.csv").open("w", newline="", encoding="utf-8") as file:
+        titles = ["time", f"{GAUGE}_discharge", f"{SECTION}_discharge"]
+        csv.writer(file, lineterminator="\n").writerows([titles, [0.25, 3, -1], [0.5, 2, -4.5]])
+    open_report(page, freshet, folder)
+    drawn(page)
+    assert page.locator("#boundaries figcaption").all_inner_texts() == [GAUGE, SECTION]
+    cells = page.locator("#boundaries td").all_inner_texts()
+    assert cells == [GAUGE, "3", "0.25", SECTION, "-4.5", "0.5"]
+    # The table starts half-way through the run, and so does its curve.
+    points = page.locator("#boundaries polyline").first.get_attribute("points") or ""
+    whole = page.locator("#sections polyline").get_attribute("points") or ""
+    start, *_, end = (float(point.split(",")[0]) for point in whole.split())
+    assert [float(point.split(",")[0]) for point in points.split()] == [(start + end) / 2, end]
+    assert page.locator("img").count() == 0
+    assert page.evaluate("'injected' in window") is False
+
+
 def test_the_slider_and_the_player_move_the_flood(page: Page, freshet: Path, flood: Run) -> None:
     open_report(page, freshet, flood.folder)
     pictures = []
@@ -220,6 +242,7 @@ def test_names_stay_text_beside_the_observations(page: Page, freshet: Path, floo
     assert page.locator("img").count() == 0
     assert page.evaluate("'injected' in window") is False
     expect(page.locator("#alert")).to_be_hidden()
+    expect(page.locator("#boundaries")).to_be_hidden()
 
 
 @pytest.mark.parametrize(

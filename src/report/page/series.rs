@@ -27,8 +27,17 @@ pub struct Curves {
     levels: Vec<Curve>,
     /// For each section.
     discharges: Vec<Curve>,
+    /// For each column of boundaries.csv after the time, if the folder has that table.
+    boundaries: Vec<BoundaryFlow>,
     /// For each column of balance.csv after the time.
     balance: Vec<Curve>,
+}
+
+#[derive(Serialize)]
+struct BoundaryFlow {
+    name: String,
+    /// Positive inward.
+    discharge: Curve,
 }
 
 impl Curves {
@@ -41,7 +50,14 @@ impl Curves {
     ) -> Result<Self> {
         let (gauges, sections) = (setting.gauges.len(), setting.sections.len());
         let balance = BALANCE_TOTALS + setting.exchanges.len();
-        let envelope = Envelope::new(CURVE_RUNS.min(PAGE_RUNS / (gauges + sections + balance)));
+        let path = folder.join(folder::BOUNDARIES);
+        let names = match open(&path)? {
+            Some(file) => boundary_names(BufReader::new(file), completed, &setting.exchanges)
+                .map_err(|error| error.within(path.display()))?,
+            None => Vec::new(),
+        };
+        let curves = gauges + sections + names.len() + balance;
+        let envelope = Envelope::new(CURVE_RUNS.min(PAGE_RUNS / curves));
         for gauge in &mut setting.gauges {
             let mut observed = envelope.clone();
             let period = setting.start..=setting.end;
@@ -57,14 +73,41 @@ impl Curves {
                     .map_err(|error| error.within(path.display()))?,
                 None => notes.push(format!("Some charts are empty: the folder has no {name}.")),
             }
-            Ok::<_, Error>(curves.into_iter().map(Envelope::into_curve).collect())
+            Ok::<Vec<_>, Error>(curves.into_iter().map(Envelope::into_curve).collect())
         };
+        let inflows = table(folder::BOUNDARIES, names.len(), [1, 0])?;
+        let flow = |(name, discharge)| BoundaryFlow { name, discharge };
         Ok(Self {
             levels: table(folder::GAUGES, gauges, [GAUGE_COLUMNS, LEVEL])?,
             discharges: table(folder::SECTIONS, sections, [1, 0])?,
+            boundaries: names.into_iter().zip(inflows).map(flow).collect(),
             balance: table(folder::BALANCE, balance, [1, 0])?,
         })
     }
+}
+
+/// The names in the titles of boundaries.csv. A title may have gained apostrophes that keep it
+/// from being a formula, so a name is spelt as in `exchanges`, where the open boundaries come first.
+fn boundary_names(
+    mut source: impl BufRead,
+    completed: bool,
+    exchanges: &[String],
+) -> Result<Vec<String>> {
+    let refuse = |why: &str| Error::Input(format!("line 1: {why}; {RESTORE}"));
+    let mut line = Vec::new();
+    source.read_until(b'\n', &mut line).map_err(|error| refuse(&error.to_string()))?;
+    if !completed && !line.ends_with(b"\n") {
+        return Ok(Vec::new());
+    }
+    let wrong = || refuse("the titles are not `time`, then `NAME_discharge` for each boundary");
+    let mut reader = csv::Reader::from_reader(&line[..]);
+    let titles = reader.headers().ok().filter(|titles| titles.len() > 1).ok_or_else(wrong)?;
+    let name = |(k, title): (usize, &str)| {
+        let name = title.trim_end().strip_suffix("_discharge").ok_or_else(wrong)?;
+        let same = |known: &&String| known.replace('\'', "") == name.replace('\'', "");
+        Ok(exchanges.get(k).filter(same).map_or(name, String::as_str).to_owned())
+    };
+    titles.iter().skip(1).enumerate().map(name).collect()
 }
 
 /// Reads a table as a run wrote it, a line at a time: titles, then rows of a time and `group`
@@ -139,6 +182,19 @@ mod tests {
     fn a_wrong_row_is_named() {
         let error = curves(TABLE.replace(",7", "").as_bytes()).unwrap_err();
         assert!(error.to_string().starts_with("line 3: this is not a row of 5 numbers"));
+    }
+
+    #[test]
+    fn boundaries_have_the_names_that_the_case_gave_them() {
+        let exchanges = ["=sea", "the \"old\" mill, west", "rain"].map(String::from);
+        let names = |line: &str, completed| boundary_names(line.as_bytes(), completed, &exchanges);
+        let line = "time,'=sea_discharge,\"the \"\"old\"\" mill, west_discharge\"\r\n";
+        assert_eq!(names(line, true).unwrap(), exchanges[..2]);
+        assert_eq!(names("time,weir_discharge\n", true).unwrap(), ["weir"]);
+        assert!(names(&line[..12], false).unwrap().is_empty());
+        for wrong in ["", "time\n", &line[..12]] {
+            assert_eq!(names(wrong, true).unwrap_err().exit_code(), 2, "{wrong}");
+        }
     }
 
     proptest! {

@@ -52,6 +52,20 @@ fn names_and_observations_reach_the_page_as_data() {
 }
 
 #[test]
+fn the_table_of_boundaries_may_start_late_or_be_absent() {
+    let dir = results(&[NO_MAP], f64::INFINITY);
+    let path = dir.path().join(folder::BOUNDARIES);
+    fs::write(&path, "time,sea_discharge\n4,1.5\n8,-2\n").unwrap();
+    let with = data(&dir).unwrap();
+    let expected = json!([{ "name": "sea", "discharge": [[4.0, 1.5], [8.0, -2.0]] }]);
+    assert_eq!(with["curves"]["boundaries"], expected);
+    fs::remove_file(path).unwrap();
+    let without = data(&dir).unwrap();
+    assert_eq!(without["curves"]["boundaries"], json!([]));
+    assert_eq!(without["notes"], with["notes"]);
+}
+
+#[test]
 fn a_page_replaces_only_a_page() {
     let dir = results(&[NO_MAP], f64::INFINITY);
     assert_eq!(data(&dir).unwrap(), data(&dir).unwrap());
@@ -63,7 +77,9 @@ fn a_page_replaces_only_a_page() {
 
 #[test]
 fn a_damaged_file_is_named_and_no_page_is_written() {
-    for name in [folder::SUMMARY, folder::SETTING, folder::BALANCE, folder::FRAMES] {
+    for name in
+        [folder::SUMMARY, folder::SETTING, folder::BOUNDARIES, folder::BALANCE, folder::FRAMES]
+    {
         let dir = results(&[], f64::INFINITY);
         fs::write(dir.path().join(name), "{\n\"a\n").unwrap();
         let error = data(&dir).unwrap_err();

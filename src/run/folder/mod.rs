@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 pub const SUMMARY: &str = "summary.json";
 pub const GAUGES: &str = "gauges.csv";
 pub const SECTIONS: &str = "sections.csv";
+pub const BOUNDARIES: &str = "boundaries.csv";
 pub const SETTING: &str = "run_setting.json";
 pub const BALANCE: &str = "balance.csv";
 pub const FRAMES: &str = "results.nc";

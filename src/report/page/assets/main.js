@@ -3,7 +3,7 @@
 import { byId, describe, element, warn } from "./dom.js";
 import { FloodMap } from "./map.js";
 import { clock, figure } from "./numbers.js";
-import { showBalance, showGauges, showSections } from "./series.js";
+import { showBalance, showBoundaries, showGauges, showSections } from "./series.js";
 
 /** @param {Data} data */
 function showHeading({ summary, setting, curves, map }) {
@@ -58,5 +58,6 @@ function showFacts({ summary, setting, notes }) {
 /** @type {Data} */
 const report = JSON.parse(byId("data").textContent ?? "");
 byId("data").remove();
-for (const show of [showHeading, showFacts, showGauges, showSections, showBalance]) show(report);
+const parts = [showHeading, showFacts, showGauges, showSections, showBoundaries, showBalance];
+for (const show of parts) show(report);
 if (report.map) new FloodMap(report.map, report.setting);

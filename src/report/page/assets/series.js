@@ -1,4 +1,4 @@
-// The tables and charts of the gauges, the sections and the volume balance.
+// The tables and charts of the gauges, the sections, the open boundaries and the volume balance.
 
 import { chart } from "./chart.js";
 import { byId, element, table } from "./dom.js";
@@ -134,6 +134,21 @@ export function showSections({ setting, summary, curves }) {
   );
   const titles = ["Section", "Peak discharge (m³/s)", "Time of peak (s)", "Net volume (m³)"];
   showPart("sections", [table(titles, rows)], charts);
+}
+
+/** @param {Data} data */
+export function showBoundaries({ setting, curves }) {
+  if (curves.boundaries.length === 0) return;
+  const rows = curves.boundaries.map(({ name, discharge }) => {
+    const peak = peakOf(discharge, Math.abs);
+    return [name, cellOf(peak?.[1]), cellOf(peak?.[0])];
+  });
+  const charts = curves.boundaries.map(({ name, discharge }) => () => {
+    const line = { name: "Into the domain", curve: discharge, colour: INKS[0] };
+    return chart(name, "Discharge (m³/s)", [setting.start, setting.end], [line]);
+  });
+  const titles = ["Boundary", "Peak discharge (m³/s)", "Time of peak (s)"];
+  showPart("boundaries", [table(titles, rows)], charts);
 }
 
 /** @param {Data} data */

@@ -8,7 +8,12 @@ type Curve = Pair[];
 interface Data {
   summary: Summary;
   setting: Setting;
-  curves: { levels: Curve[]; discharges: Curve[]; balance: Curve[] };
+  curves: {
+    levels: Curve[];
+    discharges: Curve[];
+    boundaries: { name: string; discharge: Curve }[];
+    balance: Curve[];
+  };
   map: MapData | null;
   notes: string[];
 }
