@@ -10,6 +10,7 @@ mod form;
 mod linear;
 mod rim;
 mod shore;
+mod sills;
 mod space;
 mod stabilisation;
 mod stepper;

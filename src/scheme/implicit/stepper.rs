@@ -6,6 +6,7 @@ use super::flows::{Flows, Ledger};
 use super::linear::block::{Triple, scaled};
 use super::linear::update;
 use super::rim::{Moment, Rim};
+use super::sills::Sills;
 use super::space::{NEVER, Space, sooner};
 use crate::case::{Forcing, Problem};
 use crate::scheme::host::{Books, Boundaries, Breakdown, Feature, Layout, Scheme, Step, fitted};
@@ -64,6 +65,7 @@ pub struct Stepper<I> {
     cfl: f64,
     state: Vec<Triple>,
     corrector: Corrector,
+    sills: Sills,
     ledger: Ledger,
     speed_limit: SpeedLimit,
 }
@@ -82,6 +84,7 @@ impl<I: Integrator> Stepper<I> {
             cfl: problem.scheme.cfl.unwrap_or(CFL),
             state,
             corrector: Corrector::new(&space),
+            sills: Sills::new(&space, &rim),
             ledger: Ledger::new(&space),
             speed_limit: SpeedLimit::new(&space),
             space,
@@ -125,7 +128,8 @@ impl<I: Integrator> Scheme for Stepper<I> {
             }
             (length, redone) = (0.5 * length, redone + 1);
         }
-        let flows = integrator.accept(corrector);
+        let flows =
+            self.sills.apply(space, integrator.accept(corrector), [state, &corrector.state]);
         self.ledger.settle(at, (flows, length), &corrector.state, state, books);
         self.speed_limit.apply(space, state);
         integrator.settled(&corrector.state, state);
@@ -160,6 +164,6 @@ impl<I: Integrator> Scheme for Stepper<I> {
 
     fn bytes(&self) -> usize {
         let own = self.space.bytes() + 3 * size_of_val(&self.state[..]);
-        own + self.corrector.bytes() + self.integrator.bytes()
+        own + self.sills.bytes() + self.corrector.bytes() + self.integrator.bytes()
     }
 }
