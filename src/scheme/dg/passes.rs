@@ -2,9 +2,10 @@
 
 use super::calming::calm;
 use super::euler::Stage;
+use super::flux::Meeting;
 use super::kernels::{self, Advancing, Job, Kernels, Report, Settling};
 use super::limiters::Limits;
-use super::model::Model;
+use super::model::{FILM, Model};
 use super::planes::{Planes, TASK};
 use super::rates::Traces;
 use super::rim;
@@ -12,7 +13,8 @@ use super::slopes::Means;
 use super::survey::{Depths, Tally};
 use crate::case::Limiter;
 use crate::lanes::{SLICE, Tiles};
-use crate::scheme::host::Boundaries;
+use crate::physics::Constants;
+use crate::scheme::host::{Boundaries, Face};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -57,6 +59,23 @@ impl Passes {
         let outside = rim::close(&self.model, when, self.traces.records_mut(), books);
         let paces = self.reports.iter().map(|report| report.pace);
         paces.fold(outside, |most, pace| if pace.0 > most.0 { pace } else { most })
+    }
+
+    /// What the coming stage takes out through a face, in m³/s. No limiter changes a cell's mean
+    /// depth, so nothing else moves water between cells.
+    pub fn outflow(&self, face: &Face) -> f64 {
+        let Model { tiling, operators, gravity, .. } = &*self.model;
+        let cell = tiling.cells[face.element] as usize;
+        let Some(side) = tiling.side_at(cell, face.corner) else { return 0.0 };
+        let Some((other, facing)) = tiling.beyond(cell, side) else { return 0.0 };
+        let (k, (normal, scale)) = (Constants::new((), *gravity, FILM), tiling.side(cell, side));
+        let (records, rule) = (self.traces.records(), &operators.side_rule);
+        let at_point = |(point, (_, weight)): (usize, &(f64, f64))| {
+            let inside = records[tiling.trace(cell, side, point)];
+            let outside = records[tiling.trace(other, facing, rule.len() - 1 - point)];
+            weight * Meeting::new(&k, inside, outside, normal).outflow
+        };
+        scale * tiling.areas[cell] * rule.iter().enumerate().map(at_point).sum::<f64>()
     }
 
     /// Takes a stage, if there is one, and surveys the state that it leaves.

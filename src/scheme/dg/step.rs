@@ -65,6 +65,9 @@ impl Dg {
             if pace * length > courant {
                 return Err(cell);
             }
+            for (face, volume) in &mut books.faces {
+                *volume += share * length * self.passes.outflow(face);
+            }
             let leg = Leg { start: &self.state, first: number == 0, time, length, weight };
             tally = self.passes.advance(&mut self.next, depths, Some(leg));
             step.stages += 1;

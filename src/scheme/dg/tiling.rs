@@ -124,7 +124,7 @@ impl Tiling {
     }
 
     /// The side that starts at this corner of the cell's element, unless it runs along a strip.
-    fn side_at(&self, cell: usize, corner: usize) -> Option<usize> {
+    pub fn side_at(&self, cell: usize, corner: usize) -> Option<usize> {
         let Some(&turn) = self.turns.get(cell) else { return Some(corner) };
         [None, Some(1), None, Some(0)][(corner + 4 - usize::from(turn)) % 4]
     }

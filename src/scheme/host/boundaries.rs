@@ -141,18 +141,29 @@ impl Boundaries {
         [held.h, across * nx - along * ny, across * ny + along * nx]
     }
 
-    /// Where a discharge is imposed: what comes in, in m²/s. A scheme that takes this as its flux
-    /// of volume lets in just what the case says.
+    /// Where a discharge is imposed, or a state that enters faster than its waves: what comes in, in
+    /// m²/s. A scheme that takes this as its flux of volume lets in just what the case says.
     pub fn inflow(&self, side: usize, time: f64, inside: [f64; 3]) -> Option<f64> {
         let discharge = match self.condition(side) {
             Condition::UnitDischarge(series) | Condition::TotalDischarge(series) => series.at(time),
             Condition::Rating(_) => 1.0,
+            Condition::State(state) => {
+                // In slower flow one wave leaves, so the water inside has a say in what passes.
+                let water = self.facing(side, state.each_ref().map(|part| part.at(time)));
+                return (-water.u > water.c).then_some(-water.h * water.u);
+            }
             _ => return None,
         };
         Some(boundary::feasible_inflow(
             self.facing(side, inside),
             discharge * self.sides[side].share,
         ))
+    }
+
+    /// For each of the problem's boundaries, the sum of a value of its open sides.
+    pub(super) fn totals(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        let total = |sides: &[usize]| sides.iter().fold(0.0, |sum, &side| sum + values[side]);
+        self.conditions.iter().map(move |(_, sides)| total(sides))
     }
 
     /// A state with its velocity along the outward normal and across it.

@@ -1,6 +1,7 @@
 //! Turns a [`Scheme`] into a [`Solver`].
 
 use super::records::Records;
+use super::sections::Sections;
 use super::sites::Sites;
 use super::supply::Supply;
 use super::{Books, Boundaries, Breakdown, Hosted, Scheme, Side, Step, fitted};
@@ -26,6 +27,7 @@ struct Run<S> {
     sites: Sites,
     supply: Supply,
     records: Records,
+    sections: Sections,
     books: Books,
     period: [f64; 2],
     progress: Progress,
@@ -47,9 +49,11 @@ impl<S: Scheme> Driver<S> {
         device: Device,
     ) -> Result<Self> {
         let sites = Sites::new(problem, S::LAYOUT);
+        let mut books = Books { sides: vec![0.0; boundaries.sides.len()], ..Books::default() };
         let mut run = Run {
             scheme,
-            books: Books { sides: vec![0.0; boundaries.sides.len()], forced: 0.0 },
+            sections: Sections::new(problem, S::LAYOUT, &boundaries, &mut books),
+            books,
             boundaries,
             supply: Supply::new(problem, &sites),
             records: Records::new(problem, &sites),
@@ -120,6 +124,13 @@ impl<S: Scheme> Run<S> {
         self.progress.stages += step.stages;
     }
 
+    fn log_step(&self, log: &mut StepLog) {
+        log.times.push(self.progress.time);
+        log.readings.extend(self.records.at_gauges(&self.scheme));
+        log.volumes.extend(self.sections.volumes(&self.books));
+        log.volumes.extend(self.boundaries.totals(&self.books.sides));
+    }
+
     fn note(&mut self) -> Result<()> {
         let noted = self.records.note(&self.scheme, &self.sites, self.progress.time);
         noted.map_err(|site| self.failure("the flow is no longer finite", Some(site)))
@@ -178,8 +189,7 @@ impl<S: Scheme> Solver for Driver<S> {
         self.pool.install(|| {
             while run.progress.time < until {
                 run.step(until)?;
-                log.times.push(run.progress.time);
-                log.readings.extend(run.records.readings(&run.scheme));
+                run.log_step(log);
                 if began.elapsed() >= BATCH {
                     break;
                 }

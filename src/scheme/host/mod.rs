@@ -6,6 +6,7 @@ mod discharges;
 mod driver;
 mod friction;
 mod records;
+mod sections;
 mod sites;
 mod supply;
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub use boundaries::{Boundaries, Side};
 use driver::Driver;
 pub use friction::Resistance;
 use rayon::ThreadPoolBuilder;
+pub use sections::Face;
 
 /// What a scheme's unknowns belong to. These are its sites, numbered as in the mesh.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -103,13 +105,20 @@ pub struct Breakdown {
     pub site: Option<usize>,
 }
 
-/// The volumes that came in during one step, in m³; negative for those that went out.
+/// The volumes that moved during one step, in m³. The last three lists serve the sections, and are
+/// empty if there are none.
 #[derive(Debug, Clone, Default)]
 pub struct Books {
-    /// Through each of [`Boundaries::sides`]. Walls and seams are not counted.
+    /// In through each of [`Boundaries::sides`]. Walls and seams are not counted.
     pub sides: Vec<f64>,
-    /// By the problem's `forcing`.
+    /// In by the problem's `forcing`.
     pub forced: f64,
+    /// For a scheme on cells: out of its cell through each of these faces.
+    pub faces: Vec<(Face, f64)>,
+    /// For a scheme on nodes: from the first to the second of each of these nodes of one element.
+    pub edges: Vec<([u32; 2], f64)>,
+    /// For a scheme on nodes: the parts of `sides` that came to each of a side's two nodes.
+    pub half_sides: Vec<[f64; 2]>,
 }
 
 impl Books {
@@ -117,6 +126,9 @@ impl Books {
     pub fn clear(&mut self) {
         self.sides.fill(0.0);
         self.forced = 0.0;
+        self.faces.iter_mut().for_each(|(_, volume)| *volume = 0.0);
+        self.edges.iter_mut().for_each(|(_, volume)| *volume = 0.0);
+        self.half_sides.fill([0.0; 2]);
     }
 }
 

@@ -19,9 +19,9 @@ pub struct Records {
     deepest: Vec<f64>,
     min_depth: [f64; 1],
     wet_depth: f64,
-    /// Each with the bed that the nodes give there, from which the results take its level.
-    gauges: Vec<(Place, f64)>,
-    sections: Vec<Vec<(u32, [f64; 3])>>,
+    gauges: Vec<Place>,
+    /// The bed at the nodes, if there are gauges. The results measure a gauge's depth from it.
+    bed: Vec<f64>,
 }
 
 impl Records {
@@ -34,8 +34,8 @@ impl Records {
             deepest: vec![0.0; sites.areas.len()],
             min_depth: [f64::INFINITY],
             wet_depth: problem.wet_depth,
-            gauges: places.map(|at| (at, at.location.interpolate(|n| problem.bed[n]))).collect(),
-            sections: problem.sections.iter().map(|section| section.terms.clone()).collect(),
+            gauges: places.collect(),
+            bed: if points.is_empty() { Vec::new() } else { problem.bed.clone() },
         }
     }
 
@@ -44,7 +44,7 @@ impl Records {
     }
 
     pub fn bytes(&self) -> usize {
-        8 * (7 * self.nodes.len() + self.deepest.len())
+        8 * (7 * self.nodes.len() + self.deepest.len() + self.bed.len())
     }
 
     /// Takes in the state at this time, or gives the first site at which it is not finite.
@@ -72,23 +72,16 @@ impl Records {
         Ok(())
     }
 
-    fn at_gauges(&self, scheme: &impl Scheme) -> impl Iterator<Item = [f64; 3]> {
-        self.gauges.iter().map(|(place, bed)| match scheme.at(place) {
+    pub fn at_gauges(&self, scheme: &impl Scheme) -> impl Iterator<Item = [f64; 3]> {
+        self.gauges.iter().map(|place| match scheme.at(place) {
             Some(([h, qx, qy], own)) if h > 0.0 => {
+                let bed = place.location.interpolate(|node| self.bed[node]);
                 let depth = (h + (own - bed)).max(0.0).min(CORNER_GAIN * h);
                 [depth, qx * (depth / h), qy * (depth / h)]
             }
             Some(_) => [0.0; 3],
-            None => [0, 1, 2].map(|k| place.location.interpolate(|node| self.nodes[node][k])),
+            None => place.location.water(|node| self.bed[node], |node| self.nodes[node]),
         })
-    }
-
-    /// What the gauges and then the sections read.
-    pub fn readings(&self, scheme: &impl Scheme) -> impl Iterator<Item = [f64; 3]> {
-        let sections = self.sections.iter().map(|terms| {
-            [0, 1, 2].map(|k| terms.iter().map(|(n, by)| by[k] * self.nodes[*n as usize][k]).sum())
-        });
-        self.at_gauges(scheme).chain(sections)
     }
 
     /// The fields of a snapshot.

@@ -98,7 +98,16 @@ impl Ledger {
             step * flow * if flow < 0.0 { self.accounts[i].share } else { 1.0 }
         };
         for (port, &flow) in at.rim.ports.iter().zip(&flows.ports) {
-            books.sides[port.side] += passed(port.row, flow);
+            let volume = passed(port.row, flow);
+            books.sides[port.side] += volume;
+            if let Some(halves) = books.half_sides.get_mut(port.side) {
+                halves[port.end] = volume;
+            }
+        }
+        for (nodes, volume) in &mut books.edges {
+            let [from, to] = nodes.map(|node| at.space.row_of[node as usize] as usize);
+            let flow = flows.links[at.space.pattern.entry(to, from)];
+            *volume = step * flow * self.accounts[if flow > 0.0 { from } else { to }].share;
         }
         books.forced = flows.forced.iter().enumerate().map(|(i, &flow)| passed(i, flow)).sum();
     }

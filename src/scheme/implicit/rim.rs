@@ -15,6 +15,8 @@ use std::collections::BTreeMap;
 pub struct Port {
     pub row: usize,
     pub side: usize,
+    /// Which of the side's two nodes it is at.
+    pub end: usize,
 }
 
 pub struct Rim {
@@ -30,7 +32,7 @@ impl Rim {
             for (end, node) in side.nodes.into_iter().enumerate() {
                 let row = space.row_of[node as usize] as usize;
                 match side.open {
-                    Some(_) => ports.push(Port { row, side: number }),
+                    Some(_) => ports.push(Port { row, side: number, end }),
                     None => walled.entry(row).or_default().push((end, side)),
                 }
             }
@@ -146,10 +148,10 @@ impl Moment<'_> {
     fn flux(&self, port: &Port, state: Triple) -> Triple {
         let (states, normal) = (self.sides(port, state), self.boundaries.sides[port.side].normal);
         let water = |state| Water::new(self.space.gravity, state, self.space.shore.film());
-        if let Condition::State(_) = self.boundaries.condition(port.side) {
-            return hll(states, states.map(water), normal);
-        }
-        let mut flux = water(states[1]).flux(normal);
+        let mut flux = match self.boundaries.condition(port.side) {
+            Condition::State(_) => hll(states, states.map(water), normal),
+            _ => water(states[1]).flux(normal),
+        };
         if let Some(inflow) = self.boundaries.inflow(port.side, self.time, states[0]) {
             flux[0] = -inflow;
         }

@@ -3,9 +3,10 @@
 use super::line::Moment;
 use super::riemann::Family;
 use super::sweep::Sweep;
+use super::window::Window;
 use super::{SHARE, Vfroe};
 use crate::case::VfroeSettings;
-use crate::scheme::host::{Books, Boundaries, Breakdown, Step, fitted};
+use crate::scheme::host::{Books, Boundaries, Breakdown, Face, Step, fitted};
 use rayon::prelude::*;
 
 /// How often a step may be halved.
@@ -86,6 +87,9 @@ impl Vfroe {
                 self.sweep(now, boundaries);
             }
             step.stages += 1;
+            if !books.faces.is_empty() {
+                self.add_outflows(now, boundaries, weight * step.length, &mut books.faces);
+            }
             // A lone stage would otherwise never see a source that starts from nothing.
             let now = if stages.len() == 1 { time + 0.5 * step.length } else { now };
             let rise = self.update(now, step.length, kept)?;
@@ -102,6 +106,26 @@ impl Vfroe {
         let family = Family { alpha, beta };
         let moment = Moment { water: &self.water, boundaries, time, order, family };
         self.sweeps.iter_mut().flatten().for_each(|sweep| sweep.run(moment, self.wide));
+    }
+
+    /// Adds what the last sweep's fluxes take out through each face in `span` seconds.
+    fn add_outflows(
+        &self,
+        time: f64,
+        boundaries: &Boundaries,
+        span: f64,
+        faces: &mut [(Face, f64)],
+    ) {
+        let VfroeSettings { order, alpha, beta } = self.settings;
+        let family = Family { alpha, beta };
+        let moment = Moment { water: &self.water, boundaries, time, order, family };
+        let mut window = Window::new();
+        for (Face { element, normal, .. }, volume) in faces {
+            let axis = usize::from(normal[1].abs() > normal[0].abs());
+            let Some(sweep) = &self.sweeps[axis] else { continue };
+            let [low, high] = sweep.flows(moment, self.cells[*element] as usize, &mut window);
+            *volume += span * if normal[axis] > 0.0 { high } else { -low };
+        }
     }
 
     /// The cell whose waves cross the most cells a second, as in (3.19) and (4.4), and that pace.

@@ -75,6 +75,23 @@ impl Sweep {
         ends.filter_map(|(end, sign)| Some((end.side, sign * self.width * end.crossing?.mass)))
     }
 
+    /// The flow along the axis through a cell's low face and its high one, in m³/s, unless the
+    /// boundary sets it. A sweep keeps only their difference, so this works them out again.
+    pub fn flows(&self, moment: Moment, cell: usize, window: &mut Window) -> [f64; 2] {
+        let (Line { stride, count, .. }, water) = (&self.lines[0], moment.water);
+        let (line, from) = if *stride == 1 {
+            (cell / count, cell % count)
+        } else {
+            (cell % stride, cell / stride)
+        };
+        for place in 0..=2 * HALO {
+            window.set_cell(place, self.lines[line].padded(water, from + place));
+        }
+        let k = Constants::<f64>::new((), water.gravity, water.dry);
+        window.cross(&k, moment.order, moment.family, 1);
+        [0, 1].map(|face| self.width * window.crossing(&k, face).mass)
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.lines[..]) + size_of_val(&self.changes[..])
     }

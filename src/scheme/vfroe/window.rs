@@ -100,7 +100,7 @@ impl Window {
     }
 
     #[inline(always)]
-    fn crossing<L: Lanes<Real = f64>>(&self, k: &Constants<L>, at: usize) -> Crossing<L> {
+    pub fn crossing<L: Lanes<Real = f64>>(&self, k: &Constants<L>, at: usize) -> Crossing<L> {
         let [mass, left, right, tangential, speed] = load(k, &self.crossings, at);
         Crossing { mass, normal: [left, right], tangential, speed }
     }

@@ -1,7 +1,9 @@
-//! The driver, with two small schemes of its own.
+//! The driver, with two small schemes of its own, and what it gives every scheme that it drives.
 
+mod hydraulics;
 mod idle;
 mod rusanov;
+mod sections;
 
 use super::{Boundaries, Resistance, Scheme, start};
 use crate::Result;
@@ -9,8 +11,8 @@ use crate::case::Problem;
 use crate::run::errors::errors;
 use crate::run::folder::Folder;
 use crate::run::{Leg, Plan, Status, record, to_end};
-use crate::scheme::{Engine, StepLog};
-use crate::testing::{BUSY, Flow, case};
+use crate::scheme::{Backend, Engine, Precision, StepLog};
+use crate::testing::{BUSY, Flow, case, engine};
 use rusanov::Rusanov;
 
 const REACH: &str = r#"{
@@ -19,6 +21,19 @@ const REACH: &str = r#"{
     "friction": {"manning": 0.03},
     "time": {"end": 1500}
 }"#;
+
+/// The schemes that the driver serves, each with its defaults.
+const SCHEMES: [&[&str]; 4] = [
+    &["scheme.name=dg"],
+    &["scheme.name=vfroe"],
+    &["scheme.name=supg"],
+    &["scheme.name=implicit-fct"],
+];
+
+/// With the scheme that the problem names.
+fn run_named(problem: &Problem) -> Flow {
+    Flow::new(problem, &engine(Backend::Cpu, Precision::F64))
+}
 
 fn one_thread() -> Engine {
     Engine { threads: Some(1), ..Engine::default() }
@@ -46,7 +61,7 @@ fn every_boundary_and_source_is_booked() {
     assert!(flow.imbalance() < 1e-14 && flow.end.min_depth >= 0.0);
     assert_eq!(flow.end.exchanged.len(), 14);
     assert!(flow.end.exchanged.iter().all(|ways| ways[0] + ways[1] > 0.0));
-    assert_eq!(flow.log.readings.len() as u64, 3 * flow.progress.steps);
+    assert_eq!(flow.log.readings.len() as u64, 2 * flow.progress.steps);
 }
 
 #[test]

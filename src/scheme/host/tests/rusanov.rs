@@ -121,6 +121,13 @@ impl Scheme for Rusanov {
         let limits = rates.iter().map(|(_, pace, _)| 0.9 / pace).enumerate();
         let limit = limits.min_by(|a, b| a.1.total_cmp(&b.1));
         let length = fitted(limit.map_or(most, |limit| limit.1), most);
+        for (face, volume) in &mut books.faces {
+            let (normal, width, beyond) = self.cells[face.element].faces[face.corner];
+            if let Beyond::Cell(other) = beyond {
+                let sides = [face.element, other].map(|n| (self.state[n], self.cells[n].bed));
+                *volume = length * width * self.flux(sides, normal).0[0];
+            }
+        }
         for ((state, cell), (rate, _, inflows)) in self.state.iter_mut().zip(&self.cells).zip(rates)
         {
             inflows.into_iter().for_each(|(side, inflow)| books.sides[side] += length * inflow);
