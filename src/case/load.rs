@@ -13,8 +13,8 @@ use super::spelling::number;
 use super::terrain::{Lattice, Terrain};
 use super::{Crs, Exact, Forcing, Formulas, Method, Observed, Output, Problem};
 use super::{
-    boundaries, friction, gauges, initial, json, output, overrides, periodic, scheme, sections,
-    sources,
+    boundaries, crests, friction, gauges, initial, json, output, overrides, periodic, scheme,
+    sections, sources,
 };
 use crate::formats::{code_page, text};
 use crate::{Error, Result};
@@ -169,6 +169,7 @@ impl Case {
             wet_depth,
         };
         case.get("boundaries").map(|entry| periodic::join(entry, &mut problem)).transpose()?;
+        notices.extend(crests::notice(&problem));
         let lattice = terrain.lattice(case.get("bed"))?;
         let crs = terrain.finish(&mut notices);
         Ok(Self {

@@ -6,6 +6,7 @@
 mod boundaries;
 mod calendar;
 mod cover;
+mod crests;
 mod crs;
 mod data_outline;
 mod domain;
