@@ -49,9 +49,9 @@ fn force(number: u32, tau: real) {
     if opening.kind == TOTAL_DISCHARGE || opening.kind == RATING {
         spread(opening, select(abs(mean), 0.0, opening.kind == RATING));
     }
-    let count = 2u * stages[0].count;
+    let count = stages[0].count;
     for (var n = 0u; n < count; n++) {
-        let time = select(stages[n / 2u].end_time, stages[n / 2u].euler_time, n % 2u == 0u) * tau;
+        let time = stages[n].start_time * tau;
         rim.forcing[number * count + n] = Forcing(
             select(series_at(first, time), mean, is_discharge(opening.kind)),
             series_at(Series(opening.second, opening.third, now), time),

@@ -1,12 +1,13 @@
-// Moves the clock on and reads the gauges, or shortens the next attempt. One workgroup runs it.
+// Moves the clock on and enters the step, or shortens the next attempt. One workgroup runs it.
 // Twin of src/scheme/fe/cpu/close.rs.
 
 @group(0) @binding(2) var<storage, read_write> clock: Clock;
-@group(0) @binding(3) var<storage, read> taps: array<Tap>;
+@group(0) @binding(3) var<storage, read> watched: array<u32>;
 @group(0) @binding(4) var<storage, read> state: array<vec4<real>>;
-// A ring of the last LOGGED steps: for each, its time and then the gauges and sections.
-@group(0) @binding(5) var<storage, read_write> journal: array<vec4<real>>;
-@group(0) @binding(6) var<storage, read> probes: array<u32>;
+@group(0) @binding(5) var<storage, read> rim: Rim;
+@group(0) @binding(6) var<storage, read> crossed: array<vec2<real>>;
+// A ring of the entries of the last LOGGED steps. src/scheme/fe/probes.rs says what an entry holds.
+@group(0) @binding(7) var<storage, read_write> journal: array<real>;
 
 @compute @workgroup_size(SMALL_GROUP)
 fn main(@builtin(local_invocation_index) local: u32) {
@@ -18,13 +19,7 @@ fn main(@builtin(local_invocation_index) local: u32) {
     }
     if fault.y == 0u {
         let now = after_step(next);
-        let entry = (next.steps % LOGGED) * (PROBES + 1u);
-        if local == 0u {
-            journal[entry] = vec4(now, 0.0, 0.0);
-        }
-        for (var probe = local; probe < PROBES; probe += SMALL_GROUP) {
-            journal[entry + 1u + probe] = vec4(reading(probe), 0.0);
-        }
+        enter(next.steps % LOGGED, now, local);
         next.now_high = now.x;
         next.now_low = now.y;
         next.cap = min(1.25 * next.cap, NO_CAP);
@@ -44,12 +39,20 @@ fn main(@builtin(local_invocation_index) local: u32) {
     }
 }
 
-fn reading(probe: u32) -> vec3<real> {
-    var sum = vec3<real>();
-    for (var n = probes[probe]; n < probes[probe + 1u]; n++) {
-        let tap = taps[n];
-        let water = state[tap.row];
-        sum += vec3(tap.depth * water.x, vec2(tap.qx, tap.qy) * water.x * water.yz);
+fn enter(place: u32, now: vec2<real>, local: u32) {
+    let first = place * (2u + 3u * WATCHED + PORTS + CROSSINGS);
+    if local == 0u {
+        journal[first] = now.x;
+        journal[first + 1u] = now.y;
     }
-    return sum;
+    for (var n = local; n < 3u * WATCHED; n += SMALL_GROUP) {
+        journal[first + 2u + n] = state[watched[n / 3u]][n % 3u];
+    }
+    let volumes = first + 2u + 3u * WATCHED;
+    for (var n = local; n < PORTS; n += SMALL_GROUP) {
+        journal[volumes + n] = rim.ports[n].pending;
+    }
+    for (var n = local; n < CROSSINGS; n += SMALL_GROUP) {
+        journal[volumes + PORTS + n] = crossed[n].x;
+    }
 }

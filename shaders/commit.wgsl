@@ -61,7 +61,5 @@ fn settle(number: u32, kept: bool) {
     port.in_low = entered.y;
     port.out_high = left.x;
     port.out_low = left.y;
-    port.pending = 0.0;
-    port.kept = 0.0;
     rim.ports[number] = port;
 }

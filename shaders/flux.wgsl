@@ -1,6 +1,7 @@
 // The low-order increment and, for `ev`, its bounds and the high-order increment.
 // Twin of src/scheme/fe/cpu/flux.rs, which cites the equations.
 
+@group(0) @binding(6) var<storage, read_write> rim: Rim;
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
 @group(0) @binding(9) var<storage, read> indicators: array<vec2<real>>;
@@ -27,11 +28,14 @@ fn update(row: Row) {
     let i = from_record(state[row.index]);
     var sums = sum_edges(row, i);
     if is_port(row) {
-        let port = rim.ports[port_number(row)];
-        sums.transport.x += inflow(port, forcing_at(port, AT_EULER), i);
+        let added = inflow(row, i, vec3(sums.transport.x, sums.transport.yz - sums.pressure));
+        sums.transport.x += added.volume;
+        sums.pressure -= added.force;
+        sums.d += added.d;
+        sums.fastest_squared = max(sums.fastest_squared, added.speed_squared);
         sums.bar_high = max(sums.bar_high, -sums.bar_low);
         sums.bar_low = -sums.bar_high;
-        sums.shallowest = select(sums.shallowest, -1e30, port.kind == NATURAL);
+        sums.shallowest = select(sums.shallowest, LOW_ORDER, is_low_order(rim.ports[port_number(row)], i));
     }
 
     let mass = plane(row, TERRAIN, 0u);
@@ -108,38 +112,37 @@ fn sum_edges(row: Row, i: State) -> Sums {
             let shear = j.velocity - i.velocity;
             let above = max(rise - i.h, 0.0);
             let bank = above * min(step, 0.0);
-            sums.pressure += (i.h * (step + rise) + bank) * c;
+            let push = i.h * (step + rise) + bank;
             perimeter += edge.size;
             let weight = -bank / max(max(above, j.h) * i.h * edge.size, TINY);
             banks += vec3(weight * c.x * c.x, weight * c.x * c.y, weight * c.y * c.y);
 
-            let fluxes = vec2(i.h, j.h) * edge.along;
-            let weights = viscous_weights(edge, i, j, edge.d, edge.mu);
-            let full = weights.y - weights.x;
             let larger = max(own_indicators, indicators[entry.column]);
-            let brought = larger.x * weights.y - fluxes.y;
-            sums.transport += vec3(larger.x * full - (fluxes.x + fluxes.y), brought * shear);
-            own_flux += fluxes.x;
+            let relief = new_relief(edge, i, j, rise, entry.crest);
+            let fluxes = new_fluxes(edge, i, j, larger, relief);
+            sums.pressure += select(push, (1.0 - relief.held) * push, rise > 0.0) * c;
+            sums.transport += vec3(fluxes.low.x, fluxes.low.y * shear);
+            let own = i.h * edge.along.x;
+            own_flux += own;
             sums.d += edge.d;
             if EV {
-                let less_d = clock.tau * min(larger.y - larger.x * edge.d, 0.0);
-                let less_mu = clock.tau * min(larger.y - larger.x * edge.mu, 0.0);
-                let less = viscous_weights(edge, i, j, less_d, less_mu);
+                let less = fluxes.sharpening;
                 viscous[slot] = less;
                 sums.sharpening += vec3(less.y - less.x, less.y * shear);
-                let jumps = vec4(step, edge.star.y - edge.star.x, shear);
-                sums.curvatures += edge_weight(edge, skew, c) * jumps;
+                let beta = edge_weight(edge, skew, c);
+                let kept = beta * (1.0 - BANK_UNDAMPED * relief.bank);
+                sums.curvatures += vec4(beta * vec2(step, edge.star.y - edge.star.x), kept * shear);
 
                 let flat = (0.5 * g * step * (i.h + j.h)) * c;
-                let reach = select(real(0.0), 0.5 / max(edge.d, TINY), edge.d > 0.0);
-                let bar = reach * (full - (fluxes.y - fluxes.x));
+                let bar = reach(edge) * (fluxes.full.x + 2.0 * own);
                 let depth = i.h + bar;
-                let bar_q = depth * i.velocity + reach * ((weights.y - fluxes.y) * shear - flat);
+                let bar_q = depth * i.velocity + reach(edge) * (fluxes.full.y * shear - flat);
                 sums.flat_pressure += flat;
                 sums.bar_low = min(sums.bar_low, bar);
                 sums.bar_high = max(sums.bar_high, bar);
                 sums.bar_energy = max(sums.bar_energy, inner(bar_q, bar_q) / max(depth, params.dry));
-                sums.shallowest = min(sums.shallowest, j.h);
+                let on_sill = relief.held > 0.0 && rise < 0.0;
+                sums.shallowest = select(min(sums.shallowest, j.h), LOW_ORDER, on_sill);
             }
         }
         continuing {
@@ -153,22 +156,18 @@ fn sum_edges(row: Row, i: State) -> Sums {
         sums.pressure *= g;
     }
     let lost = vec2(inner(banks.xy, sums.pressure), inner(banks.yz, sums.pressure));
-    sums.pressure += (BANK_GAIN / max(perimeter, TINY)) * lost;
+    if !is_port(row) {
+        sums.pressure += (BANK_GAIN / max(perimeter, TINY)) * lost;
+    }
     return sums;
 }
 
-// An increment as walls, friction and open boundaries leave it.
+// An increment as walls and friction leave it.
 fn constrained(row: Row, i: State, drag: real, increment: vec3<real>) -> vec3<real> {
     let old = i.h * i.velocity;
     let depth = i.h + increment.x;
     let turned = along_wall(row, old + increment.yz);
     let left = implicit_factor(drag, depth, sqrt(inner(turned, turned)));
     let q = select(real(0.0), left, depth > params.dry) * turned;
-    if is_port(row) {
-        let port = rim.ports[port_number(row)];
-        let free = from_discharge(max(depth, 0.0), q);
-        let held = impose(row, port, forcing_at(port, AT_EULER), free);
-        return vec3(increment.x + (held.h - free.h), held.h * held.velocity - old);
-    }
     return vec3(increment.x, q - old);
 }

@@ -1,4 +1,4 @@
-// The limited update, then walls, friction, the speed bound, the blend and the open boundaries.
+// The limited update, then walls, friction, the speed bound and the blend.
 // Twin of src/scheme/fe/cpu/limiter.rs, which cites the equations.
 
 @group(0) @binding(7) var<storage, read_write> state: array<vec4<real>>;
@@ -38,10 +38,7 @@ fn update(row: Row) {
         q = anchor.x * anchor.yz + stage.weight * (q - anchor.x * anchor.yz);
     }
     let sum = accumulate(base, change);
-    var water = from_discharge(sum.x, q);
-    if is_port(row) {
-        water = through_port(row, mass, old, water);
-    }
+    let water = from_discharge(sum.x, q);
 
     state[row.index] = to_record(water);
     own[place(row, CARRY, 0u)] = sum.y;
@@ -69,34 +66,11 @@ fn limited(row: Row) -> vec3<real> {
         let j = ratios[link.column];
         let sharpening = carried(viscous[slot], i.zw, j.zw);
         let flux = antidiffusive(sharpening, link.mass, own_high, high[link.column].xyz);
-        let inward = min(i.x, j.y);
-        let outward = min(i.y, j.x);
-        let otherwise = select(max(inward, outward), outward, flux.x < 0.0);
-        sum += select(otherwise, inward, flux.x > 0.0) * flux;
+        sum += limiter(flux.x, i.xy, j.xy) * flux;
         continuing {
             slot += SLICE;
             break if slot >= row.end;
         }
     }
     return sum;
-}
-
-// Imposes the open boundary, and books all that came through it in this stage.
-fn through_port(row: Row, mass: real, old: State, water: State) -> State {
-    let number = port_number(row);
-    let port = rim.ports[number];
-    let forcing = forcing_at(port, AT_END);
-    let held = impose(row, port, forcing, water);
-    var volume = port.pending + clock.tau * inflow(port, forcing, old);
-    if stage.blend == BLEND_START {
-        volume = stage.weight * volume;
-    } else if stage.blend == BLEND_KEPT {
-        volume = port.kept + stage.weight * (volume - port.kept);
-    }
-    volume += mass * (held.h - water.h);
-    rim.ports[number].pending = volume;
-    if stage.keep == 1u {
-        rim.ports[number].kept = volume;
-    }
-    return held;
 }

@@ -16,7 +16,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 fn update(row: Row) {
     var rate: real = 0.0;
     for (var n = feed_starts[row.index]; n < feed_starts[row.index + 1u]; n++) {
-        rate += feeds[n].weight * rim.forcing[feeds[n].opening * stage.count * 2u].first;
+        rate += feeds[n].weight * rim.forcing[feeds[n].opening * stage.count].first;
     }
     if rate > 0.0 {
         wake(row.slice);

@@ -1,6 +1,7 @@
 // Each row's smoothness, its entropy residual, and the time step it allows.
 // Twin of src/scheme/fe/cpu/viscosity.rs, which cites the equations.
 
+@group(0) @binding(6) var<storage, read> rim: Rim;
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
 @group(0) @binding(9) var<storage, read_write> indicators: array<vec2<real>>;
@@ -21,8 +22,11 @@ fn first(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation
 }
 
 fn update(row: Row) {
-    let sum_d = indicate(row);
+    var sum_d = indicate(row);
     if stage.number == 0u {
+        if is_port(row) {
+            sum_d += port_viscosity(rim.ports[port_number(row)].size, state[row.index].w);
+        }
         let rate = sum_d / plane(row, TERRAIN, 0u);
         own[place(row, RATES, 0u)] = max(plane(row, RATES, 0u), rate);
         own_rate = max(own_rate, f32(rate));
@@ -54,12 +58,14 @@ fn indicate(row: Row) -> real {
         }
         let step = j.h - i.h;
         let flux_j = j.h * edge.along.y;
-        let flux_step = flux_j - i.h * edge.along.x;
-        let viscous = (edge.d - edge.mu) * (edge.star.y - edge.star.x) + edge.mu * step;
+        let flux_i = i.h * edge.along.x;
+        let relief = new_relief(edge, i, j, entry.numbers.z, entry.crest);
+        let optional = select(max(relief.diffused, 0.0), 0.0, relief.held > 0.0);
+        let least = (1.0 - relief.held) * ((relief.diffused - optional) - relief.advected);
         sum_d += edge.d;
         convergence += edge.along.x - edge.along.y;
-        sure += min(viscous, 0.0) - flux_step;
-        supply += max(viscous, 0.0);
+        sure += min(least, NO_CAP) + 2.0 * flux_i;
+        supply += optional;
         deepest = max(deepest, j.h);
 
         var weighted = step;
@@ -76,7 +82,7 @@ fn indicate(row: Row) -> real {
         var energy = g * j.h + speed_squared(j);
         if BED_RESIDUAL {
             let potential = (g + g) * entry.numbers.z;
-            residual += potential * flux_step;
+            residual += potential * (flux_j - flux_i);
             energy += potential;
         }
         entropy_low = min(entropy_low, j.h * energy);
@@ -93,8 +99,11 @@ fn indicate(row: Row) -> real {
     for (var n = 1u; n < POWER; n++) {
         smoothness = smoothness * base;
     }
+    if is_port(row) && rim.ports[port_number(row)].kind == NATURAL {
+        smoothness = 0.0;
+    }
     let held = i.h * sum_d;
-    let deficit = -(held + sure) - ROUND_OFF * held;
+    let deficit = -(held + sure) - max(ROUND_OFF * held, TINY);
     let guard = max(deficit, 0.0) / max(max(deficit, supply), TINY);
     let psi = select(max(smoothness, guard), 1.0, FIRST_ORDER);
     let spread = max(max(entropy_high - entropy_low, ENTROPY_FLOOR * entropy_high), TINY);

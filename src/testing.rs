@@ -65,7 +65,7 @@ pub const VARIANTS: &[&[&str]] = &[
     &["scheme.mass=lumped", "scheme.stepper=ssprk33", "scheme.friction=explicit"],
     &["scheme.limiter=depth", "scheme.residual=bed", "scheme.stepper=ssprk43"],
     &["scheme.limiter=none", "scheme.weights=linear"],
-    &["scheme.residual=none", "scheme.alpha0=0.25", "scheme.power=4"],
+    &["scheme.residual=none", "scheme.alpha0=0.25", "scheme.power=4", "scheme.sills=false"],
     &["scheme.name=alpha"],
     &["scheme.name=gms"],
     &["scheme.name=hydrostatic"],
@@ -92,7 +92,7 @@ pub const BUSY: &str = r#"{
     "rain": {"mm_per_hour": [[0, 0], [2, 900]], "factor": "if(y < 15, x / 20, 0)"},
     "inflows": [{"x": 33, "y": 5, "radius": 2, "discharge": 0.5}],
     "infiltration": {"green_ampt": {"conductivity_mm_per_hour": "y", "suction": 0.1, "deficit": 0.3}},
-    "sections": [{"name": "s", "line": [[15, 2], [17, 18]]}],
+    "sections": [{"name": "s", "line": [[15, 2], [17, 18]]}, {"name": "t", "line": [[0, 9], [40, 7], [40, 0]]}],
     "gauges": [{"name": "a", "x": 10, "y": 5}, {"name": "b", "x": 30, "y": 12}],
     "time": {"end": 3}
 }"#;

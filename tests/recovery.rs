@@ -202,6 +202,8 @@ fn a_checkpoint_of_version_1_resumes_on_every_back_end() {
         assert_eq!(run.column("balance.csv", "time"), [0.0, 2.0, 4.0, 6.0, 8.0]);
         assert_near(&run, &reference);
         assert_eq!(run.frames(), 5);
+        // The stored run has no such table, so it starts here.
+        assert_eq!(run.column("boundaries.csv", "time"), [5.0, 6.0, 7.0, 8.0]);
     }
 }
 

@@ -47,14 +47,3 @@ fn with_normal_flow(inside: State, pull: real) -> State {
     let speed = pull * (inside.h * inverse_cbrt(max(inside.h, TINY)));
     return moving(inside.h, min(speed, inside.c), inside.velocity.y);
 }
-
-fn feasible_inflow(inside: State, inflow: real) -> real {
-    return max(inflow, -(inside.h * inside.c));
-}
-
-fn with_inflow(inside: State, wanted: real) -> State {
-    let inflow = feasible_inflow(inside, wanted);
-    let critical = 1.0 / inverse_cbrt(max(inflow * inflow / params.gravity, TINY));
-    let across = select(inside.velocity.y, 0.0, inflow > 0.0);
-    return moving(inside.h, -inflow / max(inside.h, critical), across);
-}

@@ -17,12 +17,23 @@ fn new_edge(i: State, j: State, geometry: vec3<real>) -> Edge {
     return Edge(size, along, star, mu, d);
 }
 
+fn reach(edge: Edge) -> real {
+    return select(real(0.0), 0.5 / max(edge.d, TINY), edge.d > 0.0);
+}
+
 fn edge_weight(edge: Edge, skew: vec2<real>, c: vec2<real>) -> real {
     return edge.size - inner(skew, c);
 }
 
 fn viscous_weights(edge: Edge, i: State, j: State, d: real, mu: real) -> vec2<real> {
     return (d - mu) * edge.star + mu * vec2(i.h, j.h);
+}
+
+fn limiter(volume: real, i: vec2<real>, j: vec2<real>) -> real {
+    let inward = min(i.x, j.y);
+    let outward = min(i.y, j.x);
+    let otherwise = select(max(inward, outward), outward, volume < 0.0);
+    return select(otherwise, inward, volume > 0.0);
 }
 
 fn carried(weights: vec2<real>, velocity_i: vec2<real>, velocity_j: vec2<real>) -> vec3<real> {

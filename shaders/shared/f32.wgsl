@@ -5,7 +5,7 @@ alias StoredGeometry = vec4<u32>;
 alias StoredLink = vec2<u32>;
 
 fn unpack_geometry(words: StoredGeometry) -> Geometry {
-    return Geometry(bitcast<vec3<f32>>(words.xyz), words.w);
+    return new_geometry(bitcast<vec3<f32>>(words.xyz), words.w);
 }
 
 fn unpack_link(words: StoredLink) -> Link {

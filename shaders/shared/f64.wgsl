@@ -3,11 +3,15 @@
 enable wgpu_f64;
 
 alias real = f64;
-alias StoredGeometry = Geometry;
 alias StoredLink = Link;
 
+struct StoredGeometry {
+    numbers: vec3<real>,
+    word: u32,
+}
+
 fn unpack_geometry(stored: StoredGeometry) -> Geometry {
-    return stored;
+    return new_geometry(stored.numbers, stored.word);
 }
 
 fn unpack_link(stored: StoredLink) -> Link {

@@ -10,10 +10,13 @@ fn hydrostatic_viscosity(edge: Edge, i: State, j: State) -> real {
     return max(from_i, from_j);
 }
 
+fn hydrostatic_flows(edge: Edge, d: real) -> vec2<real> {
+    return edge.star * vec2(d + edge.along.x, d - edge.along.y);
+}
+
 // The opposite of the transport: as a sum, a compiler would regroup it with the products inside.
 fn hydrostatic_loss(edge: Edge, i: State, j: State, d: real) -> vec3<real> {
-    let weights = edge.star * vec2(d + edge.along.x, d - edge.along.y);
-    let moved = carried(weights.yx, j.velocity, i.velocity);
+    let moved = carried(hydrostatic_flows(edge, d).yx, j.velocity, i.velocity);
     return vec3(moved.x, moved.yz - (2.0 * i.h * edge.along.x) * i.velocity);
 }
 

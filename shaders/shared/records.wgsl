@@ -30,7 +30,7 @@ struct Clock {
 
 struct Stage {
     weight: real,
-    euler_time: real,
+    start_time: real,
     end_time: real,
     number: u32,
     blend: u32,
@@ -39,14 +39,16 @@ struct Stage {
 }
 
 struct Port {
-    normal_x: real,
-    normal_y: real,
     unit_x: real,
     unit_y: real,
+    size: real,
+    normal_x: real,
+    normal_y: real,
     length: real,
     bed: real,
     smoothness: real,
     rest_u: real,
+    rest_v: real,
     rest_c: real,
     share: real,
     pending: real,
@@ -85,12 +87,16 @@ struct Forcing {
     third: real,
 }
 
-struct Tap {
-    depth: real,
-    qx: real,
-    qy: real,
+struct Crossing {
+    cx: real,
+    cy: real,
+    rise: real,
+    mass: real,
+    weight: real,
     row: u32,
-    probe: u32,
+    column: u32,
+    crest: u32,
+    section: u32,
 }
 
 struct Feed {
@@ -127,10 +133,17 @@ struct Rim {
     ports: array<Port>,
 }
 
-// c_ij and Z_j - Z_i, with j. The file of each precision says how this and a link are stored.
+// c_ij and Z_j - Z_i, with j, and whether the upper end is a crest. The file of each precision
+// says how this and a link are stored.
 struct Geometry {
     numbers: vec3<real>,
     column: u32,
+    crest: bool,
+}
+
+// The highest bit of a stored column tells a crest.
+fn new_geometry(numbers: vec3<real>, word: u32) -> Geometry {
+    return Geometry(numbers, word & 0x7fffffffu, word > 0x7fffffffu);
 }
 
 // m_ij, with j.
@@ -152,6 +165,16 @@ fn apart(a: real, b: real) -> real {
 fn accumulate(high: real, low: real) -> vec2<real> {
     let sum = max(high + low, 0.0);
     return vec2(sum, low - apart(sum, high));
+}
+
+fn book(stage: Stage, before: vec2<real>, volume: real) -> vec2<real> {
+    var passed = select(before.x + volume, volume, stage.number == 0u);
+    if stage.blend == BLEND_START {
+        passed = stage.weight * passed;
+    } else if stage.blend == BLEND_KEPT {
+        passed = before.y + stage.weight * (passed - before.y);
+    }
+    return vec2(passed, select(before.y, passed, stage.keep == 1u));
 }
 
 fn is_discharge(kind: u32) -> bool {

@@ -103,6 +103,11 @@ fn port_number(row: Row) -> u32 {
     return marks.slices[row.slice].first_port + countOneBits(before);
 }
 
+// Twin of `viscosity` in src/scheme/fe/cpu/ports.rs.
+fn port_viscosity(size: real, celerity: real) -> real {
+    return 0.5 * (size * celerity);
+}
+
 // Keeps a slice awake through the attempt after this one.
 fn wake(slice: u32) {
     if atomicLoad(&marks.slices[slice].awake) <= clock.attempts {

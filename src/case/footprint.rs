@@ -1,6 +1,6 @@
-//! The integrals of the mesh's shape functions over an area and along a line.
+//! The integrals of the mesh's shape functions over an area, and the length of a line within it.
 
-use crate::mesh::geometry::{bounds, cross, length, minus, turn};
+use crate::mesh::geometry::{between, bounds, cross, length, minus, turn};
 use crate::mesh::{Element, Location, Mesh, Point};
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
@@ -66,32 +66,18 @@ pub fn over_area(mesh: &Mesh, rings: &[Ring]) -> Vec<(u32, f64)> {
     sums.into_iter().filter(|&(_, sum)| sum > 1e-12 * total.abs()).collect()
 }
 
-/// Nodes with the integrals of φ, φ n_x and φ n_y along the part of a line that is in the mesh.
-/// The normal n points to the right.
-pub fn along_line(mesh: &Mesh, line: &[Point]) -> Vec<(u32, [f64; 3])> {
-    let offset = 0.15_f64.sqrt();
-    let gauss = [(0.5 - offset, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + offset, 5.0 / 18.0)];
-    let (mut points, mut weights) = (Vec::new(), Vec::new());
-    // Each stretch between two cuts is in one element or in none, and is visited once even where
-    // it runs between two.
+/// The length of the part of a line that is in the mesh.
+pub fn length_within(mesh: &Mesh, line: &[Point]) -> f64 {
+    let (mut middles, mut lengths) = (Vec::new(), Vec::new());
+    // Each stretch between two cuts is in one element or in none.
     for (leg, cuts) in line.windows(2).zip(cuts(mesh, line)) {
-        let along = minus(leg[1], leg[0]);
         for stretch in cuts.windows(2) {
-            let span = stretch[1] - stretch[0];
-            for (at, weight) in gauss {
-                points.push([0, 1].map(|k| leg[0][k] + (stretch[0] + at * span) * along[k]));
-                weights.push([length(along), along[1], -along[0]].map(|v| v * weight * span));
-            }
+            middles.push(between(leg[0], leg[1], 0.5 * (stretch[0] + stretch[1])));
+            lengths.push((stretch[1] - stretch[0]) * length(minus(leg[1], leg[0])));
         }
     }
-    let mut sums = BTreeMap::new();
-    for (location, weight) in mesh.locate(&points).into_iter().zip(weights) {
-        for (node, shape) in location.into_iter().flat_map(shapes) {
-            let sum: &mut [f64; 3] = sums.entry(node).or_default();
-            *sum = [0, 1, 2].map(|k| sum[k] + shape * weight[k]);
-        }
-    }
-    sums.into_iter().filter(|(_, sum)| sum[0] > 0.0).collect()
+    let stretches = mesh.locate(&middles).into_iter().zip(lengths);
+    stretches.filter(|(location, _)| location.is_some()).map(|(_, length)| length).sum()
 }
 
 /// For each leg of a line, the shares of its length at which it meets an edge, with 0 and 1.

@@ -133,7 +133,7 @@ impl Case {
             case.get("forcing").map(|f| Forcing::read(f, &fields, [start, end], &mut names));
         let forcing = forcing.transpose()?;
         let (gauges, observations) = gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
-        let sections = sections::read(case.get("sections"), &domain.mesh)?;
+        let sections = sections::read(case.get("sections"), &domain.mesh, &mut notices)?;
         if rain.is_some()
             && matches!(scheme.name, Method::Alpha | Method::Gms | Method::Hydrostatic)
         {

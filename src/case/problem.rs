@@ -174,6 +174,6 @@ pub struct Infiltration {
 pub struct Section {
     pub name: String,
     pub line: Vec<Point>,
-    /// Nodes with the integrals along the line of φ, φ n_x and φ n_y, where n points to the right.
-    pub terms: Vec<(u32, [f64; 3])>,
+    /// Of the part that is in the mesh, in m.
+    pub length: f64,
 }

@@ -1,14 +1,14 @@
 //! The `sections` key: lines through which the discharge is recorded.
 
 use super::entry::Entry;
-use super::footprint::along_line;
+use super::footprint::length_within;
 use super::names::Names;
 use super::polygon::read_lines;
 use super::{Section, spelling};
 use crate::Result;
-use crate::mesh::Mesh;
+use crate::mesh::{Cut, Mesh, Transect};
 
-pub fn read(entry: Option<&Entry>, mesh: &Mesh) -> Result<Vec<Section>> {
+pub fn read(entry: Option<&Entry>, mesh: &Mesh, notices: &mut Vec<String>) -> Result<Vec<Section>> {
     let Some(entry) = entry else {
         return Ok(Vec::new());
     };
@@ -20,11 +20,15 @@ pub fn read(entry: Option<&Entry>, mesh: &Mesh) -> Result<Vec<Section>> {
         let [line] = <[_; 1]>::try_from(read_lines(entry)?).map_err(|lines| {
             entry.error(format_args!("holds {} lines; give each its own section", lines.len()))
         })?;
-        let terms = along_line(mesh, &line);
-        if terms.is_empty() {
+        let length = length_within(mesh, &line);
+        if length <= 0.0 {
             return Err(entry.error(format_args!("crosses no part of {}", spelling::mesh(mesh))));
         }
-        Ok(Section { name, line, terms })
+        if Transect::new(mesh, &line).cut(mesh, &[]) == Cut::default() {
+            let why = "cuts no edge of the mesh, so it may read nothing; make it longer";
+            notices.push(format!("{}: {why}", entry.place()));
+        }
+        Ok(Section { name, line, length })
     };
     entry.items()?.iter().map(section).collect()
 }

@@ -25,6 +25,8 @@ pub struct SchemeSettings {
     pub power: u32,
     /// By default linear for `alpha`, whose accuracy rests on them, and else uniform.
     pub weights: Option<Weights>,
+    /// Whether the flux is adapted to steep ground, or is the papers' own.
+    pub sills: bool,
     #[serde(skip)]
     pub dg: DgSettings,
     #[serde(skip)]
@@ -50,6 +52,11 @@ impl SchemeSettings {
         self.alpha0.unwrap_or(if self.name == Method::Alpha { 0.1 } else { 0.0 })
     }
 
+    /// The `hydrostatic` flux has no central part for a sill to hold back.
+    pub fn has_sills(&self) -> bool {
+        self.sills && self.name != Method::Hydrostatic
+    }
+
     /// Whether the smoothness indicator needs a weight on each edge.
     pub fn weighted(&self) -> bool {
         self.weights.map_or(self.name == Method::Alpha, |weights| weights == Weights::Linear)
@@ -70,6 +77,7 @@ impl Default for SchemeSettings {
             alpha0: None,
             power: 2,
             weights: None,
+            sills: true,
             dg: DgSettings::default(),
             vfroe: VfroeSettings::default(),
             implicit: ImplicitSettings::default(),

@@ -81,6 +81,8 @@ pub trait Lanes:
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     /// A bit for each lane that is set, the first lane lowest.
     fn bits(mask: Self::Mask) -> u32;
+    /// The reverse of `bits`. Those beyond the last lane are ignored.
+    fn mask(token: Self::Token, bits: u32) -> Self::Mask;
 }
 
 /// `f32` or `f64`, which are also the narrowest lanes.

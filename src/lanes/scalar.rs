@@ -95,6 +95,10 @@ macro_rules! scalar {
             fn bits(mask: bool) -> u32 {
                 mask.into()
             }
+            #[inline(always)]
+            fn mask((): (), bits: u32) -> bool {
+                bits & 1 == 1
+            }
         }
     };
 }

@@ -276,6 +276,10 @@ macro_rules! lanes {
             fn bits(mask: Self::Mask) -> u32 {
                 mask.to_bitmask() as u32
             }
+            #[inline(always)]
+            fn mask(token: S, bits: u32) -> Self::Mask {
+                SimdMask::from_bitmask(token, bits.into())
+            }
         }
     };
 }

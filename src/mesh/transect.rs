@@ -165,9 +165,10 @@ mod tests {
     #[test]
     fn a_line_on_the_boundary_cuts_the_ways_out_and_no_edge() {
         for mesh in meshes() {
-            let east = mesh.boundary().iter().filter(|edge| {
-                edge.iter().all(|&node| mesh.point(node)[0] == 500_008.0)
-            });
+            let east = mesh
+                .boundary()
+                .iter()
+                .filter(|edge| edge.iter().all(|&node| mesh.point(node)[0] == 500_008.0));
             let outlets: Vec<_> = east.map(|&edge| (edge, [1.0; 2])).collect();
             for line in [[[8.0, 0.0], [8.0, 4.0]], [[8.0, -1.0], [8.0, 9.0]]] {
                 assert_eq!(cut(&mesh, &line), Cut { edges: Vec::new(), outlets: outlets.clone() });

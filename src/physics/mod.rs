@@ -1,6 +1,7 @@
 //! Pointwise mathematics: no mesh, no I/O. Each file has a WGSL twin in `shaders/shared`.
 
 pub mod boundary;
+pub mod boundary_flux;
 pub mod friction;
 pub mod infiltration;
 mod state;

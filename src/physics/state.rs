@@ -7,6 +7,7 @@ use crate::lanes::{Lanes, Real};
 pub struct Constants<L: Lanes> {
     pub token: L::Token,
     pub g: L,
+    pub per_g: L,
     /// Water no deeper than this stays where it is.
     pub dry: L,
     pub zero: L,
@@ -22,6 +23,7 @@ impl<L: Lanes> Constants<L> {
         Self {
             token,
             g: L::splat(token, gravity),
+            per_g: L::splat(token, L::Real::of(1.0) / gravity),
             dry: L::splat(token, dry),
             zero: L::splat(token, Real::of(0.0)),
             half: L::splat(token, Real::of(0.5)),

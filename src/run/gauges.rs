@@ -1,7 +1,7 @@
 //! The gauges: their peaks, from every step, and their series, at even times.
 
 use super::folder::{self, Folder};
-use super::readings::{self, Latest, Reading, Recorder};
+use super::readings::{Latest, Reading, Recorder};
 use super::schedule::Schedule;
 use super::{Observer, velocity};
 use crate::Result;
@@ -107,7 +107,8 @@ impl<'a> Gauges<'a> {
 
 impl Observer for Gauges<'_> {
     fn steps(&mut self, log: &StepLog, _: &Progress) -> Result<()> {
-        for (time, gauges, _) in readings::steps(log, self.problem) {
+        let readings = log.readings.chunks_exact(self.peaks.len().max(1));
+        for (&time, gauges) in log.times.iter().zip(readings) {
             self.step(time, gauges)?;
         }
         self.recorder.flush()
@@ -117,7 +118,7 @@ impl Observer for Gauges<'_> {
         if !self.started {
             self.started = true;
             let read = |gauge: &Gauge| {
-                [0, 1, 2].map(|k| gauge.location.interpolate(|node| frame.state[node][k]))
+                gauge.location.water(|node| self.problem.bed[node], |node| frame.state[node])
             };
             let readings = match &frame.cells {
                 Some(cells) => cells.gauges.clone(),

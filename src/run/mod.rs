@@ -2,6 +2,7 @@
 
 mod balance;
 mod checkpoint;
+mod discharges;
 pub mod errors;
 mod fingerprint;
 pub mod folder;
@@ -17,7 +18,6 @@ mod resume;
 mod schedule;
 #[cfg(test)]
 pub mod scripted;
-mod sections;
 pub mod setting;
 mod summary;
 #[cfg(test)]
@@ -25,12 +25,12 @@ mod tests;
 mod time_loop;
 
 pub use balance::Volume;
+pub use discharges::SectionFlow;
 pub use gauges::GaugePeaks;
 pub use plan::Plan;
 pub use record::{Leg, record};
 pub use resume::resume;
 pub use schedule::round_down;
-pub use sections::SectionFlow;
 pub use summary::{FORMAT_VERSION, ShortestStep, Status, Summary};
 pub use time_loop::{Observer, land, to_end};
 

@@ -3,22 +3,10 @@
 use super::folder::Table;
 use super::schedule::Schedule;
 use crate::Result;
-use crate::case::Problem;
-use crate::scheme::StepLog;
 use serde::{Deserialize, Serialize};
 
-/// What a gauge or a section reads: see [`StepLog::readings`].
+/// What a gauge reads: see [`StepLog::readings`](crate::scheme::StepLog::readings).
 pub type Reading = [f64; 3];
-
-/// Each step of a log: its time, the gauges' readings and the sections'.
-pub fn steps<'a>(
-    log: &'a StepLog,
-    problem: &Problem,
-) -> impl Iterator<Item = (f64, &'a [Reading], &'a [Reading])> {
-    let gauges = problem.gauges.len();
-    let rows = log.readings.chunks_exact((gauges + problem.sections.len()).max(1));
-    log.times.iter().zip(rows).map(move |(&time, row)| (time, &row[..gauges], &row[gauges..]))
-}
 
 /// The end of the last step.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]

@@ -131,7 +131,7 @@ fn write_results<'scope>(
     let notes = leg.from.as_ref().map(|from| &from.notes);
     let widths = notes.map_or(Widths::new(problem, summary.precision), |notes| notes.widths);
     let mut followers = Followers {
-        recorders: Recorders::start(scope, plan, folder, widths, notes.map(|notes| &notes.tally))?,
+        recorders: Recorders::start(scope, plan, folder, widths, notes)?,
         checkpoints: Checkpoints::new(plan, folder, widths, leg),
         others,
         leg,

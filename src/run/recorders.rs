@@ -1,12 +1,13 @@
 //! The observers whose files grow as a run goes, as one.
 
 use super::balance::Balance;
+use super::checkpoint::Notes;
+use super::discharges::Discharges;
 use super::folder::Folder;
 use super::frame_files::{self, Widths};
 use super::frames::Frames;
 use super::gauges::{Gauges, Peak};
 use super::readings::Latest;
-use super::sections::Sections;
 use super::{Observer, Plan, SectionFlow};
 use crate::Result;
 use crate::case::Problem;
@@ -35,29 +36,30 @@ impl Tally {
 pub struct Recorders<'scope> {
     balance: Balance,
     gauges: Gauges<'scope>,
-    sections: Option<Sections<'scope>>,
+    discharges: Discharges,
     frames: Option<Frames<'scope>>,
     frame_count: usize,
 }
 
 impl<'scope> Recorders<'scope> {
-    /// Begins the files, or goes on with them from a checkpoint's tally.
+    /// Begins the files, or goes on with them from a checkpoint.
     pub fn start(
         scope: &'scope Scope<'scope, '_>,
         plan: &'scope Plan,
         folder: &'scope Folder,
         widths: Widths,
-        from: Option<&Tally>,
+        notes: Option<&Notes>,
     ) -> Result<Self> {
+        let from = notes.map(|notes| &notes.tally);
         let (case, problem) = (&plan.case, &plan.case.problem);
         let (rows, frame_count) = (|| plan.gauge_rows.clone(), from.map_or(0, |from| from.frames));
-        let sections = || Sections::new(problem, rows(), folder, from.map(|f| f.sections.clone()));
+        let flows = notes.map(|notes| (notes.time, notes.tally.sections.0.clone()));
         let frames = || Frames::start(scope, case, widths, folder, frame_count);
         let has_frames = case.output.formats.iter().any(|f| frame_files::FORMATS.contains(f));
         Ok(Self {
             balance: Balance::new(problem, folder, from.map(|from| from.initial_volume))?,
             gauges: Gauges::new(problem, rows(), folder, from.map(|from| from.gauges.clone()))?,
-            sections: (!problem.sections.is_empty()).then(sections).transpose()?,
+            discharges: Discharges::new(problem, rows(), folder, flows)?,
             frames: has_frames.then(frames).transpose()?,
             frame_count,
         })
@@ -68,7 +70,7 @@ impl<'scope> Recorders<'scope> {
             frames: self.frame_count,
             initial_volume: self.balance.initial.unwrap_or_default(),
             gauges: self.gauges.tally(),
-            sections: self.sections.as_ref().map(Sections::tally).unwrap_or_default(),
+            sections: self.discharges.tally(),
         }
     }
 
@@ -80,7 +82,7 @@ impl<'scope> Recorders<'scope> {
     fn each(&mut self, mut call: impl FnMut(&mut dyn Observer) -> Result<()>) -> Result<()> {
         call(&mut self.balance)?;
         call(&mut self.gauges)?;
-        self.sections.iter_mut().try_for_each(|sections| call(sections))?;
+        call(&mut self.discharges)?;
         self.frames.iter_mut().try_for_each(|frames| call(frames))
     }
 }

@@ -1,6 +1,7 @@
 //! A stand-in solver whose flow is known, for tests of all that lies around the schemes.
 
 use crate::case::{Case, Problem, Section};
+use crate::mesh::geometry::minus;
 use crate::scheme::{
     Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog, Stream,
 };
@@ -44,8 +45,8 @@ fn state(time: f64) -> [f64; 3] {
 pub struct Scripted {
     nodes: usize,
     gauges: usize,
-    /// For each section, what turns a uniform state into its reading.
-    sections: Vec<[f64; 3]>,
+    /// For each section, the discharge to its right for each metre of depth.
+    sections: Vec<f64>,
     /// The problem's sources and infiltration, of which the kth, from one, adds k m³/s.
     sources: usize,
     progress: Progress,
@@ -64,7 +65,8 @@ pub struct Scripted {
 impl Scripted {
     pub fn new(problem: &Problem) -> Self {
         let factors = |section: &Section| {
-            [0, 1, 2].map(|k| section.terms.iter().map(|(_, factors)| factors[k]).sum())
+            let [dx, dy] = minus(section.line[section.line.len() - 1], section.line[0]);
+            2.0 * dy + dx
         };
         Self {
             sections: problem.sections.iter().map(factors).collect(),
@@ -96,13 +98,14 @@ impl Solver for Scripted {
             }
             if self.progress.time < until {
                 let time = until.min(self.progress.time + STEP);
-                self.progress.time = time;
+                let before = std::mem::replace(&mut self.progress.time, time);
                 self.progress.steps += 1;
                 self.progress.stages += 3;
                 log.times.push(time);
                 log.readings.extend(vec![state(time); self.gauges]);
-                let read = |factors: &[f64; 3]| [0, 1, 2].map(|k| factors[k] * state(time)[k]);
-                log.readings.extend(self.sections.iter().map(read));
+                let passed = 0.5 * (depth(before) + depth(time)) * (time - before);
+                log.volumes.extend(self.sections.iter().map(|factor| factor * passed));
+                log.volumes.extend([0.0, AREA * (depth(time) - depth(before))]);
             }
         }
         Ok(self.progress)

@@ -6,7 +6,7 @@ use super::folder::{self, Folder};
 use super::scripted::{self, Scripted};
 use super::*;
 use crate::Result;
-use crate::case::{Case, Infiltration, Section, Series, Source};
+use crate::case::{Case, Infiltration, Series, Source};
 use crate::scheme::Snapshot;
 use serde_json::Value;
 use std::fs;
@@ -159,28 +159,32 @@ fn sources_and_infiltration_follow_the_boundaries_in_the_balance() {
 
 #[test]
 fn sections_give_discharge_peak_and_volume_beside_the_gauges() {
-    let mut case = scripted::case(&["time.start=1"]);
-    let section = |name: &str, factors| Section {
-        name: name.into(),
-        line: Vec::new(),
-        terms: vec![(0, factors), (5, factors)],
-    };
     // Across the flow of (2, −1) m/s, 4 and −6 m³/s pass for each metre of depth.
-    case.problem.sections = vec![section("a", [1.0, 1.0, 0.0]), section("b", [1.0, -1.0, 1.0])];
-    let mut trial = Trial::of(case);
+    let sections = r#"sections=[{"name": "a", "line": [[1, 0], [1, 2]]},
+        {"name": "b", "line": [[3, 2], [1, 0]]}]"#;
+    let mut trial = Trial::new(&["time.start=1", sections]);
     let summary = trial.run(&mut []);
     let (titles, rows) = trial.table(folder::SECTIONS);
     assert_eq!((titles.as_str(), rows.len()), ("time,a_discharge,b_discharge", 24));
     for row in rows {
-        let depth = scripted::depth(row[0]);
+        // The middle of the step of 0.25 s that the row falls in.
+        let depth = scripted::depth((4.0 * row[0]).ceil().max(5.0) / 4.0 - 0.125);
         assert_close(&row[1..], &[4.0 * depth, -6.0 * depth]);
     }
     for (flow, factor) in summary.sections.iter().zip([4.0, -6.0]) {
         let found = [flow.peak_discharge, flow.peak_time, flow.volume];
-        assert_close(&found, &[7.0 * factor, 7.0, (24.0 + 16.5) * factor]);
+        assert_close(&found, &[6.875 * factor, 7.0, (24.0 + 16.5) * factor]);
     }
     assert_eq!(trial.summary()["sections"][1]["name"], "b");
     assert_close(&[summary.gauges[0].max_depth, summary.max_depth_speed], &[7.0, 245f64.sqrt()]);
+}
+
+#[test]
+fn each_open_boundary_has_its_discharge_in_a_table() {
+    let (titles, rows) = completed(&[]).table(folder::BOUNDARIES);
+    assert_eq!((titles.as_str(), rows.len()), ("time,natural_1_discharge", 26));
+    // The basin of 8 m² fills at 1 m/s for 7 s, and then empties as fast.
+    assert!(rows.iter().all(|row| row[1] == if row[0] <= 7.0 { 8.0 } else { -8.0 }), "{rows:?}");
 }
 
 #[test]

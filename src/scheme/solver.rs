@@ -82,12 +82,11 @@ pub struct Progress {
     pub stages: u64,
 }
 
-/// The gauges' readings at the end of each step.
+/// The end of each step, what the gauges read then, and the volumes that passed in it.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct StepLog {
     pub times: Vec<f64>,
-    /// Depth, qx and qy: for each of `times` in turn, one entry a gauge, and then one a section,
-    /// which holds its wetted area and two parts whose sum is its discharge.
+    /// Depth, qx and qy: for each of `times` in turn, one entry a gauge.
     pub readings: Vec<[f64; 3]>,
     /// What the scheme's own fluxes carried in each step, in m³: across each section, from its left
     /// to its right, and then in through each of the problem's boundaries.

@@ -50,6 +50,8 @@ fn main_keys() -> Vec<Key> {
             or_else(at_least(0.0), 0.05)),
         ("alpha0", "The smoothness indicator below which no viscosity is added.", alpha0),
         ("power", "The power to which the smoothness indicator is raised.", power),
+        ("sills", "Whether crests hold water back. With false, the flux is the papers' own.",
+            json!({ "type": "boolean", "default": true })),
         ("weights", "The weights of the smoothness indicator.", words(&["uniform", "linear"])),
     ]
 }

@@ -77,29 +77,28 @@ fn a_hole_in_a_polygon_takes_no_water() {
 }
 
 #[test]
-fn a_section_integrates_linear_fields_exactly() {
-    // With each line, the integrals of 1, x, n_x, n_y and y n_x over its part in the mesh.
-    let root = 5_f64.sqrt();
-    let lines: [(&[Point], [f64; 5]); 5] = [
-        (&[[2.0, -5.0], [2.0, 7.0]], [2.0, 4.0, 2.0, 0.0, 2.0]),
-        (&[[1.3, 2.0], [1.3, 0.0]], [2.0, 2.6, -2.0, 0.0, -2.0]),
-        (&[[-1.0, 0.0], [9.0, 0.0]], [4.0, 8.0, 0.0, -4.0, 0.0]),
-        (&[[-2.0, -1.0], [6.0, 3.0]], [2.0 * root, 4.0 * root, 2.0, -4.0, 2.0]),
-        (&[[1.0, 0.0], [1.0, 1.0], [1.0, 1.0], [3.5, 1.0]], [3.5, 6.625, 1.0, -2.5, 0.5]),
+fn a_section_has_the_length_of_its_part_in_the_mesh() {
+    let lines: [(&[Point], f64); 5] = [
+        (&[[2.0, -5.0], [2.0, 7.0]], 2.0),
+        (&[[1.3, 2.0], [1.3, 0.0]], 2.0),
+        (&[[-1.0, 0.0], [9.0, 0.0]], 4.0),
+        (&[[-2.0, -1.0], [6.0, 3.0]], 2.0 * 5_f64.sqrt()),
+        (&[[1.0, 0.0], [1.0, 1.0], [1.0, 1.0], [3.5, 1.0]], 3.5),
     ];
     for (line, expected) in lines {
         let key =
             |corner| format!(r#"sections.0={{"name": "a", "line": {}}}"#, shifted(line, corner));
-        on_every_mesh(key, |problem, corner| {
-            let mut sums = [0.0; 5];
-            for &(node, [length, nx, ny]) in &problem.sections[0].terms {
-                let [x, y] = [0, 1].map(|k| problem.mesh.points()[node as usize][k] - corner[k]);
-                let terms = [length, x * length, nx, ny, y * nx];
-                sums = std::array::from_fn(|k| sums[k] + terms[k]);
-            }
-            assert!((0..5).all(|k| (sums[k] - expected[k]).abs() < 1e-7), "{line:?}: {sums:?}");
+        on_every_mesh(key, |problem, _| {
+            let length = problem.sections[0].length;
+            assert!((length - expected).abs() < 1e-7, "{line:?}: {length}");
         });
     }
+}
+
+#[test]
+fn a_section_within_one_element_gets_a_notice() {
+    let case = channel(&[r#"sections.0={"name": "a", "line": [[1.31, 0.22], [1.32, 0.21]]}"#]);
+    assert!(case.unwrap().notices[0].contains("sections.0.line: cuts no edge"));
 }
 
 #[test]

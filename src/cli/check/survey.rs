@@ -90,11 +90,11 @@ impl Survey {
         let gauge = |gauge: &case::Gauge| Gauge {
             name: gauge.name.clone(),
             bed: gauge.location.interpolate(|node| problem.bed[node]),
-            depth: gauge.location.interpolate(|node| problem.initial[node][0]),
+            depth: gauge.location.depth(|node| problem.bed[node], |node| problem.initial[node][0]),
         };
         let section = |section: &case::Section| Section {
             name: section.name.clone(),
-            length: section.terms.iter().map(|(_, [length, ..])| length).sum(),
+            length: section.length,
         };
         let soil = problem.infiltration.as_ref();
         Self {

@@ -36,9 +36,10 @@ const CHECKPOINT_DRAFT: &str = ".checkpoint.draft";
 /// It stays after the run: were it removed, two runs could each lock a file of this name.
 const LOCK: &str = ".freshet.lock";
 /// The files that grow as a run goes, each with the tail that follows its last piece.
-pub const GROWING: [(&str, &str); 6] = [
+pub const GROWING: [(&str, &str); 7] = [
     (GAUGES, ""),
     (SECTIONS, ""),
+    (BOUNDARIES, ""),
     (BALANCE, ""),
     (FRAMES, ""),
     (SELAFIN, ""),

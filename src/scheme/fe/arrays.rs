@@ -25,6 +25,7 @@ pub struct Arrays<T: Real> {
     /// Records of ψ and the entropy residual R.
     pub indicators: Tiles<T, 2>,
     /// Planes for each slot: a_i and a_j, with τ (visc^H − visc^L) = a_j (1, V_j) − a_i (1, V_i).
+    /// On the processor, they hold σ and 1 − θ from the viscosity pass until the flux pass.
     pub viscous: Tiles<T, 2>,
     /// Planes of the low-order increments of depth and discharge, and the greatest speed nearby.
     pub low: Tiles<T, 4>,
@@ -52,7 +53,9 @@ pub struct Arrays<T: Real> {
     pub terms: Tiles<T, 3>,
     pub forced: Forced,
     pub ports: Vec<Port<T>>,
-    /// For each opening and stage: at its Euler time, and at its end time.
+    /// The volume along each crossing in the latest step, and that at its kept stage.
+    pub crossed: Vec<[T; 2]>,
+    /// For each opening, at the start of each stage.
     pub forcing: Vec<Forcing<T>>,
     pub clock: Clock<T>,
     pub marks: Marks,
@@ -158,6 +161,7 @@ impl<T: Real> Arrays<T> {
             terms: Tiles::zeros(slices),
             forced: Forced::default(),
             ports: Vec::new(),
+            crossed: Vec::new(),
             forcing: Vec::new(),
             clock: first_clock(),
             marks: Marks::default(),
@@ -174,6 +178,7 @@ impl<T: Real> Arrays<T> {
         }
         Self {
             ports: model.rim.ports.clone(),
+            crossed: vec![[T::default(); 2]; model.probes.crossings.len()],
             forcing: vec![Forcing::default(); model.forcings()],
             marks: Marks { awake: awake.into_iter().map(Into::into).collect(), ..Marks::default() },
             clock,

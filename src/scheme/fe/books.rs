@@ -1,6 +1,7 @@
 //! Turns the passes' clock and rows into what the time loop asks for, wherever the rows are kept.
 
 use super::graph::Ordering;
+use super::probes::{GaugeElement, Journal, gauge_elements};
 use super::records::{Clock, Fault, NONE, Params, Port, joined, split};
 use super::saved::NODE;
 use super::stepper;
@@ -9,7 +10,7 @@ use crate::case::{Problem, Series, Source};
 use crate::lanes::Real;
 use crate::mesh::Seam;
 use crate::scheme::solver::{Total, total};
-use crate::scheme::{Progress, Snapshot};
+use crate::scheme::{Progress, Snapshot, StepLog};
 use serde::{Deserialize, Serialize};
 
 const NOT_FINITE: &str = "the flow is no longer finite";
@@ -34,6 +35,7 @@ pub struct Books {
     /// The ports' numbers, in the order of their nodes.
     pub(super) ports: Vec<usize>,
     boundaries: usize,
+    gauges: Vec<GaugeElement>,
     has_soil: bool,
     pub(super) has_terms: bool,
     /// Each source's rate, and the area that turns it into a discharge.
@@ -76,6 +78,7 @@ impl Books {
             ports: by_node,
             sources: problem.sources.iter().map(source).collect(),
             boundaries: problem.boundaries.len(),
+            gauges: gauge_elements(problem),
             has_soil: problem.infiltration.is_some(),
             has_terms: problem.forcing.is_some(),
             stages: stepper::stages::<T>(problem.scheme.stepper).len() as u64,
@@ -97,6 +100,10 @@ impl Books {
             true => self.goal,
             false => self.start + joined(high, low),
         }
+    }
+
+    pub fn log<T: Real>(&self, journal: &Journal<T>, log: &mut StepLog) {
+        journal.write(&self.gauges, |[high, low]| self.time(high, low), log);
     }
 
     pub fn reached<T: Real>(&self, clock: &Clock<T>) -> Progress {

@@ -86,6 +86,12 @@ impl<T: Real> Checked<T> {
 
             let input = twin.arrays.clone();
             nudge(&mut twin.arrays);
+            if pass == Pass::Flux {
+                // The GPU's flux pass works out from the state what the twin's is handed.
+                let indicators = twin.arrays.indicators.clone();
+                twin.run(Pass::Viscosity, stage);
+                twin.arrays.indicators = indicators;
+            }
             twin.run(pass, stage);
             let nudged = std::mem::replace(&mut twin.arrays, input);
             twin.run(pass, stage);
@@ -175,15 +181,16 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
             ("depth bounds", planes(&a.bounds, &[0, 1])),
             ("energy scales", [planes(&a.bounds, &[2]), records(&a.high, &[3])].concat()),
             ("energy bound", planes(&a.bounds, &[3, 4])),
+            ("boundary volumes", each(&a.ports, |port| [port.pending, port.kept])),
         ],
         Pass::Antidiffusion => vec![("limiter ratios", records(&a.ratios, &[0, 1, 2, 3]))],
+        Pass::Sections => vec![("volumes along edges", each(&a.crossed, |volumes| *volumes))],
         Pass::Limiter => vec![
             ("depth", records(&a.state, &[0])),
             ("velocity", records(&a.state, &[1, 2])),
             ("celerity", records(&a.state, &[3])),
             ("depth carried", planes(&a.carry, &[0])),
             ("kept stage", planes(&a.kept, &[0, 1, 2, 3])),
-            ("boundary volumes", each(&a.ports, |port| [port.pending, port.kept])),
         ],
         Pass::Commit => vec![
             ("start of step", planes(&a.start, &[0, 1, 2, 3])),

@@ -6,9 +6,11 @@
 //! Nodes that a seam makes one share a row. Its edges are those of the endless mesh, so in a narrow
 //! one, several may lead to the same row, or to their own.
 
+use super::crest::Surroundings;
 use super::element::{Coupling, couplings};
-use super::records::NONE;
+use super::records::{Crossing, NONE};
 use crate::lanes::{Columns, Pages, Real, SLICE, Tile, Tiles};
+use crate::mesh::geometry::minus;
 use crate::mesh::{Mesh, Seam, hilbert_order, leaders};
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -92,6 +94,8 @@ pub struct Graph<T> {
     pub geometry: Tiles<T, 3>,
     /// m_ij.
     pub masses: Tiles<T, 1>,
+    /// For each slot, a bit for each edge whose upper end [is a crest](Surroundings::is_crest).
+    pub crests: Vec<u16>,
     /// For each row, the e that makes the weights β_ij = |c_ij| − e · c_ij preserve linearity:
     /// Σ β_ij (x_j − x_i) = 0.
     pub skews: Tiles<T, 2>,
@@ -112,8 +116,13 @@ impl<T: Real> Graph<T> {
         let mut skews = Tiles::zeros(slices.len());
         let mut lumped = vec![0.0; ordering.rows_of(slices.clone()).len()];
 
-        let mut rest =
-            Slots { columns: &mut columns, geometry: &mut geometry, masses: &mut masses };
+        let mut crests = vec![0; slots];
+        let mut rest = Slots {
+            columns: &mut columns,
+            geometry: &mut geometry,
+            masses: &mut masses,
+            crests: &mut crests,
+        };
         let parts: Vec<_> =
             slices.clone().map(|slice| rest.take(ordering.slots_of(slice).len())).collect();
         let work = parts.into_par_iter().zip(lumped.par_chunks_mut(SLICE)).zip(&mut *skews);
@@ -124,9 +133,12 @@ impl<T: Real> Graph<T> {
                 *mass = assembler.row(row, edges);
                 [skews[0][lane], skews[1][lane]] = assembler.skew(edges).map(T::of);
                 part.put(lane, edges, bed);
+                for (bits, edge) in part.crests.iter_mut().zip(&*edges) {
+                    *bits |= u16::from(assembler.is_crest(edge.ends, bed)) << lane;
+                }
             }
         });
-        (Self { columns: Columns::new(columns), geometry, masses, skews }, lumped)
+        (Self { columns: Columns::new(columns), geometry, masses, crests, skews }, lumped)
     }
 }
 
@@ -137,11 +149,21 @@ struct Edge {
     coupling: Coupling,
 }
 
+impl Edge {
+    /// c_ij, Z_j − Z_i and m_ij.
+    fn numbers<T: Real>(&self, bed: &[f64]) -> [T; 4] {
+        let Coupling { c: [cx, cy], mass } = self.coupling;
+        let [near, far] = self.ends.map(|node| bed[node as usize]);
+        [cx, cy, far - near, mass].map(T::of)
+    }
+}
+
 /// A run of slots in each array.
 struct Slots<'a, T> {
     columns: &'a mut [[u32; SLICE]],
     geometry: &'a mut [Tile<T, 3>],
     masses: &'a mut [Tile<T, 1>],
+    crests: &'a mut [u16],
 }
 
 impl<T: Real> Slots<'_, T> {
@@ -150,19 +172,18 @@ impl<T: Real> Slots<'_, T> {
             columns: self.columns.split_off_mut(..count).unwrap_or_default(),
             geometry: self.geometry.split_off_mut(..count).unwrap_or_default(),
             masses: self.masses.split_off_mut(..count).unwrap_or_default(),
+            crests: self.crests.split_off_mut(..count).unwrap_or_default(),
         }
     }
 
     fn put(&mut self, lane: usize, edges: &[Edge], bed: &[f64]) {
         for (slot, edge) in edges.iter().enumerate() {
-            let Coupling { c: [cx, cy], mass } = edge.coupling;
+            let [geometry @ .., mass] = edge.numbers(bed);
             self.columns[slot][lane] = edge.column;
-            let [near, far] = edge.ends.map(|node| bed[node as usize]);
-            let numbers = [cx, cy, far - near];
-            for (plane, number) in self.geometry[slot].iter_mut().zip(numbers) {
-                plane[lane] = T::of(number);
+            for (plane, number) in self.geometry[slot].iter_mut().zip(geometry) {
+                plane[lane] = number;
             }
-            self.masses[slot][0][lane] = T::of(mass);
+            self.masses[slot][0][lane] = mass;
         }
     }
 }
@@ -190,6 +211,42 @@ impl<'a> Assembler<'a> {
             around,
             first_of: seams.iter().flat_map(both_ways).collect(),
         }
+    }
+
+    /// The edge between two nodes of an element, as the first one's row has it.
+    pub fn crossing<T: Real>(&self, ends: [u32; 2], bed: &[f64]) -> Option<Crossing<T>> {
+        let ends = self.first_of.get(&ends).copied().unwrap_or(ends);
+        let (row, mut edges) = (self.ordering.rows[ends[0] as usize], Vec::new());
+        self.row(row as usize, &mut edges);
+        let edge = edges.iter().find(|edge| edge.ends == ends)?;
+        let [cx, cy, rise, mass] = edge.numbers(bed);
+        let (column, crest) = (edge.column, self.is_crest(ends, bed).into());
+        Some(Crossing { cx, cy, rise, mass, row, column, crest, ..Crossing::default() })
+    }
+
+    /// Both ends of an edge find the same.
+    fn is_crest(&self, ends: [u32; 2], bed: &[f64]) -> bool {
+        let (points, rows) = (self.mesh.points(), &self.ordering.rows);
+        let [near, far] = ends.map(|node| node as usize);
+        let (low, top) = if bed[near] < bed[far] { (near, far) } else { (far, near) };
+        if bed[low] == bed[top] {
+            return false;
+        }
+        let mut ground = Surroundings::default();
+        for &element in self.around(rows[top] as usize) {
+            let nodes = self.mesh.elements()[element as usize].nodes().iter().map(|&n| n as usize);
+            let own = nodes.clone().find(|&node| rows[node] == rows[top]).unwrap_or(top);
+            nodes.for_each(|node| {
+                ground.add(minus(points[node], points[own]), bed[node] - bed[own])
+            });
+        }
+        ground.is_crest(minus(points[top], points[low]), bed[top] - bed[low])
+    }
+
+    /// The elements around a row's node.
+    fn around(&self, row: usize) -> &[u32] {
+        let node = self.ordering.nodes[row] as usize;
+        &self.around[self.starts[node] as usize..self.starts[node + 1] as usize]
     }
 
     /// Solves Σ (x_j − x_i) (c_ij · e) = Σ (x_j − x_i) |c_ij|.
@@ -220,11 +277,9 @@ impl<'a> Assembler<'a> {
     /// Fills `edges` in the order of their columns, and returns the lumped mass. An edge has at
     /// most two elements, so both its ends add the same numbers and c_ji is exactly −c_ij.
     fn row(&self, row: usize, edges: &mut Vec<Edge>) -> f64 {
-        let node = self.ordering.nodes[row] as usize;
         let mut lumped = 0.0;
         edges.clear();
-        let around = &self.around[self.starts[node] as usize..self.starts[node + 1] as usize];
-        for element in around.chunk_by(|a, b| a == b).map(|repeats| repeats[0]) {
+        for element in self.around(row).chunk_by(|a, b| a == b).map(|repeats| repeats[0]) {
             let nodes = self.mesh.elements()[element as usize].nodes();
             let corners: [_; 4] =
                 std::array::from_fn(|n| self.mesh.points()[nodes[n % nodes.len()] as usize]);

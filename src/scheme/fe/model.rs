@@ -1,7 +1,8 @@
 //! All that a run reads and never changes, in the precision and the order of the passes.
 
-use super::graph::{Graph, Ordering};
-use super::records::{Params, Stage, Tap};
+use super::graph::{Assembler, Graph, Ordering};
+use super::probes::{self, Probes};
+use super::records::{Params, Stage};
 use super::rim::Rim;
 use super::sources::Sources;
 use super::stepper;
@@ -19,6 +20,41 @@ pub const BANK_GAIN: f64 = 3.0;
 
 /// A node stays at low order where its depth is below this share of the range of depths nearby.
 pub const SHORE_SHARE: f64 = 0.25;
+/// As the least depth nearby, this keeps a node at low order.
+pub const LOW_ORDER: f64 = -1e30;
+
+/// An edge is steep where this many times its rise passes the depth at its lower end.
+pub const STEEP: f64 = 8.0;
+/// Critical flow over a sill is this times |c_ij| √g E^1.5: twice (2/3)^1.5, and 0.82 because the
+/// edges' widths zigzag, and sum to 1.14 to 1.22 times the length of a crest on regular meshes.
+pub const WEIR: f64 = 0.82 * 2.0 * 0.544_331_053_951_817_4;
+/// Ground that goes on rising is no weir, and passes this many times as much. With less, a shore
+/// lags as it runs up a slope.
+pub const RUN_UP: f64 = 10.0;
+/// Nor is a crest one in fast flow. It passes as much as a slope once the squared Froude number at
+/// its foot passes the first of these by the inverse of the second.
+pub const RUSH: [f64; 2] = [0.3, 16.0];
+/// A velocity head counts up to this many depths. The speed of a thinner film is noise.
+pub const MOST_HEAD: f64 = 16.0;
+
+/// The factors in σ, which tells an edge across a submerged bank.
+pub struct Bank {
+    /// The surface may slope by less than the bed's slope over this.
+    pub tilt: f64,
+    /// σ is at most this times the depth over the upper end, over that at the lower end.
+    pub submergence: f64,
+    /// σ is at most this times V_i · V_j over the greater squared speed. Otherwise the mean velocity
+    /// takes from a shallow node momentum that it does not have, and drives it upstream.
+    pub alignment: f64,
+    /// That speed counts as no less than the root of this times the celerity, so that still water
+    /// keeps its viscosity.
+    pub still: f64,
+    /// The share of the damping of velocity that σ takes away. The rest keeps a channel steady.
+    pub undamped: f64,
+}
+
+pub const BANK: Bank =
+    Bank { tilt: 6.0, submergence: 16.0, alignment: 4.0, still: 1.0 / 1024.0, undamped: 0.9 };
 
 /// The entropy residual is scaled from the first factor, in smooth flow, to the second, at a bore.
 pub const RESIDUAL_SCALES: [f64; 2] = [0.5, 4.0];
@@ -47,9 +83,7 @@ pub struct Model<T> {
     pub areas: Vec<f64>,
     pub rim: Rim<T>,
     pub sources: Sources<T>,
-    pub taps: Vec<Tap<T>>,
-    /// Where the taps of each gauge and section start, and where the last end.
-    pub probes: Vec<u32>,
+    pub probes: Probes<T>,
     pub settings: SchemeSettings,
     pub friction: Law,
     pub stages: Vec<Stage<T>>,
@@ -59,7 +93,11 @@ pub struct Model<T> {
 impl<T: Real> Model<T> {
     pub fn new(problem: &Problem, ordering: Ordering) -> Self {
         let settings = problem.scheme;
-        let (graph, areas) = Graph::new(&problem.mesh, &problem.seams, &problem.bed, &ordering);
+        let assembler = Assembler::new(&problem.mesh, &problem.seams, &ordering);
+        let (graph, areas) = Graph::of(&assembler, &problem.bed, 0..ordering.slices());
+        let cuts = probes::cuts(problem);
+        let crossings = probes::crossings(&cuts, &assembler, &problem.bed);
+        drop(assembler);
         let mut terrain = Tiles::zeros(ordering.slices());
         for [masses, _] in terrain.iter_mut() {
             masses.fill(T::of(1.0));
@@ -67,12 +105,14 @@ impl<T: Real> Model<T> {
         for (row, (&node, &area)) in ordering.nodes.iter().zip(&areas).enumerate() {
             terrain.set_row(row, [area, roughness(problem, node)].map(T::of));
         }
-        let (taps, probes) = taps(problem, &ordering);
+        let rim = Rim::new(problem, &ordering);
+        let outlets = probes::outlets(&cuts, problem, &ordering, &rim.ports);
+        let (watched, counts) =
+            (probes::watched(problem, &ordering), [cuts.len(), problem.boundaries.len()]);
         Self {
-            rim: Rim::new(problem, &ordering),
+            probes: Probes::new(watched, crossings, (&rim.ports, &outlets), counts),
+            rim,
             sources: Sources::new(problem, &ordering),
-            taps,
-            probes,
             friction: law(problem),
             params: params(problem),
             ordering,
@@ -84,9 +124,9 @@ impl<T: Real> Model<T> {
         }
     }
 
-    /// The openings' values are kept for two times of each stage.
+    /// The openings' values are kept for each stage.
     pub fn forcings(&self) -> usize {
-        self.rim.openings.len() * self.stages.len() * 2
+        self.rim.openings.len() * self.stages.len()
     }
 
     pub fn constants(&self) -> Constants<T> {
@@ -136,21 +176,4 @@ pub fn params<T: Real>(problem: &Problem) -> Params<T> {
         shortest: T::of(1e-9 * (problem.end - problem.start) / span.wide()),
         ..Params::default()
     }
-}
-
-/// The taps of the gauges and then the sections, and where each one's start.
-pub fn taps<T: Real>(problem: &Problem, ordering: &Ordering) -> (Vec<Tap<T>>, Vec<u32>) {
-    let gauges = problem.gauges.iter().map(|gauge| {
-        gauge.location.nodes.into_iter().zip(gauge.location.weights.map(|w| [w; 3])).collect()
-    });
-    let sections = problem.sections.iter().map(|section| section.terms.clone());
-    let (mut taps, mut starts) = (Vec::new(), vec![0]);
-    for (probe, terms) in (0..).zip(gauges.chain(sections)) {
-        taps.extend(terms.into_iter().map(|(node, weights)| {
-            let [depth, qx, qy] = weights.map(T::of);
-            Tap { depth, qx, qy, row: ordering.rows[node as usize], probe }
-        }));
-        starts.push(taps.len() as u32);
-    }
-    (taps, starts)
 }

@@ -10,18 +10,20 @@ pub enum Pass {
     Sources,
     Flux,
     Antidiffusion,
+    Sections,
     Limiter,
     Commit,
     Close,
 }
 
 impl Pass {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Viscosity,
         Self::Clock,
         Self::Sources,
         Self::Flux,
         Self::Antidiffusion,
+        Self::Sections,
         Self::Limiter,
         Self::Commit,
         Self::Close,
@@ -34,6 +36,7 @@ impl Pass {
             Self::Sources => "sources",
             Self::Flux => "flux",
             Self::Antidiffusion => "antidiffusion",
+            Self::Sections => "sections",
             Self::Limiter => "limiter",
             Self::Commit => "commit",
             Self::Close => "close",
@@ -48,6 +51,7 @@ pub fn schedule<T>(model: &Model<T>) -> Vec<(Pass, usize)> {
         Pass::Clock => stage == 0,
         Pass::Sources => stage == 0 && model.sources.any(),
         Pass::Antidiffusion => method == Method::Ev,
+        Pass::Sections => !model.probes.crossings.is_empty(),
         Pass::Commit | Pass::Close => stage == stages - 1,
         _ => true,
     };

@@ -100,6 +100,6 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
         // A feed is three numbers, and its row's start one more.
         Pass::Sources => (0, 2 + 4 + when(soil, 4)),
         Pass::Commit => (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY)),
-        Pass::Clock | Pass::Close => (0, 0),
+        Pass::Clock | Pass::Sections | Pass::Close => (0, 0),
     }
 }

@@ -174,8 +174,8 @@ record! {
         reals {
             /// w in A + w (B − A).
             weight,
-            /// When the Euler result, and the blended one, hold: in τ from the step's start.
-            euler_time,
+            /// When the stage's input, and its blended result, hold: in τ from the step's start.
+            start_time,
             end_time,
         }
         words {
@@ -191,6 +191,20 @@ record! {
     }
 }
 
+impl<T: Real> Stage<T> {
+    /// Adds the volume of this stage's Euler step to what has passed since the step began, with the
+    /// stepper's weights. `kept` is what had passed at the kept stage.
+    pub fn book(&self, [passed, kept]: [T; 2], volume: T) -> [T; 2] {
+        let euler = if self.number == 0 { volume } else { passed + volume };
+        let passed = match self.blend {
+            BLEND_START => self.weight * euler,
+            BLEND_KEPT => kept + self.weight * (euler - kept),
+            _ => euler,
+        };
+        [passed, if self.keep == 1 { passed } else { kept }]
+    }
+}
+
 pub const NO_BLEND: u32 = 0;
 pub const BLEND_START: u32 = 1;
 pub const BLEND_KEPT: u32 = 2;
@@ -199,23 +213,25 @@ record! {
     /// A node on an open boundary.
     Port {
         reals {
-            /// ∫φ n over its open edges, and that vector's direction.
-            normal_x,
-            normal_y,
+            /// The direction and the size of ∫φ n over its open edges.
             unit_x,
             unit_y,
-            /// ∫φ over the edges of its opening.
+            size,
+            /// ∫φ n and ∫φ over the edges of its own opening.
+            normal_x,
+            normal_y,
             length,
             /// Its bed above the opening's lowest.
             bed,
             /// 1/n, or 1 where there is no roughness.
             smoothness,
-            /// Its outward velocity and its celerity at the start.
+            /// At the start: its velocity outward and along the boundary, and its celerity.
             rest_u,
+            rest_v,
             rest_c,
             /// What the opening's discharge is multiplied by to give this node's, in m²/s.
             share,
-            /// The volume that has come in during this step, and that at the kept stage.
+            /// The volume that has come in during the latest step, and that at the kept stage.
             pending,
             kept,
             /// The volumes of all earlier steps.
@@ -306,18 +322,22 @@ record! {
 }
 
 record! {
-    /// One of the nodes that a gauge or a section reads.
-    Tap {
+    /// An edge that a section cuts, with a copy of its numbers.
+    Crossing {
         reals {
-            /// The weights of its depth and of the two parts of its discharge.
-            depth,
-            qx,
-            qy,
+            cx,
+            cy,
+            rise,
+            mass,
+            /// What the section counts of the volume that comes to `row`.
+            weight,
         }
         words {
             row,
-            /// The number of the gauge or section.
-            probe,
+            column,
+            /// 1 if its upper end is a crest.
+            crest,
+            section,
         }
     }
 }

@@ -44,7 +44,9 @@ pub struct Rim<T> {
 #[derive(Default)]
 struct Draft {
     opening: usize,
+    /// Over all its open edges; the next two are over those of its opening.
     normal: [f64; 2],
+    own_normal: [f64; 2],
     length: f64,
 }
 
@@ -79,7 +81,7 @@ impl<T: Real> Rim<T> {
                 1.0,
             );
         }
-        for (row, Draft { opening, normal: [x, y], length }) in drafts {
+        for (row, Draft { opening, normal: [x, y], own_normal, length }) in drafts {
             let n = match &problem.friction {
                 Friction::Manning { n, .. } => n[ordering.nodes[row as usize] as usize],
                 _ => 0.0,
@@ -88,14 +90,16 @@ impl<T: Real> Rim<T> {
             let [h, qx, qy] = problem.initial[ordering.nodes[row as usize] as usize];
             let number = rim.ports.len() as u32;
             rim.ports.push(Port {
-                normal_x: T::of(x),
-                normal_y: T::of(y),
                 unit_x: T::of(x / size),
                 unit_y: T::of(y / size),
+                size: T::of(size),
+                normal_x: T::of(own_normal[0]),
+                normal_y: T::of(own_normal[1]),
                 length: T::of(length),
                 bed: T::of(bed(row) - sills[opening].0),
                 smoothness: T::of(if n > 1e-6 { 1.0 / n } else { 1.0 }),
                 rest_u: T::of(if h > 0.0 { (qx * x + qy * y) / size / h } else { 0.0 }),
+                rest_v: T::of(if h > 0.0 { (qy * x - qx * y) / size / h } else { 0.0 }),
                 rest_c: (T::of(problem.gravity) * T::of(h)).sqrt(),
                 share: T::of(1.0),
                 opening: opening as u32,
@@ -194,8 +198,9 @@ fn draft_ports(problem: &Problem, ordering: &Ordering) -> BTreeMap<u32, Draft> {
     let mut boundaries: Vec<_> = open_boundaries(problem).collect();
     boundaries.sort_by_key(|(_, boundary)| match boundary.condition {
         Condition::UnitDischarge(_) | Condition::TotalDischarge(_) | Condition::Rating(_) => 0,
-        Condition::Natural | Condition::Open => 2,
-        _ => 1,
+        Condition::State(_) => 1,
+        Condition::Natural | Condition::Open => 3,
+        _ => 2,
     });
     let mut drafts = BTreeMap::new();
     for (opening, boundary) in boundaries {
@@ -206,6 +211,7 @@ fn draft_ports(problem: &Problem, ordering: &Ordering) -> BTreeMap<u32, Draft> {
                 let draft = drafts.entry(row).or_insert(Draft { opening, ..Draft::default() });
                 draft.normal = [draft.normal[0] + x, draft.normal[1] + y];
                 if draft.opening == opening {
+                    draft.own_normal = [draft.own_normal[0] + x, draft.own_normal[1] + y];
                     draft.length += x.hypot(y);
                 }
             }

@@ -23,11 +23,11 @@ pub fn stages<T: Real>(stepper: Stepper) -> Vec<Stage<T>> {
     let mut time = 0.0;
     let stage = |number| {
         let weight = blends.iter().find(|blend| blend.0 == number).map(|blend| blend.1);
-        let euler_time = time + 1.0;
+        let (start_time, euler_time) = (time, time + 1.0);
         time = weight.map_or(euler_time, |w| anchor_time + w * (euler_time - anchor_time));
         Stage {
             weight: T::of(weight.unwrap_or(1.0)),
-            euler_time: T::of(euler_time),
+            start_time: T::of(start_time),
             end_time: T::of(time),
             number,
             blend: weight.map_or(NO_BLEND, |_| anchor),

@@ -39,10 +39,9 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
             RATING => spread(model, opening, T::of(0.0), arrays),
             _ => {}
         }
-        let times = model.stages.iter().flat_map(|stage| [stage.euler_time, stage.end_time]);
-        let forcing = &mut arrays.forcing[number * model.stages.len() * 2..];
-        for (forcing, time) in forcing.iter_mut().zip(times) {
-            let time = time * tau;
+        let forcing = &mut arrays.forcing[number * model.stages.len()..];
+        for (forcing, stage) in forcing.iter_mut().zip(&model.stages) {
+            let time = stage.start_time * tau;
             *forcing = Forcing {
                 first: if is_discharge(opening.kind) { mean } else { first.at(time) },
                 second: series(opening.second, opening.third).at(time),

@@ -1,8 +1,9 @@
-//! The end of a step: moves the clock on and reads the gauges, or shortens the next attempt.
+//! The end of a step: moves the clock on and enters the step, or shortens the next attempt.
 
 use crate::lanes::Real;
 use crate::scheme::fe::arrays::{Arrays, NO_CAP};
 use crate::scheme::fe::model::Model;
+use crate::scheme::fe::probes::Journal;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Whether the step was kept.
@@ -22,14 +23,14 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
     fault.is_none()
 }
 
-/// The weighted depth and discharge of each gauge and section.
-pub fn readings<T: Real>(model: &Model<T>, arrays: &Arrays<T>) -> impl Iterator<Item = [f64; 3]> {
-    model.probes.windows(2).map(|range| {
-        let mut sum = [T::of(0.0); 3];
-        for tap in &model.taps[range[0] as usize..range[1] as usize] {
-            let [h, u, v, _] = arrays.state.records()[tap.row as usize];
-            sum = [sum[0] + tap.depth * h, sum[1] + tap.qx * h * u, sum[2] + tap.qy * h * v];
-        }
-        sum.map(T::wide)
-    })
+/// Enters the step that has just been kept.
+pub fn enter<T: Real>(model: &Model<T>, arrays: &Arrays<T>, journal: &mut Journal<T>) {
+    let mut entry = Vec::with_capacity(model.probes.entry());
+    entry.extend([arrays.clock.now_high, arrays.clock.now_low]);
+    for &row in &model.probes.watched {
+        entry.extend(&arrays.state.records()[row as usize][..3]);
+    }
+    entry.extend(arrays.ports.iter().map(|port| port.pending));
+    entry.extend(arrays.crossed.iter().map(|[volume, _]| volume));
+    journal.add(&model.probes, &entry);
 }

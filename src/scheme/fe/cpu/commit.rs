@@ -105,5 +105,4 @@ fn settle<T: Real>(port: &mut Port<T>, kept: bool) {
     [port.in_high, port.in_low] = accumulate(port.in_high, volume.max(zero) + port.in_low, zero);
     [port.out_high, port.out_low] =
         accumulate(port.out_high, (-volume).max(zero) + port.out_low, zero);
-    (port.pending, port.kept) = (zero, zero);
 }

@@ -36,6 +36,12 @@ impl<L: Lanes> Edge<L> {
         }
     }
 
+    /// 1 / 2d, or zero between two dry nodes.
+    #[inline(always)]
+    pub fn reach(&self, k: &Constants<L>) -> L {
+        L::select(self.d.above(k.zero), k.half / self.d, k.zero)
+    }
+
     /// β_ij, given the row's skew and c_ij.
     #[inline(always)]
     pub fn weight(&self, [ex, ey]: [L; 2], cx: L, cy: L) -> L {
@@ -48,6 +54,16 @@ impl<L: Lanes> Edge<L> {
         let rest = d - mu;
         [rest * self.star_i + mu * i.h, rest * self.star_j + mu * j.h]
     }
+}
+
+/// ℓ_ij: the smaller limiter of the two ends, (6.30). Each end gives the shares of its incoming and
+/// outgoing fluxes that it allows, and `volume` is what the flux brings to i.
+#[inline(always)]
+pub fn limiter<L: Lanes>(k: &Constants<L>, volume: L, i: [L; 2], j: [L; 2]) -> L {
+    let (inward, outward) = (i[0].quick_min(j[1]), i[1].quick_min(j[0]));
+    // A flux of momentum alone has no direction, and both ends must agree on its limiter.
+    let otherwise = L::select(k.zero.above(volume), outward, inward.quick_max(outward));
+    L::select(volume.above(k.zero), inward, otherwise)
 }
 
 /// a_j (1, V_j) − a_i (1, V_i).

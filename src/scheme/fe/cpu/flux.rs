@@ -3,21 +3,21 @@
 use super::edge::Edge;
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
+use super::transport::{Fluxes, Relief};
 use super::{hydrostatic, ports, terms};
 use crate::case::{Mass, Method};
 use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::{BANK_GAIN, ROUND_OFF, SHORE_SHARE, damping};
-use crate::scheme::fe::records::{Fault, Forcing, NATURAL, Port};
+use crate::scheme::fe::model::{BANK, BANK_GAIN, LOW_ORDER, ROUND_OFF, SHORE_SHARE, damping};
+use crate::scheme::fe::records::{Fault, Forcing, Port};
 
-outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, terms: Tile<T, 3> }
+outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, terms: Tile<T, 3>, ports: Port<T> }
 
 struct Inputs<'a, T> {
     state: &'a Tiles<T, 4>,
     indicators: &'a Tiles<T, 2>,
     supply: &'a Tiles<T, 2>,
-    ports: &'a [Port<T>],
     forcing: &'a [Forcing<T>],
     marks: &'a Marks,
 }
@@ -28,13 +28,14 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
     let Arrays {
         state, indicators, supply, ports, forcing, marks, low, high, bounds, viscous, ..
     } = arrays;
-    let inputs = Inputs { state, indicators, supply, ports, forcing, marks };
+    let inputs = Inputs { state, indicators, supply, forcing, marks };
     let outputs = Outputs {
         low: Part::by_slice(low),
         high: Part::by_slice(high),
         bounds: Part::by_slice(bounds),
         viscous: Part::by_slot(viscous),
         terms: Part::by_slice(&mut arrays.terms),
+        ports: Part::by_port(ports),
     };
     match context.model.settings.name {
         Method::Ev => context.run(marks, &Flux::<_, true>(inputs), outputs),
@@ -105,15 +106,10 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
             let (sums, high) = self.edges(rows, i, &mut outputs.viscous);
             (sums, EV.then_some(high))
         };
-        if rows.has_ports() {
-            let fields = [sums.transport[0], i.h, i.u, i.v, i.c];
-            sums.transport[0] = rows.at_ports(fields, |port, [sum, h, u, v, c]| {
-                let site = ports::Site::euler(context, inputs.forcing, &inputs.ports[port]);
-                [sum + site.inflow(State { h, u, v, c }), h, u, v, c]
-            })[0];
-        }
-
         let [mass, roughness] = rows.planes(&context.model.terrain[rows.slice]);
+        if rows.has_ports() {
+            self.add_ports(rows, &mut outputs.ports, &mut sums);
+        }
         let (tau, [qx, qy]) = (k.splat(context.tau), i.discharge());
         let (scale, drag) = (tau / mass, tau * roughness);
         let loss = context.model.friction.explicit_loss(k, drag, i);
@@ -143,12 +139,13 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
             let fields = [high.bar_low, high.bar_high, high.shallowest];
             [high.bar_low, high.bar_high, high.shallowest] =
                 rows.at_ports(fields, |port, [low, high, shallowest]| {
-                    // Where nothing is imposed, only the low-order viscosity keeps inflow stable.
-                    let natural = inputs.ports[port].kind == NATURAL;
+                    let port = &outputs.ports[port];
+                    let water = State::from_record(inputs.state.records()[port.row as usize]);
+                    let low_order = ports::is_low_order(port, water);
                     [
                         low.min(-high),
                         high.max(-low),
-                        if natural { Real::of(-1e30) } else { shallowest },
+                        if low_order { Real::of(LOW_ORDER) } else { shallowest },
                     ]
                 });
         }
@@ -231,35 +228,33 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
                 banked = true;
             }
 
-            let [flux_i, flux_j] = [i.h * edge.along_i, j.h * edge.along_j];
-            let [full_i, full_j] = edge.viscous(i, j, edge.d, edge.mu);
-            let (psi, full) = (psi_i.quick_max(psi_j), full_j - full_i);
-            let brought = psi * full_j - flux_j;
-            // The volume flux is the sum, not the difference, so that j books exactly its opposite.
-            let transport = [psi * full - (flux_i + flux_j), brought * du, brought * dv];
-            sums.add(j, edge.d, transport, [push * cx, push * cy]);
-            own_flux += flux_i;
+            let larger = [psi_i.quick_max(psi_j), residual_i.quick_max(residual_j)];
+            let [submerged, held] = rows.planes(viscous);
+            let relief = Relief { bank: submerged, held };
+            let Fluxes { low: [volume, brought], full, sharpening: [less_i, less_j] } =
+                Fluxes::new(k, &edge, [i, j], larger, relief, tau);
+            let push = L::select(rise.above(k.zero), (k.one - held) * push, push);
+            sums.add(j, edge.d, [volume, brought * du, brought * dv], [push * cx, push * cy]);
+            let own = i.h * edge.along_i;
+            own_flux += own;
             if !EV {
                 continue;
             }
 
-            // (6.11) and (6.12), less the low-order viscosities.
-            let residual = residual_i.quick_max(residual_j);
-            let less_d = tau * (residual - psi * edge.d).quick_min(k.zero);
-            let less_mu = tau * (residual - psi * edge.mu).quick_min(k.zero);
-            let [less_i, less_j] = edge.viscous(i, j, less_d, less_mu);
             rows.put_planes(viscous, [less_i, less_j]);
             add(&mut high.sharpening, [less_j - less_i, less_j * du, less_j * dv]);
 
             let beta = edge.weight(skew, cx, cy);
             let level_step = edge.star_j - edge.star_i;
-            add(&mut high.curvatures, [beta * step, beta * level_step, beta * du, beta * dv]);
+            let kept = beta * (k.one - k.of(BANK.undamped) * submerged);
+            add(&mut high.curvatures, [beta * step, beta * level_step, kept * du, kept * dv]);
 
             // The sum of (6.21) and (6.22) is U_i + (visc_ij − (f_j − f_i) · c_ij) / 2 d_ij.
             let flat = k.half * k.g * step * (i.h + j.h);
-            let reach = L::select(edge.d.above(k.zero), k.half / edge.d, k.zero);
-            let bar = reach * (full - (flux_j - flux_i));
-            let (depth, brought) = (i.h + bar, full_j - flux_j);
+            let reach = edge.reach(k);
+            let [volume, brought] = full;
+            let bar = reach * (volume + (own + own));
+            let depth = i.h + bar;
             let bar_x = depth * i.u + reach * (brought * du - flat * cx);
             let bar_y = depth * i.v + reach * (brought * dv - flat * cy);
             let energy = (bar_x * bar_x + bar_y * bar_y) / depth.quick_max(k.dry);
@@ -267,7 +262,9 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             high.bar_low = high.bar_low.min(bar);
             high.bar_high = high.bar_high.quick_max(bar);
             high.bar_energy = high.bar_energy.quick_max(energy);
-            high.shallowest = high.shallowest.quick_min(j.h);
+            // The top of a sill stays at low order, or the mass matrix would take more over it.
+            let on_sill = relief.is_held(k) & k.zero.above(rise);
+            high.shallowest = L::select(on_sill, k.of(LOW_ORDER), high.shallowest.min(j.h));
         }
         // The loop counted momentum relative to V_i.
         let (moved, sharpened) = (sums.transport[0] + (own_flux + own_flux), high.sharpening[0]);
@@ -276,14 +273,37 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         sums.pressure = [k.g * sums.pressure[0], k.g * sums.pressure[1]];
         if banked {
             // The wet edges make up for the part of the surface's slope that the banks left out.
-            let ([x, y], scale) = (sums.pressure, k.of(BANK_GAIN) / perimeter.max(k.tiny));
+            // At a port that would upset their balance with the boundary's force.
+            let ports = u32::from(rows.context.model.rim.borders[rows.slice].ports) >> rows.lane;
+            let gain = L::select(L::mask(k.token, ports), k.zero, k.of(BANK_GAIN));
+            let ([x, y], scale) = (sums.pressure, gain / perimeter.max(k.tiny));
             let lost = [banks[0] * x + banks[1] * y, banks[1] * x + banks[2] * y];
             sums.pressure = [x + scale * lost[0], y + scale * lost[1]];
         }
         (sums, high)
     }
 
-    /// An increment as walls, friction and open boundaries leave it.
+    /// A boundary's force counts as pressure, so that the bounds take it for a source.
+    #[inline(always)]
+    fn add_ports<L: Lanes<Real = T>>(
+        &self,
+        rows: &Rows<L>,
+        all: &mut Part<Port<T>>,
+        sums: &mut Sums<L>,
+    ) {
+        let ([volume, x, y], [px, py]) = (sums.transport, sums.pressure);
+        let fields = [volume, px, py, sums.d, sums.fastest_squared, x, y];
+        let fields = rows.at_ports(fields, |port, [volume, px, py, d, fastest, x, y]| {
+            let (inputs, rates) = ((self.0.state, self.0.forcing), [volume, x - px, y - py]);
+            let inflow = ports::inflow(rows.context, inputs, &mut all[port], rates);
+            let (fastest, [fx, fy]) = (fastest.max(inflow.speed_squared), inflow.force);
+            [volume + inflow.volume, px - fx, py - fy, d + inflow.d, fastest, x, y]
+        });
+        [sums.transport[0], sums.pressure[0], sums.pressure[1], sums.d, sums.fastest_squared, ..] =
+            fields;
+    }
+
+    /// An increment as walls and friction leave it.
     #[inline(always)]
     fn constrained<L: Lanes<Real = T>>(
         &self,
@@ -292,21 +312,11 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         drag: L,
         [rise, dqx, dqy]: [L; 3],
     ) -> [L; 3] {
-        let (k, context, inputs) = (&rows.k, rows.context, &self.0);
+        let (k, context) = (&rows.k, rows.context);
         let ([qx, qy], depth) = (i.discharge(), i.h + rise);
         let [x, y] = rows.along_wall([qx + dqx, qy + dqy]);
         let left = context.model.friction.implicit_factor(k, drag, depth, (x * x + y * y).sqrt());
         let left = L::select(depth.above(k.dry), left, k.zero);
-        let mut new = [rise, left * x, left * y, i.h];
-        if rows.has_ports() {
-            new = rows.at_ports(new, |port, [rise, x, y, h]| {
-                let site = ports::Site::euler(context, inputs.forcing, &inputs.ports[port]);
-                let free = State::from_discharge(&site.k, (h + rise).max(site.k.zero), [x, y]);
-                let held = site.impose(free);
-                let [x, y] = held.discharge();
-                [rise + (held.h - free.h), x, y, h]
-            });
-        }
-        [new[0], new[1] - qx, new[2] - qy]
+        [rise, left * x - qx, left * y - qy]
     }
 }

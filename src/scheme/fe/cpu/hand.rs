@@ -7,6 +7,7 @@ use crate::lanes::{Lanes, SLICE};
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::ranks::{Gathered, Hand, Verdict, Zones};
 use crate::scheme::fe::records::Clock;
 use std::sync::Arc;
@@ -120,10 +121,11 @@ impl<L: Lanes> Hand<L::Real> for CpuHand<L> {
         self.passes.arrays.marks.set_header(marks);
     }
 
-    fn close(&mut self, stage: usize) -> (Clock<L::Real>, Vec<[f64; 3]>) {
-        self.passes.run(Pass::Close, stage);
-        let Passes { model, arrays, .. } = &self.passes;
-        (arrays.clock, close::readings(model, arrays).collect())
+    fn close(&mut self, stage: usize, journal: &mut Journal<L::Real>) -> Clock<L::Real> {
+        if self.passes.run(Pass::Close, stage) {
+            close::enter(&self.passes.model, &self.passes.arrays, journal);
+        }
+        self.passes.arrays.clock
     }
 
     fn fetch(&mut self, _all: bool) {}

@@ -18,6 +18,12 @@ pub fn viscosity<L: Lanes>(k: &Constants<L>, edge: &Edge<L>, i: State<L>, j: Sta
     from_i.max(from_j)
 }
 
+/// The volumes that go each second from i to j, and from j to i.
+#[inline(always)]
+pub fn flows<L: Lanes>(edge: &Edge<L>, d: L) -> [L; 2] {
+    [edge.star_i * (d + edge.along_i), edge.star_j * (d - edge.along_j)]
+}
+
 #[inline(always)]
 pub fn sums<L: Lanes>(rows: &Rows<L>, state: &Tiles<L::Real, 4>, i: State<L>) -> Sums<L> {
     let k = &rows.k;
@@ -27,8 +33,7 @@ pub fn sums<L: Lanes>(rows: &Rows<L>, state: &Tiles<L::Real, 4>, i: State<L>) ->
         let [cx, cy, rise] = rows.planes(geometry);
         let edge = Edge::new(k, i, j, [cx, cy, rise]);
         let d = viscosity(k, &edge, i, j);
-        let weights = [edge.star_i * (d + edge.along_i), edge.star_j * (d - edge.along_j)];
-        let [volume, x, y] = carried(weights, [i.u, i.v], [j.u, j.v]);
+        let [volume, x, y] = carried(flows(&edge, d), [i.u, i.v], [j.u, j.v]);
         // Summed over a row, this is the momentum that leaves through the boundary.
         let own = k.of(2.0) * i.h * edge.along_i;
         let push = k.half * k.g * (edge.star_j - edge.star_i) * (edge.star_j + edge.star_i);

@@ -1,8 +1,6 @@
-//! The last pass: the limited update, then walls, friction, the speed bound, the stepper's blend
-//! and the open boundaries.
+//! The last pass: the limited update, then walls, friction, the speed bound and the stepper's blend.
 
-use super::edge::{antidiffusive, carried};
-use super::ports::Site;
+use super::edge::{antidiffusive, carried, limiter};
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
 use crate::case::Method;
@@ -10,9 +8,9 @@ use crate::lanes::{Lanes, Real, SLICE, Tile, Tiles};
 use crate::physics::State;
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::ROUND_OFF;
-use crate::scheme::fe::records::{BLEND_KEPT, BLEND_START, Fault, Forcing, Port, accumulate};
+use crate::scheme::fe::records::{BLEND_KEPT, BLEND_START, Fault, accumulate};
 
-outputs! { state: Tile<T, 4>, carry: Tile<T, 1>, kept: Tile<T, 4>, ports: Port<T> }
+outputs! { state: Tile<T, 4>, carry: Tile<T, 1>, kept: Tile<T, 4> }
 
 struct Update<'a, T> {
     low: &'a Tiles<T, 4>,
@@ -20,19 +18,17 @@ struct Update<'a, T> {
     ratios: &'a Tiles<T, 4>,
     viscous: &'a Tiles<T, 2>,
     start: &'a Tiles<T, 4>,
-    forcing: &'a [Forcing<T>],
     marks: &'a Marks,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { low, high, ratios, viscous, start, forcing, marks, .. } = arrays;
+    let Arrays { low, high, ratios, viscous, start, marks, .. } = arrays;
     let outputs = Outputs {
         state: Part::by_slice(&mut arrays.state),
         carry: Part::by_slice(&mut arrays.carry),
         kept: Part::by_slice(&mut arrays.kept),
-        ports: Part::by_port(&mut arrays.ports),
     };
-    context.run(marks, &Update { low, high, ratios, viscous, start, forcing, marks }, outputs);
+    context.run(marks, &Update { low, high, ratios, viscous, start, marks }, outputs);
 }
 
 impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
@@ -81,11 +77,8 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
             (base, change) = (h, carry + w * ((old.h - h) + (change - carry)));
             (qx, qy) = (h * u + w * (qx - h * u), h * v + w * (qy - h * v));
         }
-        let [h, mut carry] = accumulate(base, change, k.zero);
-        let mut new = State::from_discharge(k, h, [qx, qy]);
-        if rows.has_ports() {
-            (new, carry) = self.through_ports(rows, &mut outputs.ports, old, new, carry);
-        }
+        let [h, carry] = accumulate(base, change, k.zero);
+        let new = State::from_discharge(k, h, [qx, qy]);
 
         rows.put_records(&mut outputs.state[rows.slice], new.record());
         rows.put_planes(&mut outputs.carry[rows.slice], [carry]);
@@ -100,7 +93,7 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
 }
 
 impl<T: Real> Update<'_, T> {
-    /// Σ ℓ_ij A_ij, with the smaller limiter of each edge's two ends: (6.18) and (6.30).
+    /// Σ ℓ_ij A_ij, (6.18).
     #[inline(always)]
     fn limited<L: Lanes<Real = T>>(&self, rows: &Rows<L>) -> [L; 3] {
         let k = &rows.k;
@@ -117,50 +110,12 @@ impl<T: Real> Update<'_, T> {
             let viscous = carried(rows.planes(viscous), [u, v], [u_j, v_j]);
             let [mass] = rows.planes(mass);
             let flux = antidiffusive(viscous, mass, high, rows.gather(highs, picks));
-            let (inward, outward) =
-                (incoming.quick_min(outgoing_j), outgoing.quick_min(incoming_j));
-            // A flux of momentum alone has no direction, and both ends must agree on its limiter.
-            let otherwise = L::select(k.zero.above(flux[0]), outward, inward.quick_max(outward));
-            let limiter = L::select(flux[0].above(k.zero), inward, otherwise);
+            let limiter = limiter(k, flux[0], [incoming, outgoing], [incoming_j, outgoing_j]);
             for (sum, part) in sums.iter_mut().zip(flux) {
                 *sum += limiter * part;
             }
         }
         sums
-    }
-
-    /// Imposes the open boundaries, and books all that came through them in this stage.
-    #[inline(always)]
-    fn through_ports<L: Lanes<Real = T>>(
-        &self,
-        rows: &Rows<L>,
-        ports: &mut Part<Port<T>>,
-        old: State<L>,
-        new: State<L>,
-        carry: L,
-    ) -> (State<L>, L) {
-        let (context, stage) = (rows.context, &rows.context.stage);
-        let fields = [new.h, new.u, new.v, new.c, carry, old.h, old.u, old.v, old.c];
-        let [h, u, v, c, carry, ..] = rows.at_ports(fields, |port, mut fields| {
-            let [h, u, v, c, carry, old @ ..] = fields;
-            let port = &mut ports[port];
-            let site = Site::end(context, self.forcing, port);
-            let held = site.impose(State { h, u, v, c });
-            let mut volume = port.pending + context.tau * site.inflow(State::from_record(old));
-            match stage.blend {
-                BLEND_START => volume = stage.weight * volume,
-                BLEND_KEPT => volume = port.kept + stage.weight * (volume - port.kept),
-                _ => {}
-            }
-            let [mass, _] = context.model.terrain.row(port.row as usize);
-            port.pending = volume + mass * (held.h - h);
-            if stage.keep == 1 {
-                port.kept = port.pending;
-            }
-            fields[..5].copy_from_slice(&[held.h, held.u, held.v, held.c, carry]);
-            fields
-        });
-        (State { h, u, v, c }, carry)
     }
 
     #[inline(always)]

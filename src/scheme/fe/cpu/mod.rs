@@ -13,9 +13,11 @@ mod limiter;
 mod ports;
 mod profile;
 mod rows;
+mod sections;
 mod sources;
 mod team;
 mod terms;
+mod transport;
 mod viscosity;
 
 use super::arrays::Arrays;
@@ -23,6 +25,7 @@ use super::graph::Ordering;
 use super::ledger::Ledger;
 use super::model::Model;
 use super::pass::{self, Pass};
+use super::probes::Journal;
 use crate::Result;
 use crate::case::Problem;
 use crate::lanes::Lanes;
@@ -91,6 +94,7 @@ impl<L: Lanes> Passes<L> {
                 terms::book(&context, arrays);
             }
             Pass::Antidiffusion => antidiffusion::run(&context, arrays),
+            Pass::Sections => sections::run(model, &context.stage, arrays),
             Pass::Limiter => limiter::run(&context, arrays),
             Pass::Commit => commit::run(&context, arrays),
             Pass::Close => return close::run(model, arrays),
@@ -169,7 +173,7 @@ impl<L: Lanes> Solver for Cpu<L> {
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
         let Self { passes, schedule, ledger, team, .. } = self;
         ledger.books.aim(&mut passes.model.params, until);
-        let began = Instant::now();
+        let (began, mut journal) = (Instant::now(), Journal::default());
         team.at_the_ready(|| {
             while passes.arrays.clock.running(&passes.model.params) && began.elapsed() < BATCH {
                 if team.threads() > 1 {
@@ -177,13 +181,12 @@ impl<L: Lanes> Solver for Cpu<L> {
                 }
                 for &(pass, stage) in &*schedule {
                     if passes.run(pass, stage) {
-                        let clock = &passes.arrays.clock;
-                        log.times.push(ledger.books.time(clock.now_high, clock.now_low));
-                        log.readings.extend(close::readings(&passes.model, &passes.arrays));
+                        close::enter(&passes.model, &passes.arrays, &mut journal);
                     }
                 }
             }
         });
+        ledger.books.log(&journal, log);
         ledger.progress(&passes.arrays)
     }
 

@@ -32,7 +32,7 @@ impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
         let starts = &model.sources.starts[rows.first()..][..=L::WIDTH];
         let mut rates = [L::Real::default(); SLICE];
         for feed in &model.sources.feeds[starts[0] as usize..starts[L::WIDTH] as usize] {
-            let forcing = &self.forcing[(feed.opening * context.stage.count * 2) as usize];
+            let forcing = &self.forcing[(feed.opening * context.stage.count) as usize];
             rates[feed.row as usize - rows.first()] += feed.weight * forcing.first;
         }
         let (mut rate, mut absorbed) = (L::load(k.token, &rates), k.zero);

@@ -20,7 +20,7 @@ struct Evaluate<'a> {
 pub fn evaluate<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
     let Some(terms) = &context.model.sources.terms else { return };
     let Arrays { clock, marks, .. } = arrays;
-    let within = context.tau.wide() * (context.stage.euler_time.wide() - 1.0);
+    let within = context.tau.wide() * context.stage.start_time.wide();
     let time = terms.start + (joined(clock.now_high, clock.now_low) + within);
     let outputs = Outputs { terms: Part::by_slice(&mut arrays.terms) };
     context.run(marks, &Evaluate { terms, time, marks }, outputs);

@@ -1,17 +1,20 @@
 //! The first pass: each row's smoothness ψ, its entropy residual R, and the time step it allows.
+//! It leaves each edge's [`Relief`] for the flux pass, whose twin works that out again instead.
 
 use super::edge::Edge;
-use super::hydrostatic;
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
+use super::transport::Relief;
+use super::{hydrostatic, ports};
 use crate::case::{Method, Residual};
 use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::State;
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::{BORE_CONVERGENCE, RESIDUAL_SCALES, ROUND_OFF, entropy_floor};
+use crate::scheme::fe::records::NATURAL;
 use std::sync::atomic::Ordering::Relaxed;
 
-outputs! { indicators: Tile<T, 2>, rates: Tile<T, 1> }
+outputs! { indicators: Tile<T, 2>, rates: Tile<T, 1>, viscous: Tile<T, 2> }
 
 /// `PLAIN` leaves the rarely chosen options out of the loop.
 struct Viscosity<'a, T, const PLAIN: bool> {
@@ -20,8 +23,12 @@ struct Viscosity<'a, T, const PLAIN: bool> {
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, marks, indicators, rates, .. } = arrays;
-    let outputs = Outputs { indicators: Part::by_slice(indicators), rates: Part::by_slice(rates) };
+    let Arrays { state, marks, indicators, rates, viscous, .. } = arrays;
+    let outputs = Outputs {
+        indicators: Part::by_slice(indicators),
+        rates: Part::by_slice(rates),
+        viscous: Part::by_slot(viscous),
+    };
     let settings = &context.model.settings;
     if settings.name == Method::Hydrostatic
         || settings.residual == Residual::Bed
@@ -50,7 +57,11 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         // The size of the weights.
         let mut unit = if settings.weighted() { k.zero } else { k.one };
         let state = self.state.table();
-        for (picks, geometry) in rows.edges(&model.graph.geometry) {
+        let reliefs =
+            model.graph.crests[rows.slots()].iter().zip(outputs.viscous.run(rows.slots()));
+        let sills = settings.has_sills();
+        for ((picks, geometry), (&crests, stored)) in rows.edges(&model.graph.geometry).zip(reliefs)
+        {
             let j = State::from_record(rows.gather(state, picks));
             let geometry = rows.planes(geometry);
             let mut edge = Edge::new(k, i, j, geometry);
@@ -59,12 +70,19 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             }
             let step = j.h - i.h;
             let flux_j = j.h * edge.along_j;
-            let flux_step = flux_j - i.h * edge.along_i;
-            let viscous = (edge.d - edge.mu) * (edge.star_j - edge.star_i) + edge.mu * step;
+            let flux_i = i.h * edge.along_i;
+            // No edge of a flat bed is steep, so that gives the papers' flux.
+            let rise = if sills { geometry[2] } else { k.zero };
+            let (relief, [advected, diffused]) =
+                Relief::new(k, &edge, [i, j], rise, u32::from(crests) >> rows.lane);
+            rows.put_planes(stored, [relief.bank, relief.held]);
+            // What ψ can switch off of the viscous supply.
+            let optional = L::select(relief.is_held(k), k.zero, diffused.quick_max(k.zero));
+            let least = (k.one - relief.held) * ((diffused - optional) - advected);
             sum_d += edge.d;
             convergence += edge.along_i - edge.along_j;
-            sure += viscous.quick_min(k.zero) - flux_step;
-            supply += viscous.quick_max(k.zero);
+            sure += least + (flux_i + flux_i);
+            supply += optional;
             deepest = deepest.quick_max(j.h);
 
             let mut weighted = step;
@@ -84,7 +102,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             if !PLAIN && settings.residual == Residual::Bed {
                 // (6.8), with the bed measured from this node's.
                 let potential = (k.g + k.g) * geometry[2];
-                residual += potential * flux_step;
+                residual += potential * (flux_j - flux_i);
                 energy += potential;
             }
             entropy_low = entropy_low.min(j.h * energy);
@@ -98,10 +116,17 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         for _ in 1..settings.power {
             smoothness = smoothness * base;
         }
+        if rows.has_ports() {
+            // With neighbours on one side, any slope reads as an extremum, and nothing imposed
+            // would undo what its viscosity does to the level.
+            [smoothness] = rows.at_ports([smoothness], |port, [smoothness]| {
+                [if model.rim.ports[port].kind == NATURAL { Real::of(0.0) } else { smoothness }]
+            });
+        }
         // The share of the viscous supply that keeps the depth from going negative.
         // On a lone peak the terms cancel, and the margin keeps round-off from deciding the sign.
         let own = i.h * sum_d;
-        let deficit = -(own + sure) - k.of(ROUND_OFF * L::Real::EPSILON) * own;
+        let deficit = -(own + sure) - (k.of(ROUND_OFF * L::Real::EPSILON) * own).max(k.tiny);
         let guard = deficit.max(k.zero) / deficit.max(supply).max(k.tiny);
         let psi = match settings.name {
             Method::Ev | Method::Alpha => smoothness.max(guard),
@@ -123,6 +148,11 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         }
         if rows.context.stage.number == 0 {
             let [mass, _] = rows.planes(&model.terrain[rows.slice]);
+            if rows.has_ports() {
+                [sum_d, _] = rows.at_ports([sum_d, i.c], |port, [sum, c]| {
+                    [sum + ports::viscosity(&model.rim.ports[port], c), c]
+                });
+            }
             let (rate, [greatest]) = (sum_d / mass, rows.planes(&outputs.rates[rows.slice]));
             rows.put_planes(&mut outputs.rates[rows.slice], [greatest.max(rate)]);
             let rate = (rate.greatest().wide() as f32).to_bits();

@@ -5,7 +5,9 @@ use super::plan::{Window, all_planes, planes_of};
 use super::source::logged_steps;
 use crate::lanes::{Real, SLICE};
 use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::{Clock, Feed, Forcing, Knot, Opening, Params, Port, Stage, Tap};
+use crate::scheme::fe::records::{
+    Clock, Crossing, Feed, Forcing, Knot, Opening, Params, Port, Stage,
+};
 use std::collections::BTreeMap;
 use wgpu::{Buffer, BufferUsages};
 
@@ -24,7 +26,7 @@ pub struct Buffers {
 impl Buffers {
     /// Each buffer's name and size. A shader's array holds at least one item.
     pub fn sizes<T: Real>(model: &Model<T>, windows: &[Window]) -> Vec<(&'static str, usize)> {
-        let (real, rim) = (size_of::<T>(), &model.rim);
+        let (real, rim, probes) = (size_of::<T>(), &model.rim, &model.probes);
         let rows = model.ordering.slices() * SLICE;
         let mut sizes = vec![
             ("params", size_of::<Params<T>>()),
@@ -38,9 +40,10 @@ impl Buffers {
             ("rim", ports_offset(model) + rim.ports.len().max(1) * size_of::<Port<T>>()),
             ("openings", rim.openings.len().max(1) * size_of::<Opening<T>>()),
             ("knots", rim.knots.len().max(1) * size_of::<Knot<T>>()),
-            ("taps", model.taps.len().max(1) * size_of::<Tap<T>>()),
-            ("journal", logged_steps(model) * model.probes.len() * 4 * real),
-            ("probes", model.probes.len() * 4),
+            ("watched", probes.watched.len().max(1) * 4),
+            ("crossings", probes.crossings.len().max(1) * size_of::<Crossing<T>>()),
+            ("crossed", probes.crossings.len().max(1) * 2 * real),
+            ("journal", logged_steps(model) * probes.entry() * real),
             ("feeds", model.sources.feeds.len().max(1) * size_of::<Feed<T>>()),
             ("feed_starts", model.sources.starts.len().max(1) * 4),
         ];

@@ -5,11 +5,12 @@ use super::buffers::MARK_BYTES;
 use super::connection::Span;
 use super::kernels::{Kernels, Target};
 use super::source::logged_steps;
-use super::{DROPPED, plan};
+use super::{DROPPED, numbers, plan};
 use crate::lanes::{Real, SLICE};
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::ranks::{Gathered, Hand, Verdict, Zones};
 use crate::scheme::fe::records::{Clock, Record, to_bytes};
 use crate::{Error, Result};
@@ -141,24 +142,21 @@ impl<T: Real> Hand<T> for GpuHand<T> {
         self.write("marks", 0, bytes_of(&marks));
     }
 
-    fn close(&mut self, stage: usize) -> (Clock<T>, Vec<[f64; 3]>) {
-        let (model, before, mut readings) = (&self.model, self.arrays.clock, Vec::new());
+    fn close(&mut self, stage: usize, journal: &mut Journal<T>) -> Clock<T> {
+        let (model, before) = (&self.model, self.arrays.clock);
         let clock = &mut self.arrays.clock;
         attempt(&mut self.kernels, |kernels @ Kernels { connection, buffers, .. }| {
             let mut encoder = connection.encoder();
             kernels.record(&mut encoder, &[(Pass::Close, stage)], None);
-            let size = model.probes.len() * size_of::<[T; 4]>();
+            let size = model.probes.entry() * size_of::<T>();
             let entry = before.steps as usize % logged_steps(model) * size;
             let spans = [Span::whole(buffers.get("clock")), span(kernels, "journal", entry, size)];
             connection.fetch(encoder, &spans).receive(
                 connection,
                 |number, bytes| match number {
                     0 => *clock = Clock::read(bytes),
-                    _ => {
-                        let probes = bytes.chunks_exact(size_of::<[T; 4]>()).skip(1);
-                        let probes = probes.map(pod_read_unaligned::<[T; 4]>);
-                        readings.extend(probes.map(|[h, qx, qy, _]| [h, qx, qy].map(T::wide)));
-                    }
+                    _ if clock.steps > before.steps => journal.add(&model.probes, &numbers(bytes)),
+                    _ => {}
                 },
             )?;
             match before.running(&model.params) && clock.attempts != before.attempts + 1 {
@@ -166,7 +164,7 @@ impl<T: Real> Hand<T> for GpuHand<T> {
                 false => Ok(()),
             }
         });
-        (self.arrays.clock, readings)
+        self.arrays.clock
     }
 
     fn fetch(&mut self, all: bool) {

@@ -88,7 +88,7 @@ impl Kernels {
         for pass in Pass::ALL {
             if kernels.schedule.iter().any(|entry| entry.0 == pass) {
                 let text = (target.edit)(source(pass, model));
-                kernels.kernels.insert(pass, kernels.compile(pass, text, model.stages.len())?);
+                kernels.kernels.insert(pass, kernels.compile(pass, text, model)?);
             }
         }
         kernels.transfer().put_model(model)?;
@@ -102,8 +102,8 @@ impl Kernels {
     }
 
     /// Each variable is bound to the buffer of its name, so no table can fall out of step.
-    fn compile(&self, pass: Pass, text: String, stages: usize) -> Result<Kernel> {
-        let device = &self.connection.device;
+    fn compile<T>(&self, pass: Pass, text: String, model: &Model<T>) -> Result<Kernel> {
+        let (device, stages) = (&self.connection.device, model.stages.len());
         let module = naga::front::wgsl::parse_str(&text).map_err(|error| {
             Error::Failed(format!("the {} shader: {}", pass.name(), error.emit_to_string(&text)))
         })?;
@@ -152,6 +152,7 @@ impl Kernels {
         };
         let groups: Vec<u32> = match pass {
             Pass::Clock | Pass::Close => vec![1],
+            Pass::Sections => vec![plan::groups_for(model.probes.crossings.len()) as u32],
             _ => (self.buffers.windows.iter()).map(|window| window.groups() as u32).collect(),
         };
         let of_stage =

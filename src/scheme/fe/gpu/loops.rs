@@ -11,6 +11,9 @@ use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::is_spread;
 use crate::{Error, Result};
 
+/// The iterations allowed for all that comes before and after a long loop.
+const SETTING_OUT: usize = 200;
+
 /// Refuses a case for which some invocation might pass `limit` iterations.
 pub fn check<T>(model: &Model<T>, limit: usize, adapter: &str) -> Result<()> {
     match longest(model) {
@@ -24,7 +27,6 @@ pub fn check<T>(model: &Model<T>, limit: usize, adapter: &str) -> Result<()> {
 
 /// A bound on the iterations of any invocation, and what sets it.
 pub fn longest<T>(model: &Model<T>) -> (usize, &'static str) {
-    let taps: Vec<_> = lengths(&model.probes).map(|taps| taps + 4).collect();
     let widest = |starts| lengths(starts).max().unwrap_or(0);
     let of_rows = |iterations: usize| (MOST_ROWS + 1) * (iterations + 200);
     let bounds = [
@@ -32,9 +34,12 @@ pub fn longest<T>(model: &Model<T>) -> (usize, &'static str) {
             in_rounds(&openings(model)),
             "too long a discharge or rating boundary, or too many inflows",
         ),
-        (in_rounds(&taps), "too long a section, or too many gauges"),
+        (
+            SETTING_OUT + model.probes.entry() / SMALL_GROUP,
+            "too many gauges, or too long a section",
+        ),
         (of_rows(widest(&model.sources.starts)), "too many inflows at one node"),
-        (of_rows(3 * widest(&model.ordering.starts)), "a node with too many neighbours"),
+        (of_rows(4 * widest(&model.ordering.starts)), "a node with too many neighbours"),
     ];
     bounds.into_iter().max().unwrap_or_default()
 }
@@ -59,6 +64,5 @@ fn openings<T>(model: &Model<T>) -> Vec<usize> {
 
 /// One workgroup takes the items in rounds, each as long as its longest.
 fn in_rounds(items: &[usize]) -> usize {
-    const SETTING_OUT: usize = 200;
     SETTING_OUT + items.chunks(SMALL_GROUP).filter_map(|round| round.iter().max()).sum::<usize>()
 }

@@ -17,6 +17,7 @@ mod transfer;
 use super::arrays::Arrays;
 use super::ledger::Ledger;
 use super::outlook::Steps;
+use super::probes::{Journal, Probes};
 use super::profile::Costs;
 use super::records::{Clock, Params, Record, joined, to_bytes};
 use crate::Result;
@@ -39,6 +40,10 @@ const IN_FLIGHT: usize = 2;
 /// On Metal and DirectX 12, wgpu takes work that the driver gave up on for done.
 const DROPPED: &str = "dropped its work, as after a reset of its driver";
 
+fn numbers<T: Real>(bytes: &[u8]) -> Vec<T> {
+    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+}
+
 /// Steps that the device has been given.
 struct Batch<T> {
     fetch: Fetch,
@@ -59,8 +64,7 @@ pub struct Gpu<T> {
     /// The steps of a batch, and the most that the journal holds.
     pace: usize,
     logged: usize,
-    /// The count of gauges and sections.
-    probes: usize,
+    probes: Probes<T>,
     slices: usize,
     costs: Costs,
 }
@@ -92,7 +96,7 @@ impl<T: Real> Gpu<T> {
             since: Instant::now(),
             pace: 1,
             logged: source::logged_steps(&model),
-            probes: model.probes.len() - 1,
+            probes: model.probes.clone(),
             slices: model.ordering.slices(),
         })
     }
@@ -159,23 +163,20 @@ impl<T: Real> Gpu<T> {
     /// Waits for the oldest batch, and reads its steps.
     fn collect(&mut self, log: &mut StepLog) -> Result<()> {
         let Some(Batch { fetch, steps, params }) = self.queued.pop_front() else { return Ok(()) };
-        let (before, mut journal) = (self.clock, Vec::<[T; 4]>::new());
+        let (before, mut ring) = (self.clock, Vec::new());
         fetch.receive(&self.kernels.connection, |number, bytes| match number {
             0 => self.clock = Clock::read(bytes),
-            _ => journal.extend(
-                bytes.chunks_exact(size_of::<[T; 4]>()).map(bytemuck::pod_read_unaligned::<[T; 4]>),
-            ),
+            _ => ring = numbers(bytes),
         })?;
         let attempts = self.clock.attempts.saturating_sub(before.attempts);
         if (attempts as usize) < steps && self.clock.running(&params) {
             return Err(self.kernels.connection.failed(DROPPED));
         }
+        let (mut journal, length) = (Journal::default(), self.probes.entry());
         for step in before.steps..self.clock.steps {
-            let entry = &journal[step as usize % self.logged * (self.probes + 1)..][..=self.probes];
-            log.times.push(self.ledger.books.time(entry[0][0], entry[0][1]));
-            log.readings
-                .extend(entry[1..].iter().map(|[h, qx, qy, _]| [*h, *qx, *qy].map(T::wide)));
+            journal.add(&self.probes, &ring[step as usize % self.logged * length..][..length]);
         }
+        self.ledger.books.log(&journal, log);
         let seconds = std::mem::replace(&mut self.since, Instant::now()).elapsed().as_secs_f64();
         if attempts > 0 {
             let fitting = (f64::from(attempts) * BATCH_SECONDS / seconds) as usize;

@@ -64,6 +64,11 @@ impl Window {
     }
 }
 
+/// The workgroups of a pass over so many items, of which an invocation takes several if it must.
+pub fn groups_for(items: usize) -> usize {
+    items.div_ceil(GROUP).min(MOST_GROUPS)
+}
+
 /// Refuses a count of nodes whose records no binding of `limit` bytes can hold.
 pub fn check_size<T: Real>(what: &str, nodes: usize, limit: u64, adapter: &str) -> Result<()> {
     let most = limit as usize / (4 * size_of::<T>()) / SLICE * SLICE;

@@ -1,13 +1,14 @@
 //! Puts a pass's WGSL together: the run's constants, the shared files, and the pass's own.
 
-use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, planes_of};
+use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, groups_for, planes_of};
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::lanes::{Real, SLICE};
+use crate::physics::boundary_flux::MOVING;
 use crate::physics::friction::{Exponent, Law};
 use crate::scheme::fe::arrays::NO_CAP;
 use crate::scheme::fe::model::{
-    BANK_GAIN, BORE_CONVERGENCE, Model, RESIDUAL_SCALES, ROUND_OFF, SHORE_SHARE, damping,
-    entropy_floor,
+    BANK, BANK_GAIN, BORE_CONVERGENCE, LOW_ORDER, MOST_HEAD, Model, RESIDUAL_SCALES, ROUND_OFF,
+    RUN_UP, RUSH, SHORE_SHARE, STEEP, WEIR, damping, entropy_floor,
 };
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::records::{self, Fault};
@@ -18,13 +19,8 @@ macro_rules! files {
     };
 }
 
-const EVERYWHERE: &str = files!(
-    "shared/records",
-    "shared/state",
-    "shared/wave_speed",
-    "shared/friction",
-    "shared/boundary"
-);
+const EVERYWHERE: &str =
+    files!("shared/records", "shared/state", "shared/wave_speed", "shared/friction");
 
 fn own_files(pass: Pass) -> &'static str {
     match pass {
@@ -32,6 +28,7 @@ fn own_files(pass: Pass) -> &'static str {
             "shared/rows",
             "shared/each_row",
             "shared/edge",
+            "shared/transport",
             "shared/hydrostatic",
             "viscosity"
         ),
@@ -43,6 +40,9 @@ fn own_files(pass: Pass) -> &'static str {
                 "shared/each_row",
                 "shared/edge",
                 "shared/hydrostatic",
+                "shared/transport",
+                "shared/boundary",
+                "shared/boundary_flux",
                 "shared/ports",
                 "flux"
             )
@@ -50,17 +50,21 @@ fn own_files(pass: Pass) -> &'static str {
         Pass::Antidiffusion => {
             files!("shared/rows", "shared/each_row", "shared/edge", "antidiffusion")
         }
+        Pass::Sections => {
+            files!("shared/edge", "shared/transport", "shared/hydrostatic", "sections")
+        }
         Pass::Limiter => {
-            files!("shared/rows", "shared/each_row", "shared/edge", "shared/ports", "limiter")
+            files!("shared/rows", "shared/each_row", "shared/edge", "limiter")
         }
         Pass::Commit => files!("shared/rows", "shared/each_row", "shared/infiltration", "commit"),
         Pass::Close => files!("close"),
     }
 }
 
-/// How many steps the journal of gauge readings holds: up to 64, in a few megabytes.
+/// How many steps the journal holds: up to 64, in a few megabytes and no more room than the state.
 pub fn logged_steps<T>(model: &Model<T>) -> usize {
-    let most = ((1 << 17) / model.probes.len()).clamp(1, 64);
+    let room = (4 * model.ordering.slices() * SLICE).min(1 << 19);
+    let most = (room / model.probes.entry()).clamp(1, 64);
     1 << most.ilog2()
 }
 
@@ -81,6 +85,7 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("LIMIT_ENERGY", settings.limiter == Limiter::Full),
         ("BED_RESIDUAL", settings.residual == Residual::Bed),
         ("GALERKIN", settings.residual == Residual::None),
+        ("SILLS", settings.has_sills()),
         ("WEIGHTED", settings.weighted()),
         ("LINEAR_FRICTION", model.friction == Law::Linear),
         ("IMPLICIT_MANNING", matches!(model.friction, Law::ImplicitManning(_))),
@@ -99,7 +104,10 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("EXPONENT", exponent.0),
         ("OPENINGS", rim.openings.len() as u32),
         ("FORCINGS", model.forcings().max(1) as u32),
-        ("PROBES", model.probes.len() as u32 - 1),
+        ("WATCHED", model.probes.watched.len() as u32),
+        ("PORTS", rim.ports.len() as u32),
+        ("CROSSINGS", model.probes.crossings.len() as u32),
+        ("CROSSING_GROUPS", groups_for(model.probes.crossings.len()) as u32),
         ("LOGGED", logged_steps(model) as u32),
         ("NONE", records::NONE),
         ("ROW_BITS", records::ROW_BITS),
@@ -126,6 +134,19 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("NO_CAP", NO_CAP),
         ("BANK_GAIN", BANK_GAIN),
         ("SHORE_SHARE", SHORE_SHARE),
+        ("LOW_ORDER", LOW_ORDER),
+        ("STEEP", STEEP),
+        ("WEIR", WEIR),
+        ("BEYOND_WEIR", (RUN_UP - 1.0) * WEIR),
+        ("RUSH_FROM", RUSH[0]),
+        ("RUSH_GAIN", RUSH[1]),
+        ("MOST_HEAD", MOST_HEAD),
+        ("STEEP_TILT", STEEP * BANK.tilt),
+        ("BANK_SUBMERGENCE", BANK.submergence),
+        ("BANK_ALIGNMENT", BANK.alignment),
+        ("BANK_STILL", BANK.still),
+        ("BANK_UNDAMPED", BANK.undamped),
+        ("MOVING", MOVING),
         ("SMOOTH_SCALE", RESIDUAL_SCALES[0]),
         ("BORE_SCALE", RESIDUAL_SCALES[1]),
         ("BORE_CONVERGENCE", BORE_CONVERGENCE),

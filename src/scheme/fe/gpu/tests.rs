@@ -12,7 +12,7 @@ use crate::scheme::fe::graph::Ordering;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::records::{
-    Clock, Feed, Forcing, Knot, Opening, Params, Port, Record, Stage, Tap,
+    Clock, Crossing, Feed, Forcing, Knot, Opening, Params, Port, Record, Stage,
 };
 use crate::testing::{BUSY, VARIANTS, adapter, case};
 use naga::back::{hlsl, msl, spv};
@@ -89,7 +89,7 @@ fn check_layouts<T: Real>() {
     check::<Opening<T>>(&module, "Opening");
     check::<Knot<T>>(&module, "Knot");
     check::<Forcing<T>>(&module, "Forcing");
-    check::<Tap<T>>(&module, "Tap");
+    check::<Crossing<T>>(&module, "Crossing");
     check::<Feed<T>>(&module, "Feed");
 }
 

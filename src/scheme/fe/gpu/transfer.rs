@@ -4,7 +4,7 @@ use super::buffers::{Buffers, MARK_BYTES};
 use super::connection::{Connection, Fetch, Span};
 use super::plan::GROUP;
 use crate::Result;
-use crate::lanes::{Columns, Real, SLICE, Tiles};
+use crate::lanes::{Real, SLICE, Tiles};
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{Clock, Record, from_bytes, to_bytes};
@@ -43,14 +43,15 @@ impl Transfer<'_> {
         Ok(())
     }
 
-    /// Writes an array of one record an edge: a row's planes, then its column if it is given.
+    /// Writes an array of one record an edge: a row's planes, then a word if one is given
+    /// for each slot and lane.
     fn edges<T: Real, const N: usize>(
         &self,
         name: &str,
         tiles: &Tiles<T, N>,
-        columns: Option<&Columns>,
+        word: Option<&dyn Fn(usize, usize) -> u32>,
     ) -> Result<()> {
-        let record = (N + usize::from(columns.is_some())) * size_of::<T>();
+        let record = (N + usize::from(word.is_some())) * size_of::<T>();
         let mut bytes = Vec::new();
         for (number, window) in self.buffers.windows.iter().enumerate() {
             let Range { start, end } = window.slots;
@@ -60,10 +61,8 @@ impl Transfer<'_> {
                 for slot in first..end.min(first + at_once) {
                     for lane in 0..SLICE {
                         tiles[slot].iter().for_each(|plane| bytes.extend(bytes_of(&plane[lane])));
-                        if let Some(columns) = columns {
-                            bytes.extend(
-                                &bytes_of(&[columns.row(slot, lane) as u32, 0])[..size_of::<T>()],
-                            );
+                        if let Some(word) = word {
+                            bytes.extend(&bytes_of(&[word(slot, lane), 0])[..size_of::<T>()]);
                         }
                     }
                 }
@@ -80,8 +79,8 @@ impl Transfer<'_> {
         self.named("stages", &to_bytes(&model.stages))?;
         self.named("openings", &to_bytes(&rim.openings))?;
         self.named("knots", &to_bytes(&rim.knots))?;
-        self.named("taps", &to_bytes(&model.taps))?;
-        self.named("probes", cast_slice(&model.probes))?;
+        self.named("watched", cast_slice(&model.probes.watched))?;
+        self.named("crossings", &to_bytes(&model.probes.crossings))?;
         self.named("feeds", &to_bytes(&model.sources.feeds))?;
         self.named("feed_starts", cast_slice(&model.sources.starts))?;
         if let Some(soil) = &model.sources.soil {
@@ -98,8 +97,12 @@ impl Transfer<'_> {
         self.planes("TERRAIN", &model.terrain)?;
         self.planes("WALLS", &rim.walls)?;
         self.planes("SKEWS", &graph.skews)?;
-        self.edges("geometry", &graph.geometry, Some(&graph.columns))?;
-        self.edges("links", &graph.masses, Some(&graph.columns))
+        let column = |slot, lane| graph.columns.row(slot, lane) as u32;
+        // The highest bit of a column tells a crest.
+        let marked =
+            |slot: usize, lane| column(slot, lane) | u32::from(graph.crests[slot] >> lane) << 31;
+        self.edges("geometry", &graph.geometry, Some(&marked))?;
+        self.edges("links", &graph.masses, Some(&column))
     }
 
     /// All that a run starts from.
@@ -161,6 +164,7 @@ impl Transfer<'_> {
         self.named("indicators", cast_slice(arrays.indicators.flat()))?;
         self.named("high", cast_slice(arrays.high.flat()))?;
         self.named("ratios", cast_slice(arrays.ratios.flat()))?;
+        self.named("crossed", cast_slice(&arrays.crossed))?;
         self.planes("SUPPLY", &arrays.supply)?;
         self.planes("LOW", &arrays.low)?;
         self.planes("BOUNDS", &arrays.bounds)?;
@@ -210,6 +214,8 @@ impl Transfer<'_> {
 
         self.receive_lasting(self.fetch_lasting(), arrays)?;
         arrays.forcing = from_bytes(&self.bytes("rim")?[..size_of_val(&arrays.forcing[..])]);
+        let (crossed, size) = (self.bytes("crossed")?, size_of_val(&arrays.crossed[..]));
+        cast_slice_mut(&mut arrays.crossed).copy_from_slice(&crossed[..size]);
         self.get_marks(&arrays.marks)
     }
 

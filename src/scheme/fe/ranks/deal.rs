@@ -6,12 +6,14 @@ use super::member::{Member, Order};
 use super::stretch::{Common, Ground, Stretch, within};
 use crate::case::{Friction, Problem};
 use crate::lanes::{Real, SLICE};
+use crate::mesh::Cut;
 use crate::physics::Constants;
 use crate::scheme::fe::arrays::{first_lasting, first_state};
 use crate::scheme::fe::books::Books;
 use crate::scheme::fe::graph::{Assembler, Graph, Ordering};
 use crate::scheme::fe::model;
 use crate::scheme::fe::places::offset;
+use crate::scheme::fe::probes;
 use crate::scheme::fe::records::{NONE, Params, is_spread};
 use crate::scheme::fe::rim::Rim;
 use crate::scheme::fe::sources::{feeds, soil_at};
@@ -24,7 +26,8 @@ pub fn deal<T: Real>(
     cuts: &Cuts,
 ) -> (Books, Params<T>) {
     let rim = Rim::new(problem, ordering);
-    let common = common(problem, ordering, &rim);
+    let sections = probes::cuts(problem);
+    let common = common(problem, ordering, &rim, &sections);
     member.ask_all::<()>(|| Order::Begin(common.clone().into(), cuts.clone()));
     let mut send = |make: &mut dyn FnMut(Range<usize>) -> Stretch<T>| {
         for (rank, slices) in parcels(cuts) {
@@ -44,12 +47,14 @@ pub fn deal<T: Real>(
     free_fields(problem);
 
     let assembler = Assembler::new(&problem.mesh, &problem.seams, ordering);
+    let crossings = probes::crossings(&sections, &assembler, &problem.bed);
     let (feeds, mut all_areas) =
         (feeds(problem, ordering), Vec::with_capacity(ordering.nodes.len()));
     send(&mut |slices| {
         let (graph, areas) = Graph::of(&assembler, &problem.bed, slices.clone());
         let feeds = within(&feeds, &slices, |feed| feed.row).into();
-        let mut stretch = Stretch { feeds, ..Stretch::default() };
+        let crossings = within(&crossings, &slices, |edge| edge.row).into();
+        let mut stretch = Stretch { feeds, crossings, ..Stretch::default() };
         let first = ordering.slots_of(slices.start).start;
         for (number, slots) in slices.map(|slice| ordering.slots_of(slice)).enumerate() {
             let slots = slots.start - first..slots.end - first;
@@ -73,8 +78,12 @@ pub fn parcels(cuts: &Cuts) -> impl Iterator<Item = (usize, Range<usize>)> {
     })
 }
 
-pub fn common<T: Real>(problem: &Problem, ordering: &Ordering, rim: &Rim<T>) -> Common<T> {
-    let (taps, probes) = model::taps(problem, ordering);
+pub fn common<T: Real>(
+    problem: &Problem,
+    ordering: &Ordering,
+    rim: &Rim<T>,
+    sections: &[Cut],
+) -> Common<T> {
     Common {
         settings: problem.scheme,
         friction: model::law(problem),
@@ -82,8 +91,9 @@ pub fn common<T: Real>(problem: &Problem, ordering: &Ordering, rim: &Rim<T>) -> 
         openings: rim.openings.clone(),
         knots: rim.knots.clone(),
         spread: rim.ports.iter().filter(|port| is_spread(port.kind)).copied().collect(),
-        taps,
-        probes,
+        watched: probes::watched(problem, ordering),
+        outlets: probes::outlets(sections, problem, ordering, &rim.ports),
+        counts: [sections.len(), problem.boundaries.len()],
         has_soil: problem.infiltration.is_some(),
         origin: problem.mesh.bounds()[0],
     }

@@ -8,6 +8,7 @@ use crate::scheme::fe::cpu::{CpuHand, Team};
 use crate::scheme::fe::gpu::{GpuHand, Target};
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::records::Clock;
 use crate::scheme::fe::{adapter, cores, on_processor};
 use crate::scheme::{Backend, Device, Engine, Precision};
@@ -70,8 +71,8 @@ pub trait Hand<T: Real>: Send {
 
     fn verdict(&mut self) -> Verdict<T>;
     fn accept(&mut self, verdict: Verdict<T>);
-    /// Ends the step, and returns the clock and what the gauges read if it was kept.
-    fn close(&mut self, stage: usize) -> (Clock<T>, Vec<[f64; 3]>);
+    /// Ends the step, enters it in the journal if it was kept, and returns the clock.
+    fn close(&mut self, stage: usize, journal: &mut Journal<T>) -> Clock<T>;
 
     /// Brings the marks up to date in [`Self::arrays`], and with `all` what lasts too.
     fn fetch(&mut self, all: bool);

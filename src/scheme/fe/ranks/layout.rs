@@ -32,7 +32,7 @@ pub struct Layout {
     pub ghosts: Vec<u32>,
     numbers: HashMap<u32, u32>,
     /// Those of the halo, which passes gather from, and then those of the rows that are read once a
-    /// step: by gauges, sections, and the boundaries that share a discharge out.
+    /// step: by gauges, and by the boundaries that share a discharge out.
     pub links: Vec<Link>,
     pub halo_links: usize,
     /// Each ghost of the halo with each slice beside it, sorted.
@@ -125,7 +125,7 @@ impl Layout {
     }
 }
 
-/// Rank 0 reads every tap. A rank with a port of an opening that shares a discharge out reads all
+/// Rank 0 reads the gauges' rows. A rank with a port of an opening that shares a discharge out reads all
 /// of that opening's ports, and so sums over them as a single process does.
 fn watched<T>(common: &Common<T>, cuts: &Cuts, rank: usize) -> Wants {
     let mut wants = Wants::new();
@@ -134,7 +134,7 @@ fn watched<T>(common: &Common<T>, cuts: &Cuts, rank: usize) -> Wants {
         (true, false) => drop(wants.entry(cuts.owner(row)).or_default()[1].insert(row)),
         _ => {}
     };
-    common.taps.iter().for_each(|tap| read(0, tap.row));
+    common.watched.iter().for_each(|&row| read(0, row));
     let mut owners = BTreeMap::<u32, BTreeSet<usize>>::new();
     for port in &common.spread {
         owners.entry(port.opening).or_default().insert(cuts.owner(port.row));

@@ -150,10 +150,10 @@ impl<T: Real> Solver for Leader<T> {
             self.member.crew.stop.store(true, Relaxed);
         }
         let work: Vec<_> = reports.iter().map(|report| report.work).collect();
-        let Report { clock, journal, .. } = reports.swap_remove(0);
+        let Report { clock, mut journal, .. } = reports.swap_remove(0);
         self.clock = clock;
-        log.times.extend(journal.times.into_iter().map(|[high, low]| self.books.time(high, low)));
-        log.readings.extend(journal.readings);
+        reports.iter().for_each(|report| journal.join(&report.journal));
+        self.books.log(&journal, log);
         let progress = self.progress()?;
         if self.balancer.is_due(began.elapsed().as_secs_f64(), &work) {
             self.rebalance()?;

@@ -3,12 +3,13 @@
 use super::cuts::{Cuts, RUN, sum, work};
 use super::hand::Hardware;
 use super::share::Share;
-use super::stepping::{Journal, Stepper};
+use super::stepping::Stepper;
 use super::stretch::{Common, Stretch, within};
 use crate::Error;
 use crate::lanes::{Real, SLICE};
 use crate::network::{Crew, decode, encode};
 use crate::scheme::fe::arrays::first_clock;
+use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::records::{Clock, Port};
 use crate::scheme::fe::saved::NODE;
 use serde::de::DeserializeOwned;
@@ -66,7 +67,7 @@ impl From<Failure> for Error {
 #[derive(Serialize, Deserialize)]
 pub struct Report<T> {
     pub clock: Clock<T>,
-    /// Rank 0's alone.
+    /// The rank's part of the volumes. Only rank 0's has the gauges.
     pub journal: Journal<T>,
     pub work: u64,
     pub stop: bool,
@@ -192,7 +193,7 @@ impl<T: Real> Member<T> {
         self.clock = clock;
         Report {
             clock,
-            journal: if crew.rank() == 0 { journal } else { Journal::default() },
+            journal,
             work: sum(&self.weights()),
             stop: crew.stop.load(Relaxed),
             failure: self.failure(),

@@ -10,7 +10,8 @@ use crate::scheme::fe::books::Entry;
 use crate::scheme::fe::graph::{Graph, Ordering};
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::places::Places;
-use crate::scheme::fe::records::{Clock, Feed, NONE, Port, Tap};
+use crate::scheme::fe::probes::Probes;
+use crate::scheme::fe::records::{Clock, Crossing, Feed, NONE, Port};
 use crate::scheme::fe::rim::{Border, Rim};
 use crate::scheme::fe::sources::Sources;
 use crate::scheme::fe::stepper;
@@ -71,7 +72,8 @@ impl<T: Real> Share<T> {
     pub fn pack(self) -> Stretch<T> {
         let mut stretch = Stretch { ports: self.ports(), ..Stretch::default() };
         let Self { layout, places, hand, .. } = self;
-        let (Model { ordering, graph, terrain, areas, rim, sources, .. }, arrays) = hand.leave();
+        let (Model { ordering, graph, terrain, areas, rim, sources, probes, .. }, arrays) =
+            hand.leave();
         stretch.ground.reserve_exact(layout.own.len() * SLICE);
         stretch.slots.reserve_exact(ordering.slots());
         for slice in layout.in_order() {
@@ -87,6 +89,7 @@ impl<T: Real> Share<T> {
             }));
         }
         stretch.feeds = renumbered(&sources.feeds, |row| layout.global(row as usize));
+        stretch.crossings = moved(&probes.crossings, |row| layout.global(row as usize));
         stretch
     }
 }
@@ -107,6 +110,17 @@ fn renumbered<T: Real>(feeds: &[Feed<T>], number: impl Fn(u32) -> u32) -> Vec<Fe
     feeds
 }
 
+fn moved<T: Real>(crossings: &[Crossing<T>], number: impl Fn(u32) -> u32) -> Vec<Crossing<T>> {
+    let moved = |edge: &Crossing<T>| Crossing {
+        row: number(edge.row),
+        column: number(edge.column),
+        ..*edge
+    };
+    let mut crossings: Vec<_> = crossings.iter().map(moved).collect();
+    crossings.sort_by_key(|edge| edge.row);
+    crossings
+}
+
 /// The ghosts fill slices without slots, which no pass visits.
 fn model<T: Real>(
     common: &Common<T>,
@@ -124,20 +138,21 @@ fn model<T: Real>(
         terrain.set_row(row, [T::of(areas[row]), ground.roughness]);
         soil.iter_mut().for_each(|soil| soil.set_row(row, ground.soil));
     }
-    let local = |tap: &Tap<T>| Tap { row: layout.local(tap.row), ..*tap };
-    let (taps, probes) = match rank {
-        0 => (common.taps.iter().map(local).collect(), common.probes.clone()),
-        _ => (Vec::new(), vec![0]),
-    };
+    let rim = rim(common, layout, stretch, slices);
+    let watched = common.watched.iter().filter(|_| rank == 0).map(|&row| layout.local(row));
+    let crossings = moved(&stretch.crossings, |row| layout.local(row));
+    let mut outlets = common.outlets.clone();
+    outlets.retain(|outlet| layout.owns(outlet.row));
+    outlets.iter_mut().for_each(|outlet| outlet.row = layout.local(outlet.row));
+    let probes = Probes::new(watched.collect(), crossings, (&rim.ports, &outlets), common.counts);
     let nodes = grounds(layout, stretch).map(|(_, ground)| ground.node).collect();
     Model {
         ordering: Ordering { nodes, rows: Vec::new(), starts },
         graph,
         terrain,
         areas,
-        rim: rim(common, layout, stretch, slices),
+        rim,
         sources: Sources::of(renumbered(&stretch.feeds, |row| layout.local(row)), soil, slices),
-        taps,
         probes,
         settings: common.settings,
         friction: common.friction,
@@ -151,17 +166,18 @@ fn graph<T: Real>(layout: &Layout, stretch: &Stretch<T>, slices: usize) -> (Grap
     let (count, slots_of) = (stretch.slots.len(), stretch.slices().collect::<Vec<_>>());
     let mut columns = Pages::zeros(count);
     let (mut geometry, mut masses) = (Tiles::zeros(count), Tiles::zeros(count));
-    let (mut skews, mut starts) = (Tiles::zeros(slices), vec![0]);
+    let (mut skews, mut crests, mut starts) = (Tiles::zeros(slices), vec![0; count], vec![0]);
     for (position, slice) in layout.slices.iter().map(|&slice| slice as usize).enumerate() {
         skews[position] = stretch.shapes[slice].skews;
         for (number, slot) in (starts[position] as usize..).zip(slots_of[slice]) {
             columns[number] = slot.columns.map(|row| layout.local(row));
             (geometry[number], masses[number]) = (slot.geometry, slot.masses);
+            crests[number] = slot.crests;
         }
         starts.push(starts[position] + stretch.shapes[slice].slots);
     }
     starts.resize(slices + 1, count as u32);
-    (Graph { columns: Columns::new(columns), geometry, masses, skews }, starts)
+    (Graph { columns: Columns::new(columns), geometry, masses, crests, skews }, starts)
 }
 
 fn rim<T: Real>(

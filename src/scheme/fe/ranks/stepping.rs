@@ -8,17 +8,10 @@ use crate::case::Method;
 use crate::lanes::Real;
 use crate::network::Crew;
 use crate::scheme::fe::pass::{self, Pass};
+use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::records::{Clock, ROW_BITS, Record, to_bytes};
 use bytemuck::{cast_slice, cast_slice_mut};
-use serde::{Deserialize, Serialize};
 use std::time::{Duration, Instant};
-
-/// The steps that were kept: the two parts of each one's end, and on rank 0 the gauges' readings.
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Journal<T> {
-    pub times: Vec<[T; 2]>,
-    pub readings: Vec<[f64; 3]>,
-}
 
 pub struct Stepper<'a, T: Real> {
     crew: &'a Crew,
@@ -61,13 +54,11 @@ impl<'a, T: Real> Stepper<'a, T> {
                 (Pass::Antidiffusion, _) => self.exchange(Some(entry), Gathered::Ratios),
                 (Pass::Limiter, stage) if stage == last_stage => self.share.hand.run(entry),
                 (Pass::Limiter | Pass::Commit, _) => self.exchange(Some(entry), Gathered::State),
-                (Pass::Clock | Pass::Sources | Pass::Flux, _) => self.share.hand.run(entry),
+                (Pass::Clock | Pass::Sources | Pass::Flux | Pass::Sections, _) => {
+                    self.share.hand.run(entry)
+                }
                 (Pass::Close, stage) => {
-                    let (clock, readings) = self.share.hand.close(stage);
-                    if clock.steps > std::mem::replace(self.clock, clock).steps {
-                        journal.times.push([clock.now_high, clock.now_low]);
-                        journal.readings.extend(readings);
-                    }
+                    *self.clock = self.share.hand.close(stage, &mut journal);
                     if last {
                         break;
                     }

@@ -5,7 +5,8 @@ use crate::lanes::{Real, SLICE, Tile};
 use crate::mesh::Point;
 use crate::physics::friction::Law;
 use crate::scheme::fe::graph::Graph;
-use crate::scheme::fe::records::{Feed, Knot, Opening, Params, Port, Tap};
+use crate::scheme::fe::probes::Outlet;
+use crate::scheme::fe::records::{Crossing, Feed, Knot, Opening, Params, Port};
 use crate::scheme::fe::saved::NODE;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -20,8 +21,10 @@ pub struct Common<T> {
     pub knots: Vec<Knot<T>>,
     /// The ports of the openings that share a discharge out.
     pub spread: Vec<Port<T>>,
-    pub taps: Vec<Tap<T>>,
-    pub probes: Vec<u32>,
+    /// See [`Probes::new`](crate::scheme::fe::probes::Probes::new).
+    pub watched: Vec<u32>,
+    pub outlets: Vec<Outlet>,
+    pub counts: [usize; 2],
     pub has_soil: bool,
     pub origin: Point,
 }
@@ -51,6 +54,7 @@ pub struct Slot<T> {
     pub columns: [u32; SLICE],
     pub geometry: Tile<T, 3>,
     pub masses: Tile<T, 1>,
+    pub crests: u16,
 }
 
 /// Consecutive slices. Each list is in the order of the rows.
@@ -61,6 +65,7 @@ pub struct Stretch<T> {
     pub slots: Vec<Slot<T>>,
     pub feeds: Vec<Feed<T>>,
     pub ports: Vec<Port<T>>,
+    pub crossings: Vec<Crossing<T>>,
 }
 
 impl<T: Real> Stretch<T> {
@@ -78,6 +83,7 @@ impl<T: Real> Stretch<T> {
             columns: std::array::from_fn(|lane| global(graph.columns.row(slot, lane))),
             geometry: graph.geometry[slot],
             masses: graph.masses[slot],
+            crests: graph.crests[slot],
         }));
     }
 
@@ -94,6 +100,7 @@ impl<T: Real> Stretch<T> {
         self.slots.append(&mut later.slots);
         self.feeds.append(&mut later.feeds);
         self.ports.append(&mut later.ports);
+        self.crossings.append(&mut later.crossings);
     }
 
     /// Takes off the end, which is these slices.
@@ -109,6 +116,7 @@ impl<T: Real> Stretch<T> {
         let is_late = |row: u32| row as usize >= slices.start * SLICE;
         let feeds = self.feeds.iter().filter(|feed| is_late(feed.row)).count();
         let ports = self.ports.iter().filter(|port| is_late(port.row)).count();
+        let crossings = self.crossings.iter().filter(|edge| is_late(edge.row)).count();
         let shapes = tail(&mut self.shapes, slices.len());
         Self {
             ground: tail(&mut self.ground, slices.len() * SLICE),
@@ -116,6 +124,7 @@ impl<T: Real> Stretch<T> {
             shapes,
             feeds: tail(&mut self.feeds, feeds),
             ports: tail(&mut self.ports, ports),
+            crossings: tail(&mut self.crossings, crossings),
         }
     }
 }

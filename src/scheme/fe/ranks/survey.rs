@@ -31,7 +31,7 @@ pub fn survey(problem: &Problem, counts: &[usize]) -> Result<Vec<Halos>> {
     let ordering = &Ordering::new(&problem.mesh, &problem.seams);
     counts.iter().try_for_each(|&ranks| Cuts::check(ordering, ranks))?;
     let (graph, _) = &Graph::<f32>::new(&problem.mesh, &problem.seams, &problem.bed, ordering);
-    let common = common::<f32>(problem, ordering, &Rim::new(problem, ordering));
+    let common = common::<f32>(problem, ordering, &Rim::new(problem, ordering), &[]);
     let weights = first_weights(problem, ordering);
     let columns = |slot| std::array::from_fn(|lane| graph.columns.row(slot, lane) as u32);
     let on = |&ranks: &usize| {

@@ -1,7 +1,8 @@
 //! What comes through the boundaries, and its books.
 
+use super::random::Random;
 use super::{Flow, by_precision};
-use crate::scheme::{Backend, Precision};
+use crate::scheme::{Backend, Precision, StepLog};
 use crate::testing::{case, engine, engines};
 
 const CHANNEL: &str = r#"{
@@ -88,11 +89,17 @@ fn field_fault_09_a_hydrograph_settles_to_the_normal_depth_of_a_dry_v_shaped_cha
     let problem = case(CHANNEL, &keys).problem;
     for engine in engines() {
         let flow = Flow::new(&problem, &engine);
-        let [.., [depth, ..], [_, part, rest]] = flow.log.readings[..] else { panic!() };
+        let StepLog { times, readings, volumes } = &flow.log;
+        let ([.., before, _], [.., [depth, ..]], [.., passed, _, _]) =
+            (&times[..], &readings[..], &volumes[..])
+        else {
+            panic!()
+        };
+        let section = passed / (problem.end - before);
         assert!((flow.end.exchanged[0][0] / (290.0 * discharge) - 1.0).abs() < 1e-6, "{engine:?}");
         assert!(flow.imbalance() < by_precision(&engine, 1e-6, 1e-13), "{engine:?}");
         assert!((depth / normal - 1.0).abs() < 0.02, "{engine:?}: {depth} for {normal}");
-        assert!(((part + rest) / discharge - 1.0).abs() < 0.01, "{engine:?}: {}", part + rest);
+        assert!((section / discharge - 1.0).abs() < 0.01, "{engine:?}: {section}");
     }
 }
 
@@ -157,6 +164,36 @@ fn field_fault_12_a_tide_across_a_beach_makes_no_jet() {
         // Filling the basin takes a mean speed of up to 0.4 m/s at its mouth.
         let fastest = Flow::new(&problem, &engine).end.max_speed.into_iter().fold(0.0, f64::max);
         assert!(fastest < 1.0, "{engine:?}: {fastest}");
+    }
+}
+
+#[test]
+fn a_still_sea_over_a_rough_bed_stays_still_behind_every_type() {
+    for (seed, keys) in (0..).zip([
+        r#""level", "value": 0"#,
+        r#""wave", "value": 0"#,
+        r#""open""#,
+        r#""natural""#,
+        r#""discharge", "unit": 0"#,
+        r#""state", "depth": 1"#,
+        r#""rating", "curve": [[0, 0], [1, 9]]"#,
+    ]) {
+        let mut random = Random(seed);
+        let all = format!(r#"boundaries=[{{"on": "all", "type": {keys}}}]"#);
+        let mesh =
+            format!(r#"mesh.rectangle={{"x": [0, 9], "y": [0, 9], "nodes": {}}}"#, 70 + seed);
+        let mut problem = case(CHANNEL, &[&mesh, &all, "time.end=6000"]).problem;
+        // Every node has a bed of its own, and one in six is an island.
+        problem.bed.fill_with(|| 0.3 - 1.8 * random.unit());
+        let noisy = |bed: &f64| [(1e-6 * random.signed() - bed).max(0.0), 0.0, 0.0];
+        problem.initial = problem.bed.iter().map(noisy).collect();
+        let flow = Flow::new(&problem, &engine(Backend::Cpu, Precision::F64));
+        let motion = flow.max_change().max(flow.max_discharge());
+        assert!(
+            flow.progress.steps > 10_000 && motion < 3e-5,
+            "{keys}: {motion}, {:?}",
+            flow.progress
+        );
     }
 }
 

@@ -7,6 +7,8 @@ mod periodic;
 mod properties;
 mod random;
 mod rest;
+mod sections;
+mod sills;
 mod sources;
 mod stepping;
 mod terms;

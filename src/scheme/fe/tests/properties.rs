@@ -122,13 +122,13 @@ fn check_bounds(problem: &Problem) -> usize {
 
 #[test]
 fn the_limiter_keeps_the_unrelaxed_bounds() {
-    let settings = ["scheme.relax=0", "scheme.cfl=0.5"];
+    let settings = ["scheme.relax=0", "scheme.cfl=0.5", "scheme.sills=false"];
     let check = |seed, keys: &[&str]| check_bounds(&Random(seed).problem(8, seed % 3 == 0, keys));
     // With no entropy viscosity, the limiter has the most to do.
-    let galerkin = [settings[0], settings[1], "scheme.residual=none"];
+    let galerkin = [settings[0], settings[1], settings[2], "scheme.residual=none"];
     let limited: usize = (0..200).map(|seed| check(seed, &settings) + check(seed, &galerkin)).sum();
     assert!(limited > 1000, "the limiter hardly acted: {limited}");
-    (0..100).for_each(|seed| _ = check(seed, &["scheme.name=gms", settings[1]]));
+    (0..100).for_each(|seed| _ = check(seed, &["scheme.name=gms", settings[1], settings[2]]));
 }
 
 /// The problem turned, perhaps mirrored, and with its nodes in a new order: node n becomes `order[n]`.

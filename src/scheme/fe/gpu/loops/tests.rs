@@ -1,6 +1,6 @@
 //! Each long loop is right up to lavapipe's limit, and past it is right or refused.
 
-use crate::case::{Problem, Section, Series, Source};
+use crate::case::{Problem, Series, Source};
 use crate::scheme::fe::gpu::Gpu;
 use crate::scheme::fe::graph::Ordering;
 use crate::scheme::fe::model::Model;
@@ -53,17 +53,6 @@ fn a_long_discharge_boundary() {
 }
 
 #[test]
-fn a_long_section() {
-    let problem = |nodes| {
-        let terms = vec![(40, [1.0, 0.0, 0.0]); nodes];
-        let mut pond = case(POND, &[]).problem;
-        pond.sections = vec![Section { name: "s".into(), line: Vec::new(), terms }];
-        pond
-    };
-    assert_right_or_refused(65_000, "section", problem, |nodes, _, log| log.readings[1][0] / nodes);
-}
-
-#[test]
 fn many_gauges() {
     let problem = |count| {
         let mut pond = case(POND, &[]).problem;
@@ -72,7 +61,7 @@ fn many_gauges() {
     };
     let depths =
         |count, _: &_, log: &StepLog| log.readings.iter().map(|r| r[0]).sum::<f64>() / count;
-    assert_right_or_refused(520_000, "gauges", problem, depths);
+    assert_right_or_refused(345_000, "gauges", problem, depths);
 }
 
 /// The dry pond, with inflows that each raise one of these nodes at 2⁻¹⁰ m/s.

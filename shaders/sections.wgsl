@@ -1,0 +1,38 @@
+// The volume that passes along each edge that a section cuts. Twin of src/scheme/fe/cpu/sections.rs.
+
+@group(0) @binding(2) var<uniform> clock: Clock;
+@group(0) @binding(3) var<uniform> stage: Stage;
+@group(0) @binding(4) var<storage, read> crossings: array<Crossing>;
+@group(0) @binding(5) var<storage, read_write> crossed: array<vec2<real>>;
+@group(0) @binding(6) var<storage, read> state: array<vec4<real>>;
+@group(0) @binding(7) var<storage, read> indicators: array<vec2<real>>;
+@group(0) @binding(8) var<storage, read> high: array<vec4<real>>;
+@group(0) @binding(9) var<storage, read> ratios: array<vec4<real>>;
+
+@compute @workgroup_size(GROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    if running(clock) {
+        for (var number = id.x; number < CROSSINGS; number += CROSSING_GROUPS * GROUP) {
+            crossed[number] = book(stage, crossed[number], volume_along(crossings[number]));
+        }
+    }
+}
+
+fn volume_along(crossing: Crossing) -> real {
+    let i = from_record(state[crossing.row]);
+    let j = from_record(state[crossing.column]);
+    let edge = new_edge(i, j, vec3(crossing.cx, crossing.cy, crossing.rise));
+    if HYDROSTATIC {
+        let flows = hydrostatic_flows(edge, hydrostatic_viscosity(edge, i, j));
+        return clock.tau * apart(flows.y, flows.x);
+    }
+    let larger = max(indicators[crossing.row], indicators[crossing.column]);
+    let fluxes = new_fluxes(edge, i, j, larger, new_relief(edge, i, j, crossing.rise, crossing.crest == 1u));
+    let low = clock.tau * fluxes.low.x;
+    if !EV {
+        return low;
+    }
+    let rises = high[crossing.column].x - high[crossing.row].x;
+    let volume = (fluxes.sharpening.y - fluxes.sharpening.x) - crossing.mass * rises;
+    return low + limiter(volume, ratios[crossing.row].xy, ratios[crossing.column].xy) * volume;
+}

@@ -1,0 +1,44 @@
+//! Before the limiter, where a case has sections: the volume that passes along each edge that they
+//! cut. It is worked out again from the same inputs, so that the other passes pay nothing for it.
+
+use super::edge::{Edge, limiter};
+use super::hydrostatic;
+use super::transport::{Fluxes, Relief};
+use crate::case::Method;
+use crate::lanes::Real;
+use crate::physics::State;
+use crate::scheme::fe::arrays::Arrays;
+use crate::scheme::fe::model::Model;
+use crate::scheme::fe::records::{Crossing, Stage};
+
+pub fn run<T: Real>(model: &Model<T>, stage: &Stage<T>, arrays: &mut Arrays<T>) {
+    for (number, crossing) in model.probes.crossings.iter().enumerate() {
+        let volume = brought(model, arrays, crossing);
+        arrays.crossed[number] = stage.book(arrays.crossed[number], volume);
+    }
+}
+
+/// The volume that this stage brings along the edge to its own row.
+fn brought<T: Real>(model: &Model<T>, arrays: &Arrays<T>, crossing: &Crossing<T>) -> T {
+    let (k, tau) = (&model.constants(), arrays.clock.tau);
+    let ends = [crossing.row, crossing.column].map(|row| row as usize);
+    let [i, j] = ends.map(|row| State::from_record(arrays.state.records()[row]));
+    let edge = Edge::new(k, i, j, [crossing.cx, crossing.cy, crossing.rise]);
+    if model.settings.name == Method::Hydrostatic {
+        let [out, back] = hydrostatic::flows(&edge, hydrostatic::viscosity(k, &edge, i, j));
+        return tau * (back - out);
+    }
+    let [here, there] = ends.map(|row| arrays.indicators.records()[row]);
+    let larger = [here[0].max(there[0]), here[1].max(there[1])];
+    let rise = if model.settings.has_sills() { crossing.rise } else { k.zero };
+    let (relief, _) = Relief::new(k, &edge, [i, j], rise, crossing.crest);
+    let fluxes = Fluxes::new(k, &edge, [i, j], larger, relief, tau);
+    let (low, [less_i, less_j]) = (tau * fluxes.low[0], fluxes.sharpening);
+    if model.settings.name != Method::Ev {
+        return low;
+    }
+    let [rise_i, rise_j] = ends.map(|row| arrays.high.records()[row][0]);
+    let volume = (less_j - less_i) - crossing.mass * (rise_j - rise_i);
+    let [here, there] = ends.map(|row| arrays.ratios.records()[row]);
+    low + limiter(k, volume, [here[0], here[1]], [there[0], there[1]]) * volume
+}
