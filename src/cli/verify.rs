@@ -16,7 +16,7 @@ use std::time::Duration;
     after_help = "The precision is f64 here, as in the papers, unless the GPU that is asked for lacks it."
 )]
 pub struct VerifyArgs {
-    /// Run only the experiments whose name starts so, or those of main, dg, vfroe or implicit
+    /// Run only the experiments whose name starts so, or those of main, hydraulics, dg, vfroe or implicit
     name: Option<String>,
     #[command(flatten)]
     engine: EngineArgs,
@@ -79,10 +79,10 @@ pub fn execute(args: VerifyArgs) -> Result<()> {
     }
 }
 
-fn describe(Outcome { name, title, rows, skipped, .. }: &Outcome) -> String {
+fn describe(outcome @ Outcome { name, title, rows, skipped, .. }: &Outcome) -> String {
     let body = match skipped {
         Some(reason) => format!("SKIPPED: {reason}"),
-        None => print::table(Row::HEADER, 2, rows.iter().map(Row::cells)),
+        None => print::table(outcome.header(), 2, rows.iter().map(Row::cells)),
     };
     format!("{name}: {title}\n{body}\n")
 }

@@ -1,7 +1,7 @@
 //! The outcomes as a Markdown page with plots.
 
 use super::papers::PAGES;
-use super::{Outcome, Row, Verdict, plot};
+use super::{Outcome, Verdict, plot};
 use crate::{Error, Result};
 use std::path::Path;
 
@@ -27,7 +27,7 @@ pub fn write(path: &Path, outcomes: &[Outcome], how: &str) -> Result<()> {
     let shown = PAGES.iter().filter(|page| outcomes.iter().any(|one| page.holds(one.name)));
     let prefaces: Vec<_> = shown.map(|page| page.preface).collect();
     let mut page = format!("{}\n{how}: {}.\n", prefaces.join("\n"), tally(outcomes));
-    for Outcome { name, title, notes, rows, skipped } in outcomes {
+    for outcome @ Outcome { name, title, notes, rows, skipped, .. } in outcomes {
         page += &format!("\n## {title}\n\n`freshet verify {name}`\n\n{notes}\n");
         if let Some(reason) = skipped {
             page += &format!("Skipped: {reason}.\n");
@@ -38,7 +38,8 @@ pub fn write(path: &Path, outcomes: &[Outcome], how: &str) -> Result<()> {
             save(&path.with_file_name(&plot), &svg)?;
             page += &format!("![Errors against node counts]({plot})\n\n");
         }
-        page += &format!("| {} |\n|---|---|--:|--:|--:|--:|--:|---|\n", Row::HEADER.join(" | "));
+        page +=
+            &format!("| {} |\n|---|---|--:|--:|--:|--:|--:|---|\n", outcome.header().join(" | "));
         page.extend(rows.iter().map(|row| format!("| {} |\n", row.cells().join(" | "))));
     }
     save(path, &page)

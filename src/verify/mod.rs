@@ -5,6 +5,7 @@ pub mod compare;
 mod convergence;
 mod distance;
 pub mod document;
+mod hydraulics;
 pub mod papers;
 mod plot;
 mod row;

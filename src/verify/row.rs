@@ -62,6 +62,11 @@ impl Row {
         Self { least: Some(least), ..self.judged(|value| value >= least) }
     }
 
+    /// A value that must be within `tolerance` of `expected`.
+    pub fn within(self, expected: f64, tolerance: f64) -> Self {
+        self.beside(expected).at_least(expected - tolerance).at_most(expected + tolerance)
+    }
+
     /// An error that should be no larger than the paper's, and must be no larger than `most`.
     pub fn aiming(self, paper: f64, most: f64) -> Self {
         let verdict = if self.value <= paper { Verdict::Met } else { Verdict::MissedAim };
@@ -73,7 +78,7 @@ impl Row {
         Self { verdict: verdict.max(self.verdict), ..self }
     }
 
-    /// The columns of [`Self::HEADER`].
+    /// The columns of [`Outcome::header`].
     pub fn cells(&self) -> [String; 8] {
         let figure = |value: f64| match value.abs() {
             0.0 => "0".into(),
@@ -104,8 +109,6 @@ impl Row {
             verdict.into(),
         ]
     }
-
-    pub const HEADER: [&str; 8] = ["", "", "Freshet", "rate", "paper", "rate", "limit", ""];
 }
 
 /// What one experiment gave.
@@ -118,6 +121,15 @@ pub struct Outcome {
     pub rows: Vec<Row>,
     /// Why there are no rows.
     pub skipped: Option<String>,
+    /// What the rows' `paper` is.
+    #[serde(skip)]
+    pub reference: &'static str,
+}
+
+impl Outcome {
+    pub fn header(&self) -> [&'static str; 8] {
+        ["", "", "Freshet", "rate", self.reference, "rate", "limit", ""]
+    }
 }
 
 #[cfg(test)]

@@ -1,8 +1,8 @@
 //! Runs the cases that are built into the program.
 
-use crate::case::{Case, Exact};
+use crate::case::{Case, Exact, nodal_areas};
 use crate::run::errors::{Errors, errors};
-use crate::scheme::{self, Device, Engine, Progress, Snapshot, StepLog};
+use crate::scheme::{self, Device, Engine, Precision, Progress, Snapshot, StepLog};
 use crate::{Error, Result, run};
 use std::path::Path;
 
@@ -35,6 +35,11 @@ pub struct Finished {
 }
 
 impl Runner<'_> {
+    /// The relative error that the precision allows in a sum of volumes.
+    pub fn round_off(&self) -> f64 {
+        if self.engine.precision == Some(Precision::F32) { 1e-5 } else { 1e-12 }
+    }
+
     pub fn run(&self, source: Source, overrides: &[&str]) -> Result<Finished> {
         let case = load(source, overrides)?;
         let mut solver = scheme::solver(&case.problem, &self.engine)?;
@@ -71,6 +76,25 @@ impl Finished {
         let each = self.log.readings.len() / self.log.times.len().max(1);
         let readings = self.log.readings.iter().skip(gauge).step_by(each.max(1));
         self.log.times.iter().copied().zip(readings.copied())
+    }
+
+    /// One of the [volumes](StepLog::volumes), in each step.
+    pub fn volumes(&self, column: usize) -> impl Iterator<Item = f64> {
+        let each = self.log.volumes.len() / self.log.times.len().max(1);
+        self.log.volumes.iter().skip(column).step_by(each.max(1)).copied()
+    }
+
+    /// Its mean rate over the last fifth of the steps, in m³/s.
+    pub fn discharge(&self, column: usize) -> f64 {
+        let first = self.log.times.len() * 4 / 5;
+        self.volumes(column).skip(first + 1).sum::<f64>() / (self.end.time - self.log.times[first])
+    }
+
+    /// The integral of a field that is given by node and bed.
+    pub fn integral(&self, field: impl Fn(usize, f64) -> f64) -> f64 {
+        let problem = &self.case.problem;
+        let nodes = nodal_areas(&problem.mesh).into_iter().zip(&problem.bed).enumerate();
+        nodes.map(|(node, (area, &bed))| area * field(node, bed)).sum()
     }
 
     pub fn max_depth(&self, gauge: usize) -> f64 {

@@ -10,8 +10,13 @@ mod wet;
 
 use super::{Experiment, Page};
 
-pub static PAGE: Page =
-    Page { name: "vfroe", preface: include_str!("notes/vfroe.md"), papers: &[&EXPERIMENTS] };
+pub static PAGE: Page = Page {
+    name: "vfroe",
+    preface: include_str!("notes/vfroe.md"),
+    reference: "paper",
+    is_main_scheme: false,
+    papers: &[&EXPERIMENTS],
+};
 
 static EXPERIMENTS: [Experiment; 7] = [
     Experiment {

@@ -104,7 +104,7 @@ fn sliding(runner: &Runner) -> Result<Vec<Row>> {
         (0.1, 0.02, 0.01, 100.0, 1.82e-15),
         (0.1, 0.1, 0.01, 100.0, 9.04e-15),
         (0.002, 0.1, 0.01, 100.0, 1.49e-14),
-        (2.0, 0.1, 1.0 / 3f64.sqrt(), 0.5, 1.86e-14),
+        (2.0, 0.1, 1.0 / 3f64.sqrt(), 100.0, 1.86e-14),
     ];
     let coarser = match runner.engine.precision {
         Some(Precision::F32) => f64::from(f32::EPSILON) / f64::EPSILON,

@@ -9,7 +9,7 @@ mod showcases;
 #[cfg(test)]
 mod tests;
 
-use super::{Outcome, Row, Runner};
+use super::{Outcome, Row, Runner, hydraulics};
 use crate::scheme::{Backend, Engine, Precision};
 use crate::{Error, Result};
 
@@ -19,16 +19,22 @@ pub struct Page {
     pub name: &'static str,
     /// The page's heading and first words.
     pub preface: &'static str,
-    papers: &'static [&'static [Experiment]],
+    /// What heads the column of figures to compare with.
+    pub(super) reference: &'static str,
+    /// Whether they run the main scheme, which alone takes a GPU and f32.
+    pub(super) is_main_scheme: bool,
+    pub(super) papers: &'static [&'static [Experiment]],
 }
 
 static MAIN: Page = Page {
     name: "main",
     preface: include_str!("notes/preface.md"),
+    reference: "paper",
+    is_main_scheme: true,
     papers: &[&guermond::EXPERIMENTS, &azerad::EXPERIMENTS],
 };
 
-pub static PAGES: [&Page; 4] = [&MAIN, &fu::PAGE, &berthon::PAGE, &santos::PAGE];
+pub static PAGES: [&Page; 5] = [&MAIN, &hydraulics::PAGE, &fu::PAGE, &berthon::PAGE, &santos::PAGE];
 
 impl Page {
     pub fn experiments(&self) -> impl Iterator<Item = &'static Experiment> + use<> {
@@ -43,10 +49,10 @@ impl Page {
 pub struct Experiment {
     pub name: &'static str,
     pub title: &'static str,
-    notes: &'static str,
-    /// Whether it reads a mesh from under `FRESHET_DATA`.
-    needs_data: bool,
-    rows: fn(&Runner) -> Result<Vec<Row>>,
+    pub(super) notes: &'static str,
+    /// Whether it reads files from under `FRESHET_DATA`.
+    pub(super) needs_data: bool,
+    pub(super) rows: fn(&Runner) -> Result<Vec<Row>>,
 }
 
 /// Those of the page with this name, or else those whose name starts with it.
@@ -69,7 +75,8 @@ pub fn experiments(name: Option<&str>) -> Result<Vec<&'static Experiment>> {
 
 impl Experiment {
     pub fn run(&self, runner: &Runner) -> Result<Outcome> {
-        let (main, mut engine) = (MAIN.holds(self.name), runner.engine.clone());
+        let page = PAGES.into_iter().find(|page| page.holds(self.name)).unwrap_or(&MAIN);
+        let (main, mut engine) = (page.is_main_scheme, runner.engine.clone());
         let skipped = if self.needs_data && std::env::var_os("FRESHET_DATA").is_none() {
             Some("it needs outside data; set FRESHET_DATA, as docs/data.md says".into())
         } else if !main && engine.wants_gpu() {
@@ -91,6 +98,7 @@ impl Experiment {
             },
             Some(_) => Vec::new(),
         };
-        Ok(Outcome { name: self.name, title: self.title, notes: self.notes, rows, skipped })
+        let Self { name, title, notes, .. } = *self;
+        Ok(Outcome { name, title, notes, rows, skipped, reference: page.reference })
     }
 }

@@ -7,8 +7,13 @@ use crate::verify::runner::{Finished, Source, source};
 use crate::verify::table::Table;
 use crate::verify::{Row, Runner, Verdict};
 
-pub static PAGE: Page =
-    Page { name: "implicit", preface: include_str!("notes/implicit.md"), papers: &[&EXPERIMENTS] };
+pub static PAGE: Page = Page {
+    name: "implicit",
+    preface: include_str!("notes/implicit.md"),
+    reference: "paper",
+    is_main_scheme: false,
+    papers: &[&EXPERIMENTS],
+};
 
 static EXPERIMENTS: [Experiment; 4] = [
     Experiment {

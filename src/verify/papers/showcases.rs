@@ -1,16 +1,14 @@
 //! The experiments that have no exact solution, held to what must be true of them.
 
 use crate::Result;
-use crate::scheme::Precision;
 use crate::verify::runner::{Finished, source};
 use crate::verify::{Row, Runner};
 
 /// No depth is negative, and no water is lost.
 pub fn soundness(runner: &Runner, series: &str, flow: &Finished) -> [Row; 3] {
-    let most = if runner.engine.precision == Some(Precision::F32) { 1e-5 } else { 1e-12 };
     [
         Row::new(series, "least depth, m", flow.end.min_depth).at_least(0.0),
-        Row::new(series, "volume error", flow.imbalance()).at_most(most),
+        Row::new(series, "volume error", flow.imbalance()).at_most(runner.round_off()),
         Row::new(series, "steps redone", flow.progress.redone as f64),
     ]
 }
@@ -96,9 +94,7 @@ pub fn malpasset(runner: &Runner) -> Result<Vec<Row>> {
             let wet = flow.history(number).find(|(_, [depth, ..])| *depth > problem.wet_depth);
             let row = |what, value| Row::new(format!("n = {n}, {what}"), &gauge.name, value);
             let paper = tamu[number];
-            levels.push(
-                row("level, m", level).beside(paper).at_least(paper - 1.0).at_most(paper + 1.0),
-            );
+            levels.push(row("level, m", level).within(paper, 1.0));
             measured.push(row("level beside the model's", level).beside(MODEL_LEVELS[number]));
             let arrival = wet.map_or(f64::INFINITY, |(time, _)| time);
             arrivals

@@ -52,7 +52,9 @@ pub fn drain(runner: &Runner) -> Result<Vec<Row>> {
     for (name, scheme) in [FOURTH, SECOND, MAIN] {
         let flow = on(runner, DRAIN, cells, &[scheme])?;
         let channel = means(&flow, |_| true, |_| 0.0);
-        let pool = channel[0].depth - greatest(channel.iter().map(|mean| mean.bed));
+        // The crest is the highest of the scheme's own beds: in cells or at nodes.
+        let beds = flow.end.cells.as_ref().map_or(&flow.case.problem.bed, |cells| &cells.bed);
+        let pool = channel[0].depth - greatest(beds.iter().copied());
         rows.extend([
             Row::new(name, "pool above the crest, m", pool).at_least(0.0).at_most(1e-3),
             Row::new(name, "depth beyond the bump, m", deepest(&flow, |[x, _]| x > 12.0))

@@ -8,8 +8,13 @@ mod tests;
 
 use super::{Experiment, Page};
 
-pub static PAGE: Page =
-    Page { name: "dg", preface: include_str!("../notes/dg-preface.md"), papers: &[&EXPERIMENTS] };
+pub static PAGE: Page = Page {
+    name: "dg",
+    preface: include_str!("../notes/dg-preface.md"),
+    reference: "paper",
+    is_main_scheme: false,
+    papers: &[&EXPERIMENTS],
+};
 
 const CONTINUOUS: &str = "scheme.projection=continuous";
 const DEFAULT_SCHEME: &str = "scheme.name=ev";
