@@ -63,10 +63,12 @@ fn levelling(edge: Edge, i: State, j: State) -> real {
     return least.y - least.x;
 }
 
+// The minima change no value. They keep a compiler from regrouping these sums in one pass and not in another.
 fn plain_transport(edge: Edge, i: State, j: State) -> Transport {
-    let weights = viscous_weights(edge, i, j, edge.d, edge.mu);
-    let fluxes = vec2(i.h, j.h) * edge.along;
-    return Transport(vec2(fluxes.x + fluxes.y, fluxes.y), vec2(weights.y - weights.x, weights.y));
+    let weights = min(viscous_weights(edge, i, j, edge.d, edge.mu), vec2(NO_CAP));
+    let fluxes = min(vec2(i.h, j.h) * edge.along, vec2(NO_CAP));
+    let advected = min(fluxes.x + fluxes.y, NO_CAP);
+    return Transport(vec2(advected, fluxes.y), vec2(apart(weights.y, weights.x), weights.y));
 }
 
 fn brought(transport: Transport, psi: real) -> vec2<real> {
