@@ -28,11 +28,13 @@ fn volume_along(crossing: Crossing) -> real {
     }
     let larger = max(indicators[crossing.row], indicators[crossing.column]);
     let fluxes = new_fluxes(edge, i, j, larger, new_relief(edge, i, j, crossing.rise, crossing.crest == 1u));
-    let low = clock.tau * fluxes.low.x;
+    // The minima keep a compiler to the order of the sums in the passes that this one repeats.
+    let low = min(clock.tau * min(fluxes.low.x, NO_CAP), NO_CAP);
     if !EV {
         return low;
     }
-    let rises = high[crossing.column].x - high[crossing.row].x;
-    let volume = (fluxes.sharpening.y - fluxes.sharpening.x) - crossing.mass * rises;
-    return low + limiter(volume, ratios[crossing.row].xy, ratios[crossing.column].xy) * volume;
+    let rises = apart(high[crossing.column].x, high[crossing.row].x);
+    let less = min(fluxes.sharpening, vec2(NO_CAP));
+    let volume = apart(apart(less.y, less.x), crossing.mass * rises);
+    return min(low + limiter(volume, ratios[crossing.row].xy, ratios[crossing.column].xy) * volume, NO_CAP);
 }
