@@ -200,7 +200,10 @@ def test_the_slider_and_the_player_move_the_flood(page: Page, freshet: Path, flo
     assert drawn(page) == pictures[-1]
 
 
-def test_each_layer_reads_what_the_run_found(page: Page, freshet: Path, flood: Run) -> None:
+def test_each_layer_reads_what_the_run_found(page: Page, freshet: Path, tmp_path: Path) -> None:
+    # The pointer rests on the middle node, which this reservoir is near enough to drown.
+    reservoir = {"level": f"if(x < {EAST + 2.2}, 100.7, 0)"}
+    flood = dam_break(freshet, tmp_path, "f32", initial=reservoir)
     open_report(page, freshet, flood.folder)
     whole = drawn(page)
     page.locator("#map").press("ArrowLeft")
