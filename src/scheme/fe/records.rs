@@ -150,13 +150,14 @@ impl<T: Real> Clock<T> {
     }
 }
 
-/// Why a step is thrown away.
+/// Why a step is thrown away. Of those in one stage, the first in this list is named as the cause.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
+    /// A minimum can turn NaN into a huge number, which then trips the other two.
+    NotFinite,
     /// The waves grew too fast for the step's τ.
     Courant,
     NegativeDepth,
-    NotFinite,
 }
 
 /// A fault's mark has its row plus one in this many bits, below the complement of its stage. So the
@@ -165,7 +166,7 @@ pub const ROW_BITS: u32 = 27;
 const _: () = assert!(crate::mesh::MAX_NODES < 1 << (ROW_BITS - 1));
 
 impl Fault {
-    pub const ALL: [Self; 3] = [Self::Courant, Self::NegativeDepth, Self::NotFinite];
+    pub const ALL: [Self; 3] = [Self::NotFinite, Self::Courant, Self::NegativeDepth];
 }
 
 record! {
