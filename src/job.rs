@@ -5,7 +5,7 @@ use crate::network::Crew;
 use crate::report::{DepthMap, RasterMaps};
 use crate::run::folder::Folder;
 use crate::run::{self, Leg, Observer, Plan, Summary};
-use crate::scheme::{self, Engine, Solver};
+use crate::scheme::{self, DeviceOptions, Solver};
 use crate::{Backend, Error, Precision, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -69,15 +69,15 @@ impl Job {
             return Err(Error::Input(why.into()));
         }
         let mut plan = plan(path, &options.overrides)?;
-        let engine = Engine {
+        let device_options = DeviceOptions {
             backend: options.backend,
             precision: options.precision,
             threads: options.threads,
             adapter: options.adapter.clone(),
         };
         let mut solver = match crew {
-            Some(crew) => scheme::fe::ranks::solver(crew, &mut plan.case.problem, &engine)?,
-            None => scheme::solver(&plan.case.problem, &engine)?,
+            Some(crew) => scheme::fe::ranks::solver(crew, &mut plan.case.problem, &device_options)?,
+            None => scheme::solver(&plan.case.problem, &device_options)?,
         };
         let out = options.out.clone().unwrap_or_else(|| default_folder(path));
         if !options.resume {

@@ -5,13 +5,13 @@ mod cli;
 mod error;
 mod formats;
 mod job;
-mod lanes;
 mod mesh;
 mod network;
 mod physics;
 mod report;
 mod run;
 mod scheme;
+mod simd;
 #[cfg(test)]
 mod testing;
 mod verify;

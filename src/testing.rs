@@ -6,7 +6,7 @@ mod skipping;
 use crate::case::Case;
 use crate::job::Job;
 use crate::scheme::fe::Adapter;
-use crate::scheme::{Backend, Engine, Precision};
+use crate::scheme::{Backend, DeviceOptions, Precision};
 pub use flow::Flow;
 pub use skipping::{data, skip};
 
@@ -26,15 +26,17 @@ pub fn adapter(double: bool) -> Option<Adapter> {
 }
 
 /// On one thread, since tests run side by side.
-pub fn engine(backend: Backend, precision: Precision) -> Engine {
-    Engine { backend, precision: Some(precision), threads: Some(1), adapter: None }
+pub fn device_options(backend: Backend, precision: Precision) -> DeviceOptions {
+    DeviceOptions { backend, precision: Some(precision), threads: Some(1), adapter: None }
 }
 
 /// Every back end, in both precisions between them.
-pub fn engines() -> Vec<Engine> {
-    let mut all =
-        vec![engine(Backend::Reference, Precision::F64), engine(Backend::Cpu, Precision::F32)];
-    all.extend(adapter(false).map(|_| engine(Backend::Gpu, Precision::F32)));
+pub fn back_ends() -> Vec<DeviceOptions> {
+    let mut all = vec![
+        device_options(Backend::Reference, Precision::F64),
+        device_options(Backend::Cpu, Precision::F32),
+    ];
+    all.extend(adapter(false).map(|_| device_options(Backend::Gpu, Precision::F32)));
     all
 }
 
@@ -44,15 +46,19 @@ pub fn case(text: &str, overrides: &[&str]) -> Case {
 }
 
 /// A run of a case that is ready to start, and the folder of its files.
-pub fn job(text: &str, overrides: &[&str], engine: &Engine) -> (Job, tempfile::TempDir) {
+pub fn job(
+    text: &str,
+    overrides: &[&str],
+    device_options: &DeviceOptions,
+) -> (Job, tempfile::TempDir) {
     let dir = tempfile::tempdir().unwrap();
     let path = dir.path().join("case.json");
     std::fs::write(&path, text).unwrap();
     let options = crate::Options {
         out: Some(dir.path().join("out")),
-        backend: engine.backend,
-        precision: engine.precision,
-        threads: engine.threads,
+        backend: device_options.backend,
+        precision: device_options.precision,
+        threads: device_options.threads,
         overrides: overrides.iter().map(ToString::to_string).collect(),
         ..Default::default()
     };

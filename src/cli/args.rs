@@ -1,6 +1,6 @@
 //! Arguments that several subcommands take.
 
-use crate::scheme::{Backend, Engine, Precision};
+use crate::scheme::{Backend, DeviceOptions, Precision};
 use clap::Args;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -33,8 +33,8 @@ pub struct EngineArgs {
 }
 
 impl EngineArgs {
-    pub fn engine(&self) -> Engine {
-        Engine {
+    pub fn device_options(&self) -> DeviceOptions {
+        DeviceOptions {
             backend: self.backend,
             precision: self.precision,
             threads: self.threads.map(NonZeroUsize::get),

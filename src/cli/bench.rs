@@ -5,7 +5,7 @@ use super::print::{self, figure};
 use crate::Result;
 use crate::case::Case;
 use crate::scheme::fe::{self, Adapter};
-use crate::scheme::{Backend, Engine, Precision};
+use crate::scheme::{Backend, DeviceOptions, Precision};
 use crate::verify::bench::{BASIN, Measurement, measure};
 use std::path::{Path, PathBuf};
 
@@ -20,7 +20,7 @@ pub struct BenchArgs {
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
     #[command(flatten)]
-    engine: EngineArgs,
+    device_options: EngineArgs,
     /// How long to time each back end
     #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u16).range(1..))]
     seconds: u16,
@@ -42,8 +42,8 @@ pub fn execute(args: BenchArgs) -> Result<()> {
         }
     };
     let mut all = Vec::new();
-    for engine in engines(args.engine.engine(), !adapters.is_empty()) {
-        let measurement = measure(&case.problem, &engine, args.seconds.into())?;
+    for device_options in back_ends(args.device_options.device_options(), !adapters.is_empty()) {
+        let measurement = measure(&case.problem, &device_options, args.seconds.into())?;
         if !args.json {
             let software = measurement.backend == Backend::Gpu
                 && adapters.iter().any(|a| a.name() == measurement.adapter && !a.is_hardware());
@@ -54,8 +54,9 @@ pub fn execute(args: BenchArgs) -> Result<()> {
     if args.json { print::json(&all) } else { Ok(()) }
 }
 
-fn engines(chosen: Engine, has_gpu: bool) -> Vec<Engine> {
-    let Engine { backend: Backend::Auto, precision: None, threads: None, adapter: None } = chosen
+fn back_ends(chosen: DeviceOptions, has_gpu: bool) -> Vec<DeviceOptions> {
+    let DeviceOptions { backend: Backend::Auto, precision: None, threads: None, adapter: None } =
+        chosen
     else {
         return vec![chosen];
     };
@@ -65,13 +66,13 @@ fn engines(chosen: Engine, has_gpu: bool) -> Vec<Engine> {
     );
     all.extend(has_gpu.then_some((Backend::Gpu, Precision::F32, 1)));
     all.dedup();
-    let engine = |(backend, precision, threads)| Engine {
+    let device_options = |(backend, precision, threads)| DeviceOptions {
         backend,
         precision: Some(precision),
         threads: Some(threads),
         adapter: None,
     };
-    all.into_iter().map(engine).collect()
+    all.into_iter().map(device_options).collect()
 }
 
 fn describe(m: &Measurement, software: bool) -> String {

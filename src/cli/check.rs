@@ -22,7 +22,7 @@ pub struct CheckArgs {
     #[command(flatten)]
     case: CaseArgs,
     #[command(flatten)]
-    engine: EngineArgs,
+    device_options: EngineArgs,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
@@ -31,7 +31,8 @@ pub struct CheckArgs {
 pub fn execute(args: CheckArgs) -> Result<()> {
     let path = &args.case.case;
     let case = job::plan(path, &args.case.overrides)?.case;
-    let survey = Survey::of(&case, &scheme::outlook(&case.problem, &args.engine.engine())?);
+    let survey =
+        Survey::of(&case, &scheme::estimate(&case.problem, &args.device_options.device_options())?);
     if args.json {
         return print::json(&survey);
     }

@@ -27,7 +27,7 @@ pub fn execute(args: DevicesArgs) -> Result<()> {
     let devices = Devices {
         auto: if adapters.iter().any(Adapter::is_hardware) { Backend::Gpu } else { Backend::Cpu },
         adapters: adapters.iter().map(Adapter::describe).collect(),
-        vectors: crate::lanes::widest_name(),
+        vectors: crate::simd::widest_name(),
         threads: fe::cores(),
     };
     if args.json {

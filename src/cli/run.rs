@@ -27,7 +27,7 @@ pub struct RunArgs {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    engine: EngineArgs,
+    device_options: EngineArgs,
     /// Go on from the latest checkpoint in the folder, perhaps to a later time.end
     #[arg(long)]
     resume: bool,
@@ -57,18 +57,18 @@ fn run(
     stop: Arc<AtomicBool>,
     crew: Option<Arc<Crew>>,
 ) -> Result<ExitCode> {
-    let engine = args.engine.engine();
+    let device_options = args.device_options.device_options();
     if let Some(crew) = crew.as_ref().filter(|crew| crew.rank() != 0) {
         signals.defer()?;
-        ranks::serve(Arc::clone(crew), &engine);
+        ranks::serve(Arc::clone(crew), &device_options);
         return Ok(ExitCode::SUCCESS);
     }
     let options = Options {
         out: args.out,
-        backend: engine.backend,
-        precision: engine.precision,
-        threads: engine.threads,
-        adapter: engine.adapter,
+        backend: device_options.backend,
+        precision: device_options.precision,
+        threads: device_options.threads,
+        adapter: device_options.adapter,
         overrides: args.case.overrides,
         force: args.force,
         resume: args.resume,

@@ -19,7 +19,7 @@ pub struct VerifyArgs {
     /// Run only the experiments whose name starts so, or those of main, hydraulics, dg, vfroe or implicit
     name: Option<String>,
     #[command(flatten)]
-    engine: EngineArgs,
+    device_options: EngineArgs,
     /// Take only the coarse meshes, which run in moments
     #[arg(long)]
     coarse: bool,
@@ -40,9 +40,10 @@ pub fn execute(args: VerifyArgs) -> Result<()> {
         let rows = experiments.iter().map(|one| [one.name.into(), one.title.into()]);
         return print::line(print::table(["name", "experiment"], 2, rows));
     }
-    let mut engine = args.engine.engine();
-    let double = !engine.wants_gpu() || Adapter::choose(engine.adapter.as_deref(), true).is_ok();
-    engine.precision.get_or_insert(if double { Precision::F64 } else { Precision::F32 });
+    let mut device_options = args.device_options.device_options();
+    let double = !device_options.wants_gpu()
+        || Adapter::choose(device_options.adapter.as_deref(), true).is_ok();
+    device_options.precision.get_or_insert(if double { Precision::F64 } else { Precision::F32 });
 
     let (spinner, used) = (indicatif::ProgressBar::new_spinner(), RefCell::new(String::new()));
     spinner.enable_steady_tick(Duration::from_millis(200));
@@ -52,7 +53,7 @@ pub fn execute(args: VerifyArgs) -> Result<()> {
         spinner.set_message(format!("{nodes} nodes on {backend} in {precision}"));
         used.replace(format!("`{backend}` in {precision} ({})", device.adapter));
     };
-    let runner = Runner { engine, coarse: args.coarse, announce: &announce };
+    let runner = Runner { device_options, coarse: args.coarse, announce: &announce };
     let mut outcomes = Vec::new();
     for experiment in experiments {
         let outcome = experiment.run(&runner).inspect_err(|_| spinner.finish_and_clear())?;

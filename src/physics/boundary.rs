@@ -2,7 +2,7 @@
 
 use super::friction::inverse_cbrt;
 use super::{Constants, Side, State};
-use crate::lanes::Real;
+use crate::simd::Real;
 
 /// Imposes a depth, and keeps the Riemann invariant u + 2c that the outgoing wave carries.
 pub fn with_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T) -> State<T> {

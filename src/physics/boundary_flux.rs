@@ -3,7 +3,7 @@
 
 use super::friction::inverse_cbrt;
 use super::{Constants, State};
-use crate::lanes::Real;
+use crate::simd::Real;
 
 /// From this Froude number on, a boundary treats water as moving.
 pub const MOVING: f64 = 0.1;

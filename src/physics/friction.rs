@@ -1,7 +1,7 @@
 //! Bed friction over one stage, as factors on the discharge.
 
 use super::{Constants, State};
-use crate::lanes::{Lanes, Real};
+use crate::simd::{Lanes, Real};
 use serde::{Deserialize, Serialize};
 
 /// The law, and how it is stepped. A node's `roughness` is g n² for Manning's law, and k for the

@@ -1,7 +1,7 @@
 //! How much water the soil can take in one step (Green and Ampt, 1911).
 
 use super::Constants;
-use crate::lanes::Lanes;
+use crate::simd::Lanes;
 
 /// The depth x with x = K Δt (1 + S / (F + θ x)), where `seepage` is K Δt and `soaked` is F.
 /// θ = 1 is the capacity at the step's end, and θ = ½ its mean, exact while suction dominates.

@@ -1,6 +1,6 @@
 //! The water at a point.
 
-use crate::lanes::{Lanes, Real};
+use crate::simd::{Lanes, Real};
 
 /// The numbers that most formulas need, spread over the lanes.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! An upper bound on the fastest wave of a Riemann problem.
 
-use crate::lanes::Lanes;
+use crate::simd::Lanes;
 
 /// One side of a Riemann problem. Both may be scaled by any one positive length.
 #[derive(Clone, Copy)]

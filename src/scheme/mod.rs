@@ -2,9 +2,9 @@
 
 mod cells;
 pub mod dg;
+mod driver;
 pub mod fe;
 mod features;
-mod host;
 mod implicit;
 mod saved;
 mod solver;
@@ -13,38 +13,38 @@ mod vfroe;
 use crate::Result;
 use crate::case::{Method, Problem};
 pub use cells::{Cells, Detail};
-use host::Hosted;
+use driver::Hosted;
 pub use saved::{Saved, Stream};
 pub use solver::{
-    Backend, Device, Engine, Outlook, Precision, Progress, Snapshot, Solver, StepLog,
+    Backend, Device, DeviceOptions, Estimate, Precision, Progress, Snapshot, Solver, StepLog,
 };
 
 /// Sets up the scheme that the problem names, at its start time.
-pub fn solver(problem: &Problem, engine: &Engine) -> Result<Box<dyn Solver>> {
-    Ok(match hosted(problem, engine)? {
+pub fn solver(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Solver>> {
+    Ok(match hosted(problem, device_options)? {
         Some(solver) => solver,
-        None => fe::solver(problem, engine)?,
+        None => fe::solver(problem, device_options)?,
     })
 }
 
 /// Sets the solver up, so that whatever would stop a run from starting stops this too.
-pub fn outlook(problem: &Problem, engine: &Engine) -> Result<Outlook> {
-    match hosted(problem, engine)? {
-        Some(mut solver) => solver.outlook(),
-        None => fe::outlook(problem, engine),
+pub fn estimate(problem: &Problem, device_options: &DeviceOptions) -> Result<Estimate> {
+    match hosted(problem, device_options)? {
+        Some(mut solver) => solver.estimate(),
+        None => fe::estimate(problem, device_options),
     }
 }
 
 /// None for the main scheme.
-fn hosted(problem: &Problem, engine: &Engine) -> Result<Option<Box<dyn Hosted>>> {
+fn hosted(problem: &Problem, device_options: &DeviceOptions) -> Result<Option<Box<dyn Hosted>>> {
     let solver = match problem.scheme.name {
         Method::Ev | Method::Alpha | Method::Gms | Method::Hydrostatic => return Ok(None),
         // Fu (2022).
-        Method::Dg => dg::start(problem, engine),
+        Method::Dg => dg::start(problem, device_options),
         // Berthon and Marche (2008).
-        Method::Vfroe => vfroe::start(problem, engine),
+        Method::Vfroe => vfroe::start(problem, device_options),
         // Santos and Coutinho (2019).
-        Method::Supg | Method::ImplicitFct => implicit::start(problem, engine),
+        Method::Supg | Method::ImplicitFct => implicit::start(problem, device_options),
     };
     solver.map(Some)
 }

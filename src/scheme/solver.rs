@@ -38,14 +38,14 @@ pub enum Precision {
 }
 
 impl Precision {
-    pub(crate) fn of<T: crate::lanes::Real>() -> Self {
+    pub(crate) fn of<T: crate::simd::Real>() -> Self {
         if T::DOUBLE { Self::F64 } else { Self::F32 }
     }
 }
 
 /// The user's choice of hardware. What is `None` takes the back end's default.
 #[derive(Debug, Clone, Default)]
-pub struct Engine {
+pub struct DeviceOptions {
     pub backend: Backend,
     pub precision: Option<Precision>,
     pub threads: Option<usize>,
@@ -53,7 +53,7 @@ pub struct Engine {
     pub adapter: Option<String>,
 }
 
-impl Engine {
+impl DeviceOptions {
     /// Whether nothing but a graphics adapter will do.
     pub fn wants_gpu(&self) -> bool {
         self.backend == Backend::Gpu || self.adapter.is_some()
@@ -152,7 +152,7 @@ pub(super) fn total(terms: impl Iterator<Item = f64>) -> f64 {
 
 /// What a run would cost, and which nodes would set its time step.
 #[derive(Debug, Clone)]
-pub struct Outlook {
+pub struct Estimate {
     pub device: Device,
     pub solver_bytes: u64,
     /// The seconds that the first step advances, unless all is dry.

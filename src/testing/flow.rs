@@ -1,7 +1,7 @@
 //! A run from its start to its end.
 
 use crate::case::Problem;
-use crate::scheme::{self, Engine, Progress, Snapshot, Solver, StepLog};
+use crate::scheme::{self, DeviceOptions, Progress, Snapshot, Solver, StepLog};
 
 pub struct Flow {
     pub start: Snapshot,
@@ -11,8 +11,8 @@ pub struct Flow {
 }
 
 impl Flow {
-    pub fn new(problem: &Problem, engine: &Engine) -> Self {
-        Self::of(problem, scheme::solver(problem, engine).unwrap().as_mut())
+    pub fn new(problem: &Problem, device_options: &DeviceOptions) -> Self {
+        Self::of(problem, scheme::solver(problem, device_options).unwrap().as_mut())
     }
 
     pub fn of(problem: &Problem, solver: &mut dyn Solver) -> Self {

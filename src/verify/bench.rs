@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::fe::{self, Costs, Pass, Profiled};
-use crate::scheme::{Backend, Engine, Precision, StepLog};
+use crate::scheme::{Backend, DeviceOptions, Precision, StepLog};
 use serde::Serialize;
 use std::time::Instant;
 
@@ -39,9 +39,13 @@ pub struct PassTime {
 }
 
 /// Steps the problem from its start for about `seconds`.
-pub fn measure(problem: &Problem, engine: &Engine, seconds: f64) -> Result<Measurement> {
+pub fn measure(
+    problem: &Problem,
+    device_options: &DeviceOptions,
+    seconds: f64,
+) -> Result<Measurement> {
     let began = Instant::now();
-    let mut solver = fe::solver(problem, engine)?;
+    let mut solver = fe::solver(problem, device_options)?;
     let setup_seconds = began.elapsed().as_secs_f64();
     let (device, costs, nodes) = (solver.device(), solver.costs(), problem.mesh.points().len());
 

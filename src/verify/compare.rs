@@ -3,8 +3,8 @@
 use crate::case::Problem;
 use crate::run::{self, Observer};
 use crate::scheme::fe::{Agreement, Checked, Target};
-use crate::scheme::{self, Backend, Engine, Precision, Progress, Snapshot};
-use crate::{Result, lanes::Real};
+use crate::scheme::{self, Backend, DeviceOptions, Precision, Progress, Snapshot};
+use crate::{Result, simd::Real};
 use serde::Serialize;
 
 /// The passes are compared at the start, and after these shares of the run.
@@ -46,8 +46,8 @@ pub fn compare<T: Real>(
     let outputs = checked.agreements;
     drop(watcher);
 
-    let engine = Engine { backend: Backend::Reference, ..Engine::default() };
-    let mut reference = scheme::solver(problem, &engine)?;
+    let device_options = DeviceOptions { backend: Backend::Reference, ..DeviceOptions::default() };
+    let mut reference = scheme::solver(problem, &device_options)?;
     let (mut progress, mut watcher) = (begun, watch("the reference"));
     for stop in stops {
         run::land(reference.as_mut(), stop, &mut progress, &mut watcher)?;

@@ -2,7 +2,7 @@
 
 use crate::case::{Case, Exact, nodal_areas};
 use crate::run::errors::{Errors, errors};
-use crate::scheme::{self, Device, Engine, Precision, Progress, Snapshot, StepLog};
+use crate::scheme::{self, Device, DeviceOptions, Precision, Progress, Snapshot, StepLog};
 use crate::{Error, Result, run};
 use std::path::Path;
 
@@ -18,7 +18,7 @@ macro_rules! source {
 pub(super) use source;
 
 pub struct Runner<'a> {
-    pub engine: Engine,
+    pub device_options: DeviceOptions,
     /// Whether to take only the meshes that run in moments.
     pub coarse: bool,
     /// Told of each run as it starts.
@@ -37,12 +37,12 @@ pub struct Finished {
 impl Runner<'_> {
     /// The relative error that the precision allows in a sum of volumes.
     pub fn round_off(&self) -> f64 {
-        if self.engine.precision == Some(Precision::F32) { 1e-5 } else { 1e-12 }
+        if self.device_options.precision == Some(Precision::F32) { 1e-5 } else { 1e-12 }
     }
 
     pub fn run(&self, source: Source, overrides: &[&str]) -> Result<Finished> {
         let case = load(source, overrides)?;
-        let mut solver = scheme::solver(&case.problem, &self.engine)?;
+        let mut solver = scheme::solver(&case.problem, &self.device_options)?;
         (self.announce)(&case, &solver.device());
         let start = solver.snapshot(None)?;
         let (end, log, progress) = run::to_end(&case.problem, solver.as_mut())?;

@@ -3,17 +3,17 @@
 use super::compare::{Comparison, compare};
 use super::runner::source;
 use super::{Row, Runner, Verdict, papers};
-use crate::lanes::Real;
 use crate::scheme::fe::Target;
-use crate::scheme::{Backend, Engine, Precision};
-use crate::testing::{BUSY, VARIANTS, adapter, case, data, engine};
+use crate::scheme::{Backend, DeviceOptions, Precision};
+use crate::simd::Real;
+use crate::testing::{BUSY, VARIANTS, adapter, case, data, device_options};
 
-fn runner(engine: Engine) -> Runner<'static> {
-    Runner { engine, coarse: true, announce: &|_, _| {} }
+fn runner(device_options: DeviceOptions) -> Runner<'static> {
+    Runner { device_options, coarse: true, announce: &|_, _| {} }
 }
 
-fn assert_passes(engine: Engine, wanted: impl Fn(&str) -> bool) {
-    let runner = runner(engine);
+fn assert_passes(device_options: DeviceOptions, wanted: impl Fn(&str) -> bool) {
+    let runner = runner(device_options);
     for experiment in
         papers::experiments(Some("main")).unwrap().into_iter().filter(|one| wanted(one.name))
     {
@@ -32,7 +32,7 @@ fn assert_passes(engine: Engine, wanted: impl Fn(&str) -> bool) {
 
 /// The coarse rows of a scheme beside the main one.
 pub fn assert_page_passes(page: &papers::Page) {
-    let runner = runner(engine(Backend::Cpu, Precision::F64));
+    let runner = runner(device_options(Backend::Cpu, Precision::F64));
     for experiment in page.experiments() {
         let (name, rows) = (experiment.name, experiment.run(&runner).unwrap().rows);
         let failed: Vec<_> = rows.iter().filter(|row| row.verdict == Verdict::Failed).collect();
@@ -43,27 +43,27 @@ pub fn assert_page_passes(page: &papers::Page) {
 
 #[test]
 fn the_coarse_rows_pass_on_the_cpu() {
-    assert_passes(engine(Backend::Cpu, Precision::F64), |name| name != "malpasset");
+    assert_passes(device_options(Backend::Cpu, Precision::F64), |name| name != "malpasset");
 }
 
 #[test]
 fn the_coarse_rows_pass_on_the_gpu() {
     let Some(_) = adapter(false) else { return };
-    assert_passes(engine(Backend::Gpu, Precision::F32), |name| name != "malpasset");
+    assert_passes(device_options(Backend::Gpu, Precision::F32), |name| name != "malpasset");
 }
 
 #[test]
 fn malpasset_is_within_a_metre_of_the_paper() {
     let Some(_) = data("malpasset/mal_50sec.3dm") else { return };
-    assert_passes(engine(Backend::Cpu, Precision::F32), |name| name == "malpasset");
+    assert_passes(device_options(Backend::Cpu, Precision::F32), |name| name == "malpasset");
     let Some(_) = adapter(false) else { return };
-    assert_passes(engine(Backend::Gpu, Precision::F32), |name| name == "malpasset");
+    assert_passes(device_options(Backend::Gpu, Precision::F32), |name| name == "malpasset");
 }
 
 #[test]
 fn the_small_malpasset_mesh_needs_few_stages_and_stays_slow() {
     let Some(_) = data("malpasset/geo_malpasset-small.slf") else { return };
-    let flow = runner(engine(Backend::Cpu, Precision::F32))
+    let flow = runner(device_options(Backend::Cpu, Precision::F32))
         .run(source!("malpasset-small.json"), &[])
         .unwrap();
     assert!(flow.progress.stages <= 45_000, "{:?}", flow.progress);
@@ -134,7 +134,7 @@ fn compare_accepts_a_driver_that_rounds_differently() {
 
 #[test]
 fn ritter_and_thacker_are_as_accurate_as_the_scheme_was_designed_to_be() {
-    let runner = runner(engine(Backend::Cpu, Precision::F32));
+    let runner = runner(device_options(Backend::Cpu, Precision::F32));
     for (source, key, designed) in [
         (source!("papers/ritter.json"), "scheme.name=ev", 1.19e-3),
         (source!("papers/ritter.json"), "scheme.name=alpha", 2.94e-3),
@@ -148,7 +148,7 @@ fn ritter_and_thacker_are_as_accurate_as_the_scheme_was_designed_to_be() {
 
 #[test]
 fn a_vortex_on_a_uniform_mesh_grows_no_noise() {
-    let runner = runner(engine(Backend::Cpu, Precision::F32));
+    let runner = runner(device_options(Backend::Cpu, Precision::F32));
     let [coarse, fine] = [135, 200].map(|cells| {
         let mesh = format!("mesh.rectangle.cells=[{cells}, {cells}]");
         let overrides = [&mesh, "scheme.name=ev", "time.end=5"];

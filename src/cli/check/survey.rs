@@ -3,7 +3,7 @@
 use super::limits::Pace;
 use super::quality::{Quality, length_of};
 use crate::case::{self, Case, Condition, Friction, MM_PER_HOUR, Problem, nodal_areas};
-use crate::scheme::{Backend, Outlook, Precision};
+use crate::scheme::{Backend, Estimate, Precision};
 use serde::Serialize;
 use std::collections::HashSet;
 
@@ -69,7 +69,7 @@ pub struct Section {
 }
 
 impl Survey {
-    pub fn of(case: &Case, outlook: &Outlook) -> Self {
+    pub fn of(case: &Case, estimate: &Estimate) -> Self {
         let Case { problem, notices, .. } = case;
         let (mesh, areas) = (&problem.mesh, nodal_areas(&problem.mesh));
         let span = |values: &[f64]| {
@@ -115,12 +115,12 @@ impl Survey {
             sources: problem.sources.iter().map(source).collect(),
             gauges: problem.gauges.iter().map(gauge).collect(),
             sections: problem.sections.iter().map(section).collect(),
-            backend: outlook.device.backend,
-            precision: outlook.device.precision,
-            adapter: outlook.device.adapter.clone(),
-            solver_bytes: outlook.solver_bytes,
-            at_start: outlook.step.map(|step| Pace::new(problem, step, &outlook.node_steps)),
-            under_one_metre: outlook.unit_steps.as_ref().map(|steps| {
+            backend: estimate.device.backend,
+            precision: estimate.device.precision,
+            adapter: estimate.device.adapter.clone(),
+            solver_bytes: estimate.solver_bytes,
+            at_start: estimate.step.map(|step| Pace::new(problem, step, &estimate.node_steps)),
+            under_one_metre: estimate.unit_steps.as_ref().map(|steps| {
                 Pace::new(problem, steps.iter().copied().fold(f64::INFINITY, f64::min), steps)
             }),
         }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::case::Case;
-use crate::scheme::{Backend, Engine};
+use crate::scheme::{Backend, DeviceOptions};
 use std::path::Path;
 
 /// A channel of 20 by 2 unit squares, with these keys too.
@@ -10,8 +10,8 @@ fn channel(keys: &str) -> Survey {
             "time": {{"end": 100}}, {keys}}}"#
     );
     let case = Case::parse(&text, Path::new("case.json"), &[]).unwrap();
-    let engine = Engine { backend: Backend::Reference, ..Engine::default() };
-    Survey::of(&case, &scheme::outlook(&case.problem, &engine).unwrap())
+    let device_options = DeviceOptions { backend: Backend::Reference, ..DeviceOptions::default() };
+    Survey::of(&case, &scheme::estimate(&case.problem, &device_options).unwrap())
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::kernels::Report;
 use super::model::Model;
 use super::planes::{Planes, set_bits};
-use crate::lanes::SLICE;
+use crate::simd::SLICE;
 
 /// Gives each cell whose velocity along `axis` is too fast the mean of its calm neighbours', from
 /// the outside of each patch inward. A patch with no calm cell beside it is cut to `most`.

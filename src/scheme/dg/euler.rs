@@ -7,9 +7,9 @@ use super::operators::INNER;
 use super::planes::{Doubles, Group, Plane, Planes, set_bits};
 use super::rates::{Rates, Traces};
 use super::survey::Tally;
-use crate::lanes::SLICE;
 use crate::physics::State;
 use crate::physics::friction::Law;
+use crate::simd::SLICE;
 
 #[derive(Clone, Copy)]
 pub struct Stage<'a> {

@@ -4,7 +4,7 @@ use super::operators::Operators;
 use super::planes::{Doubles, Group};
 use super::tiling::Tiling;
 use crate::case::{Batch, Problem};
-use crate::lanes::SLICE;
+use crate::simd::SLICE;
 use rayon::prelude::*;
 
 #[derive(Debug)]

@@ -8,8 +8,8 @@ use super::planes::{Planes, TASK};
 use super::shape::Rule;
 use crate::case::Problem;
 use crate::case::schemes::dg::Projection;
-use crate::lanes::SLICE;
 use crate::mesh::Place;
+use crate::simd::SLICE;
 use rayon::prelude::*;
 
 /// Low degrees take the rule of this one, so that their averages are accurate too.

@@ -6,8 +6,8 @@ use super::model::{FILM, Model};
 use super::planes::{Doubles, Group, Plane, TASK, set_bits};
 use super::survey::{Depths, Tally, survey};
 use super::velocity::Velocity;
-use crate::lanes::{Lanes, SLICE, Tile, WithDoubles, with_widest_doubles};
 use crate::physics::Constants;
+use crate::simd::{Lanes, SLICE, Tile, WithDoubles, with_widest_doubles};
 
 /// What the second pass has found in a block.
 #[derive(Debug, Clone, Copy, Default)]

@@ -25,10 +25,10 @@ mod tests;
 mod tiling;
 mod velocity;
 
-use super::host::{
+use super::driver::{
     self, Books, Boundaries, Breakdown, Detail, Feature, Hosted, Layout, Scheme, Step,
 };
-use super::{Backend, Engine};
+use super::{Backend, DeviceOptions};
 use crate::Result;
 use crate::case::Problem;
 use crate::mesh::Place;
@@ -39,9 +39,11 @@ pub use shape::Shape;
 use std::sync::Arc;
 use step::Memory;
 
-pub(super) fn start(problem: &Problem, engine: &Engine) -> Result<Box<dyn Hosted>> {
-    let scalar = engine.backend == Backend::Reference;
-    host::start(problem, engine, |problem, boundaries| Dg::new(problem, boundaries, scalar))
+pub(super) fn start(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Hosted>> {
+    let scalar = device_options.backend == Backend::Reference;
+    driver::start(problem, device_options, |problem, boundaries| {
+        Dg::new(problem, boundaries, scalar)
+    })
 }
 
 struct Dg {

@@ -10,7 +10,7 @@ use crate::case::schemes::dg::DgSettings;
 use crate::case::{Friction, Problem};
 use crate::mesh::Place;
 use crate::physics::friction::{Exponent, Law};
-use crate::scheme::host::{Boundaries, Resistance};
+use crate::scheme::driver::{Boundaries, Resistance};
 
 /// Water no deeper than this, in m, is at rest. Cells that hold polynomials are deeper everywhere.
 pub const FILM: f64 = 1e-10;

@@ -12,9 +12,9 @@ use super::rim;
 use super::slopes::Means;
 use super::survey::{Depths, Tally};
 use crate::case::Limiter;
-use crate::lanes::{SLICE, Tiles};
 use crate::physics::Constants;
-use crate::scheme::host::{Boundaries, Face};
+use crate::scheme::driver::{Boundaries, Face};
+use crate::simd::{SLICE, Tiles};
 use rayon::prelude::*;
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! Numbers for each cell, laid out so that a vector holds the same one of several cells.
 
-use crate::lanes::{Columns, Lanes, Pages, SLICE, Table, Tile, prefetch};
 use crate::physics::Constants;
+use crate::simd::{Columns, Lanes, Pages, SLICE, Table, Tile, prefetch};
 use rayon::prelude::*;
 
 /// One number for each cell of a block.

@@ -6,7 +6,7 @@ use super::model::Model;
 use super::operators::{INNER, OUTER};
 use super::planes::{Doubles, Group, Plane};
 use super::tiling::SIDES;
-use crate::lanes::{Table, Tile};
+use crate::simd::{Table, Tile};
 
 /// The columns of [`super::operators::Operators::tests`].
 const TERMS: usize = OUTER + 3 * INNER;

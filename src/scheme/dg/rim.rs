@@ -4,7 +4,7 @@ use super::flux::Meeting;
 use super::model::{FILM, Model};
 use super::tiling::RimSide;
 use crate::physics::{Constants, State};
-use crate::scheme::host::Boundaries;
+use crate::scheme::driver::Boundaries;
 
 /// Writes the record that faces each point of the boundary, and adds what comes in during `span`
 /// seconds to `volumes`. Returns the greatest α / τ_K there, and its cell.

@@ -4,9 +4,9 @@ use super::model::Model;
 use super::planes::Plane;
 use super::shape::Shape;
 use super::tiling::OFFSETS;
-use crate::lanes::{SLICE, Tiles};
 use crate::mesh::Point;
 use crate::mesh::geometry::{cross, dot, length, minus};
+use crate::simd::{SLICE, Tiles};
 
 /// Level, qx and qy, or a change in them.
 type Triple = [f64; 3];

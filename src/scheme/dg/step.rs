@@ -3,7 +3,7 @@
 use super::Dg;
 use super::passes::Leg;
 use super::survey::{Depths, Tally};
-use crate::scheme::host::{Books, Boundaries, Breakdown, Step, fitted};
+use crate::scheme::driver::{Books, Boundaries, Breakdown, Step, fitted};
 
 /// For each degree, about the greatest Courant number in (26) at which the linear scheme is stable.
 const STABLE: [f64; 5] = [0.6, 0.33, 0.2, 0.125, 0.085];

@@ -2,7 +2,7 @@
 
 use super::model::{FILM, Model};
 use super::planes::{Doubles, Group, Plane};
-use crate::lanes::Tile;
+use crate::simd::Tile;
 
 /// The bound on the velocity trusts the water that is deeper than this share of the greatest depth.
 const TRUSTED: f64 = 5e-3;

@@ -5,10 +5,10 @@ use super::planes::Planes;
 use super::shape::Shape;
 use crate::Result;
 use crate::case::Problem;
-use crate::lanes::{Columns, Pages, SLICE};
 use crate::mesh::geometry::{cross, length, minus};
 use crate::mesh::{Edges, Element, Grid, Mesh, Place, Point, hilbert_order};
-use crate::scheme::host::Boundaries;
+use crate::scheme::driver::Boundaries;
+use crate::simd::{Columns, Pages, SLICE};
 
 /// The planes of [`Tiling::metric`]: ∇ξ and ∇η, and from here for each side its outward normal
 /// and its length over the cell's area.

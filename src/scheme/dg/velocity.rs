@@ -4,8 +4,8 @@ use super::basis::MODES;
 use super::model::Model;
 use super::operators::{INNER, OUTER, PROBES};
 use super::planes::{Doubles, Group, Plane};
-use crate::lanes::Tile;
 use crate::physics::Constants;
+use crate::simd::Tile;
 
 const PAIRS: usize = MODES * (MODES + 1) / 2;
 

@@ -6,8 +6,8 @@ use super::records::{Clock, Fault, Forcing, NATURAL, Params, Port, ROW_BITS};
 use super::rim::Rim;
 use super::saved::NODE;
 use crate::case::Problem;
-use crate::lanes::{Real, SLICE, Tiles};
 use crate::physics::{Constants, State};
+use crate::simd::{Real, SLICE, Tiles};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The arrival time of water that has not come.

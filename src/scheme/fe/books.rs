@@ -7,10 +7,10 @@ use super::saved::NODE;
 use super::stepper;
 use crate::Error;
 use crate::case::{Problem, Series, Source};
-use crate::lanes::Real;
 use crate::mesh::Seam;
 use crate::scheme::solver::{Total, total};
 use crate::scheme::{Progress, Snapshot, StepLog};
+use crate::simd::Real;
 use serde::{Deserialize, Serialize};
 
 const NOT_FINITE: &str = "the flow is no longer finite";

@@ -6,8 +6,8 @@ use super::gpu::{Gpu, Target};
 use super::pass::Pass;
 use crate::Result;
 use crate::case::Problem;
-use crate::lanes::{Real, Tiles};
 use crate::scheme::Solver;
+use crate::simd::{Real, Tiles};
 use serde::Serialize;
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -9,9 +9,9 @@
 use super::crest::Surroundings;
 use super::element::{Coupling, couplings};
 use super::records::{Crossing, NONE};
-use crate::lanes::{Columns, Pages, Real, SLICE, Tile, Tiles};
 use crate::mesh::geometry::minus;
 use crate::mesh::{Mesh, Seam, hilbert_order, leaders};
+use crate::simd::{Columns, Pages, Real, SLICE, Tile, Tiles};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::ops::Range;

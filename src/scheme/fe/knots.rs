@@ -1,7 +1,7 @@
 //! A series, as the passes read it.
 
 use super::records::{Knot, split};
-use crate::lanes::Real;
+use crate::simd::Real;
 
 /// The rows of a series, with `origin` taken off each.
 pub fn knots<T: Real>(rows: &[[f64; 2]], origin: [f64; 2]) -> impl Iterator<Item = Knot<T>> {

@@ -8,9 +8,9 @@ use super::records::NONE;
 use super::saved::NODE;
 use crate::Result;
 use crate::case::Problem;
-use crate::lanes::Real;
 use crate::physics::Constants;
 use crate::scheme::{Progress, Snapshot, Stream};
+use crate::simd::Real;
 use std::borrow::Borrow;
 
 /// What the host must know to read the arrays.

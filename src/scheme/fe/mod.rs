@@ -7,12 +7,12 @@ mod compare;
 mod cpu;
 mod crest;
 mod element;
+mod estimate;
 mod gpu;
 mod graph;
 mod knots;
 mod ledger;
 mod model;
-mod outlook;
 mod pass;
 mod places;
 mod probes;
@@ -27,49 +27,51 @@ mod stepper;
 mod tests;
 
 use super::features::{Feature, refuse};
-use super::{Backend, Engine, Precision};
+use super::{Backend, DeviceOptions, Precision};
 use crate::case::Problem;
-use crate::lanes::{Lanes, WithLanes, with_widest};
+use crate::simd::{Lanes, WithLanes, with_widest};
 use crate::{Error, Result};
 pub use compare::{Agreement, Checked};
 use cpu::Cpu;
+use estimate::Steps;
+pub use estimate::estimate;
 use gpu::Gpu;
 pub use gpu::{Adapter, Description, Target};
-use outlook::Steps;
-pub use outlook::outlook;
 pub use pass::Pass;
 pub use profile::{Costs, Profiled};
 
-pub fn solver(problem: &Problem, engine: &Engine) -> Result<Box<dyn Profiled>> {
-    set_up(problem, engine, None)
+pub fn solver(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Profiled>> {
+    set_up(problem, device_options, None)
 }
 
 fn set_up(
     problem: &Problem,
-    engine: &Engine,
+    device_options: &DeviceOptions,
     steps: Option<&mut Steps>,
 ) -> Result<Box<dyn Profiled>> {
-    check(problem, engine.wants_gpu())?;
-    let double = engine.precision == Some(Precision::F64);
-    if let Some(adapter) = if problem.forcing.is_none() { adapter(engine, 0)? } else { None } {
+    check(problem, device_options.wants_gpu())?;
+    let double = device_options.precision == Some(Precision::F64);
+    if let Some(adapter) =
+        if problem.forcing.is_none() { adapter(device_options, 0)? } else { None }
+    {
         return Ok(match double {
             false => Box::new(Gpu::<f32>::with_steps(problem, &adapter.into(), steps)?),
             true => Box::new(Gpu::<f64>::with_steps(problem, &adapter.into(), steps)?),
         });
     }
-    on_processor(engine, |backend, threads| OnCpu { problem, backend, threads, steps })?
+    on_processor(device_options, |backend, threads| OnCpu { problem, backend, threads, steps })?
 }
 
 /// Does the work for a back end and a count of threads, with that back end's lanes.
 fn on_processor<W: WithLanes>(
-    engine: &Engine,
+    device_options: &DeviceOptions,
     work: impl FnOnce(Backend, usize) -> W,
 ) -> Result<W::Output> {
-    if engine.backend != Backend::Reference {
-        let work = work(Backend::Cpu, engine.threads.unwrap_or_else(cores));
-        return Ok(with_widest(engine.precision == Some(Precision::F64), work));
+    if device_options.backend != Backend::Reference {
+        let work = work(Backend::Cpu, device_options.threads.unwrap_or_else(cores));
+        return Ok(with_widest(device_options.precision == Some(Precision::F64), work));
     }
-    if engine.precision == Some(Precision::F32) {
+    if device_options.precision == Some(Precision::F32) {
         return Err(Error::Input(
             "the reference back end is f64 only; drop --precision, or use --backend cpu".into(),
         ));
@@ -94,9 +96,10 @@ pub fn cores() -> usize {
 
 /// The adapter to run on, or none for the processor. `place` counts the ranks before this one on
 /// its host.
-fn adapter(engine: &Engine, place: usize) -> Result<Option<Adapter>> {
-    let (name, double) = (engine.adapter.as_deref(), engine.precision == Some(Precision::F64));
-    match (engine.backend, name) {
+fn adapter(device_options: &DeviceOptions, place: usize) -> Result<Option<Adapter>> {
+    let (name, double) =
+        (device_options.adapter.as_deref(), device_options.precision == Some(Precision::F64));
+    match (device_options.backend, name) {
         (Backend::Gpu, _) | (Backend::Auto, Some(_)) => {
             Adapter::choose_at(name, double, place).map(Some)
         }

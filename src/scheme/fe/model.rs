@@ -7,9 +7,9 @@ use super::rim::Rim;
 use super::sources::Sources;
 use super::stepper;
 use crate::case::{Friction, FrictionStep, Problem, Residual, SchemeSettings};
-use crate::lanes::{Real, Tiles};
 use crate::physics::Constants;
 use crate::physics::friction::{Exponent, Law};
+use crate::simd::{Real, Tiles};
 
 /// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
 pub const ROUND_OFF: f64 = 32.0;

@@ -1,8 +1,8 @@
 //! Where the rows are, closely enough for a message.
 
 use super::arrays::Arrays;
-use crate::lanes::Real;
 use crate::mesh::Point;
+use crate::simd::Real;
 
 #[derive(Debug)]
 pub struct Places {

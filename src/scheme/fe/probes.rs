@@ -7,10 +7,10 @@
 use super::graph::{Assembler, Ordering};
 use super::records::{Crossing, Port};
 use crate::case::Problem;
-use crate::lanes::Real;
 use crate::mesh::geometry::distance;
 use crate::mesh::{Cut, Location, Transect};
 use crate::scheme::StepLog;
+use crate::simd::Real;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 

@@ -5,8 +5,8 @@ use super::pass::{self, Pass};
 use super::records::NO_BLEND;
 use crate::Result;
 use crate::case::Method;
-use crate::lanes::{Real, SLICE};
 use crate::scheme::Solver;
+use crate::simd::{Real, SLICE};
 
 /// A solver that can be measured.
 pub trait Profiled: Solver {

@@ -1,6 +1,6 @@
 //! The small records that the CPU passes and the shaders share, field for field.
 
-use crate::lanes::Real;
+use crate::simd::Real;
 
 /// Plain data with a twin of the same name in `shaders/shared/records.wgsl`.
 pub trait Record: Copy {
@@ -76,7 +76,7 @@ pub fn joined<T: Real>(high: T, low: T) -> f64 {
 
 /// Adds to a split number that stays non-negative, without losing what rounding drops.
 #[inline(always)]
-pub fn accumulate<L: crate::lanes::Lanes>(high: L, low: L, zero: L) -> [L; 2] {
+pub fn accumulate<L: crate::simd::Lanes>(high: L, low: L, zero: L) -> [L; 2] {
     let sum = (high + low).max(zero);
     [sum, low - (sum - high)]
 }

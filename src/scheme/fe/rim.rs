@@ -4,7 +4,7 @@ use super::graph::Ordering;
 use super::knots::knots;
 use super::records::{self, Knot, NONE, Opening, Port};
 use crate::case::{Boundary, Condition, Friction, Problem, Series};
-use crate::lanes::{Real, SLICE, Tiles};
+use crate::simd::{Real, SLICE, Tiles};
 use std::collections::{BTreeMap, HashSet};
 
 /// What a slice has of the boundary.

@@ -4,9 +4,9 @@
 use super::arrays::Arrays;
 use super::books::Books;
 use super::records::{Clock, NONE, Port, split};
-use crate::lanes::Real;
 use crate::physics::{Constants, State};
 use crate::scheme::Stream;
+use crate::simd::Real;
 use crate::{Error, Result};
 
 /// For each mesh node: depth and its carry, velocity, the five extremes, the two parts of the

@@ -3,8 +3,8 @@
 use super::graph::Ordering;
 use super::records::Feed;
 use crate::case::{Forcing, Infiltration, Problem};
-use crate::lanes::{Real, SLICE, Tiles};
 use crate::mesh::Point;
+use crate::simd::{Real, SLICE, Tiles};
 
 #[derive(Debug)]
 pub struct Sources<T> {

@@ -2,7 +2,7 @@
 
 use super::records::{BLEND_KEPT, BLEND_START, NO_BLEND, Stage};
 use crate::case::Stepper;
-use crate::lanes::Real;
+use crate::simd::Real;
 
 pub fn default_cfl(stepper: Stepper) -> f64 {
     match stepper {

@@ -8,7 +8,7 @@ use super::linear::block::Triple;
 use super::linear::update;
 use super::rim::{Moment, Rim};
 use super::space::Space;
-use crate::scheme::host::Books;
+use crate::scheme::driver::Books;
 use std::collections::VecDeque;
 
 /// After this many cuts, a node stops counting on what it gets. That ends the search.

@@ -19,8 +19,8 @@ mod supg;
 mod tests;
 mod water;
 
-use super::Engine;
-use super::host::{self, Hosted};
+use super::DeviceOptions;
+use super::driver::{self, Hosted};
 use crate::Result;
 use crate::case::{Method, Problem};
 use rim::Rim;
@@ -29,24 +29,26 @@ use space::Space;
 use stabilisation::Stabilisation;
 use stepper::{Integrator, Stepper};
 
-pub fn start(problem: &Problem, engine: &Engine) -> Result<Box<dyn Hosted>> {
+pub fn start(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Hosted>> {
     let deepest = problem.initial.iter().map(|state| state[0]).fold(0.0, f64::max);
     let depth = if deepest > 0.0 { deepest } else { 1.0 };
     if problem.scheme.name == Method::ImplicitFct {
-        return start_with(problem, engine, depth, fct::Fct::new);
+        return start_with(problem, device_options, depth, fct::Fct::new);
     }
     let stabilisation = Stabilisation::new(problem, depth);
-    start_with(problem, engine, depth, |space, rim| supg::Supg::new(space, rim, stabilisation))
+    start_with(problem, device_options, depth, |space, rim| {
+        supg::Supg::new(space, rim, stabilisation)
+    })
 }
 
 /// `depth` is the scale of the flow.
 fn start_with<I: Integrator>(
     problem: &Problem,
-    engine: &Engine,
+    device_options: &DeviceOptions,
     depth: f64,
     integrator: impl FnOnce(&Space, &Rim) -> I + Send,
 ) -> Result<Box<dyn Hosted>> {
-    host::start(problem, engine, |problem, boundaries| {
+    driver::start(problem, device_options, |problem, boundaries| {
         let shore = Shore::new(&problem.mesh, problem.scheme.implicit.dry_depth, depth);
         let space = Space::new(problem, shore);
         let rim = Rim::new(&space, boundaries);

@@ -8,7 +8,7 @@ use super::water::Water;
 use crate::case::Condition;
 use crate::mesh::Point;
 use crate::mesh::geometry::{cross, dot, length};
-use crate::scheme::host::{Boundaries, Side};
+use crate::scheme::driver::{Boundaries, Side};
 use std::collections::BTreeMap;
 
 /// Half of an open side.

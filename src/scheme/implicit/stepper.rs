@@ -9,7 +9,7 @@ use super::rim::{Moment, Rim};
 use super::sills::Sills;
 use super::space::{NEVER, Space, sooner};
 use crate::case::{Forcing, Problem};
-use crate::scheme::host::{Books, Boundaries, Breakdown, Feature, Layout, Scheme, Step, fitted};
+use crate::scheme::driver::{Books, Boundaries, Breakdown, Feature, Layout, Scheme, Step, fitted};
 
 const CFL: f64 = 0.5;
 const MOST_HALVINGS: u64 = 30;

@@ -2,8 +2,8 @@
 
 use super::muscl::{self, REACH, Stencil};
 use super::riemann::{Family, Flux, pressure};
-use crate::lanes::Lanes;
 use crate::physics::{Constants, State};
+use crate::simd::Lanes;
 
 /// A cell's water at one of its faces. `u` is along the line of cells, and `v` across it.
 #[derive(Clone, Copy)]

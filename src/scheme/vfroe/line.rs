@@ -7,7 +7,7 @@ use super::water::Water;
 use super::window::{Cell, HALO};
 use crate::case::Condition;
 use crate::physics::{Constants, State};
-use crate::scheme::host::Boundaries;
+use crate::scheme::driver::Boundaries;
 use std::array::from_fn;
 
 pub struct Line {

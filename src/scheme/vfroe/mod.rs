@@ -13,12 +13,12 @@ mod tests;
 mod water;
 mod window;
 
-use super::host::{self, Books, Boundaries, Breakdown, Feature, Hosted, Layout, Scheme, Step};
-use super::{Backend, Engine};
+use super::driver::{self, Books, Boundaries, Breakdown, Feature, Hosted, Layout, Scheme, Step};
+use super::{Backend, DeviceOptions};
 use crate::Result;
 use crate::case::{Problem, VfroeSettings};
-use crate::lanes::widest_name;
 use crate::mesh::Grid;
+use crate::simd::widest_name;
 use sources::Sources;
 use step::settled;
 use sweep::Sweep;
@@ -44,9 +44,11 @@ struct Vfroe {
     cells: Vec<u32>,
 }
 
-pub fn start(problem: &Problem, engine: &Engine) -> Result<Box<dyn Hosted>> {
-    let wide = engine.backend != Backend::Reference;
-    host::start(problem, engine, |problem, boundaries| Vfroe::new(problem, boundaries, wide))
+pub fn start(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Hosted>> {
+    let wide = device_options.backend != Backend::Reference;
+    driver::start(problem, device_options, |problem, boundaries| {
+        Vfroe::new(problem, boundaries, wide)
+    })
 }
 
 impl Vfroe {

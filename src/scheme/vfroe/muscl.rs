@@ -1,7 +1,7 @@
 //! The reconstruction of §4: a cell's values at its two faces, from a row of five averages.
 
-use crate::lanes::Lanes;
 use crate::physics::Constants;
+use crate::simd::Lanes;
 
 /// The cells on each side of one that its reconstruction reads.
 pub const REACH: usize = 2;

@@ -1,7 +1,7 @@
 //! The relaxation Riemann solver of §3. The normal points from the left state to the right one.
 
-use crate::lanes::Lanes;
 use crate::physics::{Constants, State};
+use crate::simd::Lanes;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// A member of the family (3.27): the left wave keeps u + αc, and the right one u − βc.

@@ -3,7 +3,7 @@
 use super::water::centre;
 use crate::case::{Forcing, Problem};
 use crate::mesh::Point;
-use crate::scheme::host::Resistance;
+use crate::scheme::driver::Resistance;
 
 pub struct Sources {
     /// With each cell's roughness.

@@ -6,7 +6,7 @@ use super::sweep::Sweep;
 use super::window::Window;
 use super::{SHARE, Vfroe};
 use crate::case::VfroeSettings;
-use crate::scheme::host::{Books, Boundaries, Breakdown, Face, Step, fitted};
+use crate::scheme::driver::{Books, Boundaries, Breakdown, Face, Step, fitted};
 use rayon::prelude::*;
 
 /// How often a step may be halved.

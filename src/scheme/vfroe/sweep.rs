@@ -6,10 +6,10 @@ use super::window::{HALO, SPAN, Window};
 use super::{SHARE, water};
 use crate::Result;
 use crate::case::{Condition, Problem};
-use crate::lanes::{Lanes, WithDoubles, with_widest_doubles};
 use crate::mesh::Grid;
 use crate::physics::Constants;
-use crate::scheme::host::Boundaries;
+use crate::scheme::driver::Boundaries;
+use crate::simd::{Lanes, WithDoubles, with_widest_doubles};
 use rayon::prelude::*;
 
 /// Closing this many lines takes about as long as sweeping a share of the cells.

@@ -3,8 +3,8 @@
 use super::hydrostatic::{Crossing, Trace, change, crossing, traces};
 use super::muscl::{REACH, Stencil};
 use super::riemann::Family;
-use crate::lanes::{Lanes, SLICE};
 use crate::physics::{Constants, State};
+use crate::simd::{Lanes, SLICE};
 
 /// The most cells in a window, which then stays in the nearest cache.
 pub const SPAN: usize = 160;

@@ -23,7 +23,7 @@ const MESHES: [&str; 3] =
 pub fn sea(runner: &Runner) -> Result<Vec<Row>> {
     let (steps, seeds) = if runner.coarse { (200, 1) } else { (10_000, 3) };
     // f32 resolves a depth of 4 m to half a micrometre, so its own rounding keeps up some noise.
-    let most = if runner.engine.precision == Some(Precision::F32) { 1e-4 } else { 1e-5 };
+    let most = if runner.device_options.precision == Some(Precision::F32) { 1e-4 } else { 1e-5 };
     let mut rows = Vec::new();
     for (number, (kind, keys)) in TYPES.into_iter().enumerate() {
         let mut worst = 0.0_f64;

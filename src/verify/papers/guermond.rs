@@ -106,7 +106,7 @@ fn sliding(runner: &Runner) -> Result<Vec<Row>> {
         (0.002, 0.1, 0.01, 100.0, 1.49e-14),
         (2.0, 0.1, 1.0 / 3f64.sqrt(), 100.0, 1.86e-14),
     ];
-    let coarser = match runner.engine.precision {
+    let coarser = match runner.device_options.precision {
         Some(Precision::F32) => f64::from(f32::EPSILON) / f64::EPSILON,
         _ => 1.0,
     };

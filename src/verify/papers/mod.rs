@@ -10,7 +10,7 @@ mod showcases;
 mod tests;
 
 use super::{Outcome, Row, Runner, hydraulics};
-use crate::scheme::{Backend, Engine, Precision};
+use crate::scheme::{Backend, DeviceOptions, Precision};
 use crate::{Error, Result};
 
 /// The experiments of one scheme, which make one page of tables.
@@ -76,20 +76,24 @@ pub fn experiments(name: Option<&str>) -> Result<Vec<&'static Experiment>> {
 impl Experiment {
     pub fn run(&self, runner: &Runner) -> Result<Outcome> {
         let page = PAGES.into_iter().find(|page| page.holds(self.name)).unwrap_or(&MAIN);
-        let (main, mut engine) = (page.is_main_scheme, runner.engine.clone());
+        let (main, mut device_options) = (page.is_main_scheme, runner.device_options.clone());
         let skipped = if self.needs_data && std::env::var_os("FRESHET_DATA").is_none() {
             Some("it needs outside data; set FRESHET_DATA, as docs/data.md says".into())
-        } else if !main && engine.wants_gpu() {
+        } else if !main && device_options.wants_gpu() {
             Some("its scheme does not run on a GPU".into())
         } else {
             None
         };
         if !main {
-            let backend =
-                if engine.backend == Backend::Auto { Backend::Cpu } else { engine.backend };
-            engine = Engine { backend, precision: Some(Precision::F64), ..engine };
+            let backend = if device_options.backend == Backend::Auto {
+                Backend::Cpu
+            } else {
+                device_options.backend
+            };
+            device_options =
+                DeviceOptions { backend, precision: Some(Precision::F64), ..device_options };
         }
-        let runner = &Runner { engine, ..*runner };
+        let runner = &Runner { device_options, ..*runner };
         let rows = match skipped {
             None => match (self.rows)(runner) {
                 // One run that breaks down should not cost the other experiments' results.

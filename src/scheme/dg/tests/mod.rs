@@ -5,9 +5,9 @@ mod running;
 
 use super::Dg;
 use crate::case::Problem;
-use crate::scheme::host::Boundaries;
+use crate::scheme::driver::Boundaries;
 use crate::scheme::{Backend, Precision};
-use crate::testing::{Flow, case, engine};
+use crate::testing::{Flow, case, device_options};
 
 /// Both span x from 0 to 4.
 const MESHES: [&str; 2] = [
@@ -28,7 +28,7 @@ fn scheme(problem: &Problem) -> (Dg, Boundaries) {
 }
 
 fn run(problem: &Problem) -> Flow {
-    Flow::new(problem, &engine(Backend::Cpu, Precision::F64))
+    Flow::new(problem, &device_options(Backend::Cpu, Precision::F64))
 }
 
 /// The averages at the end.

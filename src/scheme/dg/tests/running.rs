@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::run::{land, to_end};
-use crate::scheme::{Engine, Progress, StepLog, solver};
+use crate::scheme::{DeviceOptions, Progress, StepLog, solver};
 use crate::testing::BUSY;
 
 fn busy(overrides: &[&str]) -> Problem {
@@ -35,7 +35,11 @@ fn all_of_a_discharge_comes_onto_dry_land() {
 fn neither_threads_nor_vectors_nor_a_checkpoint_change_a_bit() {
     let problem = busy(&["mesh.rectangle.nodes=330", "time.end=0.1", "scheme.max_velocity=0.5"]);
     let begin = |backend, threads| {
-        solver(&problem, &Engine { backend, threads: Some(threads), ..Engine::default() }).unwrap()
+        solver(
+            &problem,
+            &DeviceOptions { backend, threads: Some(threads), ..DeviceOptions::default() },
+        )
+        .unwrap()
     };
     let [mut first, mut second, mut resumed] =
         [begin(Backend::Cpu, 1), begin(Backend::Reference, 1), begin(Backend::Cpu, 3)];
@@ -61,7 +65,8 @@ fn what_it_cannot_do_is_refused_by_name() {
         (&[&quads("[4, 1]"), open], "an open boundary along a row of cells"),
         (&[MESHES[1], "viscosity=1"], "\"viscosity\""),
     ] {
-        let error = solver(&problem(2, overrides), &Engine::default()).err().unwrap().to_string();
+        let error =
+            solver(&problem(2, overrides), &DeviceOptions::default()).err().unwrap().to_string();
         assert!(error.contains(&format!("\"dg\" does not support {words}")), "{error}");
     }
 }

@@ -4,8 +4,8 @@ use super::edge::{antidiffusive, carried};
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
 use crate::case::Limiter;
-use crate::lanes::{Lanes, Tile, Tiles};
 use crate::scheme::fe::arrays::Arrays;
+use crate::simd::{Lanes, Tile, Tiles};
 
 outputs! { ratios: Tile<T, 4> }
 

@@ -1,6 +1,5 @@
 //! Before a step's first flux: chooses τ, and evaluates the boundaries' series for the step.
 
-use crate::lanes::Real;
 use crate::physics::friction::inverse_cbrt;
 use crate::physics::{Constants, State};
 use crate::scheme::fe::arrays::Arrays;
@@ -8,6 +7,7 @@ use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{
     Forcing, Knot, NONE, Opening, Port, RATING, TOTAL_DISCHARGE, is_discharge,
 };
+use crate::simd::Real;
 use std::sync::atomic::Ordering::Relaxed;
 
 pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {

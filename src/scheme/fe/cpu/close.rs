@@ -1,9 +1,9 @@
 //! The end of a step: moves the clock on and enters the step, or shortens the next attempt.
 
-use crate::lanes::Real;
 use crate::scheme::fe::arrays::{Arrays, NO_CAP};
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::probes::Journal;
+use crate::simd::Real;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Whether the step was kept.

@@ -3,11 +3,11 @@
 
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
-use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::State;
 use crate::physics::infiltration::capacity;
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::records::{Port, accumulate};
+use crate::simd::{Lanes, Real, Tile, Tiles};
 
 outputs! {
     state: Tile<T, 4>,

@@ -1,7 +1,7 @@
 //! One edge, seen from its end i. Seen from j, every number is the same or exactly opposite.
 
-use crate::lanes::Lanes;
 use crate::physics::{Constants, Side, State, wave_speed};
+use crate::simd::Lanes;
 
 #[derive(Clone, Copy)]
 pub struct Edge<L> {

@@ -6,11 +6,11 @@ use super::team::{Part, outputs};
 use super::transport::{Fluxes, Relief};
 use super::{hydrostatic, ports, terms};
 use crate::case::{Mass, Method};
-use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::{BANK, BANK_GAIN, LOW_ORDER, ROUND_OFF, SHORE_SHARE, damping};
 use crate::scheme::fe::records::{Fault, Forcing, Port};
+use crate::simd::{Lanes, Real, Tile, Tiles};
 
 outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, terms: Tile<T, 3>, ports: Port<T> }
 

@@ -3,13 +3,13 @@
 use super::team::Team;
 use super::{Passes, close, rows};
 use crate::Result;
-use crate::lanes::{Lanes, SLICE};
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::ranks::{Gathered, Hand, Verdict, Zones};
 use crate::scheme::fe::records::Clock;
+use crate::simd::{Lanes, SLICE};
 use std::sync::Arc;
 
 /// The interior is taken in pieces of at least this many slices a thread, and the network is

@@ -3,8 +3,8 @@
 use super::edge::{Edge, carried};
 use super::flux::Sums;
 use super::rows::Rows;
-use crate::lanes::{Lanes, Tiles};
 use crate::physics::{Constants, Side, State, wave_speed};
+use crate::simd::{Lanes, Tiles};
 
 /// (3.4) and (3.5): each end against both reconstructed states.
 #[inline(always)]

@@ -4,11 +4,11 @@ use super::edge::{antidiffusive, carried, limiter};
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
 use crate::case::Method;
-use crate::lanes::{Lanes, Real, SLICE, Tile, Tiles};
 use crate::physics::State;
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::ROUND_OFF;
 use crate::scheme::fe::records::{BLEND_KEPT, BLEND_START, Fault, accumulate};
+use crate::simd::{Lanes, Real, SLICE, Tile, Tiles};
 
 outputs! { state: Tile<T, 4>, carry: Tile<T, 1>, kept: Tile<T, 4> }
 

@@ -2,11 +2,11 @@
 
 use super::edge::Edge;
 use super::rows::Context;
-use crate::lanes::{Lanes, Real, SLICE, Tiles};
 use crate::physics::boundary_flux::{self as flux, Flux};
 use crate::physics::{Constants, Side, State, boundary};
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{self, Forcing, Port};
+use crate::simd::{Lanes, Real, SLICE, Tiles};
 
 /// What the boundary adds to its row's sums.
 pub struct Inflow<T> {

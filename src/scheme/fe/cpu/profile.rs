@@ -3,9 +3,9 @@
 use super::Cpu;
 use super::team::{Cut, Part, share};
 use crate::Result;
-use crate::lanes::Lanes;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::profile::{Costs, Profiled};
+use crate::simd::Lanes;
 use std::hint::black_box;
 use std::time::Instant;
 

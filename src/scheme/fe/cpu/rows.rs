@@ -1,11 +1,11 @@
 //! The rows that one vector covers, and the loop of a pass over them.
 
 use super::team::{Cut, Split, share};
-use crate::lanes::{AHEAD, Lanes, Picks, SLICE, Table, Tile, prefetch};
 use crate::physics::Constants;
 use crate::scheme::fe::arrays::Marks;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::Stage;
+use crate::simd::{AHEAD, Lanes, Picks, SLICE, Table, Tile, prefetch};
 use std::ops::Range;
 
 /// On a large mesh, records are fetched this many slices early, since earlier rows gather from them.

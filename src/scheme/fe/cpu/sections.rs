@@ -5,11 +5,11 @@ use super::edge::{Edge, limiter};
 use super::hydrostatic;
 use super::transport::{Fluxes, Relief};
 use crate::case::Method;
-use crate::lanes::Real;
 use crate::physics::State;
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{Crossing, Stage};
+use crate::simd::Real;
 
 pub fn run<T: Real>(model: &Model<T>, stage: &Stage<T>, arrays: &mut Arrays<T>) {
     for (number, crossing) in model.probes.crossings.iter().enumerate() {

@@ -3,10 +3,10 @@
 
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
-use crate::lanes::{Lanes, SLICE, Tile, Tiles};
 use crate::physics::infiltration::capacity;
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::records::Forcing;
+use crate::simd::{Lanes, SLICE, Tile, Tiles};
 
 outputs! { supply: Tile<T, 2> }
 

@@ -1,7 +1,7 @@
 //! Shares the slices of a pass among threads.
 
-use crate::lanes::Real;
 use crate::scheme::{Backend, Device, Precision};
+use crate::simd::Real;
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 use std::ops::{Index, IndexMut, Range};

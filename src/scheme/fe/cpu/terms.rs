@@ -3,10 +3,10 @@
 
 use super::rows::{Context, Kernel, Rows};
 use super::team::{Part, outputs};
-use crate::lanes::{Lanes, Real, SLICE, Tile};
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::records::{BLEND_KEPT, BLEND_START, Fault, joined};
 use crate::scheme::fe::sources::Terms;
+use crate::simd::{Lanes, Real, SLICE, Tile};
 
 outputs! { terms: Tile<T, 3> }
 

@@ -2,9 +2,9 @@
 //! steep ground. docs/method.md gives the reasons, under "Banks" and "Sills".
 
 use super::edge::Edge;
-use crate::lanes::Lanes;
 use crate::physics::{Constants, State};
 use crate::scheme::fe::model::{BANK, MOST_HEAD, RUN_UP, RUSH, STEEP, WEIR};
+use crate::simd::Lanes;
 
 /// What steep ground does to an edge. Both ends find the same, and zeros give the papers' flux.
 #[derive(Clone, Copy)]

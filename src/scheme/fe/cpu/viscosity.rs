@@ -7,11 +7,11 @@ use super::team::{Part, outputs};
 use super::transport::Relief;
 use super::{hydrostatic, ports};
 use crate::case::{Method, Residual};
-use crate::lanes::{Lanes, Real, Tile, Tiles};
 use crate::physics::State;
 use crate::scheme::fe::arrays::{Arrays, Marks};
 use crate::scheme::fe::model::{BORE_CONVERGENCE, RESIDUAL_SCALES, ROUND_OFF, entropy_floor};
 use crate::scheme::fe::records::NATURAL;
+use crate::simd::{Lanes, Real, Tile, Tiles};
 use std::sync::atomic::Ordering::Relaxed;
 
 outputs! { indicators: Tile<T, 2>, rates: Tile<T, 1>, viscous: Tile<T, 2> }

@@ -3,11 +3,11 @@
 use super::connection::{Connection, Span};
 use super::plan::{Window, all_planes, planes_of};
 use super::source::logged_steps;
-use crate::lanes::{Real, SLICE};
 use crate::scheme::fe::model::Model;
 use crate::scheme::fe::records::{
     Clock, Crossing, Feed, Forcing, Knot, Opening, Params, Port, Stage,
 };
+use crate::simd::{Real, SLICE};
 use std::collections::BTreeMap;
 use wgpu::{Buffer, BufferUsages};
 

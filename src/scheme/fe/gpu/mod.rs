@@ -15,16 +15,16 @@ mod tests;
 mod transfer;
 
 use super::arrays::Arrays;
+use super::estimate::Steps;
 use super::ledger::Ledger;
-use super::outlook::Steps;
 use super::probes::{Journal, Probes};
 use super::profile::Costs;
 use super::records::{Clock, Params, Record, joined, to_bytes};
 use crate::Result;
 use crate::case::Problem;
-use crate::lanes::Real;
 use crate::physics::Constants;
 use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog, Stream};
+use crate::simd::Real;
 pub use adapter::{Adapter, Description};
 use connection::{Fetch, Span};
 pub use hand::GpuHand;

@@ -1,7 +1,7 @@
 //! How a mesh is laid out in buffers that a device can bind.
 
-use crate::lanes::{Real, SLICE};
 use crate::scheme::fe::graph::Ordering;
+use crate::simd::{Real, SLICE};
 use crate::{Error, Result};
 use std::ops::Range;
 

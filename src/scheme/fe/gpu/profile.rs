@@ -3,10 +3,10 @@
 use super::Gpu;
 use super::connection::Span;
 use crate::Result;
-use crate::lanes::Real;
 use crate::scheme::StepLog;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::profile::{Costs, Profiled};
+use crate::simd::Real;
 use std::time::Instant;
 use wgpu::BufferUsages;
 

@@ -2,7 +2,6 @@
 
 use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, groups_for, planes_of};
 use crate::case::{Limiter, Mass, Method, Residual};
-use crate::lanes::{Real, SLICE};
 use crate::physics::boundary_flux::MOVING;
 use crate::physics::friction::{Exponent, Law};
 use crate::scheme::fe::arrays::NO_CAP;
@@ -12,6 +11,7 @@ use crate::scheme::fe::model::{
 };
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::records::{self, Fault};
+use crate::simd::{Real, SLICE};
 
 macro_rules! files {
     ($($name:literal),*) => {

@@ -6,7 +6,6 @@ use super::plan::STORAGE_BUFFERS;
 use super::source::source;
 use super::{Gpu, Target};
 use crate::case::Problem;
-use crate::lanes::Real;
 use crate::scheme::fe::Costs;
 use crate::scheme::fe::graph::Ordering;
 use crate::scheme::fe::model::Model;
@@ -14,6 +13,7 @@ use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::records::{
     Clock, Crossing, Feed, Forcing, Knot, Opening, Params, Port, Record, Stage,
 };
+use crate::simd::Real;
 use crate::testing::{BUSY, VARIANTS, adapter, case};
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -134,8 +134,8 @@ fn invocations_that_take_several_rows_miss_none() {
     let mut gpu = Gpu::<f32>::new(&problem, &adapter.into()).unwrap();
     let window = &gpu.kernels.buffers.windows[0];
     assert!(window.groups() * super::plan::GROUP < problem.bed.len());
-    let engine = crate::testing::engine(crate::Backend::Cpu, crate::Precision::F32);
-    let mut cpu = crate::scheme::solver(&problem, &engine).unwrap();
+    let device_options = crate::testing::device_options(crate::Backend::Cpu, crate::Precision::F32);
+    let mut cpu = crate::scheme::solver(&problem, &device_options).unwrap();
     let [here, there] =
         [&mut gpu, cpu.as_mut()].map(|solver| crate::run::to_end(&problem, solver).unwrap().0);
     let gaps = here.state.iter().zip(&there.state).map(|(a, b)| (a[0] - b[0]).abs());

@@ -1,9 +1,9 @@
 //! Which rank owns which slices.
 
 use crate::case::Problem;
-use crate::lanes::SLICE;
 use crate::mesh::partition;
 use crate::scheme::fe::graph::{Ordering, SORTED_RUN};
+use crate::simd::SLICE;
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;

@@ -5,7 +5,6 @@ use super::cuts::Cuts;
 use super::member::{Member, Order};
 use super::stretch::{Common, Ground, Stretch, within};
 use crate::case::{Friction, Problem};
-use crate::lanes::{Real, SLICE};
 use crate::mesh::Cut;
 use crate::physics::Constants;
 use crate::scheme::fe::arrays::{first_lasting, first_state};
@@ -17,6 +16,7 @@ use crate::scheme::fe::probes;
 use crate::scheme::fe::records::{NONE, Params, is_spread};
 use crate::scheme::fe::rim::Rim;
 use crate::scheme::fe::sources::{feeds, soil_at};
+use crate::simd::{Real, SLICE};
 use std::ops::Range;
 
 pub fn deal<T: Real>(

@@ -1,7 +1,6 @@
 //! What a rank asks of its processor or its GPU.
 
 use crate::Result;
-use crate::lanes::{Lanes, Real, WithLanes};
 use crate::network::Seat;
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::cpu::{CpuHand, Team};
@@ -11,7 +10,8 @@ use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::records::Clock;
 use crate::scheme::fe::{adapter, cores, on_processor};
-use crate::scheme::{Backend, Device, Engine, Precision};
+use crate::scheme::{Backend, Device, DeviceOptions, Precision};
+use crate::simd::{Lanes, Real, WithLanes};
 use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
@@ -92,14 +92,19 @@ pub struct Hardware<T: Real> {
 
 impl<T: Real> Hardware<T> {
     /// The ranks of a host take its adapters in turn, and share out the cores that they are bound to.
-    pub fn find(engine: &Engine, seat: &Seat) -> Result<Self> {
-        let threads = engine.threads.or(Some((cores() / seat.sharers).max(1)));
-        let engine = Engine { threads, precision: Some(Precision::of::<T>()), ..engine.clone() };
-        if let Some(adapter) = adapter(&engine, seat.place)? {
+    pub fn find(device_options: &DeviceOptions, seat: &Seat) -> Result<Self> {
+        let threads = device_options.threads.or(Some((cores() / seat.sharers).max(1)));
+        let device_options = DeviceOptions {
+            threads,
+            precision: Some(Precision::of::<T>()),
+            ..device_options.clone()
+        };
+        if let Some(adapter) = adapter(&device_options, seat.place)? {
             return Self::on_gpu(adapter.into());
         }
-        let hardware = on_processor(&engine, |backend, threads| OnCpu { backend, threads })??;
-        Ok(*hardware.downcast().expect("the lanes have the engine's precision"))
+        let hardware =
+            on_processor(&device_options, |backend, threads| OnCpu { backend, threads })??;
+        Ok(*hardware.downcast().expect("the lanes have the device_options's precision"))
     }
 
     pub fn on_gpu(target: Target) -> Result<Self> {

@@ -6,7 +6,7 @@
 use super::cuts::Cuts;
 use super::hand::Zones;
 use super::stretch::Common;
-use crate::lanes::SLICE;
+use crate::simd::SLICE;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 

@@ -18,9 +18,9 @@ mod survey;
 mod tests;
 
 use crate::case::Problem;
-use crate::lanes::Real;
 use crate::network::Crew;
-use crate::scheme::{Backend, Engine, Precision, Solver};
+use crate::scheme::{Backend, DeviceOptions, Precision, Solver};
+use crate::simd::Real;
 use crate::{Error, Result};
 use hand::Hardware;
 pub use hand::{Gathered, Hand, Verdict, Zones};
@@ -34,23 +34,27 @@ const BACKENDS: [Backend; 3] = [Backend::Gpu, Backend::Cpu, Backend::Reference];
 
 /// Rank 0's solver. It deals the problem out, and leaves in it only the mesh, the bed, and what
 /// does not grow with them.
-pub fn solver(crew: Arc<Crew>, problem: &mut Problem, engine: &Engine) -> Result<Box<dyn Solver>> {
+pub fn solver(
+    crew: Arc<Crew>,
+    problem: &mut Problem,
+    device_options: &DeviceOptions,
+) -> Result<Box<dyn Solver>> {
     check(problem)?;
-    let (seat, usual) = (crew.seat.clone(), engine.backend != Backend::Reference);
-    Ok(match engine.precision.map_or(usual, |precision| precision == Precision::F32) {
-        true => Box::new(lead::<f32>(crew, problem, Hardware::find(engine, &seat)?)?),
-        false => Box::new(lead::<f64>(crew, problem, Hardware::find(engine, &seat)?)?),
+    let (seat, usual) = (crew.seat.clone(), device_options.backend != Backend::Reference);
+    Ok(match device_options.precision.map_or(usual, |precision| precision == Precision::F32) {
+        true => Box::new(lead::<f32>(crew, problem, Hardware::find(device_options, &seat)?)?),
+        false => Box::new(lead::<f64>(crew, problem, Hardware::find(device_options, &seat)?)?),
     })
 }
 
-/// The other ranks' part: to do as rank 0 says, until it has finished. Their `engine` chooses the
+/// The other ranks' part: to do as rank 0 says, until it has finished. Their options choose the
 /// adapter and the threads only.
-pub fn serve(crew: Arc<Crew>, engine: &Engine) {
+pub fn serve(crew: Arc<Crew>, device_options: &DeviceOptions) {
     let Some((backend, double)) = crew.next_order::<(usize, bool)>() else { return };
-    let engine = Engine { backend: BACKENDS[backend], ..engine.clone() };
+    let device_options = DeviceOptions { backend: BACKENDS[backend], ..device_options.clone() };
     match double {
-        false => follow(&crew, Hardware::<f32>::find(&engine, &crew.seat)),
-        true => follow(&crew, Hardware::<f64>::find(&engine, &crew.seat)),
+        false => follow(&crew, Hardware::<f32>::find(&device_options, &crew.seat)),
+        true => follow(&crew, Hardware::<f64>::find(&device_options, &crew.seat)),
     }
 }
 

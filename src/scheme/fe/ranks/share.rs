@@ -4,7 +4,6 @@ use super::cuts::Cuts;
 use super::hand::{Hand, Hardware};
 use super::layout::Layout;
 use super::stretch::{Common, Ground, Stretch};
-use crate::lanes::{Columns, Pages, Real, SLICE, Tiles};
 use crate::scheme::fe::arrays::Arrays;
 use crate::scheme::fe::books::Entry;
 use crate::scheme::fe::graph::{Graph, Ordering};
@@ -15,6 +14,7 @@ use crate::scheme::fe::records::{Clock, Crossing, Feed, NONE, Port};
 use crate::scheme::fe::rim::{Border, Rim};
 use crate::scheme::fe::sources::Sources;
 use crate::scheme::fe::stepper;
+use crate::simd::{Columns, Pages, Real, SLICE, Tiles};
 use std::collections::HashSet;
 
 pub struct Share<T: Real> {

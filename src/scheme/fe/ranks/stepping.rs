@@ -5,11 +5,11 @@ use super::hand::{Gathered, Verdict};
 use super::layout::Link;
 use super::share::Share;
 use crate::case::Method;
-use crate::lanes::Real;
 use crate::network::Crew;
 use crate::scheme::fe::pass::{self, Pass};
 use crate::scheme::fe::probes::Journal;
 use crate::scheme::fe::records::{Clock, ROW_BITS, Record, to_bytes};
+use crate::simd::Real;
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::time::{Duration, Instant};
 

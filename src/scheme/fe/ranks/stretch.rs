@@ -1,13 +1,13 @@
 //! Slices as they travel between ranks. Every row number here is that of the whole mesh.
 
 use crate::case::SchemeSettings;
-use crate::lanes::{Real, SLICE, Tile};
 use crate::mesh::Point;
 use crate::physics::friction::Law;
 use crate::scheme::fe::graph::Graph;
 use crate::scheme::fe::probes::Outlet;
 use crate::scheme::fe::records::{Crossing, Feed, Knot, Opening, Params, Port};
 use crate::scheme::fe::saved::NODE;
+use crate::simd::{Real, SLICE, Tile};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 

@@ -7,8 +7,8 @@ use crate::network::{Crew, threads};
 use crate::run::to_end;
 use crate::scheme::fe::gpu::Target;
 use crate::scheme::fe::saved::NODE;
-use crate::scheme::{self, Backend, Engine, Precision, Saved, Solver, StepLog};
-use crate::testing::{BUSY, Flow, VARIANTS, adapter, case, engine, engines};
+use crate::scheme::{self, Backend, DeviceOptions, Precision, Saved, Solver, StepLog};
+use crate::testing::{BUSY, Flow, VARIANTS, adapter, back_ends, case, device_options};
 use crate::{Error, Result};
 use std::sync::Arc;
 use std::time::Duration;
@@ -22,18 +22,18 @@ const CHANNEL: &str = r#"{
     "time": {"end": 12}
 }"#;
 
-fn cpu() -> Engine {
-    engine(Backend::Cpu, Precision::F32)
+fn cpu() -> DeviceOptions {
+    device_options(Backend::Cpu, Precision::F32)
 }
 
 fn on_ranks<R>(
     ranks: usize,
     problem: &Problem,
-    engine: &Engine,
+    device_options: &DeviceOptions,
     work: impl FnOnce(&mut dyn Solver) -> Result<R>,
 ) -> Result<R> {
-    let lead = |crew| work(solver(crew, &mut problem.clone(), engine)?.as_mut());
-    threads::run(ranks, |crew| serve(crew, engine), lead)
+    let lead = |crew| work(solver(crew, &mut problem.clone(), device_options)?.as_mut());
+    threads::run(ranks, |crew| serve(crew, device_options), lead)
 }
 
 /// The same with each rank's own hardware, and one step a batch.
@@ -70,11 +70,11 @@ fn stepwise(
     }
 }
 
-fn assert_as_on_one(problem: &Problem, engine: &Engine, counts: &[usize]) -> Flow {
-    let alone = Flow::new(problem, engine);
+fn assert_as_on_one(problem: &Problem, device_options: &DeviceOptions, counts: &[usize]) -> Flow {
+    let alone = Flow::new(problem, device_options);
     for &ranks in counts {
-        let flow = on_ranks(ranks, problem, engine, |solver| Ok(Flow::of(problem, solver)));
-        assert!(flow.unwrap().bits() == alone.bits(), "{ranks} ranks of {engine:?}");
+        let flow = on_ranks(ranks, problem, device_options, |solver| Ok(Flow::of(problem, solver)));
+        assert!(flow.unwrap().bits() == alone.bits(), "{ranks} ranks of {device_options:?}");
     }
     alone
 }
@@ -82,11 +82,12 @@ fn assert_as_on_one(problem: &Problem, engine: &Engine, counts: &[usize]) -> Flo
 #[test]
 fn ranks_change_no_bit_with_every_boundary_and_source() {
     let problem = case(BUSY, &["time.end=1.5"]).problem;
-    let threaded = Engine { threads: Some(2), ..engine(Backend::Cpu, Precision::F64) };
+    let threaded =
+        DeviceOptions { threads: Some(2), ..device_options(Backend::Cpu, Precision::F64) };
     assert_as_on_one(&problem, &threaded, &[2]);
     assert_as_on_one(&problem, &cpu(), &[2, 4, 6]);
-    for engine in engines() {
-        assert_as_on_one(&problem, &engine, &[3]);
+    for device_options in back_ends() {
+        assert_as_on_one(&problem, &device_options, &[3]);
     }
 }
 
@@ -106,8 +107,8 @@ fn ranks_change_no_bit_across_seams_or_when_steps_are_redone() {
     let periodic = ["bed=0", r#"boundaries=[{"on": "x > -1", "type": "periodic"}]"#, "time.end=4"];
     assert_as_on_one(&case(CHANNEL, &periodic).problem, &cpu(), &[2, 5]);
     let hasty = ["initial.depth=if(x < 40, 0.01, 0)", "bed=-x", "time.end=1.5"];
-    for engine in engines() {
-        let flow = assert_as_on_one(&case(CHANNEL, &hasty).problem, &engine, &[3]);
+    for device_options in back_ends() {
+        let flow = assert_as_on_one(&case(CHANNEL, &hasty).problem, &device_options, &[3]);
         assert!(flow.progress.redone > 0);
     }
 }
@@ -119,8 +120,8 @@ fn a_discharge_is_shared_out_among_ranks_as_by_one() {
         {"on": "y > 8 - 1e-6", "type": "rating", "curve": [[-3, 0], [1, 4]]}
     ]"#;
     let problem = case(CHANNEL, &[along, "time.end=1.5"]).problem;
-    for engine in engines() {
-        let flow = assert_as_on_one(&problem, &engine, &[4]);
+    for device_options in back_ends() {
+        let flow = assert_as_on_one(&problem, &device_options, &[4]);
         assert!((flow.end.exchanged[0][0] - 9.0).abs() < 1e-4 && flow.end.exchanged[1][1] > 0.0);
     }
 }
@@ -146,18 +147,24 @@ fn the_cuts_follow_the_flood_and_change_no_bit() {
 #[test]
 fn any_move_keeps_all_that_lasts() {
     let problem = case(BUSY, &["time.end=0.6"]).problem;
-    for engine in engines().into_iter().filter(|engine| engine.backend != Backend::Reference) {
+    for device_options in back_ends()
+        .into_iter()
+        .filter(|device_options| device_options.backend != Backend::Reference)
+    {
         let (mut random, mut moves) = (fastrand::Rng::with_seed(1959), Vec::new());
-        let hardware = |crew: &Crew| Hardware::find(&engine, &crew.seat);
+        let hardware = |crew: &Crew| Hardware::find(&device_options, &crew.seat);
         let flow = with_leader(3, &problem, hardware, |leader| {
             stepwise(&problem, leader, |leader| {
-                if engine.backend == Backend::Cpu || moves.len() < 3 {
+                if device_options.backend == Backend::Cpu || moves.len() < 3 {
                     leader.move_for((0..6).map(|_| 1 << random.u32(..12)).collect()).unwrap();
                     moves.push(leader.cuts.clone());
                 }
             })
         });
-        assert!(flow.unwrap().bits() == Flow::new(&problem, &engine).bits(), "{engine:?}");
+        assert!(
+            flow.unwrap().bits() == Flow::new(&problem, &device_options).bits(),
+            "{device_options:?}"
+        );
         assert!(moves.windows(2).any(|pair| pair[0] != pair[1]));
     }
 }
@@ -171,16 +178,16 @@ fn saved_at(solver: &mut dyn Solver, time: f64) -> Result<Saved> {
 #[test]
 fn a_state_saved_by_some_ranks_goes_on_with_any_others() {
     let problem = case(BUSY, &[]).problem;
-    for engine in engines() {
-        let mut alone = scheme::solver(&problem, &engine).unwrap();
+    for device_options in back_ends() {
+        let mut alone = scheme::solver(&problem, &device_options).unwrap();
         let [halfway, end] = [0.4, 0.8].map(|time| saved_at(alone.as_mut(), time).unwrap());
-        let saved = on_ranks(3, &problem, &engine, |solver| saved_at(solver, 0.4)).unwrap();
-        assert!(saved == halfway, "{engine:?}");
-        let resumed = on_ranks(2, &problem, &engine, |solver| {
+        let saved = on_ranks(3, &problem, &device_options, |solver| saved_at(solver, 0.4)).unwrap();
+        assert!(saved == halfway, "{device_options:?}");
+        let resumed = on_ranks(2, &problem, &device_options, |solver| {
             solver.restore(saved.clone().into())?;
             saved_at(solver, 0.8)
         });
-        assert!(resumed.unwrap() == end, "{engine:?}");
+        assert!(resumed.unwrap() == end, "{device_options:?}");
     }
 }
 

@@ -3,7 +3,7 @@
 use super::random::Random;
 use super::{Flow, by_precision};
 use crate::scheme::{Backend, Precision, StepLog};
-use crate::testing::{case, engine, engines};
+use crate::testing::{back_ends, case, device_options};
 
 const CHANNEL: &str = r#"{
     "mesh": {"rectangle": {"x": [0, 40], "y": [0, 10], "nodes": 300}},
@@ -17,12 +17,12 @@ fn a_hydrograph_enters_a_dry_box_to_the_last_drop() {
             r#"boundaries=[{{"on": "x < 1e-6", "type": "discharge", "{key}": [[1, 0], [2.5, 20], [4, 20], [5, 0]]}}]"#
         );
         let problem = case(CHANNEL, &[&inlet, "bed=abs(y - 5) / 5"]).problem;
-        for engine in engines() {
-            let flow = Flow::new(&problem, &engine);
+        for device_options in back_ends() {
+            let flow = Flow::new(&problem, &device_options);
             for found in [flow.end.volume, flow.end.exchanged[0][0]] {
                 assert!(
-                    (found / volume - 1.0).abs() < by_precision(&engine, 1e-6, 1e-13),
-                    "{engine:?}: {found}"
+                    (found / volume - 1.0).abs() < by_precision(&device_options, 1e-6, 1e-13),
+                    "{device_options:?}: {found}"
                 );
             }
         }
@@ -43,11 +43,11 @@ fn every_kind_of_boundary_books_what_it_passes() {
         let keys =
             [boundaries, &stepper, "bed=y * x / 300", "initial.level=1", "friction.manning=0.03"];
         let problem = case(CHANNEL, &keys).problem;
-        for engine in engines() {
-            let flow = Flow::new(&problem, &engine);
+        for device_options in back_ends() {
+            let flow = Flow::new(&problem, &device_options);
             assert!(
-                flow.imbalance() < by_precision(&engine, 1e-6, 1e-14),
-                "{engine:?}: {}",
+                flow.imbalance() < by_precision(&device_options, 1e-6, 1e-14),
+                "{device_options:?}: {}",
                 flow.imbalance()
             );
             assert!(flow.end.exchanged.iter().all(|[entered, left]| entered + left > 1.0));
@@ -61,12 +61,12 @@ fn a_level_fills_a_dry_basin_to_that_level() {
         r#"boundaries=[{"on": "x < 1e-6", "type": "level", "value": [[0, 2999], [60, 3001]]}]"#;
     let problem =
         case(CHANNEL, &[tide, "bed=3000 + x / 20", "friction.linear=0.2", "time.end=200"]).problem;
-    for engine in engines() {
-        let flow = Flow::new(&problem, &engine);
+    for device_options in back_ends() {
+        let flow = Flow::new(&problem, &device_options);
         let wet = flow.end.state.iter().zip(&problem.bed).filter(|(_, bed)| **bed < 3000.9);
         assert!(
             wet.into_iter().all(|(state, bed)| (state[0] + bed - 3001.0).abs() < 1e-3),
-            "{engine:?}"
+            "{device_options:?}"
         );
     }
 }
@@ -87,8 +87,8 @@ fn field_fault_09_a_hydrograph_settles_to_the_normal_depth_of_a_dry_v_shaped_cha
         "time.end=300",
     ];
     let problem = case(CHANNEL, &keys).problem;
-    for engine in engines() {
-        let flow = Flow::new(&problem, &engine);
+    for device_options in back_ends() {
+        let flow = Flow::new(&problem, &device_options);
         let StepLog { times, readings, volumes } = &flow.log;
         let ([.., before, _], [.., [depth, ..]], [.., passed, _, _]) =
             (&times[..], &readings[..], &volumes[..])
@@ -96,10 +96,16 @@ fn field_fault_09_a_hydrograph_settles_to_the_normal_depth_of_a_dry_v_shaped_cha
             panic!()
         };
         let section = passed / (problem.end - before);
-        assert!((flow.end.exchanged[0][0] / (290.0 * discharge) - 1.0).abs() < 1e-6, "{engine:?}");
-        assert!(flow.imbalance() < by_precision(&engine, 1e-6, 1e-13), "{engine:?}");
-        assert!((depth / normal - 1.0).abs() < 0.02, "{engine:?}: {depth} for {normal}");
-        assert!((section / discharge - 1.0).abs() < 0.01, "{engine:?}: {section}");
+        assert!(
+            (flow.end.exchanged[0][0] / (290.0 * discharge) - 1.0).abs() < 1e-6,
+            "{device_options:?}"
+        );
+        assert!(
+            flow.imbalance() < by_precision(&device_options, 1e-6, 1e-13),
+            "{device_options:?}"
+        );
+        assert!((depth / normal - 1.0).abs() < 0.02, "{device_options:?}: {depth} for {normal}");
+        assert!((section / discharge - 1.0).abs() < 0.01, "{device_options:?}: {section}");
     }
 }
 
@@ -118,11 +124,14 @@ fn a_rating_curve_holds_its_level_whether_flat_or_steep() {
             "mesh.rectangle.nodes=100",
         ];
         let problem = case(CHANNEL, &keys).problem;
-        for engine in engines() {
-            let end = Flow::new(&problem, &engine).end;
+        for device_options in back_ends() {
+            let end = Flow::new(&problem, &device_options).end;
             for &node in problem.boundaries[1].edges.as_flattened() {
                 let [depth, qx, _] = end.state[node as usize];
-                assert!((depth - 1.5).abs() + (qx - 0.5).abs() < 3e-3, "{engine:?}: {depth}, {qx}");
+                assert!(
+                    (depth - 1.5).abs() + (qx - 0.5).abs() < 3e-3,
+                    "{device_options:?}: {depth}, {qx}"
+                );
             }
         }
     }
@@ -140,15 +149,15 @@ fn field_fault_11_a_wave_comes_in_at_its_height_and_leaves_without_an_echo() {
         let problem =
             case(CHANNEL, &[&ends, end, gauge, "initial.level=1", "mesh.rectangle.y=[0, 2]"])
                 .problem;
-        for engine in engines() {
-            let flow = Flow::new(&problem, &engine);
+        for device_options in back_ends() {
+            let flow = Flow::new(&problem, &device_options);
             let height =
                 flow.log.readings.iter().map(|reading| reading[0] - 1.0).fold(0.0, f64::max);
             let echo =
                 flow.end.state.iter().map(|state| (state[0] - 1.0).abs()).fold(0.0, f64::max);
             assert!(
                 (height / 0.02 - 1.0).abs() < 0.05 && echo < 0.02 * height,
-                "{engine:?}: {height}, {echo}"
+                "{device_options:?}: {height}, {echo}"
             );
         }
     }
@@ -160,10 +169,11 @@ fn field_fault_12_a_tide_across_a_beach_makes_no_jet() {
         r#"boundaries=[{"on": "x < 1e-6", "type": "level", "value": "1 + 0.5 * sin(t / 100)"}]"#;
     let keys = [tide, "bed=y / 5", "initial.level=1", "friction.manning=0.025", "time.end=500"];
     let problem = case(CHANNEL, &keys).problem;
-    for engine in engines() {
+    for device_options in back_ends() {
         // Filling the basin takes a mean speed of up to 0.4 m/s at its mouth.
-        let fastest = Flow::new(&problem, &engine).end.max_speed.into_iter().fold(0.0, f64::max);
-        assert!(fastest < 1.0, "{engine:?}: {fastest}");
+        let fastest =
+            Flow::new(&problem, &device_options).end.max_speed.into_iter().fold(0.0, f64::max);
+        assert!(fastest < 1.0, "{device_options:?}: {fastest}");
     }
 }
 
@@ -187,7 +197,7 @@ fn a_still_sea_over_a_rough_bed_stays_still_behind_every_type() {
         problem.bed.fill_with(|| 0.3 - 1.8 * random.unit());
         let noisy = |bed: &f64| [(1e-6 * random.signed() - bed).max(0.0), 0.0, 0.0];
         problem.initial = problem.bed.iter().map(noisy).collect();
-        let flow = Flow::new(&problem, &engine(Backend::Cpu, Precision::F64));
+        let flow = Flow::new(&problem, &device_options(Backend::Cpu, Precision::F64));
         let motion = flow.max_change().max(flow.max_discharge());
         assert!(
             flow.progress.steps > 10_000 && motion < 3e-5,
@@ -203,7 +213,7 @@ fn water_that_flows_in_where_nothing_is_imposed_stays_bounded() {
     let strip = r#"mesh.rectangle={"x": [0, 30], "y": [0, 4], "size": 0.1}"#;
     for mass in ["scheme.mass=consistent", "scheme.mass=lumped"] {
         let problem = case(island, &[strip, "gauges=[]", mass]).problem;
-        let flow = Flow::new(&problem, &engine(Backend::Cpu, Precision::F32));
+        let flow = Flow::new(&problem, &device_options(Backend::Cpu, Precision::F32));
         // The wave starts at 1.77 m/s, and only decays.
         assert!(flow.end.max_speed.iter().all(|&speed| speed < 1.8), "{mass}");
     }

@@ -5,9 +5,9 @@ use crate::job::Job;
 use crate::report::page;
 use crate::run::folder;
 use crate::scheme::fe::gpu::{Gpu, Target};
-use crate::scheme::{self, Backend, Device, Engine, Precision, Progress, Snapshot, Stream};
+use crate::scheme::{self, Backend, Device, DeviceOptions, Precision, Progress, Snapshot, Stream};
 use crate::scheme::{Solver, StepLog};
-use crate::testing::{adapter, engine, engines, job};
+use crate::testing::{adapter, back_ends, device_options, job};
 use crate::{Result, Status};
 use std::fs;
 
@@ -53,10 +53,10 @@ impl<S: Solver + ?Sized, F: FnMut(&mut Box<S>)> Solver for Mishap<S, F> {
 }
 
 /// Runs the case on the solver that `make` gives, to a failure at 2 s, and returns the cause.
-fn cause(engine: &Engine, make: impl FnOnce(Problem) -> Box<dyn Solver>) -> String {
-    let (job, dir) = job(DAM, &[], engine);
+fn cause(device_options: &DeviceOptions, make: impl FnOnce(Problem) -> Box<dyn Solver>) -> String {
+    let (job, dir) = job(DAM, &[], device_options);
     let summary = Job { solver: make(job.plan.case.problem.clone()), ..job }.run(None);
-    assert_eq!(summary.status, Status::Failed, "{engine:?}");
+    assert_eq!(summary.status, Status::Failed, "{device_options:?}");
     let error = summary.into_result().unwrap_err();
     let (cause, out) = (error.to_string(), dir.path().join("out"));
     assert!(error.exit_code() == 1 && cause.starts_with("at t = 2 s"), "{cause}");
@@ -70,19 +70,24 @@ fn cause(engine: &Engine, make: impl FnOnce(Problem) -> Box<dyn Solver>) -> Stri
 }
 
 /// A solver that goes on from another, but with this velocity at [`NODE`].
-fn struck(solver: &mut dyn Solver, problem: &Problem, engine: &Engine, u: f64) -> Box<dyn Solver> {
+fn struck(
+    solver: &mut dyn Solver,
+    problem: &Problem,
+    device_options: &DeviceOptions,
+    u: f64,
+) -> Box<dyn Solver> {
     let mut saved = solver.save(&mut StepLog::default()).unwrap().gather().unwrap();
     saved.arrays[1].chunks_mut(super::super::saved::NODE).nth(NODE).unwrap()[2] = u;
-    let mut solver = scheme::solver(problem, engine).unwrap();
+    let mut solver = scheme::solver(problem, device_options).unwrap();
     solver.restore(saved.into()).unwrap();
     solver
 }
 
 /// The run must fail with these words, and name a place within two edges of [`NODE`].
 fn assert_velocity_fails(u: f64, words: &str) {
-    for engine in engines() {
-        let own = engine.clone();
-        let cause = cause(&engine, |problem| {
+    for device_options in back_ends() {
+        let own = device_options.clone();
+        let cause = cause(&device_options, |problem| {
             let solver = scheme::solver(&problem, &own).unwrap();
             let deed = move |solver: &mut Box<dyn Solver>| {
                 *solver = struck(solver.as_mut(), &problem, &own, u);
@@ -92,7 +97,7 @@ fn assert_velocity_fails(u: f64, words: &str) {
         let place: Vec<f64> =
             cause.split(['(', ')']).nth(1).unwrap().split(", ").flat_map(str::parse).collect();
         let near = (place[0] - 1020.0).abs() <= 2.0 && (place[1] - 2.0).abs() <= 2.0;
-        assert!(near && cause.contains(words), "{engine:?}: {cause}");
+        assert!(near && cause.contains(words), "{device_options:?}: {cause}");
     }
 }
 
@@ -109,9 +114,9 @@ fn a_nan_fails_with_its_time_and_place() {
 #[test]
 fn a_nan_reaches_no_frame_and_no_checkpoint() {
     let problem = crate::testing::case(DAM, &[]).problem;
-    for engine in engines() {
-        let mut sound = scheme::solver(&problem, &engine).unwrap();
-        let mut solver = struck(sound.as_mut(), &problem, &engine, f64::NAN);
+    for device_options in back_ends() {
+        let mut sound = scheme::solver(&problem, &device_options).unwrap();
+        let mut solver = struck(sound.as_mut(), &problem, &device_options, f64::NAN);
         for error in [solver.snapshot(None).err(), solver.save(&mut StepLog::default()).err()] {
             let cause = error.unwrap().to_string();
             assert!(
@@ -124,7 +129,7 @@ fn a_nan_reaches_no_frame_and_no_checkpoint() {
 /// Why a run fails when this is done to its GPU.
 fn gpu_cause(deed: impl FnMut(&mut Box<Gpu<f32>>) + 'static) -> Option<String> {
     let target = Target::from(adapter(false)?);
-    Some(cause(&engine(Backend::Cpu, Precision::F32), |problem| {
+    Some(cause(&device_options(Backend::Cpu, Precision::F32), |problem| {
         Box::new(Mishap { solver: Box::new(Gpu::new(&problem, &target).unwrap()), deed })
     }))
 }

@@ -1,8 +1,8 @@
 //! The identities of the edge structure.
 
 use super::random::Random;
-use crate::lanes::SLICE;
 use crate::scheme::fe::graph::{Graph, Ordering};
+use crate::simd::SLICE;
 use std::collections::{HashMap, HashSet};
 
 #[test]

@@ -15,13 +15,13 @@ mod terms;
 
 use super::OnCpu;
 use crate::case::Problem;
-use crate::lanes::with_at_most;
-use crate::scheme::{Backend, Engine, Precision};
-use crate::testing::{BUSY, Flow, VARIANTS, case, engine, engines};
+use crate::scheme::{Backend, DeviceOptions, Precision};
+use crate::simd::with_at_most;
+use crate::testing::{BUSY, Flow, VARIANTS, back_ends, case, device_options};
 
 /// The first figure in f32, and the second in f64.
-fn by_precision(engine: &Engine, single: f64, double: f64) -> f64 {
-    if engine.precision == Some(Precision::F32) { single } else { double }
+fn by_precision(device_options: &DeviceOptions, single: f64, double: f64) -> f64 {
+    if device_options.precision == Some(Precision::F32) { single } else { double }
 }
 
 fn mounds(overrides: &[&str]) -> Problem {
@@ -34,12 +34,15 @@ fn every_variant_keeps_its_water_and_its_depths_positive() {
     for variant in VARIANTS {
         let problem = mounds(variant);
         for precision in [Precision::F32, Precision::F64] {
-            let engine = engine(Backend::Cpu, precision);
-            let flow = Flow::new(&problem, &engine);
+            let device_options = device_options(Backend::Cpu, precision);
+            let flow = Flow::new(&problem, &device_options);
             assert_eq!(flow.end.min_depth, 0.0, "{variant:?}");
             // Clipping a negative depth would show here as water gained.
             let imbalance = flow.imbalance();
-            assert!(imbalance < by_precision(&engine, 1e-7, 1e-14), "{variant:?}: {imbalance}");
+            assert!(
+                imbalance < by_precision(&device_options, 1e-7, 1e-14),
+                "{variant:?}: {imbalance}"
+            );
             assert!(
                 flow.end.arrival.iter().filter(|time| **time > 0.0).count() > 300,
                 "{variant:?}"
@@ -51,14 +54,18 @@ fn every_variant_keeps_its_water_and_its_depths_positive() {
 #[test]
 fn threads_and_vectors_change_no_bit() {
     let problem = mounds(&["mesh.rectangle.nodes=4000", "time.end=5"]);
-    let bits = |engine: Engine| Flow::new(&problem, &engine).bits();
-    let on =
-        |threads, precision| Engine { threads: Some(threads), ..engine(Backend::Cpu, precision) };
+    let bits = |device_options: DeviceOptions| Flow::new(&problem, &device_options).bits();
+    let on = |threads, precision| DeviceOptions {
+        threads: Some(threads),
+        ..device_options(Backend::Cpu, precision)
+    };
     let single = bits(on(1, Precision::F32));
     for threads in [2, 3, 7] {
         assert!(bits(on(threads, Precision::F32)) == single, "{threads} threads");
     }
-    assert!(bits(on(2, Precision::F64)) == bits(engine(Backend::Reference, Precision::F64)));
+    assert!(
+        bits(on(2, Precision::F64)) == bits(device_options(Backend::Reference, Precision::F64))
+    );
 }
 
 #[test]
@@ -83,15 +90,15 @@ fn gauges_and_maxima_see_every_step() {
     let mut problem = mounds(&[]);
     let node = problem.gauges[1].location.nodes[0];
     problem.gauges[1].location.weights = [1.0, 0.0, 0.0, 0.0];
-    for engine in engines() {
-        let Flow { end, log, progress, .. } = Flow::new(&problem, &engine);
+    for device_options in back_ends() {
+        let Flow { end, log, progress, .. } = Flow::new(&problem, &device_options);
         assert_eq!((log.times.len() as u64, log.times.last()), (progress.steps, Some(&12.0)));
         let depths = || log.readings.chunks(problem.gauges.len()).map(|gauges| gauges[1][0]);
         let node = node as usize;
-        assert_eq!(depths().fold(0.0, f64::max), end.max_depth[node], "{engine:?}");
+        assert_eq!(depths().fold(0.0, f64::max), end.max_depth[node], "{device_options:?}");
         assert!(end.max_depth[node] > end.state[node][0]);
         let arrival = log.times[depths().position(|depth| depth > problem.wet_depth).unwrap()];
-        assert!((arrival - end.arrival[node]).abs() < 1e-6, "{engine:?}");
+        assert!((arrival - end.arrival[node]).abs() < 1e-6, "{device_options:?}");
     }
 }
 
@@ -110,9 +117,9 @@ fn map_coordinates_and_altitude_change_nothing() {
         "define.x0=500000",
         "define.z0=3000",
     ];
-    for engine in engines() {
+    for device_options in back_ends() {
         let [here, there] =
-            [&[][..], &far].map(|keys| Flow::new(&case(text, keys).problem, &engine));
-        assert_eq!(here.end.state, there.end.state, "{engine:?}");
+            [&[][..], &far].map(|keys| Flow::new(&case(text, keys).problem, &device_options));
+        assert_eq!(here.end.state, there.end.state, "{device_options:?}");
     }
 }

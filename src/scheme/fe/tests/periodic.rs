@@ -3,7 +3,7 @@
 use super::{Flow, by_precision};
 use crate::case::Problem;
 use crate::scheme::{Backend, Precision};
-use crate::testing::{case, engine, engines};
+use crate::testing::{back_ends, case, device_options};
 
 /// A moving shore that crosses both seams and the corner.
 const TORUS: &str = r#"{
@@ -24,8 +24,8 @@ fn torus(keys: &[&str]) -> Problem {
 /// The greatest difference between two flows, each node of the first against the point that
 /// `onto` gives for it in the second.
 fn difference(one: &Problem, other: &Problem, onto: impl Fn([f64; 2]) -> [f64; 2]) -> f64 {
-    let engine = engine(Backend::Reference, Precision::F64);
-    let [here, there] = [one, other].map(|problem| Flow::new(problem, &engine).end);
+    let device_options = device_options(Backend::Reference, Precision::F64);
+    let [here, there] = [one, other].map(|problem| Flow::new(problem, &device_options).end);
     let points: Vec<_> = one.mesh.points().iter().copied().map(onto).collect();
     let places = other.mesh.places(&points).into_iter();
     let misses = places.zip(here.state).flat_map(|(place, state)| {
@@ -65,17 +65,20 @@ fn an_irregular_torus_keeps_its_water_and_a_lake_on_it_stays_still() {
     let inflow = r#"inflows=[{"x": 0.3, "y": 0.2, "radius": 0.2, "discharge": 0.5}]"#;
     let (busy, lake) =
         (torus(&[mesh, inflow]), torus(&[mesh, "rain=null", r#"initial={"level": 0.3}"#]));
-    for engine in engines() {
-        let flow = Flow::new(&busy, &engine);
-        assert!(flow.imbalance() < by_precision(&engine, 1e-6, 1e-14), "{engine:?}");
+    for device_options in back_ends() {
+        let flow = Flow::new(&busy, &device_options);
+        assert!(
+            flow.imbalance() < by_precision(&device_options, 1e-6, 1e-14),
+            "{device_options:?}"
+        );
         assert!(flow.end.min_depth >= 0.0 && (flow.end.exchanged[2][0] - 0.25).abs() < 1e-13);
         for twins in busy.seams.iter().flat_map(|seam| seam.twins()) {
             let [a, b] =
                 twins.map(|n| (flow.end.state[n as usize], flow.end.max_depth[n as usize]));
             assert_eq!(a, b);
         }
-        let still = Flow::new(&lake, &engine).max_discharge();
-        assert!(still < by_precision(&engine, 1e-5, 1e-13), "{engine:?}: {still}");
+        let still = Flow::new(&lake, &device_options).max_discharge();
+        assert!(still < by_precision(&device_options, 1e-5, 1e-13), "{device_options:?}: {still}");
     }
 }
 
@@ -90,10 +93,10 @@ fn an_endless_sloping_channel_reaches_mannings_speed() {
         "time.end=300",
     ]);
     let uniform = 0.2_f64.powf(5.0 / 3.0) * 0.002_f64.sqrt() / 0.02;
-    for engine in engines() {
-        for [h, qx, qy] in Flow::new(&channel, &engine).end.state {
+    for device_options in back_ends() {
+        for [h, qx, qy] in Flow::new(&channel, &device_options).end.state {
             let miss = (h / 0.2 - 1.0).abs() + (qx - uniform).hypot(qy) / uniform;
-            assert!(miss < 1e-4, "{engine:?}: {miss}");
+            assert!(miss < 1e-4, "{device_options:?}: {miss}");
         }
     }
 }

@@ -3,13 +3,13 @@
 use super::random::Random;
 use super::{Flow, by_precision};
 use crate::case::Problem;
-use crate::lanes::SLICE;
 use crate::mesh::{Element, Mesh};
 use crate::physics::State;
 use crate::scheme::fe::cpu::{Edge, Passes};
 use crate::scheme::fe::pass::{Pass, schedule};
 use crate::scheme::{Backend, Precision};
-use crate::testing::{VARIANTS, engine, seeded};
+use crate::simd::SLICE;
+use crate::testing::{VARIANTS, device_options, seeded};
 use proptest::prelude::*;
 
 const G: f64 = 9.81;
@@ -169,10 +169,10 @@ proptest! {
         if seed % 2 == 0 {
             random.roughen(&mut problem);
         }
-        let engine = engine(Backend::Cpu, if double { Precision::F64 } else { Precision::F32 });
-        let flow = Flow::new(&problem, &engine);
+        let device_options = device_options(Backend::Cpu, if double { Precision::F64 } else { Precision::F32 });
+        let flow = Flow::new(&problem, &device_options);
         prop_assert!(flow.end.min_depth >= 0.0);
-        prop_assert!(flow.imbalance() < by_precision(&engine, 2e-7, 1e-14), "{}", flow.imbalance());
+        prop_assert!(flow.imbalance() < by_precision(&device_options, 2e-7, 1e-14), "{}", flow.imbalance());
     }
 
     #[test]
@@ -217,8 +217,8 @@ proptest! {
         let mut problem = random.problem(7, seed % 4 == 0, VARIANTS[variant]);
         problem.end = 0.15;
         let (other, order, turn) = moved(&problem, &mut random);
-        let engine = engine(Backend::Cpu, Precision::F64);
-        let (flow, other) = (Flow::new(&problem, &engine), Flow::new(&other, &engine));
+        let device_options = device_options(Backend::Cpu, Precision::F64);
+        let (flow, other) = (Flow::new(&problem, &device_options), Flow::new(&other, &device_options));
         for (&[h, qx, qy], &new) in flow.end.state.iter().zip(&order) {
             let ([qx, qy], there) = (turn([qx, qy]), other.end.state[new]);
             let gap = (h - there[0]).abs() + (qx - there[1]).abs() + (qy - there[2]).abs();

@@ -3,8 +3,8 @@
 use super::random::Random;
 use super::{Flow, by_precision};
 use crate::case::Problem;
-use crate::scheme::{Backend, Engine, Precision};
-use crate::testing::{VARIANTS, case, data, engine, engines};
+use crate::scheme::{Backend, DeviceOptions, Precision};
+use crate::testing::{VARIANTS, back_ends, case, data, device_options};
 
 const ISLANDS: &str = r#"{
     "mesh": {"rectangle": {"x": [0, 100], "y": [0, 100], "nodes": 900}},
@@ -13,19 +13,30 @@ const ISLANDS: &str = r#"{
     "time": {"end": 60}
 }"#;
 
-fn assert_still(problem: &Problem, engine: &Engine) {
-    let flow = Flow::new(problem, engine);
+fn assert_still(problem: &Problem, device_options: &DeviceOptions) {
+    let flow = Flow::new(problem, device_options);
     let (change, discharge) = (flow.max_change(), flow.max_discharge());
-    assert!(change < by_precision(engine, 1e-4, 1e-10), "{engine:?}: the level moved {change} m");
-    assert!(discharge < by_precision(engine, 1e-2, 1e-10), "{engine:?}: {discharge} m²/s");
+    assert!(
+        change < by_precision(device_options, 1e-4, 1e-10),
+        "{device_options:?}: the level moved {change} m"
+    );
+    assert!(
+        discharge < by_precision(device_options, 1e-2, 1e-10),
+        "{device_options:?}: {discharge} m²/s"
+    );
 }
 
 #[test]
 fn a_lake_with_islands_stays_still() {
     for variant in VARIANTS {
-        assert_still(&case(ISLANDS, variant).problem, &engine(Backend::Cpu, Precision::F64));
+        assert_still(
+            &case(ISLANDS, variant).problem,
+            &device_options(Backend::Cpu, Precision::F64),
+        );
     }
-    engines().iter().for_each(|engine| assert_still(&case(ISLANDS, &[]).problem, engine));
+    back_ends()
+        .iter()
+        .for_each(|device_options| assert_still(&case(ISLANDS, &[]).problem, device_options));
 }
 
 #[test]
@@ -34,7 +45,7 @@ fn a_lake_over_the_malpasset_terrain_stays_still() {
     let text = include_str!("../../../../cases/malpasset-small.json");
     let problem = case(text, &["initial.level=50.3", "time.end=300"]).problem;
     for precision in [Precision::F32, Precision::F64] {
-        assert_still(&problem, &engine(Backend::Cpu, precision));
+        assert_still(&problem, &device_options(Backend::Cpu, precision));
     }
 }
 
@@ -62,10 +73,13 @@ fn field_fault_04_an_inflow_of_nothing_leaves_a_lake_still() {
 /// A plane beach leaves no more than round-off, on every back end.
 fn assert_at_rest(keys: &[&str]) {
     let problem = case(ISLANDS, keys).problem;
-    for engine in engines() {
-        let flow = Flow::new(&problem, &engine);
+    for device_options in back_ends() {
+        let flow = Flow::new(&problem, &device_options);
         let motion = flow.max_change().max(flow.max_discharge());
-        assert!(motion < by_precision(&engine, 1e-5, 1e-13), "{engine:?}, {keys:?}: {motion}");
+        assert!(
+            motion < by_precision(&device_options, 1e-5, 1e-13),
+            "{device_options:?}, {keys:?}: {motion}"
+        );
     }
 }
 
@@ -77,7 +91,7 @@ fn a_stirred_lake_gains_no_motion() {
     }
     let mut motion = |end| {
         problem.end = end;
-        let flow = Flow::new(&problem, &engine(Backend::Cpu, Precision::F64));
+        let flow = Flow::new(&problem, &device_options(Backend::Cpu, Precision::F64));
         flow.end.state.iter().map(|[_, qx, qy]| qx * qx + qy * qy).sum::<f64>().sqrt()
     };
     let (early, late) = (motion(10.0), motion(3000.0));

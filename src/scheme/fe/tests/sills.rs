@@ -4,7 +4,7 @@ use super::Flow;
 use super::random::Random;
 use crate::case::Problem;
 use crate::scheme::{Backend, Precision};
-use crate::testing::{engine, engines, seeded};
+use crate::testing::{back_ends, device_options, seeded};
 use proptest::prelude::*;
 
 const CELLS: usize = 14;
@@ -71,7 +71,7 @@ proptest! {
     #[test]
     fn a_disturbed_pond_in_rough_ground_loses_nothing(seed: u64, scheme in 0..3_usize) {
         let (problem, outside) = pond(seed, ["scheme.name=ev", "scheme.name=alpha", "scheme.name=gms"][scheme]);
-        let flow = Flow::new(&problem, &engine(Backend::Cpu, Precision::F32));
+        let flow = Flow::new(&problem, &device_options(Backend::Cpu, Precision::F32));
         prop_assert!(flow.start.volume > 1.0);
         prop_assert_eq!(spilt(&flow, &outside), 0.0);
     }
@@ -80,9 +80,15 @@ proptest! {
 #[test]
 fn the_pond_holds_on_every_back_end_and_spills_without_sills() {
     let (problem, outside) = pond(1, "scheme.sills=true");
-    for engine in engines() {
-        assert_eq!(spilt(&Flow::new(&problem, &engine), &outside), 0.0, "{engine:?}");
+    for device_options in back_ends() {
+        assert_eq!(
+            spilt(&Flow::new(&problem, &device_options), &outside),
+            0.0,
+            "{device_options:?}"
+        );
     }
     let (problem, outside) = pond(1, "scheme.sills=false");
-    assert!(spilt(&Flow::new(&problem, &engine(Backend::Cpu, Precision::F32)), &outside) > 1e-3);
+    assert!(
+        spilt(&Flow::new(&problem, &device_options(Backend::Cpu, Precision::F32)), &outside) > 1e-3
+    );
 }

@@ -4,17 +4,20 @@ use super::{Flow, by_precision, mounds};
 use crate::scheme::fe::cpu::Passes;
 use crate::scheme::fe::pass::schedule;
 use crate::scheme::{self, StepLog};
-use crate::testing::{case, engines, job};
+use crate::testing::{back_ends, case, job};
 use std::sync::atomic::Ordering::Relaxed;
 
 #[test]
 fn a_step_that_would_make_a_depth_negative_is_redone() {
     let problem = mounds(&["scheme.cfl=2", "scheme.name=gms"]);
-    for engine in engines() {
-        let flow = Flow::new(&problem, &engine);
-        assert!(flow.progress.redone > 0 && flow.end.min_depth == 0.0, "{engine:?}");
+    for device_options in back_ends() {
+        let flow = Flow::new(&problem, &device_options);
+        assert!(flow.progress.redone > 0 && flow.end.min_depth == 0.0, "{device_options:?}");
         assert_eq!(flow.progress.stages, 9 * (flow.progress.steps + flow.progress.redone));
-        assert!(flow.imbalance() < by_precision(&engine, 1e-7, 1e-14), "{engine:?}");
+        assert!(
+            flow.imbalance() < by_precision(&device_options, 1e-7, 1e-14),
+            "{device_options:?}"
+        );
     }
 }
 
@@ -47,8 +50,8 @@ fn skipping_dry_land_changes_no_bit() {
 
 #[test]
 fn a_dry_domain_ends_at_once() {
-    for engine in engines() {
-        let flow = Flow::new(&mounds(&["initial=null"]), &engine);
+    for device_options in back_ends() {
+        let flow = Flow::new(&mounds(&["initial=null"]), &device_options);
         assert_eq!((flow.progress.steps, flow.end.time, flow.end.volume), (1, 12.0, 0.0));
     }
 }
@@ -60,22 +63,22 @@ fn a_saved_run_goes_on_as_if_unbroken_and_on_any_back_end() {
         while solver.advance(until, &mut StepLog::default()).unwrap().time < until {}
         solver.snapshot(None).unwrap()
     };
-    for engine in engines() {
-        let mut first = scheme::solver(&problem, &engine).unwrap();
+    for device_options in back_ends() {
+        let mut first = scheme::solver(&problem, &device_options).unwrap();
         land(first.as_mut(), 1.3);
         let saved = first.save(&mut StepLog::default()).unwrap().gather().unwrap();
         let unbroken = land(first.as_mut(), 3.0);
-        for other in engines() {
+        for other in back_ends() {
             let mut second = scheme::solver(&problem, &other).unwrap();
             second.restore(saved.clone().into()).unwrap();
             assert_eq!(second.snapshot(None).unwrap().time, 1.3);
             let resumed = land(second.as_mut(), 3.0);
             assert!(
                 (resumed.volume / unbroken.volume - 1.0).abs() < 1e-4,
-                "{engine:?} to {other:?}"
+                "{device_options:?} to {other:?}"
             );
-            if other.backend == engine.backend {
-                assert!(format!("{resumed:?}") == format!("{unbroken:?}"), "{engine:?}");
+            if other.backend == device_options.backend {
+                assert!(format!("{resumed:?}") == format!("{unbroken:?}"), "{device_options:?}");
             }
         }
     }
@@ -92,8 +95,8 @@ fn field_fault_01_thin_water_over_a_cliff_stays_bounded_and_the_place_is_named()
     }"#;
     // No water is faster than a free fall.
     let free_fall = (2.0 * 9.81 * 50.0_f64).sqrt();
-    for engine in engines() {
-        let (job, _dir) = job(cliff, &[], &engine);
+    for device_options in back_ends() {
+        let (job, _dir) = job(cliff, &[], &device_options);
         let summary = job.run(None).into_result().unwrap();
         let step = summary.shortest_step.unwrap();
         assert!(summary.max_speed < free_fall, "{summary:?}");
@@ -105,11 +108,12 @@ fn field_fault_01_thin_water_over_a_cliff_stays_bounded_and_the_place_is_named()
 #[test]
 fn field_fault_02_a_reservoir_let_go_on_a_steep_slope_loses_nothing() {
     let problem = mounds(&["bed=-x * tan(pi / 6)", r#"initial={"level": "if(x < 16, 0, -100)"}"#]);
-    for engine in engines() {
-        let flow = Flow::new(&problem, &engine);
+    for device_options in back_ends() {
+        let flow = Flow::new(&problem, &device_options);
         assert!(
-            flow.end.min_depth == 0.0 && flow.imbalance() < by_precision(&engine, 2e-7, 1e-14),
-            "{engine:?}"
+            flow.end.min_depth == 0.0
+                && flow.imbalance() < by_precision(&device_options, 2e-7, 1e-14),
+            "{device_options:?}"
         );
     }
 }

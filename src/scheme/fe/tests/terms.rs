@@ -3,8 +3,8 @@
 use super::{Flow, by_precision};
 use crate::run::errors::errors;
 use crate::run::to_end;
-use crate::scheme::{self, Backend, Engine, Precision, StepLog};
-use crate::testing::{case, engine};
+use crate::scheme::{self, Backend, DeviceOptions, Precision, StepLog};
+use crate::testing::{case, device_options};
 
 /// A wave on a torus with a wavy bed, made exact by its source terms. The velocity is constant.
 const MANUFACTURED: &str = r#"{
@@ -38,15 +38,18 @@ const SPRING: &str = r#"{
     "time": {"end": 4}
 }"#;
 
-fn processors() -> [Engine; 2] {
-    [engine(Backend::Reference, Precision::F64), engine(Backend::Cpu, Precision::F32)]
+fn processors() -> [DeviceOptions; 2] {
+    [
+        device_options(Backend::Reference, Precision::F64),
+        device_options(Backend::Cpu, Precision::F32),
+    ]
 }
 
 #[test]
 fn a_manufactured_solution_is_met_at_second_order() {
     let [coarse, fine] = [400, 1600].map(|nodes| {
         let case = case(MANUFACTURED, &[&format!("mesh.rectangle.nodes={nodes}")]);
-        let flow = Flow::new(&case.problem, &engine(Backend::Cpu, Precision::F64));
+        let flow = Flow::new(&case.problem, &device_options(Backend::Cpu, Precision::F64));
         assert!(flow.imbalance() < 1e-14, "{}", flow.imbalance());
         let errors = errors(&case.problem, case.exact.as_ref().unwrap(), &flow.end).unwrap();
         [errors.depth.l1, errors.discharge.unwrap().l1]
@@ -81,10 +84,13 @@ fn every_stepper_integrates_a_parabola_in_time_exactly() {
 fn a_spring_wakes_dry_land_and_a_sink_takes_only_what_is_there() {
     for variant in ["scheme.name=ev", "scheme.name=gms", "scheme.stepper=ssprk33"] {
         let problem = case(SPRING, &[variant]).problem;
-        for engine in processors() {
-            let flow = Flow::new(&problem, &engine);
+        for device_options in processors() {
+            let flow = Flow::new(&problem, &device_options);
             let [added, taken] = flow.end.exchanged[0];
-            assert!(flow.imbalance() < by_precision(&engine, 1e-6, 1e-14), "{variant} {engine:?}");
+            assert!(
+                flow.imbalance() < by_precision(&device_options, 1e-6, 1e-14),
+                "{variant} {device_options:?}"
+            );
             assert!(flow.end.min_depth == 0.0 && taken > 0.9 * flow.start.volume, "{taken}");
             // The spring's edge falls between nodes.
             assert!((added / (0.2 * 15.0 * 3.0) - 1.0).abs() < 0.2, "{variant}: {added}");
@@ -96,8 +102,11 @@ fn a_spring_wakes_dry_land_and_a_sink_takes_only_what_is_there() {
 fn threads_and_a_restore_change_no_bit() {
     let problem = case(SPRING, &["mesh.rectangle.nodes=900", "time.end=2"]).problem;
     let on = |threads| {
-        let engine = Engine { threads: Some(threads), ..engine(Backend::Cpu, Precision::F64) };
-        scheme::solver(&problem, &engine).unwrap()
+        let device_options = DeviceOptions {
+            threads: Some(threads),
+            ..device_options(Backend::Cpu, Precision::F64)
+        };
+        scheme::solver(&problem, &device_options).unwrap()
     };
     let (mut unbroken, mut resumed, log) = (on(1), on(2), &mut StepLog::default());
     while unbroken.advance(1.7, log).unwrap().time < 1.7 {}
@@ -110,9 +119,11 @@ fn threads_and_a_restore_change_no_bit() {
 #[test]
 fn a_gpu_is_refused_and_a_term_that_is_not_finite_fails_at_its_place() {
     let problem = case(SPRING, &["forcing.depth=if(x > 39.9 && abs(t - 2) < 1, 1 / 0, 0)"]).problem;
-    let refusal = scheme::solver(&problem, &engine(Backend::Gpu, Precision::F32)).err().unwrap();
+    let refusal =
+        scheme::solver(&problem, &device_options(Backend::Gpu, Precision::F32)).err().unwrap();
     assert!(refusal.to_string().contains("\"forcing\" on a GPU"), "{refusal}");
-    let mut solver = scheme::solver(&problem, &engine(Backend::Auto, Precision::F32)).unwrap();
+    let mut solver =
+        scheme::solver(&problem, &device_options(Backend::Auto, Precision::F32)).unwrap();
     assert_eq!(solver.device().backend, Backend::Cpu);
     let failure = to_end(&problem, solver.as_mut()).unwrap_err().to_string();
     assert!(failure.contains("no longer finite at (40.00, "), "{failure}");

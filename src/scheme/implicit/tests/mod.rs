@@ -5,8 +5,8 @@ mod properties;
 
 use crate::case::{Case, Problem};
 use crate::run::to_end;
-use crate::scheme::{Backend, Engine, Precision, Solver, StepLog, solver};
-use crate::testing::{BUSY, Flow, case, engine};
+use crate::scheme::{Backend, DeviceOptions, Precision, Solver, StepLog, solver};
+use crate::testing::{BUSY, Flow, case, device_options};
 
 const DELTA_91: &str = r#"scheme={"name": "supg"}"#;
 const YZ_BETA: &str = r#"scheme={"name": "supg", "shock_capturing": "yz-beta"}"#;
@@ -15,11 +15,11 @@ const FCT: &str = r#"scheme={"name": "implicit-fct"}"#;
 const SCHEMES: [&str; 3] = [DELTA_91, YZ_BETA, FCT];
 
 fn start(problem: &Problem, threads: usize) -> Box<dyn Solver> {
-    solver(problem, &Engine { threads: Some(threads), ..Engine::default() }).unwrap()
+    solver(problem, &DeviceOptions { threads: Some(threads), ..DeviceOptions::default() }).unwrap()
 }
 
 fn run(text: &str, overrides: &[&str]) -> Flow {
-    Flow::new(&case(text, overrides).problem, &engine(Backend::Cpu, Precision::F64))
+    Flow::new(&case(text, overrides).problem, &device_options(Backend::Cpu, Precision::F64))
 }
 
 fn assert_sound(flow: &Flow) {
@@ -72,7 +72,7 @@ fn water_comes_onto_a_dry_bed_in_full() {
 fn what_does_not_apply_is_refused_by_name() {
     let problem = case(BUSY, &[FCT, "mesh.rectangle.nodes=150"]).problem;
     let refusal =
-        solver(&problem, &engine(Backend::Gpu, Precision::F64)).err().unwrap().to_string();
+        solver(&problem, &device_options(Backend::Gpu, Precision::F64)).err().unwrap().to_string();
     assert!(refusal.contains("implicit-fct") && refusal.contains("GPU"), "{refusal}");
     for (scheme, setting, named) in [
         (FCT, "scheme.shock_capturing=none", "supg"),

@@ -5,7 +5,7 @@ mod running;
 
 use crate::case::Problem;
 use crate::scheme::{Backend, Cells, Precision, Snapshot};
-use crate::testing::{Flow, case, engine};
+use crate::testing::{Flow, case, device_options};
 
 const ORDERS: [&str; 3] = ["scheme.order=1", "scheme.order=2", "scheme.order=4"];
 
@@ -28,7 +28,7 @@ fn square(across: usize, up: usize) -> String {
 
 /// Runs to the end, where no depth has been negative and the books close.
 fn run(problem: &Problem) -> Flow {
-    let flow = Flow::new(problem, &engine(Backend::Reference, Precision::F64));
+    let flow = Flow::new(problem, &device_options(Backend::Reference, Precision::F64));
     assert!(flow.imbalance() < 1e-12 && flow.end.min_depth >= 0.0, "{}", flow.imbalance());
     flow
 }

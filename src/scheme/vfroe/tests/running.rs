@@ -4,8 +4,8 @@ use super::{ORDERS, channel, run};
 use crate::Error;
 use crate::case::{Case, Problem};
 use crate::run::to_end;
-use crate::scheme::{Backend, Engine, Precision, StepLog, solver};
-use crate::testing::{BUSY, case, engine};
+use crate::scheme::{Backend, DeviceOptions, Precision, StepLog, solver};
+use crate::testing::{BUSY, case, device_options};
 
 fn busy(cells: &str, overrides: &[&str]) -> Problem {
     let shape = format!(r#""cells": {cells}, "shape": "quad""#);
@@ -25,19 +25,21 @@ fn every_boundary_and_source_is_booked() {
 #[test]
 fn threads_and_vectors_change_no_bit() {
     let problem = busy("[170, 50]", &["time.end=0.01"]);
-    let result = |engine: Engine| {
-        let mut solver = solver(&problem, &engine).unwrap();
+    let result = |device_options: DeviceOptions| {
+        let mut solver = solver(&problem, &device_options).unwrap();
         let log = to_end(&problem, solver.as_mut()).unwrap().1;
         (solver.save(&mut StepLog::default()).unwrap().gather().unwrap(), log)
     };
-    let threaded = Engine { threads: Some(3), ..engine(Backend::Cpu, Precision::F64) };
-    assert!(result(threaded) == result(engine(Backend::Reference, Precision::F64)));
+    let threaded =
+        DeviceOptions { threads: Some(3), ..device_options(Backend::Cpu, Precision::F64) };
+    assert!(result(threaded) == result(device_options(Backend::Reference, Precision::F64)));
 }
 
 #[test]
 fn a_resumed_run_is_the_unbroken_one() {
     let (problem, log) = (busy("[20, 10]", &[]), &mut StepLog::default());
-    let [mut first, mut second] = [(); 2].map(|()| solver(&problem, &Engine::default()).unwrap());
+    let [mut first, mut second] =
+        [(); 2].map(|()| solver(&problem, &DeviceOptions::default()).unwrap());
     while first.advance(1.0, log).unwrap().time < 1.0 {}
     second.restore(first.save(log).unwrap()).unwrap();
     let [first, second] = [first, second].map(|mut solver| {
@@ -49,7 +51,10 @@ fn a_resumed_run_is_the_unbroken_one() {
 
 #[test]
 fn what_it_cannot_do_is_refused_by_name() {
-    let (usual, gpu) = (Engine::default(), Engine { backend: Backend::Gpu, ..Engine::default() });
+    let (usual, gpu) = (
+        DeviceOptions::default(),
+        DeviceOptions { backend: Backend::Gpu, ..DeviceOptions::default() },
+    );
     let triangles = r#"mesh={"rectangle": {"x": [0, 1], "y": [0, 1], "cells": [3, 3]}}"#;
     let grid = super::square(4, 4);
     let askew = r#"boundaries=[{"type": "periodic",
@@ -60,8 +65,8 @@ fn what_it_cannot_do_is_refused_by_name() {
         (&[&grid, askew], &usual, "straight across"),
         (&[], &gpu, "GPU"),
     ];
-    for (overrides, engine, named) in trials {
-        let refusal = solver(&channel(overrides), engine).err();
+    for (overrides, device_options, named) in trials {
+        let refusal = solver(&channel(overrides), device_options).err();
         assert!(matches!(&refusal, Some(Error::Input(why)) if why.contains(named)), "{refusal:?}");
     }
     for (setting, remedy) in [("order=3", "1, 2 or 4"), ("alpha=0", "from 1 to 4")] {

@@ -11,8 +11,8 @@ use crate::case::Problem;
 use crate::run::errors::errors;
 use crate::run::folder::Folder;
 use crate::run::{Leg, Plan, Status, record, to_end};
-use crate::scheme::{Backend, Engine, Precision, StepLog};
-use crate::testing::{BUSY, Flow, case, engine};
+use crate::scheme::{Backend, DeviceOptions, Precision, StepLog};
+use crate::testing::{BUSY, Flow, case, device_options};
 use rusanov::Rusanov;
 
 const REACH: &str = r#"{
@@ -32,11 +32,11 @@ const SCHEMES: [&[&str]; 4] = [
 
 /// With the scheme that the problem names.
 fn run_named(problem: &Problem) -> Flow {
-    Flow::new(problem, &engine(Backend::Cpu, Precision::F64))
+    Flow::new(problem, &device_options(Backend::Cpu, Precision::F64))
 }
 
-fn one_thread() -> Engine {
-    Engine { threads: Some(1), ..Engine::default() }
+fn one_thread() -> DeviceOptions {
+    DeviceOptions { threads: Some(1), ..DeviceOptions::default() }
 }
 
 fn run_with<S: Scheme>(
@@ -67,8 +67,9 @@ fn every_boundary_and_source_is_booked() {
 #[test]
 fn threads_and_a_restore_change_no_bit() {
     let problem = busy();
-    let on =
-        |n| start(&problem, &Engine { threads: Some(n), ..one_thread() }, Rusanov::new).unwrap();
+    let on = |n| {
+        start(&problem, &DeviceOptions { threads: Some(n), ..one_thread() }, Rusanov::new).unwrap()
+    };
     let (mut unbroken, mut resumed, log) = (on(1), on(3), &mut StepLog::default());
     while unbroken.advance(1.3, log).unwrap().time < 1.3 {}
     let mut saved = unbroken.save(log).unwrap().gather().unwrap();
@@ -166,9 +167,9 @@ fn the_final_table_has_a_row_a_cell() {
 #[test]
 fn the_outlook_gives_the_first_step() {
     let problem = case(REACH, &["bed=0", "initial.depth=2"]).problem;
-    let outlook = start(&problem, &one_thread(), Rusanov::new).unwrap().outlook().unwrap();
+    let estimate = start(&problem, &one_thread(), Rusanov::new).unwrap().estimate().unwrap();
     let step = 0.9 * 5.0 / (4.0 * (9.81_f64 * 2.0).sqrt());
-    assert!((outlook.step.unwrap() / step - 1.0).abs() < 1e-12);
+    assert!((estimate.step.unwrap() / step - 1.0).abs() < 1e-12);
 }
 
 #[test]

@@ -292,7 +292,7 @@ lanes!(f64x8, f64, bits: i64x8);
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::{Columns, Pages, SLICE, Tiles};
+    use crate::simd::{Columns, Pages, SLICE, Tiles};
 
     struct MovesRecords;
 

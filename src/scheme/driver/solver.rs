@@ -7,7 +7,7 @@ use super::supply::Supply;
 use super::{Books, Boundaries, Breakdown, Hosted, Scheme, Side, Step, fitted};
 use crate::case::Problem;
 use crate::scheme::solver::{BATCH, total};
-use crate::scheme::{Device, Outlook, Progress, Saved, Snapshot, Solver, StepLog, Stream};
+use crate::scheme::{Device, Estimate, Progress, Saved, Snapshot, Solver, StepLog, Stream};
 use crate::{Error, Result};
 use rayon::ThreadPool;
 use std::time::Instant;
@@ -225,7 +225,7 @@ impl<S: Scheme> Solver for Driver<S> {
 }
 
 impl<S: Scheme> Hosted for Driver<S> {
-    fn outlook(&mut self) -> Result<Outlook> {
+    fn estimate(&mut self) -> Result<Estimate> {
         let run = &mut self.run;
         let start = run.snapshot();
         let first = self.pool.install(|| run.step(run.period[1]))?;
@@ -234,7 +234,7 @@ impl<S: Scheme> Hosted for Driver<S> {
         if first.limit.is_some() {
             node_steps[run.sites.nodes[site] as usize] = step;
         }
-        Ok(Outlook {
+        Ok(Estimate {
             device: self.device.clone(),
             solver_bytes: (run.scheme.bytes() + run.sites.bytes() + run.records.bytes()) as u64,
             step: (start.volume > 0.0 && step.is_finite()).then_some(step),

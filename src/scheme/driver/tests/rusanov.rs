@@ -5,7 +5,7 @@ use crate::Result;
 use crate::case::{Forcing, Problem};
 use crate::mesh::Point;
 use crate::mesh::geometry::{dot, length, minus};
-use crate::scheme::host::{
+use crate::scheme::driver::{
     Books, Boundaries, Breakdown, Feature, Layout, Resistance, Scheme, Step, fitted,
 };
 use rayon::prelude::*;

@@ -5,14 +5,14 @@ use super::cpu::Edge;
 use super::model::Model;
 use crate::Result;
 use crate::case::Problem;
-use crate::lanes::{Real, SLICE};
 use crate::physics::State;
-use crate::scheme::{Engine, Outlook};
+use crate::scheme::{DeviceOptions, Estimate};
+use crate::simd::{Real, SLICE};
 
-pub fn outlook(problem: &Problem, engine: &Engine) -> Result<Outlook> {
+pub fn estimate(problem: &Problem, device_options: &DeviceOptions) -> Result<Estimate> {
     let mut steps = Steps::default();
-    let solver = super::set_up(problem, engine, Some(&mut steps))?;
-    Ok(Outlook {
+    let solver = super::set_up(problem, device_options, Some(&mut steps))?;
+    Ok(Estimate {
         device: solver.device(),
         solver_bytes: solver.costs().bytes,
         step: steps.at_start.iter().copied().reduce(f64::min).filter(|step| step.is_finite()),

@@ -3,26 +3,26 @@
 
 mod boundaries;
 mod discharges;
-mod driver;
 mod friction;
 mod records;
 mod sections;
 mod sites;
+mod solver;
 mod supply;
 #[cfg(test)]
 mod tests;
 
 pub use super::Detail;
 pub use super::features::Feature;
-use super::{Backend, Device, Engine, Outlook, Precision, Solver, fe, features};
+use super::{Backend, Device, DeviceOptions, Estimate, Precision, Solver, fe, features};
 use crate::case::Problem;
 use crate::mesh::Place;
 use crate::{Error, Result};
 pub use boundaries::{Boundaries, Side};
-use driver::Driver;
 pub use friction::Resistance;
 use rayon::ThreadPoolBuilder;
 pub use sections::Face;
+use solver::Driver;
 
 /// What a scheme's unknowns belong to. These are its sites, numbered as in the mesh.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -141,26 +141,26 @@ pub fn fitted(stable: f64, most: f64) -> f64 {
 /// A solver that [`start`] has made.
 pub trait Hosted: Solver {
     /// Takes the first step to find its length, so the solver is of no use afterwards.
-    fn outlook(&mut self) -> Result<Outlook>;
+    fn estimate(&mut self) -> Result<Estimate>;
 }
 
 /// Refuses what the scheme or the driver cannot do, and then sets both up. `new` refuses the rest,
 /// such as a kind of mesh, by [`Problem::refusal`].
 pub fn start<S: Scheme>(
     problem: &Problem,
-    engine: &Engine,
+    device_options: &DeviceOptions,
     new: impl FnOnce(&Problem, &Boundaries) -> Result<S> + Send,
 ) -> Result<Box<dyn Hosted>> {
-    if engine.wants_gpu() {
+    if device_options.wants_gpu() {
         return Err(problem.refusal("a GPU", "drop --backend gpu and --adapter, or use \"ev\""));
     }
-    if engine.precision == Some(Precision::F32) {
+    if device_options.precision == Some(Precision::F32) {
         return Err(problem.refusal("f32", "drop --precision, or use \"ev\""));
     }
     features::refuse(problem, &[S::LACKS, &[Feature::Tilt]].concat())?;
-    let (backend, threads) = match engine.backend {
+    let (backend, threads) = match device_options.backend {
         Backend::Reference => (Backend::Reference, 1),
-        _ => (Backend::Cpu, engine.threads.unwrap_or_else(fe::cores).max(1)),
+        _ => (Backend::Cpu, device_options.threads.unwrap_or_else(fe::cores).max(1)),
     };
     let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
         Error::Input(format!("cannot start {threads} threads ({error}); lower --threads"))

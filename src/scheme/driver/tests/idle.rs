@@ -4,7 +4,7 @@ use super::{one_thread, run_with};
 use crate::Result;
 use crate::case::Problem;
 use crate::run::to_end;
-use crate::scheme::host::{
+use crate::scheme::driver::{
     Books, Boundaries, Breakdown, Feature, Layout, Scheme, Step, fitted, start,
 };
 use crate::testing::case;
@@ -113,15 +113,15 @@ fn a_failure_has_its_time_and_place() {
 
 #[test]
 fn what_a_scheme_lacks_is_refused_by_name() {
-    use crate::scheme::{Backend, Engine, Precision};
-    for (key, engine, named) in [
+    use crate::scheme::{Backend, DeviceOptions, Precision};
+    for (key, device_options, named) in [
         ("viscosity=1", one_thread(), "\"viscosity\""),
         ("bed=x", one_thread(), "a bed that falls"),
-        ("bed=0", Engine { backend: Backend::Gpu, ..one_thread() }, "a GPU"),
-        ("bed=0", Engine { precision: Some(Precision::F32), ..one_thread() }, "f32"),
+        ("bed=0", DeviceOptions { backend: Backend::Gpu, ..one_thread() }, "a GPU"),
+        ("bed=0", DeviceOptions { precision: Some(Precision::F32), ..one_thread() }, "f32"),
     ] {
         let problem = rainy(&["scheme.name=supg", key]);
-        let error = start(&problem, &engine, idle(Trouble::None)).err().unwrap();
+        let error = start(&problem, &device_options, idle(Trouble::None)).err().unwrap();
         let text = error.to_string();
         assert!(error.exit_code() == 2 && text.starts_with("case.json: "), "{text}");
         assert!(text.contains(&format!("\"supg\" does not support {named}")), "{text}");
