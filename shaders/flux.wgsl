@@ -1,7 +1,7 @@
 // The low-order increment and, for `ev`, its bounds and the high-order increment.
 // Twin of src/scheme/fe/cpu/flux.rs, which cites the equations.
 
-@group(0) @binding(6) var<storage, read_write> rim: Rim;
+@group(0) @binding(6) var<storage, read_write> boundary: BoundaryData;
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
 @group(0) @binding(9) var<storage, read> indicators: array<vec2<real>>;
@@ -12,8 +12,8 @@ struct Sums {
     transport: vec3<real>,
     pressure: vec2<real>,
     d: real,
-    deepest: real,
-    fastest_squared: real,
+    max_depth: real,
+    max_speed2: real,
     // The rest are for `ev`.
     sharpening: vec3<real>,
     curvatures: vec4<real>,
@@ -21,21 +21,21 @@ struct Sums {
     bar_low: real,
     bar_high: real,
     bar_energy: real,
-    shallowest: real,
+    min_depth: real,
 }
 
 fn update(row: Row) {
     let i = from_record(state[row.index]);
     var sums = sum_edges(row, i);
-    if is_port(row) {
+    if is_boundary_node(row) {
         let added = inflow(row, i, vec3(sums.transport.x, sums.transport.yz - sums.pressure));
         sums.transport.x += added.volume;
         sums.pressure -= added.force;
         sums.d += added.d;
-        sums.fastest_squared = max(sums.fastest_squared, added.speed_squared);
+        sums.max_speed2 = max(sums.max_speed2, added.speed_squared);
         sums.bar_high = max(sums.bar_high, -sums.bar_low);
         sums.bar_low = -sums.bar_high;
-        sums.shallowest = select(sums.shallowest, LOW_ORDER, is_low_order(rim.ports[port_number(row)], i));
+        sums.min_depth = select(sums.min_depth, LOW_ORDER, is_low_order(boundary.nodes[boundary_node_index(row)], i));
     }
 
     let mass = plane(row, TERRAIN, 0u);
@@ -48,21 +48,21 @@ fn update(row: Row) {
         scale * (sums.transport.yz - sums.pressure) - explicit_loss(drag, i) * q,
     );
     if HAS_SOURCES {
-        low.x += clock.tau * plane(row, SUPPLY, 0u);
+        low.x += clock.tau * plane(row, MASS_SOURCES, 0u);
     }
-    let fastest = sqrt(sums.fastest_squared);
-    put_four_planes(row, LOW, vec4(low, fastest));
+    let max_speed = sqrt(sums.max_speed2);
+    put_four_planes(row, LOW, vec4(low, max_speed));
 
     let depth = i.h + low.x;
     report(row, COURANT, scale * sums.d > params.cfl_limit);
-    report(row, NEGATIVE_DEPTH, -ROUND_OFF * sums.deepest > depth);
+    report(row, NEGATIVE_DEPTH, -ROUND_OFF * sums.max_depth > depth);
     if !EV {
         return;
     }
 
     let may_lose = mass * max(moved - max(sums.bar_low, -i.h), 0.0);
     let may_gain = mass * max(sums.bar_high - moved, 0.0);
-    let deep = depth > max(SHORE_SHARE * (sums.deepest - sums.shallowest), params.dry);
+    let deep = depth > max(SHORE_SHARE * (sums.max_depth - sums.min_depth), params.dry);
     let floored = max(depth, params.dry);
     let inverse = 1.0 / max(sqrt(params.relax * sums.bar_energy * floored), 1e-12);
     let sourceless = inverse * (q + scale * (sums.transport.yz - sums.flat_pressure));
@@ -74,7 +74,7 @@ fn update(row: Row) {
         let bends = sums.curvatures;
         let jump = max(min(bends.x, bends.y), min(max(bends.x, bends.y), 0.0));
         let damped = vec3(jump, jump * i.velocity + i.h * bends.zw);
-        let share = DAMPING * scale * (fastest + i.c);
+        let share = DAMPING * scale * (max_speed + i.c);
         let sharpened = low + (1.0 / mass) * sums.sharpening;
         increment = constrained(row, i, drag, sharpened + share * damped);
     }
@@ -86,9 +86,9 @@ fn sum_edges(row: Row, i: State) -> Sums {
     let own_indicators = indicators[row.index];
     let skew = skew_of(row);
     var sums: Sums;
-    sums.deepest = i.h;
-    sums.shallowest = i.h;
-    sums.fastest_squared = speed_squared(i);
+    sums.max_depth = i.h;
+    sums.min_depth = i.h;
+    sums.max_speed2 = speed_squared(i);
     sums.bar_energy = i.h * speed_squared(i);
     var banks = vec3<real>();
     var perimeter: real = 0.0;
@@ -100,8 +100,8 @@ fn sum_edges(row: Row, i: State) -> Sums {
         let rise = entry.numbers.z;
         let j = from_record(state[entry.column]);
         let edge = new_edge(i, j, entry.numbers);
-        sums.deepest = max(sums.deepest, j.h);
-        sums.fastest_squared = max(sums.fastest_squared, speed_squared(j));
+        sums.max_depth = max(sums.max_depth, j.h);
+        sums.max_speed2 = max(sums.max_speed2, speed_squared(j));
         if HYDROSTATIC {
             let d = hydrostatic_viscosity(edge, i, j);
             sums.transport -= hydrostatic_loss(edge, i, j, d);
@@ -134,15 +134,15 @@ fn sum_edges(row: Row, i: State) -> Sums {
                 sums.curvatures += vec4(beta * vec2(step, edge.star.y - edge.star.x), kept * shear);
 
                 let flat = (0.5 * g * step * (i.h + j.h)) * c;
-                let bar = reach(edge) * (fluxes.full.x + 2.0 * own);
+                let bar = inverse_2d(edge) * (fluxes.full.x + 2.0 * own);
                 let depth = i.h + bar;
-                let bar_q = depth * i.velocity + reach(edge) * (fluxes.full.y * shear - flat);
+                let bar_q = depth * i.velocity + inverse_2d(edge) * (fluxes.full.y * shear - flat);
                 sums.flat_pressure += flat;
                 sums.bar_low = min(sums.bar_low, bar);
                 sums.bar_high = max(sums.bar_high, bar);
                 sums.bar_energy = max(sums.bar_energy, inner(bar_q, bar_q) / max(depth, params.dry));
                 let on_sill = relief.held > 0.0 && rise < 0.0;
-                sums.shallowest = select(min(sums.shallowest, j.h), LOW_ORDER, on_sill);
+                sums.min_depth = select(min(sums.min_depth, j.h), LOW_ORDER, on_sill);
             }
         }
         continuing {
@@ -156,7 +156,7 @@ fn sum_edges(row: Row, i: State) -> Sums {
         sums.pressure *= g;
     }
     let lost = vec2(inner(banks.xy, sums.pressure), inner(banks.yz, sums.pressure));
-    if !is_port(row) {
+    if !is_boundary_node(row) {
         sums.pressure += (BANK_GAIN / max(perimeter, TINY)) * lost;
     }
     return sums;

@@ -34,7 +34,7 @@ fn update(row: Row) {
     if stage.blend != NO_BLEND {
         let anchor = four_planes(row, select(KEPT, START, stage.blend == BLEND_START));
         base = anchor.x;
-        change = anchor.w + stage.weight * (apart(old.h, anchor.x) + (change - anchor.w));
+        change = anchor.w + stage.weight * (exact_sub(old.h, anchor.x) + (change - anchor.w));
         q = anchor.x * anchor.yz + stage.weight * (q - anchor.x * anchor.yz);
     }
     let sum = accumulate(base, change);
@@ -46,9 +46,9 @@ fn update(row: Row) {
         put_four_planes(row, KEPT, vec4(water.h, water.velocity, sum.y));
     }
     if water.h > params.dry && old.h <= params.dry {
-        wake(row.slice);
+        activate(row.slice);
         for (var slot = row.first; slot < row.end; slot += SLICE) {
-            wake(unpack_link(links[slot]).column / SLICE);
+            activate(unpack_link(links[slot]).column / SLICE);
         }
     }
 }

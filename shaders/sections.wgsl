@@ -3,7 +3,7 @@
 @group(0) @binding(2) var<uniform> clock: Clock;
 @group(0) @binding(3) var<uniform> stage: Stage;
 @group(0) @binding(4) var<storage, read> crossings: array<Crossing>;
-@group(0) @binding(5) var<storage, read_write> crossed: array<vec2<real>>;
+@group(0) @binding(5) var<storage, read_write> crossing_volumes: array<vec2<real>>;
 @group(0) @binding(6) var<storage, read> state: array<vec4<real>>;
 @group(0) @binding(7) var<storage, read> indicators: array<vec2<real>>;
 @group(0) @binding(8) var<storage, read> high: array<vec4<real>>;
@@ -13,7 +13,7 @@
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if running(clock) {
         for (var number = id.x; number < CROSSINGS; number += CROSSING_GROUPS * GROUP) {
-            crossed[number] = book(stage, crossed[number], volume_along(crossings[number]));
+            crossing_volumes[number] = add_volume(stage, crossing_volumes[number], volume_along(crossings[number]));
         }
     }
 }
@@ -24,17 +24,17 @@ fn volume_along(crossing: Crossing) -> real {
     let edge = new_edge(i, j, vec3(crossing.cx, crossing.cy, crossing.rise));
     if HYDROSTATIC {
         let flows = hydrostatic_flows(edge, hydrostatic_viscosity(edge, i, j));
-        return clock.tau * apart(flows.y, flows.x);
+        return clock.tau * exact_sub(flows.y, flows.x);
     }
     let larger = max(indicators[crossing.row], indicators[crossing.column]);
     let fluxes = new_fluxes(edge, i, j, larger, new_relief(edge, i, j, crossing.rise, crossing.crest == 1u));
-    // The minima keep a compiler to the order of the sums in the passes that this one repeats.
-    let low = min(clock.tau * min(fluxes.low.x, NO_CAP), NO_CAP);
+    // The sums must be grouped as in the flux and limiter passes, which this one repeats.
+    let low = no_regroup(clock.tau * no_regroup(fluxes.low.x));
     if !EV {
         return low;
     }
-    let rises = apart(high[crossing.column].x, high[crossing.row].x);
-    let less = min(fluxes.sharpening, vec2(NO_CAP));
-    let volume = apart(apart(less.y, less.x), crossing.mass * rises);
-    return min(low + limiter(volume, ratios[crossing.row].xy, ratios[crossing.column].xy) * volume, NO_CAP);
+    let rises = exact_sub(high[crossing.column].x, high[crossing.row].x);
+    let less = no_regroup_pair(fluxes.sharpening);
+    let volume = exact_sub(exact_sub(less.y, less.x), crossing.mass * rises);
+    return no_regroup(low + limiter(volume, ratios[crossing.row].xy, ratios[crossing.column].xy) * volume);
 }

@@ -1,8 +1,8 @@
 // What rain and inflows add to each row in this step. Twin of src/scheme/fe/cpu/sources.rs.
 
-@group(0) @binding(6) var<storage, read_write> rim: Rim;
-@group(0) @binding(7) var<storage, read> feed_starts: array<u32>;
-@group(0) @binding(8) var<storage, read> feeds: array<Feed>;
+@group(0) @binding(6) var<storage, read_write> boundary: BoundaryData;
+@group(0) @binding(7) var<storage, read> source_starts: array<u32>;
+@group(0) @binding(8) var<storage, read> source_weights: array<SourceWeight>;
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -15,19 +15,19 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 
 fn update(row: Row) {
     var rate: real = 0.0;
-    for (var n = feed_starts[row.index]; n < feed_starts[row.index + 1u]; n++) {
-        rate += feeds[n].weight * rim.forcing[feeds[n].opening * stage.count].first;
+    for (var n = source_starts[row.index]; n < source_starts[row.index + 1u]; n++) {
+        rate += source_weights[n].weight * boundary.values[source_weights[n].condition * stage.count].first;
     }
     if rate > 0.0 {
-        wake(row.slice);
+        activate(row.slice);
     }
     var absorbed: real = 0.0;
     if HAS_SOIL {
-        let span = clock.tau * params.span;
+        let dt = clock.tau * params.dt_over_tau;
         let most = soil_capacity(row, 1.0);
-        absorbed = min(rate * span, most);
-        rate = max(rate - most / span, 0.0);
+        absorbed = min(rate * dt, most);
+        rate = max(rate - most / dt, 0.0);
     }
-    own[place(row, SUPPLY, 0u)] = rate;
-    own[place(row, SUPPLY, 1u)] = absorbed;
+    own[place(row, MASS_SOURCES, 0u)] = rate;
+    own[place(row, MASS_SOURCES, 1u)] = absorbed;
 }

@@ -1,7 +1,7 @@
 // Each row's smoothness, its entropy residual, and the time step it allows.
 // Twin of src/scheme/fe/cpu/viscosity.rs, which cites the equations.
 
-@group(0) @binding(6) var<storage, read> rim: Rim;
+@group(0) @binding(6) var<storage, read> boundary: BoundaryData;
 @group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
 @group(0) @binding(9) var<storage, read_write> indicators: array<vec2<real>>;
@@ -17,15 +17,15 @@ fn first(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation
     atomicMax(&group_rate, bitcast<u32>(own_rate));
     workgroupBarrier();
     if local == 0u {
-        atomicMax(&marks.rate, atomicLoad(&group_rate));
+        atomicMax(&flags.rate, atomicLoad(&group_rate));
     }
 }
 
 fn update(row: Row) {
     var sum_d = indicate(row);
     if stage.number == 0u {
-        if is_port(row) {
-            sum_d += port_viscosity(rim.ports[port_number(row)].size, state[row.index].w);
+        if is_boundary_node(row) {
+            sum_d += boundary_viscosity(boundary.nodes[boundary_node_index(row)].size, state[row.index].w);
         }
         let rate = sum_d / plane(row, TERRAIN, 0u);
         own[place(row, RATES, 0u)] = max(plane(row, RATES, 0u), rate);
@@ -45,7 +45,7 @@ fn indicate(row: Row) -> real {
     var residual: real = 0.0;
     var convergence: real = 0.0;
     var unit = real(!WEIGHTED);
-    var deepest = i.h;
+    var max_depth = i.h;
     var entropy_low = i.h * (g * i.h + speed_squared(i));
     var entropy_high = entropy_low;
     var slot = row.first;
@@ -64,9 +64,9 @@ fn indicate(row: Row) -> real {
         let least = (1.0 - relief.held) * ((relief.diffused - optional) - relief.advected);
         sum_d += edge.d;
         convergence += edge.along.x - edge.along.y;
-        sure += min(least, NO_CAP) + 2.0 * flux_i;
+        sure += no_regroup(least) + 2.0 * flux_i;
         supply += optional;
-        deepest = max(deepest, j.h);
+        max_depth = max(max_depth, j.h);
 
         var weighted = step;
         if WEIGHTED {
@@ -93,13 +93,13 @@ fn indicate(row: Row) -> real {
         }
     }
 
-    let alpha = abs(net) / max(variation + 1e-4 * unit * deepest, TINY);
+    let alpha = abs(net) / max(variation + 1e-4 * unit * max_depth, TINY);
     let base = max(alpha - params.alpha_floor, 0.0) * params.alpha_scale;
     var smoothness = base;
     for (var n = 1u; n < POWER; n++) {
         smoothness = smoothness * base;
     }
-    if is_port(row) && rim.ports[port_number(row)].kind == NATURAL {
+    if is_boundary_node(row) && boundary.nodes[boundary_node_index(row)].kind == NATURAL {
         smoothness = 0.0;
     }
     let held = i.h * sum_d;
@@ -111,8 +111,8 @@ fn indicate(row: Row) -> real {
     let scale = SMOOTH_SCALE + (BORE_SCALE - SMOOTH_SCALE) * (min(max(convergence, 0.0), full) / full);
     indicators[row.index] = vec2(psi, select(scale * abs(residual) / spread, 0.0, GALERKIN));
 
-    if deepest > params.dry {
-        wake(row.slice);
+    if max_depth > params.dry {
+        activate(row.slice);
     }
     return sum_d;
 }

@@ -1,7 +1,7 @@
 //! From a case file to a folder of results: what the library and the command line share.
 
 use crate::case::Case;
-use crate::network::Crew;
+use crate::network::Communicator;
 use crate::report::{DepthMap, RasterMaps};
 use crate::run::folder::Folder;
 use crate::run::{self, Leg, Observer, Plan, Summary};
@@ -62,7 +62,7 @@ pub struct Job {
 impl Job {
     /// Does all that can be refused. The folder comes last, so that a refusal leaves it untouched.
     /// With a `crew`, this is its rank 0.
-    pub fn new(path: &Path, options: &Options, crew: Option<Arc<Crew>>) -> Result<Self> {
+    pub fn new(path: &Path, options: &Options, crew: Option<Arc<Communicator>>) -> Result<Self> {
         let mut leg = Leg::begin();
         if options.resume && options.force {
             let why = "--resume keeps the earlier results and --force removes them; choose one";
@@ -76,7 +76,9 @@ impl Job {
             adapter: options.adapter.clone(),
         };
         let mut solver = match crew {
-            Some(crew) => scheme::fe::ranks::solver(crew, &mut plan.case.problem, &device_options)?,
+            Some(crew) => {
+                scheme::fe::distributed::solver(crew, &mut plan.case.problem, &device_options)?
+            }
             None => scheme::solver(&plan.case.problem, &device_options)?,
         };
         let out = options.out.clone().unwrap_or_else(|| default_folder(path));

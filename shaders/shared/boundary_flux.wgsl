@@ -34,8 +34,7 @@ fn of_depth(inside: State, depth: real, inward: real) -> Flux {
 
 fn with_shore_drag(inside: State, flux: Flux) -> Flux {
     let drag = (0.25 * (inside.c * inside.h)) * (1.0 - motion(inside));
-    // The minimum keeps the sum from being regrouped.
-    return Flux(flux.volume, min(flux.momentum, vec2(NO_CAP)) + drag * inside.velocity, flux.water);
+    return Flux(flux.volume, no_regroup_pair(flux.momentum) + drag * inside.velocity, flux.water);
 }
 
 fn at_discharge(inside: State, outflow: real, across: real) -> Flux {

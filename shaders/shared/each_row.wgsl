@@ -1,15 +1,15 @@
-// Calls the pass's `update` on each of an invocation's rows that is awake.
+// Calls the pass's `update` on each of an invocation's rows that is active.
 
 fn each_row(invocation: u32) {
     var row = find_row(invocation);
-    if row.awake && !STRIDED {
+    if row.is_active && !STRIDED {
         update(row);
-    } else if row.awake && STRIDED {
+    } else if row.is_active && STRIDED {
         loop {
             update(row);
             row = next_row(row);
             continuing {
-                break if !row.awake;
+                break if !row.is_active;
             }
         }
     }

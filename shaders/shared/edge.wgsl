@@ -17,7 +17,7 @@ fn new_edge(i: State, j: State, geometry: vec3<real>) -> Edge {
     return Edge(size, along, star, mu, d);
 }
 
-fn reach(edge: Edge) -> real {
+fn inverse_2d(edge: Edge) -> real {
     return select(real(0.0), 0.5 / max(edge.d, TINY), edge.d > 0.0);
 }
 

@@ -8,7 +8,7 @@
 @group(0) @binding(5) var<storage, read_write> own: array<real>;
 
 struct Row {
-    awake: bool,
+    is_active: bool,
     // In the whole mesh.
     index: u32,
     slice: u32,
@@ -30,27 +30,27 @@ fn row_at(number: u32) -> Row {
     return row;
 }
 
-fn is_asleep(number: u32) -> bool {
-    return atomicLoad(&marks.slices[window.first_slice + number / SLICE].awake) < clock.attempts;
+fn is_inactive(number: u32) -> bool {
+    return atomicLoad(&flags.slices[window.first_slice + number / SLICE].active_until) < clock.attempts;
 }
 
-// The first row that is awake, of every `window.stride`-th from `number` on. An invocation takes
+// The first row that is active, of every `window.stride`-th from `number` on. An invocation takes
 // several rows of a large mesh, so that dry land costs it a load and not a launch.
 fn find_row(number: u32) -> Row {
     let end = select(0u, window.slices * SLICE, running(clock));
     var found = number;
     if STRIDED {
-        while found < end && is_asleep(found) {
+        while found < end && is_inactive(found) {
             found += window.stride;
         }
-    } else if found < end && is_asleep(found) {
+    } else if found < end && is_inactive(found) {
         found = end;
     }
     var row = row_at(found);
-    row.awake = found < end;
-    if row.awake {
-        row.shape = marks.slices[row.slice].shape;
-        row.first = marks.slices[row.slice].first_slot * SLICE + row.lane;
+    row.is_active = found < end;
+    if row.is_active {
+        row.shape = flags.slices[row.slice].shape;
+        row.first = flags.slices[row.slice].first_slot * SLICE + row.lane;
         row.end = row.first + (row.shape & 0x7fffu) * SLICE;
     }
     return row;
@@ -94,29 +94,29 @@ fn along_wall(row: Row, discharge: vec2<real>) -> vec2<real> {
     return discharge - inner(discharge, normal) * normal;
 }
 
-fn is_port(row: Row) -> bool {
-    return HAS_PORTS && ((row.shape >> (16u + row.lane)) & 1u) == 1u;
+fn is_boundary_node(row: Row) -> bool {
+    return HAS_BOUNDARY_NODES && ((row.shape >> (16u + row.lane)) & 1u) == 1u;
 }
 
-fn port_number(row: Row) -> u32 {
+fn boundary_node_index(row: Row) -> u32 {
     let before = (row.shape >> 16u) & ((1u << row.lane) - 1u);
-    return marks.slices[row.slice].first_port + countOneBits(before);
+    return flags.slices[row.slice].first_node + countOneBits(before);
 }
 
-// Twin of `viscosity` in src/scheme/fe/cpu/ports.rs.
-fn port_viscosity(size: real, celerity: real) -> real {
+// Twin of `viscosity` in src/scheme/fe/cpu/open_boundary.rs.
+fn boundary_viscosity(size: real, celerity: real) -> real {
     return 0.5 * (size * celerity);
 }
 
-// Keeps a slice awake through the attempt after this one.
-fn wake(slice: u32) {
-    if atomicLoad(&marks.slices[slice].awake) <= clock.attempts {
-        atomicStore(&marks.slices[slice].awake, clock.attempts + 1u);
+// Keeps a slice active through the attempt after this one.
+fn activate(slice: u32) {
+    if atomicLoad(&flags.slices[slice].active_until) <= clock.attempts {
+        atomicStore(&flags.slices[slice].active_until, clock.attempts + 1u);
     }
 }
 
 fn report(row: Row, fault: u32, happened: bool) {
     if happened {
-        atomicMax(&marks.faults[fault], (~stage.number << ROW_BITS) | (row.index + 1u));
+        atomicMax(&flags.faults[fault], (~stage.number << ROW_BITS) | (row.index + 1u));
     }
 }

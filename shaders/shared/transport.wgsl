@@ -41,8 +41,8 @@ fn new_relief(edge: Edge, i: State, j: State, rise: real, crest: bool) -> Relief
     let bank = min(min(room * per_low, max(together, 0.0)), 1.0);
     let diffused = plain.diffused.x + bank * (levelling(edge, i, j) - plain.diffused.x);
 
-    // The minimum keeps a compiler from cancelling the square against the root.
-    let square = edge.size * min(edge.size, NO_CAP);
+    // A compiler must not cancel the square against the root.
+    let square = edge.size * no_regroup(edge.size);
     let towards = max(select(-edge.along.y, edge.along.x, uphill), 0.0);
     let speed = select(speeds.y, speeds.x, uphill);
     let kinetic = (0.5 * (1.0 / params.gravity)) * select(square * speed, towards * towards, crest);
@@ -50,7 +50,7 @@ fn new_relief(edge: Edge, i: State, j: State, rise: real, crest: bool) -> Relief
     let sheet = min(max(4.0 * (high * per_low) - 1.0, 0.0), 1.0);
     let head = max(square * max(still, sheet * (high + height) - height) + climb, 0.0);
     let froude = ((1.0 / params.gravity) * speed) * per_low;
-    let rush = min(max(apart(froude, RUSH_FROM) * RUSH_GAIN, 0.0), 1.0);
+    let rush = min(max(exact_sub(froude, RUSH_FROM) * RUSH_GAIN, 0.0), 1.0);
     let most = (WEIR + BEYOND_WEIR * select(real(1.0), rush, crest)) * head * sqrt(params.gravity * head);
     let flux = select(diffused - advected, advected - diffused, uphill);
     let surplus = max(1.0 - most / max(square * flux, TINY), 0.0);
@@ -63,12 +63,12 @@ fn levelling(edge: Edge, i: State, j: State) -> real {
     return least.y - least.x;
 }
 
-// The minima change no value. They keep a compiler from regrouping these sums in one pass and not in another.
+// These sums must be grouped alike in every pass that calls this.
 fn plain_transport(edge: Edge, i: State, j: State) -> Transport {
-    let weights = min(viscous_weights(edge, i, j, edge.d, edge.mu), vec2(NO_CAP));
-    let fluxes = min(vec2(i.h, j.h) * edge.along, vec2(NO_CAP));
-    let advected = min(fluxes.x + fluxes.y, NO_CAP);
-    return Transport(vec2(advected, fluxes.y), vec2(apart(weights.y, weights.x), weights.y));
+    let weights = no_regroup_pair(viscous_weights(edge, i, j, edge.d, edge.mu));
+    let fluxes = no_regroup_pair(vec2(i.h, j.h) * edge.along);
+    let advected = no_regroup(fluxes.x + fluxes.y);
+    return Transport(vec2(advected, fluxes.y), vec2(exact_sub(weights.y, weights.x), weights.y));
 }
 
 fn brought(transport: Transport, psi: real) -> vec2<real> {
@@ -93,6 +93,6 @@ fn new_fluxes(edge: Edge, i: State, j: State, larger: vec2<real>, relief: Relief
     if relief.held > 0.0 {
         return Fluxes(full, full, vec2<real>());
     }
-    let half = relief.bank * (less_d * reach(edge)) * least;
+    let half = relief.bank * (less_d * inverse_2d(edge)) * least;
     return Fluxes(brought(transport, psi), full, vec2(rest.x - half, rest.y + half));
 }

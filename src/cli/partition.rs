@@ -4,7 +4,7 @@ use super::args::CaseArgs;
 use super::print;
 use crate::Result;
 use crate::case::Case;
-use crate::scheme::fe::ranks::{Halos, survey};
+use crate::scheme::fe::distributed::{Halos, survey};
 use std::num::NonZeroUsize;
 
 #[derive(Debug, clap::Args)]

@@ -6,9 +6,9 @@ use super::print::{self, duration, figure};
 use super::progress::Meter;
 use super::signals::{INTERRUPTED, Signals};
 use crate::job::Job;
-use crate::network::Crew;
+use crate::network::Communicator;
 use crate::run::{SectionFlow, ShortestStep};
-use crate::scheme::fe::ranks;
+use crate::scheme::fe::distributed;
 use crate::{GaugePeaks, Norms, Options, Result, Status, Summary};
 use clap::Args;
 use std::path::PathBuf;
@@ -45,7 +45,7 @@ pub struct RunArgs {
 pub fn execute(args: RunArgs) -> ExitCode {
     let stop = Arc::default();
     // The crew outlasts the complaint: once any rank has left, the launcher may end the rest.
-    match Signals::catch(&stop).and_then(|signals| Ok((signals, Crew::join(&stop)?))) {
+    match Signals::catch(&stop).and_then(|signals| Ok((signals, Communicator::join(&stop)?))) {
         Ok((signals, crew)) => run(args, signals, stop, crew.clone()).unwrap_or_else(complain),
         Err(error) => complain(error),
     }
@@ -55,12 +55,12 @@ fn run(
     args: RunArgs,
     signals: Signals,
     stop: Arc<AtomicBool>,
-    crew: Option<Arc<Crew>>,
+    crew: Option<Arc<Communicator>>,
 ) -> Result<ExitCode> {
     let device_options = args.device_options.device_options();
     if let Some(crew) = crew.as_ref().filter(|crew| crew.rank() != 0) {
         signals.defer()?;
-        ranks::serve(Arc::clone(crew), &device_options);
+        distributed::serve(Arc::clone(crew), &device_options);
         return Ok(ExitCode::SUCCESS);
     }
     let options = Options {

@@ -1,14 +1,14 @@
 //! The processes that run one flood together, and their messages.
 
 mod launcher;
+mod local_rank;
 #[cfg(feature = "mpi")]
 mod mpi;
-mod seat;
 #[cfg(test)]
 pub mod threads;
 
 use crate::Result;
-pub use seat::Seat;
+pub use local_rank::LocalRank;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub trait Network: Send + Sync {
     /// A long wait leaves the core to others.
     fn receive(&self, from: usize) -> Vec<u8>;
     /// Replaces each word by the greatest of all ranks'.
-    fn greatest(&self, words: &mut [u32]);
+    fn all_reduce_max(&self, words: &mut [u32]);
     /// Starts the transfers, calls `work` until it returns false, and waits for them.
     fn exchange(&self, out: Vec<Outgoing>, into: Vec<Incoming>, work: &mut dyn FnMut() -> bool);
     /// Ends every rank at once.
@@ -36,14 +36,14 @@ pub trait Network: Send + Sync {
 }
 
 /// This process's part in a run on several. Rank 0 leads, and when it drops this the others leave.
-pub struct Crew {
+pub struct Communicator {
     pub network: Box<dyn Network>,
-    pub seat: Seat,
+    pub local_rank: LocalRank,
     /// Set when this rank is asked to stop, and on rank 0 when any is.
     pub stop: Arc<AtomicBool>,
 }
 
-impl Crew {
+impl Communicator {
     /// Meets the other ranks, if a launcher such as mpirun started this process among several.
     pub fn join(stop: &Arc<AtomicBool>) -> Result<Option<Arc<Self>>> {
         let Some(launcher) = launcher::find(|name| std::env::var(name).ok()) else {
@@ -54,9 +54,9 @@ impl Crew {
     }
 
     pub fn new(network: Box<dyn Network>, stop: Arc<AtomicBool>) -> Self {
-        let mut crew = Self { network, seat: Seat::default(), stop };
-        crew.seat = seat::find(&crew);
-        crew
+        let mut comm = Self { network, local_rank: LocalRank::default(), stop };
+        comm.local_rank = local_rank::find(&comm);
+        comm
     }
 
     pub fn rank(&self) -> usize {
@@ -69,7 +69,7 @@ impl Crew {
 
     /// Which rank this is, for a message.
     pub fn name(&self) -> String {
-        format!("rank {} on {}", self.rank(), self.seat.host)
+        format!("rank {} on {}", self.rank(), self.local_rank.host)
     }
 
     pub fn send(&self, to: usize, message: &impl Serialize) {
@@ -81,7 +81,7 @@ impl Crew {
     }
 
     /// Rank 0's next message, unless it has finished.
-    pub fn next_order<M: DeserializeOwned>(&self) -> Option<M> {
+    pub fn next_command<M: DeserializeOwned>(&self) -> Option<M> {
         let bytes = self.network.receive(0);
         (!bytes.is_empty()).then(|| decode(&bytes))
     }
@@ -108,7 +108,7 @@ impl Crew {
     }
 }
 
-impl Drop for Crew {
+impl Drop for Communicator {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.network.abort();

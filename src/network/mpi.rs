@@ -70,7 +70,7 @@ impl Network for Mpi {
         source.receive_vec().0
     }
 
-    fn greatest(&self, words: &mut [u32]) {
+    fn all_reduce_max(&self, words: &mut [u32]) {
         self.world().all_reduce_into(&words.to_vec()[..], words, SystemOperation::max());
     }
 

@@ -1,6 +1,6 @@
 //! A network of threads, so that tests of several ranks need no MPI.
 
-use super::{Crew, Incoming, Network, Outgoing};
+use super::{Communicator, Incoming, Network, Outgoing};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
@@ -10,11 +10,11 @@ struct Threads {
     from: Vec<Mutex<Receiver<Vec<u8>>>>,
 }
 
-/// Runs `lead` as rank 0, and `follow` as each of the others.
+/// Runs `root` as rank 0, and `worker` as each of the others.
 pub fn run<R>(
     ranks: usize,
-    follow: impl Fn(Arc<Crew>) + Sync,
-    lead: impl FnOnce(Arc<Crew>) -> R,
+    worker: impl Fn(Arc<Communicator>) + Sync,
+    root: impl FnOnce(Arc<Communicator>) -> R,
 ) -> R {
     let mut all: Vec<_> =
         (0..ranks).map(|rank| Threads { rank, to: Vec::new(), from: Vec::new() }).collect();
@@ -23,13 +23,13 @@ pub fn run<R>(
         all[pair / ranks].to.push(sender);
         all[pair % ranks].from.push(receiver.into());
     }
-    let crew = |network: Threads| Arc::new(Crew::new(Box::new(network), Arc::default()));
+    let comm = |network: Threads| Arc::new(Communicator::new(Box::new(network), Arc::default()));
     std::thread::scope(|scope| {
-        let (first, follow) = (all.remove(0), &follow);
+        let (first, worker) = (all.remove(0), &worker);
         for network in all {
-            scope.spawn(move || follow(crew(network)));
+            scope.spawn(move || worker(comm(network)));
         }
-        lead(crew(first))
+        root(comm(first))
     })
 }
 
@@ -54,7 +54,7 @@ impl Network for Threads {
         self.from[from].lock().unwrap().recv().unwrap()
     }
 
-    fn greatest(&self, words: &mut [u32]) {
+    fn all_reduce_max(&self, words: &mut [u32]) {
         let others = || (0..self.ranks()).filter(|&other| other != self.rank);
         others().for_each(|other| self.send(other, bytemuck::cast_slice(words)));
         for bytes in others().map(|other| self.receive(other)) {

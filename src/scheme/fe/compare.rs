@@ -1,9 +1,9 @@
 //! Gives each GPU pass and its CPU twin the same input, and measures how their outputs differ.
 
-use super::arrays::Arrays;
 use super::cpu::Passes;
 use super::gpu::{Gpu, Target};
 use super::pass::Pass;
+use super::state::arrays::Arrays;
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::Solver;
@@ -71,7 +71,7 @@ impl<T: Real> Checked<T> {
 
     /// Takes one step on both sides, and leaves the run where it was.
     pub fn check_step(&mut self) -> Result<()> {
-        self.twin.model.params = self.gpu.aim(self.end);
+        self.twin.model.params = self.gpu.set_stop_time(self.end);
         let Self { gpu, twin, agreements, .. } = self;
         let (kernels, transfer) = (&gpu.kernels, gpu.kernels.transfer());
         transfer.get_all(&mut twin.arrays)?;
@@ -133,10 +133,21 @@ fn entry_for<'a>(
 /// Moves each real input up or down by a few roundings, in a fixed, patternless way.
 fn nudge<T: Real>(arrays: &mut Arrays<T>) {
     let Arrays {
-        state, indicators, viscous, low, high, bounds, ratios, start, kept, supply, ..
+        state,
+        indicators,
+        viscous,
+        low,
+        high,
+        bounds,
+        ratios,
+        start,
+        kept,
+        mass_sources,
+        ..
     } = arrays;
     let all = [state, low, high, ratios, start, kept].map(Tiles::flat_mut);
-    let more = [indicators.flat_mut(), viscous.flat_mut(), bounds.flat_mut(), supply.flat_mut()];
+    let more =
+        [indicators.flat_mut(), viscous.flat_mut(), bounds.flat_mut(), mass_sources.flat_mut()];
     let mut noise = 0x9e37_79b9_u32;
     for number in all.into_iter().chain(more).flatten() {
         noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
@@ -163,14 +174,14 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
             ("smoothness", records(&a.indicators, &[0])),
             ("entropy residual", records(&a.indicators, &[1])),
             ("rates", planes(&a.rates, &[0])),
-            ("greatest rate", vec![f32::from_bits(a.marks.rate.load(Relaxed)).into()]),
+            ("greatest rate", vec![f32::from_bits(a.flags.rate.load(Relaxed)).into()]),
         ],
-        Pass::Clock => vec![
+        Pass::TimeStep => vec![
             ("time step", vec![a.clock.tau.wide()]),
-            ("boundary values", each(&a.forcing, |at| [at.first, at.second, at.third])),
-            ("discharge shares", each(&a.ports, |port| [port.share])),
+            ("boundary values", each(&a.boundary_values, |at| [at.first, at.second, at.third])),
+            ("discharge shares", each(&a.boundary_nodes, |node| [node.share])),
         ],
-        Pass::Sources => vec![("rain and inflows", planes(&a.supply, &[0, 1]))],
+        Pass::Sources => vec![("rain and inflows", planes(&a.mass_sources, &[0, 1]))],
         Pass::Flux => vec![
             ("low-order depth", planes(&a.low, &[0])),
             ("low-order discharge", planes(&a.low, &[1, 2])),
@@ -181,10 +192,12 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
             ("depth bounds", planes(&a.bounds, &[0, 1])),
             ("energy scales", [planes(&a.bounds, &[2]), records(&a.high, &[3])].concat()),
             ("energy bound", planes(&a.bounds, &[3, 4])),
-            ("boundary volumes", each(&a.ports, |port| [port.pending, port.kept])),
+            ("boundary volumes", each(&a.boundary_nodes, |node| [node.pending, node.kept])),
         ],
         Pass::Antidiffusion => vec![("limiter ratios", records(&a.ratios, &[0, 1, 2, 3]))],
-        Pass::Sections => vec![("volumes along edges", each(&a.crossed, |volumes| *volumes))],
+        Pass::Sections => {
+            vec![("volumes along edges", each(&a.crossing_volumes, |volumes| *volumes))]
+        }
         Pass::Limiter => vec![
             ("depth", records(&a.state, &[0])),
             ("velocity", records(&a.state, &[1, 2])),
@@ -192,12 +205,12 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
             ("depth carried", planes(&a.carry, &[0])),
             ("kept stage", planes(&a.kept, &[0, 1, 2, 3])),
         ],
-        Pass::Commit => vec![
+        Pass::Accept => vec![
             ("start of step", planes(&a.start, &[0, 1, 2, 3])),
             ("maxima and arrival", planes(&a.extremes, &[0, 1, 2, 3, 4])),
-            ("infiltration", planes(&a.soaked, &[0])),
-            ("boundary totals", each(&a.ports, |port| [port.in_high, port.out_high])),
+            ("infiltration", planes(&a.infiltrated, &[0])),
+            ("boundary totals", each(&a.boundary_nodes, |node| [node.in_high, node.out_high])),
         ],
-        Pass::Close => vec![("time", vec![a.clock.now_high.wide(), a.clock.steps.into()])],
+        Pass::EndStep => vec![("time", vec![a.clock.now_high.wide(), a.clock.steps.into()])],
     }
 }

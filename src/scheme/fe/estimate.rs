@@ -1,8 +1,8 @@
 //! What a run would cost, and which nodes would set its time step.
 
-use super::arrays::first_state;
 use super::cpu::Edge;
-use super::model::Model;
+use super::setup::model::Model;
+use super::state::arrays::first_state;
 use crate::Result;
 use crate::case::Problem;
 use crate::physics::State;
@@ -10,7 +10,7 @@ use crate::scheme::{DeviceOptions, Estimate};
 use crate::simd::{Real, SLICE};
 
 pub fn estimate(problem: &Problem, device_options: &DeviceOptions) -> Result<Estimate> {
-    let mut steps = Steps::default();
+    let mut steps = NodeSteps::default();
     let solver = super::set_up(problem, device_options, Some(&mut steps))?;
     Ok(Estimate {
         device: solver.device(),
@@ -23,18 +23,18 @@ pub fn estimate(problem: &Problem, device_options: &DeviceOptions) -> Result<Est
 
 /// The step that each mesh node allows.
 #[derive(Default)]
-pub struct Steps {
+pub struct NodeSteps {
     at_start: Vec<f64>,
     under_one_metre: Vec<f64>,
 }
 
-impl Steps {
+impl NodeSteps {
     /// Reads them off a solver's model while it is set up, if they are wanted.
     pub fn fill<T: Real>(wanted: Option<&mut Self>, problem: &Problem, model: &Model<T>) {
         let Some(steps) = wanted else { return };
         let k = model.constants();
         steps.at_start =
-            allowed(model, |row| first_state(problem, &model.ordering, &model.rim, &k, row));
+            allowed(model, |row| first_state(problem, &model.ordering, &model.boundary, &k, row));
         steps.under_one_metre = allowed(model, |_| State::from_discharge(&k, k.one, [k.zero; 2]));
     }
 }
@@ -42,7 +42,7 @@ impl Steps {
 fn allowed<T: Real>(model: &Model<T>, state: impl Fn(usize) -> State<T>) -> Vec<f64> {
     let (k, graph) = (model.constants(), &model.graph);
     let states: Vec<_> = (0..model.ordering.nodes.len()).map(state).collect();
-    let reach = (model.params.span * model.params.cfl).wide();
+    let cfl_dt_over_tau = (model.params.dt_over_tau * model.params.cfl).wide();
     let mut steps = vec![f64::INFINITY; model.ordering.rows.len()];
     for (row, &node) in model.ordering.nodes.iter().enumerate() {
         let viscosity = |slot: usize| {
@@ -51,7 +51,7 @@ fn allowed<T: Real>(model: &Model<T>, state: impl Fn(usize) -> State<T>) -> Vec<
             Edge::new(&k, states[row], other, geometry).d.wide()
         };
         let sum: f64 = model.ordering.slots_of(row / SLICE).map(viscosity).sum();
-        steps[node as usize] = reach * model.areas[row] / sum;
+        steps[node as usize] = cfl_dt_over_tau * model.areas[row] / sum;
     }
     steps
 }

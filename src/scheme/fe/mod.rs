@@ -1,28 +1,16 @@
 //! The main scheme: the well-balanced continuous finite element method of Guermond, Quezada de
 //! Luna, Popov, Kees and Farthing (2018), whose equation numbers the comments cite.
 
-mod arrays;
-mod books;
 mod compare;
 mod cpu;
-mod crest;
-mod element;
+pub mod distributed;
 mod estimate;
 mod gpu;
-mod graph;
-mod knots;
-mod ledger;
-mod model;
+mod gpu_types;
 mod pass;
-mod places;
-mod probes;
 mod profile;
-pub mod ranks;
-mod records;
-mod rim;
-mod saved;
-mod sources;
-mod stepper;
+mod setup;
+mod state;
 #[cfg(test)]
 mod tests;
 
@@ -33,7 +21,7 @@ use crate::simd::{Lanes, WithLanes, with_widest};
 use crate::{Error, Result};
 pub use compare::{Agreement, Checked};
 use cpu::Cpu;
-use estimate::Steps;
+use estimate::NodeSteps;
 pub use estimate::estimate;
 use gpu::Gpu;
 pub use gpu::{Adapter, Description, Target};
@@ -47,7 +35,7 @@ pub fn solver(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<d
 fn set_up(
     problem: &Problem,
     device_options: &DeviceOptions,
-    steps: Option<&mut Steps>,
+    steps: Option<&mut NodeSteps>,
 ) -> Result<Box<dyn Profiled>> {
     check(problem, device_options.wants_gpu())?;
     let double = device_options.precision == Some(Precision::F64);
@@ -94,17 +82,17 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, Into::into)
 }
 
-/// The adapter to run on, or none for the processor. `place` counts the ranks before this one on
+/// The adapter to run on, or none for the processor. `index` counts the ranks before this one on
 /// its host.
-fn adapter(device_options: &DeviceOptions, place: usize) -> Result<Option<Adapter>> {
+fn adapter(device_options: &DeviceOptions, index: usize) -> Result<Option<Adapter>> {
     let (name, double) =
         (device_options.adapter.as_deref(), device_options.precision == Some(Precision::F64));
     match (device_options.backend, name) {
         (Backend::Gpu, _) | (Backend::Auto, Some(_)) => {
-            Adapter::choose_at(name, double, place).map(Some)
+            Adapter::choose_at(name, double, index).map(Some)
         }
         (Backend::Auto, None) => {
-            Ok(Adapter::choose_at(None, double, place).ok().filter(Adapter::is_hardware))
+            Ok(Adapter::choose_at(None, double, index).ok().filter(Adapter::is_hardware))
         }
         (_, None) => Ok(None),
         (_, Some(_)) => {
@@ -117,7 +105,7 @@ struct OnCpu<'a> {
     problem: &'a Problem,
     backend: Backend,
     threads: usize,
-    steps: Option<&'a mut Steps>,
+    steps: Option<&'a mut NodeSteps>,
 }
 
 impl WithLanes for OnCpu<'_> {
@@ -125,7 +113,7 @@ impl WithLanes for OnCpu<'_> {
 
     fn run<L: Lanes>(self, token: L::Token, name: &'static str) -> Self::Output {
         let solver = Cpu::<L>::new(token, self.problem, self.backend, self.threads, name)?;
-        Steps::fill(self.steps, self.problem, solver.model());
+        NodeSteps::fill(self.steps, self.problem, solver.model());
         Ok(Box::new(solver))
     }
 }

@@ -1,45 +1,45 @@
 //! The passes, and their order in a step. Each has a file of its name in `cpu` and in `shaders`.
 
-use super::model::Model;
+use super::setup::model::Model;
 use crate::case::Method;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Pass {
     Viscosity,
-    Clock,
+    TimeStep,
     Sources,
     Flux,
     Antidiffusion,
     Sections,
     Limiter,
-    Commit,
-    Close,
+    Accept,
+    EndStep,
 }
 
 impl Pass {
     pub const ALL: [Self; 9] = [
         Self::Viscosity,
-        Self::Clock,
+        Self::TimeStep,
         Self::Sources,
         Self::Flux,
         Self::Antidiffusion,
         Self::Sections,
         Self::Limiter,
-        Self::Commit,
-        Self::Close,
+        Self::Accept,
+        Self::EndStep,
     ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Viscosity => "viscosity",
-            Self::Clock => "clock",
+            Self::TimeStep => "clock",
             Self::Sources => "sources",
             Self::Flux => "flux",
             Self::Antidiffusion => "antidiffusion",
             Self::Sections => "sections",
             Self::Limiter => "limiter",
-            Self::Commit => "commit",
-            Self::Close => "close",
+            Self::Accept => "commit",
+            Self::EndStep => "close",
         }
     }
 }
@@ -48,11 +48,11 @@ impl Pass {
 pub fn schedule<T>(model: &Model<T>) -> Vec<(Pass, usize)> {
     let (stages, method) = (model.stages.len(), model.settings.name);
     let needed = |&(pass, stage): &(Pass, usize)| match pass {
-        Pass::Clock => stage == 0,
+        Pass::TimeStep => stage == 0,
         Pass::Sources => stage == 0 && model.sources.any(),
         Pass::Antidiffusion => method == Method::Ev,
-        Pass::Sections => !model.probes.crossings.is_empty(),
-        Pass::Commit | Pass::Close => stage == stages - 1,
+        Pass::Sections => !model.monitors.crossings.is_empty(),
+        Pass::Accept | Pass::EndStep => stage == stages - 1,
         _ => true,
     };
     (0..stages).flat_map(|stage| Pass::ALL.map(|pass| (pass, stage))).filter(needed).collect()

@@ -1,8 +1,8 @@
 //! What a stage costs: what can be counted, and each back end's way of timing it.
 
-use super::model::Model;
+use super::gpu_types::NO_BLEND;
 use super::pass::{self, Pass};
-use super::records::NO_BLEND;
+use super::setup::model::Model;
 use crate::Result;
 use crate::case::Method;
 use crate::scheme::Solver;
@@ -99,7 +99,7 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
         }
         // A feed is three numbers, and its row's start one more.
         Pass::Sources => (0, 2 + 4 + when(soil, 4)),
-        Pass::Commit => (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY)),
-        Pass::Clock | Pass::Sections | Pass::Close => (0, 0),
+        Pass::Accept => (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY)),
+        Pass::TimeStep | Pass::Sections | Pass::EndStep => (0, 0),
     }
 }

@@ -2,9 +2,9 @@
 
 use super::edge::{antidiffusive, carried};
 use super::rows::{Context, Kernel, Rows};
-use super::team::{Part, outputs};
+use super::threads::{Part, outputs};
 use crate::case::Limiter;
-use crate::scheme::fe::arrays::Arrays;
+use crate::scheme::fe::state::arrays::Arrays;
 use crate::simd::{Lanes, Tile, Tiles};
 
 outputs! { ratios: Tile<T, 4> }
@@ -17,9 +17,9 @@ struct Antidiffusion<'a, T> {
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, high, bounds, viscous, ratios, marks, .. } = arrays;
+    let Arrays { state, high, bounds, viscous, ratios, flags, .. } = arrays;
     let kernel = Antidiffusion { state, high, bounds, viscous };
-    context.run(marks, &kernel, Outputs { ratios: Part::by_slice(ratios) });
+    context.run(flags, &kernel, Outputs { ratios: Part::by_slice(ratios) });
 }
 
 impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {

@@ -38,7 +38,7 @@ impl<L: Lanes> Edge<L> {
 
     /// 1 / 2d, or zero between two dry nodes.
     #[inline(always)]
-    pub fn reach(&self, k: &Constants<L>) -> L {
+    pub fn inverse_2d(&self, k: &Constants<L>) -> L {
         L::select(self.d.above(k.zero), k.half / self.d, k.zero)
     }
 

@@ -2,44 +2,56 @@
 
 use super::edge::Edge;
 use super::rows::{Context, Kernel, Rows};
-use super::team::{Part, outputs};
+use super::threads::{Part, outputs};
 use super::transport::{Fluxes, Relief};
-use super::{hydrostatic, ports, terms};
+use super::{forcing, hydrostatic, open_boundary};
 use crate::case::{Mass, Method};
 use crate::physics::{Constants, State};
-use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::{BANK, BANK_GAIN, LOW_ORDER, ROUND_OFF, SHORE_SHARE, damping};
-use crate::scheme::fe::records::{Fault, Forcing, Port};
+use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues, Fault};
+use crate::scheme::fe::setup::model::{
+    BANK, BANK_GAIN, LOW_ORDER, ROUND_OFF, SHORE_SHARE, damping,
+};
+use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, Tile, Tiles};
 
-outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, terms: Tile<T, 3>, ports: Port<T> }
+outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, forcing: Tile<T, 3>, boundary_nodes: BoundaryNode<T> }
 
 struct Inputs<'a, T> {
     state: &'a Tiles<T, 4>,
     indicators: &'a Tiles<T, 2>,
-    supply: &'a Tiles<T, 2>,
-    forcing: &'a [Forcing<T>],
-    marks: &'a Marks,
+    mass_sources: &'a Tiles<T, 2>,
+    boundary_values: &'a [BoundaryValues<T>],
+    flags: &'a Flags,
 }
 
 struct Flux<'a, T, const EV: bool>(Inputs<'a, T>);
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
     let Arrays {
-        state, indicators, supply, ports, forcing, marks, low, high, bounds, viscous, ..
+        state,
+        indicators,
+        mass_sources,
+        boundary_nodes,
+        boundary_values,
+        flags,
+        low,
+        high,
+        bounds,
+        viscous,
+        ..
     } = arrays;
-    let inputs = Inputs { state, indicators, supply, forcing, marks };
+    let inputs = Inputs { state, indicators, mass_sources, boundary_values, flags };
     let outputs = Outputs {
         low: Part::by_slice(low),
         high: Part::by_slice(high),
         bounds: Part::by_slice(bounds),
         viscous: Part::by_slot(viscous),
-        terms: Part::by_slice(&mut arrays.terms),
-        ports: Part::by_port(ports),
+        forcing: Part::by_slice(&mut arrays.forcing),
+        boundary_nodes: Part::by_boundary_node(boundary_nodes),
     };
     match context.model.settings.name {
-        Method::Ev => context.run(marks, &Flux::<_, true>(inputs), outputs),
-        _ => context.run(marks, &Flux::<_, false>(inputs), outputs),
+        Method::Ev => context.run(flags, &Flux::<_, true>(inputs), outputs),
+        _ => context.run(flags, &Flux::<_, false>(inputs), outputs),
     }
 }
 
@@ -49,15 +61,15 @@ pub struct Sums<L> {
     pub transport: [L; 3],
     pub pressure: [L; 2],
     pub d: L,
-    pub deepest: L,
-    pub fastest_squared: L,
+    pub max_depth: L,
+    pub max_speed2: L,
 }
 
 impl<L: Lanes> Sums<L> {
     #[inline(always)]
     pub fn new(k: &Constants<L>, i: State<L>) -> Self {
         let (transport, pressure) = ([k.zero; 3], [k.zero; 2]);
-        Self { transport, pressure, d: k.zero, deepest: i.h, fastest_squared: i.speed_squared() }
+        Self { transport, pressure, d: k.zero, max_depth: i.h, max_speed2: i.speed_squared() }
     }
 
     #[inline(always)]
@@ -65,8 +77,8 @@ impl<L: Lanes> Sums<L> {
         add(&mut self.transport, transport);
         add(&mut self.pressure, pressure);
         self.d += d;
-        self.deepest = self.deepest.quick_max(j.h);
-        self.fastest_squared = self.fastest_squared.quick_max(j.speed_squared());
+        self.max_depth = self.max_depth.quick_max(j.h);
+        self.max_speed2 = self.max_speed2.quick_max(j.speed_squared());
     }
 }
 
@@ -83,12 +95,12 @@ struct HighSums<L> {
     bar_high: L,
     /// Twice the greatest kinetic energy of the bar states.
     bar_energy: L,
-    shallowest: L,
+    min_depth: L,
 }
 
 #[inline(always)]
-fn add<L: Lanes, const N: usize>(sums: &mut [L; N], terms: [L; N]) {
-    for (sum, term) in sums.iter_mut().zip(terms) {
+fn add<L: Lanes, const N: usize>(sums: &mut [L; N], addends: [L; N]) {
+    for (sum, term) in sums.iter_mut().zip(addends) {
         *sum += term;
     }
 }
@@ -107,8 +119,8 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
             (sums, EV.then_some(high))
         };
         let [mass, roughness] = rows.planes(&context.model.terrain[rows.slice]);
-        if rows.has_ports() {
-            self.add_ports(rows, &mut outputs.ports, &mut sums);
+        if rows.has_boundary_nodes() {
+            self.add_boundary_nodes(rows, &mut outputs.boundary_nodes, &mut sums);
         }
         let (tau, [qx, qy]) = (k.splat(context.tau), i.discharge());
         let (scale, drag) = (tau / mass, tau * roughness);
@@ -116,36 +128,36 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         let moved = scale * sums.transport[0];
         let mut low = [
             match context.model.sources.any() {
-                true => moved + tau * rows.planes(&inputs.supply[rows.slice])[0],
+                true => moved + tau * rows.planes(&inputs.mass_sources[rows.slice])[0],
                 false => moved,
             },
             scale * (sums.transport[1] - sums.pressure[0]) - loss * qx,
             scale * (sums.transport[2] - sums.pressure[1]) - loss * qy,
-            sums.fastest_squared.sqrt(),
+            sums.max_speed2.sqrt(),
         ];
-        if context.model.sources.terms.is_some() {
-            low = terms::added(rows, &mut outputs.terms[rows.slice], i.h, low);
+        if context.model.sources.forcing.is_some() {
+            low = forcing::added(rows, &mut outputs.forcing[rows.slice], i.h, low);
         }
         rows.put_planes(&mut outputs.low[rows.slice], low);
 
         let depth = i.h + low[0];
         let too_fast = (scale * sums.d).above(k.splat(context.model.params.cfl_limit));
-        let negative = (k.of(-ROUND_OFF * L::Real::EPSILON) * sums.deepest).above(depth);
-        inputs.marks.report(Fault::Courant, rows.first(), L::bits(too_fast));
-        inputs.marks.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
+        let negative = (k.of(-ROUND_OFF * L::Real::EPSILON) * sums.max_depth).above(depth);
+        inputs.flags.report(Fault::Courant, rows.first(), L::bits(too_fast));
+        inputs.flags.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
         let Some(mut high) = high else { return };
-        if rows.has_ports() {
+        if rows.has_boundary_nodes() {
             // The neighbours outside are missing, so the bounds take the mirror image of those inside.
-            let fields = [high.bar_low, high.bar_high, high.shallowest];
-            [high.bar_low, high.bar_high, high.shallowest] =
-                rows.at_ports(fields, |port, [low, high, shallowest]| {
-                    let port = &outputs.ports[port];
-                    let water = State::from_record(inputs.state.records()[port.row as usize]);
-                    let low_order = ports::is_low_order(port, water);
+            let fields = [high.bar_low, high.bar_high, high.min_depth];
+            [high.bar_low, high.bar_high, high.min_depth] =
+                rows.at_boundary_nodes(fields, |node, [low, high, min_depth]| {
+                    let node = &outputs.boundary_nodes[node];
+                    let water = State::from_record(inputs.state.records()[node.row as usize]);
+                    let low_order = open_boundary::is_low_order(node, water);
                     [
                         low.min(-high),
                         high.max(-low),
-                        if low_order { Real::of(LOW_ORDER) } else { shallowest },
+                        if low_order { Real::of(LOW_ORDER) } else { min_depth },
                     ]
                 });
         }
@@ -153,7 +165,7 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         // (6.26), widened to hold the low-order depth. A shore stays at low order.
         let may_lose = mass * (moved - high.bar_low.max(-i.h)).min(depth).max(k.zero);
         let may_gain = mass * (high.bar_high - moved).max(k.zero);
-        let deep = depth.above((k.of(SHORE_SHARE) * (sums.deepest - high.shallowest)).max(k.dry));
+        let deep = depth.above((k.of(SHORE_SHARE) * (sums.max_depth - high.min_depth)).max(k.dry));
         // (6.31), for the update without its sources.
         let floored = depth.max(k.dry);
         let most = (k.splat(context.model.params.relax) * high.bar_energy * floored).sqrt();
@@ -204,7 +216,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             bar_low: k.zero,
             bar_high: k.zero,
             bar_energy: i.h * i.speed_squared(),
-            shallowest: i.h,
+            min_depth: i.h,
         };
         let (mut banks, mut perimeter, mut banked) = ([k.zero; 3], k.zero, false);
         let mut own_flux = k.zero;
@@ -251,12 +263,12 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
 
             // The sum of (6.21) and (6.22) is U_i + (visc_ij − (f_j − f_i) · c_ij) / 2 d_ij.
             let flat = k.half * k.g * step * (i.h + j.h);
-            let reach = edge.reach(k);
+            let inverse_2d = edge.inverse_2d(k);
             let [volume, brought] = full;
-            let bar = reach * (volume + (own + own));
+            let bar = inverse_2d * (volume + (own + own));
             let depth = i.h + bar;
-            let bar_x = depth * i.u + reach * (brought * du - flat * cx);
-            let bar_y = depth * i.v + reach * (brought * dv - flat * cy);
+            let bar_x = depth * i.u + inverse_2d * (brought * du - flat * cx);
+            let bar_y = depth * i.v + inverse_2d * (brought * dv - flat * cy);
             let energy = (bar_x * bar_x + bar_y * bar_y) / depth.quick_max(k.dry);
             add(&mut high.flat_pressure, [flat * cx, flat * cy]);
             high.bar_low = high.bar_low.min(bar);
@@ -264,7 +276,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             high.bar_energy = high.bar_energy.quick_max(energy);
             // The top of a sill stays at low order, or the mass matrix would take more over it.
             let on_sill = relief.is_held(k) & k.zero.above(rise);
-            high.shallowest = L::select(on_sill, k.of(LOW_ORDER), high.shallowest.min(j.h));
+            high.min_depth = L::select(on_sill, k.of(LOW_ORDER), high.min_depth.min(j.h));
         }
         // The loop counted momentum relative to V_i.
         let (moved, sharpened) = (sums.transport[0] + (own_flux + own_flux), high.sharpening[0]);
@@ -273,9 +285,10 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         sums.pressure = [k.g * sums.pressure[0], k.g * sums.pressure[1]];
         if banked {
             // The wet edges make up for the part of the surface's slope that the banks left out.
-            // At a port that would upset their balance with the boundary's force.
-            let ports = u32::from(rows.context.model.rim.borders[rows.slice].ports) >> rows.lane;
-            let gain = L::select(L::mask(k.token, ports), k.zero, k.of(BANK_GAIN));
+            // At a boundary node that would upset their balance with the boundary's force.
+            let boundary_nodes =
+                u32::from(rows.context.model.boundary.slices[rows.slice].open_rows) >> rows.lane;
+            let gain = L::select(L::mask(k.token, boundary_nodes), k.zero, k.of(BANK_GAIN));
             let ([x, y], scale) = (sums.pressure, gain / perimeter.max(k.tiny));
             let lost = [banks[0] * x + banks[1] * y, banks[1] * x + banks[2] * y];
             sums.pressure = [x + scale * lost[0], y + scale * lost[1]];
@@ -285,21 +298,23 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
 
     /// A boundary's force counts as pressure, so that the bounds take it for a source.
     #[inline(always)]
-    fn add_ports<L: Lanes<Real = T>>(
+    fn add_boundary_nodes<L: Lanes<Real = T>>(
         &self,
         rows: &Rows<L>,
-        all: &mut Part<Port<T>>,
+        all: &mut Part<BoundaryNode<T>>,
         sums: &mut Sums<L>,
     ) {
         let ([volume, x, y], [px, py]) = (sums.transport, sums.pressure);
-        let fields = [volume, px, py, sums.d, sums.fastest_squared, x, y];
-        let fields = rows.at_ports(fields, |port, [volume, px, py, d, fastest, x, y]| {
-            let (inputs, rates) = ((self.0.state, self.0.forcing), [volume, x - px, y - py]);
-            let inflow = ports::inflow(rows.context, inputs, &mut all[port], rates);
-            let (fastest, [fx, fy]) = (fastest.max(inflow.speed_squared), inflow.force);
-            [volume + inflow.volume, px - fx, py - fy, d + inflow.d, fastest, x, y]
-        });
-        [sums.transport[0], sums.pressure[0], sums.pressure[1], sums.d, sums.fastest_squared, ..] =
+        let fields = [volume, px, py, sums.d, sums.max_speed2, x, y];
+        let fields =
+            rows.at_boundary_nodes(fields, |node, [volume, px, py, d, max_speed2, x, y]| {
+                let (inputs, rates) =
+                    ((self.0.state, self.0.boundary_values), [volume, x - px, y - py]);
+                let inflow = open_boundary::inflow(rows.context, inputs, &mut all[node], rates);
+                let (max_speed2, [fx, fy]) = (max_speed2.max(inflow.speed_squared), inflow.force);
+                [volume + inflow.volume, px - fx, py - fy, d + inflow.d, max_speed2, x, y]
+            });
+        [sums.transport[0], sums.pressure[0], sums.pressure[1], sums.d, sums.max_speed2, ..] =
             fields;
     }
 

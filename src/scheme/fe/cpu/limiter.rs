@@ -2,12 +2,12 @@
 
 use super::edge::{antidiffusive, carried, limiter};
 use super::rows::{Context, Kernel, Rows};
-use super::team::{Part, outputs};
+use super::threads::{Part, outputs};
 use crate::case::Method;
 use crate::physics::State;
-use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::ROUND_OFF;
-use crate::scheme::fe::records::{BLEND_KEPT, BLEND_START, Fault, accumulate};
+use crate::scheme::fe::gpu_types::{BLEND_KEPT, BLEND_START, Fault, accumulate};
+use crate::scheme::fe::setup::model::ROUND_OFF;
+use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, SLICE, Tile, Tiles};
 
 outputs! { state: Tile<T, 4>, carry: Tile<T, 1>, kept: Tile<T, 4> }
@@ -18,17 +18,17 @@ struct Update<'a, T> {
     ratios: &'a Tiles<T, 4>,
     viscous: &'a Tiles<T, 2>,
     start: &'a Tiles<T, 4>,
-    marks: &'a Marks,
+    flags: &'a Flags,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { low, high, ratios, viscous, start, marks, .. } = arrays;
+    let Arrays { low, high, ratios, viscous, start, flags, .. } = arrays;
     let outputs = Outputs {
         state: Part::by_slice(&mut arrays.state),
         carry: Part::by_slice(&mut arrays.carry),
         kept: Part::by_slice(&mut arrays.kept),
     };
-    context.run(marks, &Update { low, high, ratios, viscous, start, marks }, outputs);
+    context.run(flags, &Update { low, high, ratios, viscous, start, flags }, outputs);
 }
 
 impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
@@ -39,7 +39,7 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
         let (k, context, stage) = (&rows.k, rows.context, &rows.context.stage);
         let old = State::from_record(rows.records(&outputs.state[rows.slice]));
         let [mass, roughness] = rows.planes(&context.model.terrain[rows.slice]);
-        let [low_rise, mut dqx, mut dqy, fastest] = rows.planes(&self.low[rows.slice]);
+        let [low_rise, mut dqx, mut dqy, max_speed] = rows.planes(&self.low[rows.slice]);
         let mut rise = low_rise;
         if context.model.settings.name == Method::Ev {
             let (per_mass, [volume, x, y]) = (k.one / mass, self.limited(rows));
@@ -55,11 +55,11 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
         let slack = k.of(ROUND_OFF * L::Real::EPSILON) * (old.h + low_rise.abs());
         let negative = ((old.h + low_rise).min(k.zero) - slack).above(depth);
         let finite = k.of(1e15).above(rise.abs() + size);
-        self.marks.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
-        self.marks.report(Fault::NotFinite, rows.first(), L::bits(!finite));
+        self.flags.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
+        self.flags.report(Fault::NotFinite, rows.first(), L::bits(!finite));
 
         // No water outruns the front that its neighbours could send over a dry bed.
-        let most = depth.max(k.zero) * (fastest + k.of(2.0) * (k.g * old.h.max(k.dry)).sqrt());
+        let most = depth.max(k.zero) * (max_speed + k.of(2.0) * (k.g * old.h.max(k.dry)).sqrt());
         let drag = k.splat(context.tau) * roughness;
         let left = context.model.friction.implicit_factor(k, drag, depth, size);
         let left = left.min(most / size.max(most).max(k.tiny));
@@ -87,7 +87,7 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
         }
         let wetted = L::bits(new.h.above(k.dry) & !old.h.above(k.dry));
         if wetted != 0 {
-            self.wake_neighbours(rows, wetted);
+            self.activate_neighbours(rows, wetted);
         }
     }
 }
@@ -119,12 +119,12 @@ impl<T: Real> Update<'_, T> {
     }
 
     #[inline(always)]
-    fn wake_neighbours<L: Lanes<Real = T>>(&self, rows: &Rows<L>, lanes: u32) {
+    fn activate_neighbours<L: Lanes<Real = T>>(&self, rows: &Rows<L>, lanes: u32) {
         let (attempt, columns) = (rows.context.attempt, &rows.context.model.graph.columns);
-        self.marks.wake(rows.slice, attempt);
+        self.flags.activate(rows.slice, attempt);
         for lane in (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
             for slot in rows.slots() {
-                self.marks.wake(columns.row(slot, rows.lane + lane) / SLICE, attempt);
+                self.flags.activate(columns.row(slot, rows.lane + lane) / SLICE, attempt);
             }
         }
     }

@@ -1,52 +1,52 @@
 //! The passes on the processor. Each is written once, for lanes of any width: scalar f64 is the
 //! reference, and vectors are the fast path.
 
+mod accept;
 mod antidiffusion;
-mod clock;
-mod close;
-mod commit;
 mod edge;
+mod end_step;
 mod flux;
-mod hand;
+mod forcing;
 mod hydrostatic;
 mod limiter;
-mod ports;
+mod open_boundary;
 mod profile;
+mod rank;
 mod rows;
 mod sections;
 mod sources;
-mod team;
-mod terms;
+mod threads;
+mod time_step;
 mod transport;
 mod viscosity;
 
-use super::arrays::Arrays;
-use super::graph::Ordering;
-use super::ledger::Ledger;
-use super::model::Model;
 use super::pass::{self, Pass};
-use super::probes::Journal;
+use super::setup::graph::Ordering;
+use super::setup::model::Model;
+use super::setup::monitors::Journal;
+use super::state::arrays::Arrays;
+use super::state::mesh_readout::MeshReadout;
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::solver::BATCH;
 use crate::scheme::{Backend, Device, Progress, Snapshot, Solver, StepLog, Stream};
 use crate::simd::Lanes;
 pub use edge::Edge;
-pub use hand::CpuHand;
+pub use rank::CpuRank;
 use rows::Context;
 pub use rows::along_wall;
 use std::ops::{Range, RangeInclusive};
 use std::time::Instant;
-use team::Cut;
-pub use team::Team;
+use threads::SplitPoint;
+pub use threads::ThreadPool;
 
 /// The arrays of a run, and the passes over them.
 pub struct Passes<L: Lanes> {
     token: L::Token,
     pub model: Model<L::Real>,
     pub arrays: Arrays<L::Real>,
-    cuts: Vec<Cut>,
-    lead: usize,
+    splits: Vec<SplitPoint>,
+    prefetch_distance: usize,
 }
 
 impl<L: Lanes> Passes<L> {
@@ -57,81 +57,81 @@ impl<L: Lanes> Passes<L> {
     }
 
     fn of(token: L::Token, model: Model<L::Real>, arrays: Arrays<L::Real>) -> Self {
-        let lead = rows::lead(model.ordering.slices());
-        let mut passes = Self { token, model, arrays, cuts: Vec::new(), lead };
-        passes.cuts = vec![passes.cut(0), passes.cut(passes.model.ordering.slices())];
+        let prefetch_distance = rows::prefetch_distance(model.ordering.slices());
+        let mut passes = Self { token, model, arrays, splits: Vec::new(), prefetch_distance };
+        passes.splits = vec![passes.split_at(0), passes.split_at(passes.model.ordering.slices())];
         passes
     }
 
     /// Runs one pass of a stage, and says whether it ended a step that is kept.
     pub fn run(&mut self, pass: Pass, stage: usize) -> bool {
-        self.run_between(pass, stage, 0..=self.cuts.len() - 1)
+        self.run_between(pass, stage, 0..=self.splits.len() - 1)
     }
 
     /// The same for the slices between two of the cuts.
     fn run_between(&mut self, pass: Pass, stage: usize, between: RangeInclusive<usize>) -> bool {
-        let Self { token, model, arrays, cuts, lead } = self;
+        let Self { token, model, arrays, splits, prefetch_distance } = self;
         if !arrays.clock.running(&model.params) {
             return false;
         }
-        arrays.marks.stage = stage as u32;
+        arrays.flags.stage = stage as u32;
         let context = Context::<L> {
             token: *token,
             model,
             stage: model.stages[stage],
             tau: arrays.clock.tau,
             attempt: arrays.clock.attempts,
-            cuts: &cuts[between],
-            lead: *lead,
+            splits: &splits[between],
+            prefetch_distance: *prefetch_distance,
         };
         match pass {
             Pass::Viscosity => viscosity::run(&context, arrays),
-            Pass::Clock => clock::run(model, arrays),
+            Pass::TimeStep => time_step::run(model, arrays),
             Pass::Sources => sources::run(&context, arrays),
             Pass::Flux => {
-                terms::evaluate(&context, arrays);
+                forcing::evaluate(&context, arrays);
                 flux::run(&context, arrays);
-                terms::book(&context, arrays);
+                forcing::add_volume(&context, arrays);
             }
             Pass::Antidiffusion => antidiffusion::run(&context, arrays),
             Pass::Sections => sections::run(model, &context.stage, arrays),
             Pass::Limiter => limiter::run(&context, arrays),
-            Pass::Commit => commit::run(&context, arrays),
-            Pass::Close => return close::run(model, arrays),
+            Pass::Accept => accept::run(&context, arrays),
+            Pass::EndStep => return end_step::run(model, arrays),
         }
         false
     }
 
-    fn cut(&self, slice: usize) -> Cut {
+    fn split_at(&self, slice: usize) -> SplitPoint {
         let slot = self.model.ordering.starts[slice] as usize;
-        Cut { slice, slot, port: self.model.rim.borders[slice].first_port as usize }
+        SplitPoint { slice, slot, node: self.model.boundary.slices[slice].first_node as usize }
     }
 
-    fn awake(&self, slices: Range<usize>) -> impl Iterator<Item = usize> {
-        let Arrays { marks, clock, .. } = &self.arrays;
-        slices.filter(|&slice| marks.is_awake(slice, clock.attempts))
+    fn active(&self, slices: Range<usize>) -> impl Iterator<Item = usize> {
+        let Arrays { flags, clock, .. } = &self.arrays;
+        slices.filter(|&slice| flags.is_active(slice, clock.attempts))
     }
 
     /// Cuts these slices, which follow the last cut, so that each share has as many of the `count`
-    /// that are awake.
-    fn cut_up(&mut self, slices: Range<usize>, count: usize, shares: usize) {
-        let mut cuts = std::mem::take(&mut self.cuts);
-        let earlier = cuts.len() - 1;
-        for (seen, slice) in self.awake(slices.clone()).enumerate() {
-            if seen * shares >= (cuts.len() - earlier) * count {
-                cuts.push(self.cut(slice));
+    /// that are active.
+    fn split_evenly(&mut self, slices: Range<usize>, count: usize, chunks: usize) {
+        let mut splits = std::mem::take(&mut self.splits);
+        let earlier = splits.len() - 1;
+        for (seen, slice) in self.active(slices.clone()).enumerate() {
+            if seen * chunks >= (splits.len() - earlier) * count {
+                splits.push(self.split_at(slice));
             }
         }
-        cuts.push(self.cut(slices.end));
-        self.cuts = cuts;
+        splits.push(self.split_at(slices.end));
+        self.splits = splits;
     }
 
-    fn balance(&mut self, team: &Team) {
+    fn balance(&mut self, pool: &ThreadPool) {
         let slices = 0..self.model.ordering.slices();
-        let count = self.awake(slices.clone()).count();
-        self.cuts.truncate(1);
-        self.cut_up(slices, count, team.shares(count));
-        self.lead = rows::lead(count / team.threads());
+        let count = self.active(slices.clone()).count();
+        self.splits.truncate(1);
+        self.split_evenly(slices, count, pool.chunks(count));
+        self.prefetch_distance = rows::prefetch_distance(count / pool.threads());
     }
 }
 
@@ -139,8 +139,8 @@ impl<L: Lanes> Passes<L> {
 pub struct Cpu<L: Lanes> {
     passes: Passes<L>,
     schedule: Vec<(Pass, usize)>,
-    ledger: Ledger,
-    team: Team,
+    mesh: MeshReadout,
+    pool: ThreadPool,
     device: Device,
 }
 
@@ -152,12 +152,12 @@ impl<L: Lanes> Cpu<L> {
         threads: usize,
         vectors: &str,
     ) -> Result<Self> {
-        let team = Team::new(threads)?;
+        let pool = ThreadPool::new(threads)?;
         let passes = Passes::new(token, problem);
-        let device = team.device::<L::Real>(backend, vectors);
-        let (schedule, ledger) =
-            (pass::schedule(&passes.model), Ledger::new(problem, &passes.model));
-        Ok(Self { passes, schedule, ledger, team, device })
+        let device = pool.device::<L::Real>(backend, vectors);
+        let (schedule, mesh) =
+            (pass::schedule(&passes.model), MeshReadout::new(problem, &passes.model));
+        Ok(Self { passes, schedule, mesh, pool, device })
     }
 
     pub fn model(&self) -> &Model<L::Real> {
@@ -171,36 +171,36 @@ impl<L: Lanes> Solver for Cpu<L> {
     }
 
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
-        let Self { passes, schedule, ledger, team, .. } = self;
-        ledger.books.aim(&mut passes.model.params, until);
+        let Self { passes, schedule, mesh, pool, .. } = self;
+        mesh.readout.set_stop_time(&mut passes.model.params, until);
         let (began, mut journal) = (Instant::now(), Journal::default());
-        team.at_the_ready(|| {
+        pool.with_spinning_workers(|| {
             while passes.arrays.clock.running(&passes.model.params) && began.elapsed() < BATCH {
-                if team.threads() > 1 {
-                    passes.balance(team);
+                if pool.threads() > 1 {
+                    passes.balance(pool);
                 }
                 for &(pass, stage) in &*schedule {
                     if passes.run(pass, stage) {
-                        close::enter(&passes.model, &passes.arrays, &mut journal);
+                        end_step::log_step(&passes.model, &passes.arrays, &mut journal);
                     }
                 }
             }
         });
-        ledger.books.log(&journal, log);
-        ledger.progress(&passes.arrays)
+        mesh.readout.log(&journal, log);
+        mesh.progress(&passes.arrays)
     }
 
     fn snapshot(&mut self, _next: Option<f64>) -> Result<Snapshot> {
         let arrays = &self.passes.arrays;
-        self.ledger
-            .snapshot(self.ledger.books.time(arrays.clock.now_high, arrays.clock.now_low), arrays)
+        self.mesh
+            .snapshot(self.mesh.readout.time(arrays.clock.now_high, arrays.clock.now_low), arrays)
     }
 
     fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
-        self.ledger.save(&self.passes.arrays)
+        self.mesh.save(&self.passes.arrays)
     }
 
     fn restore(&mut self, state: Stream) -> Result<()> {
-        self.ledger.restore(&self.passes.model.constants(), state, &mut self.passes.arrays)
+        self.mesh.restore(&self.passes.model.constants(), state, &mut self.passes.arrays)
     }
 }

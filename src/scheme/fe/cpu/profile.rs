@@ -1,7 +1,7 @@
 //! Times the passes on the processor.
 
 use super::Cpu;
-use super::team::{Cut, Part, share};
+use super::threads::{Part, SplitPoint, for_each_chunk};
 use crate::Result;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::profile::{Costs, Profiled};
@@ -15,10 +15,10 @@ impl<L: Lanes> Profiled for Cpu<L> {
     }
 
     fn time_passes(&mut self, until: f64) -> Result<Option<Vec<(Pass, f64)>>> {
-        let Self { passes, schedule, ledger, team, .. } = self;
-        ledger.books.aim(&mut passes.model.params, until);
-        Ok(Some(team.at_the_ready(|| {
-            passes.balance(team);
+        let Self { passes, schedule, mesh, pool, .. } = self;
+        mesh.readout.set_stop_time(&mut passes.model.params, until);
+        Ok(Some(pool.with_spinning_workers(|| {
+            passes.balance(pool);
             let time = |&(pass, stage): &(Pass, usize)| {
                 let began = Instant::now();
                 passes.run(pass, stage);
@@ -31,13 +31,14 @@ impl<L: Lanes> Profiled for Cpu<L> {
     fn copy_bandwidth(&self) -> Result<f64> {
         const WORDS: usize = 1 << 25;
         let (from, mut to) = (vec![1_u64; WORDS], vec![2_u64; WORDS]);
-        let threads = self.team.threads();
-        let cuts: Vec<_> =
-            (0..=threads).map(|n| Cut { slice: n * WORDS / threads, ..Cut::default() }).collect();
-        let seconds = self.team.at_the_ready(|| {
+        let threads = self.pool.threads();
+        let splits: Vec<_> = (0..=threads)
+            .map(|n| SplitPoint { slice: n * WORDS / threads, ..SplitPoint::default() })
+            .collect();
+        let seconds = self.pool.with_spinning_workers(|| {
             let copy = |_| {
                 let began = Instant::now();
-                share(&cuts, Part::by_slice(black_box(&mut to)), &|range, mut part| {
+                for_each_chunk(&splits, Part::by_slice(black_box(&mut to)), &|range, mut part| {
                     part.run(range.clone()).copy_from_slice(&from[range]);
                 });
                 began.elapsed().as_secs_f64()

@@ -1,10 +1,10 @@
 //! The rows that one vector covers, and the loop of a pass over them.
 
-use super::team::{Cut, Split, share};
+use super::threads::{Split, SplitPoint, for_each_chunk};
 use crate::physics::Constants;
-use crate::scheme::fe::arrays::Marks;
-use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::Stage;
+use crate::scheme::fe::gpu_types::Stage;
+use crate::scheme::fe::setup::model::Model;
+use crate::scheme::fe::state::arrays::Flags;
 use crate::simd::{AHEAD, Lanes, Picks, SLICE, Table, Tile, prefetch};
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ const FAR_AHEAD: usize = 256;
 
 /// How early to fetch records. A thread that reached into another's slices would take from that
 /// core's cache the lines that it is about to write.
-pub fn lead(slices_a_thread: usize) -> usize {
+pub fn prefetch_distance(slices_a_thread: usize) -> usize {
     if slices_a_thread >= 8 * FAR_AHEAD { FAR_AHEAD } else { AHEAD }
 }
 
@@ -24,15 +24,15 @@ pub struct Context<'a, L: Lanes> {
     pub stage: Stage<L::Real>,
     pub tau: L::Real,
     pub attempt: u32,
-    pub cuts: &'a [Cut],
-    /// See [`lead`].
-    pub lead: usize,
+    pub splits: &'a [SplitPoint],
+    /// See [`prefetch_distance`].
+    pub prefetch_distance: usize,
 }
 
 /// A pass: it reads any row and writes only its own, so threads cannot change its result.
 pub trait Kernel<L: Lanes>: Sync {
     type Outputs: Split;
-    /// Whether it visits the slices that are asleep too.
+    /// Whether it visits the slices that are inactive too.
     const ON_DRY_LAND: bool = false;
 
     /// Must be `#[inline(always)]`.
@@ -40,9 +40,9 @@ pub trait Kernel<L: Lanes>: Sync {
 }
 
 impl<L: Lanes> Context<'_, L> {
-    /// Runs a pass over the slices that are awake.
-    pub fn run<K: Kernel<L>>(&self, marks: &Marks, kernel: &K, outputs: K::Outputs) {
-        share(self.cuts, outputs, &|slices, mut outputs| {
+    /// Runs a pass over the slices that are active.
+    pub fn run<K: Kernel<L>>(&self, flags: &Flags, kernel: &K, outputs: K::Outputs) {
+        for_each_chunk(self.splits, outputs, &|slices, mut outputs| {
             L::vectorize(
                 self.token,
                 #[inline(always)]
@@ -50,7 +50,7 @@ impl<L: Lanes> Context<'_, L> {
                     let params = &self.model.params;
                     let k = Constants::new(self.token, params.gravity, params.dry);
                     for slice in slices {
-                        if !K::ON_DRY_LAND && !marks.is_awake(slice, self.attempt) {
+                        if !K::ON_DRY_LAND && !flags.is_active(slice, self.attempt) {
                             continue;
                         }
                         for vector in 0..SLICE / L::WIDTH {
@@ -121,7 +121,7 @@ impl<L: Lanes> Rows<'_, L> {
 
     #[inline(always)]
     pub fn records<const N: usize>(&self, tile: &Tile<L::Real, N>) -> [L; N] {
-        self.fetch(tile, self.context.lead);
+        self.fetch(tile, self.context.prefetch_distance);
         L::unpack(self.k.token, &tile.as_flattened()[self.lane * N..])
     }
 
@@ -134,21 +134,21 @@ impl<L: Lanes> Rows<'_, L> {
     /// The discharge without its part through a wall.
     #[inline(always)]
     pub fn along_wall(&self, discharge: [L; 2]) -> [L; 2] {
-        let rim = &self.context.model.rim;
-        match rim.borders[self.slice].walled {
-            true => along_wall(self.planes(&rim.walls[self.slice]), discharge),
+        let boundary = &self.context.model.boundary;
+        match boundary.slices[self.slice].walled {
+            true => along_wall(self.planes(&boundary.walls[self.slice]), discharge),
             false => discharge,
         }
     }
 
     #[inline(always)]
-    pub fn has_ports(&self) -> bool {
-        self.context.model.rim.borders[self.slice].ports != 0
+    pub fn has_boundary_nodes(&self) -> bool {
+        self.context.model.boundary.slices[self.slice].open_rows != 0
     }
 
-    /// Calls `visit` with each port's number and its lane of `fields`, which it may change.
+    /// Calls `visit` with each boundary node's number and its lane of `fields`, which it may change.
     #[inline(always)]
-    pub fn at_ports<const N: usize>(
+    pub fn at_boundary_nodes<const N: usize>(
         &self,
         mut fields: [L; N],
         mut visit: impl FnMut(usize, [L::Real; N]) -> [L::Real; N],
@@ -157,9 +157,10 @@ impl<L: Lanes> Rows<'_, L> {
         for (field, plane) in fields.iter().zip(&mut planes) {
             field.store(plane);
         }
-        for (offset, port) in self.context.model.rim.borders[self.slice].ports(self.lane, L::WIDTH)
+        for (offset, node) in
+            self.context.model.boundary.slices[self.slice].open_rows(self.lane, L::WIDTH)
         {
-            let changed = visit(port, std::array::from_fn(|field| planes[field][offset]));
+            let changed = visit(node, std::array::from_fn(|field| planes[field][offset]));
             planes.iter_mut().zip(changed).for_each(|(plane, value)| plane[offset] = value);
         }
         for (field, plane) in fields.iter_mut().zip(&planes) {

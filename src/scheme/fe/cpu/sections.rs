@@ -6,15 +6,15 @@ use super::hydrostatic;
 use super::transport::{Fluxes, Relief};
 use crate::case::Method;
 use crate::physics::State;
-use crate::scheme::fe::arrays::Arrays;
-use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::{Crossing, Stage};
+use crate::scheme::fe::gpu_types::{Crossing, Stage};
+use crate::scheme::fe::setup::model::Model;
+use crate::scheme::fe::state::arrays::Arrays;
 use crate::simd::Real;
 
 pub fn run<T: Real>(model: &Model<T>, stage: &Stage<T>, arrays: &mut Arrays<T>) {
-    for (number, crossing) in model.probes.crossings.iter().enumerate() {
+    for (number, crossing) in model.monitors.crossings.iter().enumerate() {
         let volume = brought(model, arrays, crossing);
-        arrays.crossed[number] = stage.book(arrays.crossed[number], volume);
+        arrays.crossing_volumes[number] = stage.add_volume(arrays.crossing_volumes[number], volume);
     }
 }
 

@@ -2,24 +2,24 @@
 //! Each rate is its series' mean over the step, so that every stepper adds the exact volume.
 
 use super::rows::{Context, Kernel, Rows};
-use super::team::{Part, outputs};
+use super::threads::{Part, outputs};
 use crate::physics::infiltration::capacity;
-use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::records::Forcing;
+use crate::scheme::fe::gpu_types::BoundaryValues;
+use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, SLICE, Tile, Tiles};
 
-outputs! { supply: Tile<T, 2> }
+outputs! { mass_sources: Tile<T, 2> }
 
 struct Sources<'a, T> {
-    forcing: &'a [Forcing<T>],
-    soaked: &'a Tiles<T, 2>,
-    marks: &'a Marks,
+    boundary_values: &'a [BoundaryValues<T>],
+    infiltrated: &'a Tiles<T, 2>,
+    flags: &'a Flags,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { forcing, soaked, marks, supply, .. } = arrays;
-    let outputs = Outputs { supply: Part::by_slice(supply) };
-    context.run(marks, &Sources { forcing, soaked, marks }, outputs);
+    let Arrays { boundary_values, infiltrated, flags, mass_sources, .. } = arrays;
+    let outputs = Outputs { mass_sources: Part::by_slice(mass_sources) };
+    context.run(flags, &Sources { boundary_values, infiltrated, flags }, outputs);
 }
 
 impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
@@ -31,22 +31,23 @@ impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
         let (k, context, model) = (&rows.k, rows.context, rows.context.model);
         let starts = &model.sources.starts[rows.first()..][..=L::WIDTH];
         let mut rates = [L::Real::default(); SLICE];
-        for feed in &model.sources.feeds[starts[0] as usize..starts[L::WIDTH] as usize] {
-            let forcing = &self.forcing[(feed.opening * context.stage.count) as usize];
-            rates[feed.row as usize - rows.first()] += feed.weight * forcing.first;
+        for entry in &model.sources.source_weights[starts[0] as usize..starts[L::WIDTH] as usize] {
+            let boundary_values =
+                &self.boundary_values[(entry.condition * context.stage.count) as usize];
+            rates[entry.row as usize - rows.first()] += entry.weight * boundary_values.first;
         }
         let (mut rate, mut absorbed) = (L::load(k.token, &rates), k.zero);
         if L::bits(rate.above(k.zero)) != 0 {
-            self.marks.wake(rows.slice, context.attempt);
+            self.flags.activate(rows.slice, context.attempt);
         }
         if let Some(soil) = &model.sources.soil {
-            let span = k.splat(context.tau * model.params.span);
+            let dt = k.splat(context.tau * model.params.dt_over_tau);
             let [conductivity, suction] = rows.planes(&soil[rows.slice]);
-            let [soaked, _] = rows.planes(&self.soaked[rows.slice]);
+            let [infiltrated, _] = rows.planes(&self.infiltrated[rows.slice]);
             // With the capacity at the step's end, water ponds in the step in which it should.
-            let most = capacity(k, conductivity * span, suction, soaked, k.one);
-            (absorbed, rate) = ((rate * span).min(most), (rate - most / span).max(k.zero));
+            let most = capacity(k, conductivity * dt, suction, infiltrated, k.one);
+            (absorbed, rate) = ((rate * dt).min(most), (rate - most / dt).max(k.zero));
         }
-        rows.put_planes(&mut outputs.supply[rows.slice], [rate, absorbed]);
+        rows.put_planes(&mut outputs.mass_sources[rows.slice], [rate, absorbed]);
     }
 }

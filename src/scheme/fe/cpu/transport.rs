@@ -3,7 +3,7 @@
 
 use super::edge::Edge;
 use crate::physics::{Constants, State};
-use crate::scheme::fe::model::{BANK, MOST_HEAD, RUN_UP, RUSH, STEEP, WEIR};
+use crate::scheme::fe::setup::model::{BANK, MOST_HEAD, RUN_UP, RUSH, STEEP, WEIR};
 use crate::simd::Lanes;
 
 /// What steep ground does to an edge. Both ends find the same, and zeros give the papers' flux.
@@ -153,7 +153,7 @@ impl<L: Lanes> Fluxes<L> {
         let transport = plain.across_bank(k, bank, levelling);
         let ([volume, carried], low) = (transport.brought(k.one), transport.brought(psi));
         let full = [(k.one - held) * volume, (k.one - held) * carried];
-        let (rest, half) = (k.one - bank, bank * (less_d * edge.reach(k)) * levelling);
+        let (rest, half) = (k.one - bank, bank * (less_d * edge.inverse_2d(k)) * levelling);
         Self {
             low: [L::select(is_held, full[0], low[0]), L::select(is_held, full[1], low[1])],
             full,

@@ -3,14 +3,16 @@
 
 use super::edge::Edge;
 use super::rows::{Context, Kernel, Rows};
-use super::team::{Part, outputs};
+use super::threads::{Part, outputs};
 use super::transport::Relief;
-use super::{hydrostatic, ports};
+use super::{hydrostatic, open_boundary};
 use crate::case::{Method, Residual};
 use crate::physics::State;
-use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::{BORE_CONVERGENCE, RESIDUAL_SCALES, ROUND_OFF, entropy_floor};
-use crate::scheme::fe::records::NATURAL;
+use crate::scheme::fe::gpu_types::NATURAL;
+use crate::scheme::fe::setup::model::{
+    BORE_CONVERGENCE, RESIDUAL_SCALES, ROUND_OFF, entropy_floor,
+};
+use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, Tile, Tiles};
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -19,11 +21,11 @@ outputs! { indicators: Tile<T, 2>, rates: Tile<T, 1>, viscous: Tile<T, 2> }
 /// `PLAIN` leaves the rarely chosen options out of the loop.
 struct Viscosity<'a, T, const PLAIN: bool> {
     state: &'a Tiles<T, 4>,
-    marks: &'a Marks,
+    flags: &'a Flags,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, marks, indicators, rates, viscous, .. } = arrays;
+    let Arrays { state, flags, indicators, rates, viscous, .. } = arrays;
     let outputs = Outputs {
         indicators: Part::by_slice(indicators),
         rates: Part::by_slice(rates),
@@ -34,9 +36,9 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
         || settings.residual == Residual::Bed
         || settings.weighted()
     {
-        context.run(marks, &Viscosity::<_, false> { state, marks }, outputs);
+        context.run(flags, &Viscosity::<_, false> { state, flags }, outputs);
     } else {
-        context.run(marks, &Viscosity::<_, true> { state, marks }, outputs);
+        context.run(flags, &Viscosity::<_, true> { state, flags }, outputs);
     }
 }
 
@@ -50,7 +52,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         let i = State::from_record(rows.records(&self.state[rows.slice]));
 
         let [mut sum_d, mut sure, mut supply, mut net, mut variation, mut residual] = [k.zero; 6];
-        let (mut deepest, own_entropy) = (i.h, i.h * (k.g * i.h + i.speed_squared()));
+        let (mut max_depth, own_entropy) = (i.h, i.h * (k.g * i.h + i.speed_squared()));
         // Entropies and the residual are twice what the paper has; their ratio is the same.
         let (mut entropy_low, mut entropy_high) = (own_entropy, own_entropy);
         let mut convergence = k.zero;
@@ -83,7 +85,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             convergence += edge.along_i - edge.along_j;
             sure += least + (flux_i + flux_i);
             supply += optional;
-            deepest = deepest.quick_max(j.h);
+            max_depth = max_depth.quick_max(j.h);
 
             let mut weighted = step;
             if !PLAIN && settings.weighted() {
@@ -110,17 +112,21 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         }
 
         // (5.2) and (5.4). The floor keeps round-off from reading as an extremum.
-        let alpha = net.abs() / (variation + k.of(1e-4) * unit * deepest).max(k.tiny);
+        let alpha = net.abs() / (variation + k.of(1e-4) * unit * max_depth).max(k.tiny);
         let base = (alpha - k.splat(params.alpha_floor)).max(k.zero) * k.splat(params.alpha_scale);
         let mut smoothness = base;
         for _ in 1..settings.power {
             smoothness = smoothness * base;
         }
-        if rows.has_ports() {
+        if rows.has_boundary_nodes() {
             // With neighbours on one side, any slope reads as an extremum, and nothing imposed
             // would undo what its viscosity does to the level.
-            [smoothness] = rows.at_ports([smoothness], |port, [smoothness]| {
-                [if model.rim.ports[port].kind == NATURAL { Real::of(0.0) } else { smoothness }]
+            [smoothness] = rows.at_boundary_nodes([smoothness], |node, [smoothness]| {
+                [if model.boundary.nodes[node].kind == NATURAL {
+                    Real::of(0.0)
+                } else {
+                    smoothness
+                }]
             });
         }
         // The share of the viscous supply that keeps the depth from going negative.
@@ -143,21 +149,21 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         };
         rows.put_records(&mut outputs.indicators[rows.slice], [psi, residual]);
 
-        if L::bits(deepest.above(k.dry)) != 0 {
-            self.marks.wake(rows.slice, rows.context.attempt);
+        if L::bits(max_depth.above(k.dry)) != 0 {
+            self.flags.activate(rows.slice, rows.context.attempt);
         }
         if rows.context.stage.number == 0 {
             let [mass, _] = rows.planes(&model.terrain[rows.slice]);
-            if rows.has_ports() {
-                [sum_d, _] = rows.at_ports([sum_d, i.c], |port, [sum, c]| {
-                    [sum + ports::viscosity(&model.rim.ports[port], c), c]
+            if rows.has_boundary_nodes() {
+                [sum_d, _] = rows.at_boundary_nodes([sum_d, i.c], |node, [sum, c]| {
+                    [sum + open_boundary::viscosity(&model.boundary.nodes[node], c), c]
                 });
             }
             let (rate, [greatest]) = (sum_d / mass, rows.planes(&outputs.rates[rows.slice]));
             rows.put_planes(&mut outputs.rates[rows.slice], [greatest.max(rate)]);
             let rate = (rate.greatest().wide() as f32).to_bits();
-            if rate > self.marks.rate.load(Relaxed) {
-                self.marks.rate.fetch_max(rate, Relaxed);
+            if rate > self.flags.rate.load(Relaxed) {
+                self.flags.rate.fetch_max(rate, Relaxed);
             }
         }
     }

@@ -51,7 +51,7 @@ impl Adapter {
     }
 
     /// The same for the rank at this place on its host.
-    pub fn choose_at(wanted: Option<&str>, double: bool, place: usize) -> Result<Self> {
+    pub fn choose_at(wanted: Option<&str>, double: bool, index: usize) -> Result<Self> {
         let all = Self::all();
         if all.is_empty() {
             return Err(Error::Failed(
@@ -78,7 +78,7 @@ impl Adapter {
         let peers: Vec<_> = fit.iter().filter(|adapter| class(adapter) == class(fit[0])).collect();
         match peers.len() {
             0 => first.check(double).map(|()| first.clone()),
-            count => Ok(Self(peers[place % count].0.clone(), (count > 1).then_some(place % count))),
+            count => Ok(Self(peers[index % count].0.clone(), (count > 1).then_some(index % count))),
         }
     }
 

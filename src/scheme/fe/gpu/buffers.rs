@@ -1,51 +1,59 @@
 //! The device's buffers, by the names that the shaders give them.
 
-use super::connection::{Connection, Span};
+use super::connection::{BufferRange, Connection};
 use super::plan::{Window, all_planes, planes_of};
 use super::source::logged_steps;
-use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::{
-    Clock, Crossing, Feed, Forcing, Knot, Opening, Params, Port, Stage,
+use crate::scheme::fe::gpu_types::{
+    BoundaryNode, BoundaryValues, Clock, Crossing, OpenCondition, Params, SeriesPoint,
+    SourceWeight, Stage,
 };
+use crate::scheme::fe::setup::model::Model;
 use crate::simd::{Real, SLICE};
 use std::collections::BTreeMap;
 use wgpu::{Buffer, BufferUsages};
 
-/// The bytes of the marks' header, and of each slice's record after it.
-pub const MARK_BYTES: usize = 16;
+/// The bytes of the flags' header, and of each slice's record after it.
+pub const FLAG_BYTES: usize = 16;
 
 pub struct Buffers {
     pub windows: Vec<Window>,
     /// One buffer for the whole mesh, or one for each window, or (`stage`) for each stage.
     named: BTreeMap<&'static str, Vec<Buffer>>,
     real: usize,
-    /// Where the ports are in `rim`, and their size, in bytes.
-    ports: [usize; 2],
+    /// Where the boundary nodes are in `boundary`, and their size, in bytes.
+    boundary_nodes: [usize; 2],
 }
 
 impl Buffers {
     /// Each buffer's name and size. A shader's array holds at least one item.
     pub fn sizes<T: Real>(model: &Model<T>, windows: &[Window]) -> Vec<(&'static str, usize)> {
-        let (real, rim, probes) = (size_of::<T>(), &model.rim, &model.probes);
+        let (real, boundary, monitors) = (size_of::<T>(), &model.boundary, &model.monitors);
         let rows = model.ordering.slices() * SLICE;
         let mut sizes = vec![
             ("params", size_of::<Params<T>>()),
             ("clock", size_of::<Clock<T>>()),
             ("stages", model.stages.len() * size_of::<Stage<T>>()),
-            ("marks", (1 + model.ordering.slices()) * MARK_BYTES),
+            ("flags", (1 + model.ordering.slices()) * FLAG_BYTES),
             ("state", rows * 4 * real),
             ("indicators", rows * 2 * real),
             ("high", rows * 4 * real),
             ("ratios", rows * 4 * real),
-            ("rim", ports_offset(model) + rim.ports.len().max(1) * size_of::<Port<T>>()),
-            ("openings", rim.openings.len().max(1) * size_of::<Opening<T>>()),
-            ("knots", rim.knots.len().max(1) * size_of::<Knot<T>>()),
-            ("watched", probes.watched.len().max(1) * 4),
-            ("crossings", probes.crossings.len().max(1) * size_of::<Crossing<T>>()),
-            ("crossed", probes.crossings.len().max(1) * 2 * real),
-            ("journal", logged_steps(model) * probes.entry() * real),
-            ("feeds", model.sources.feeds.len().max(1) * size_of::<Feed<T>>()),
-            ("feed_starts", model.sources.starts.len().max(1) * 4),
+            (
+                "boundary",
+                boundary_nodes_offset(model)
+                    + boundary.nodes.len().max(1) * size_of::<BoundaryNode<T>>(),
+            ),
+            ("conditions", boundary.conditions.len().max(1) * size_of::<OpenCondition<T>>()),
+            ("series_points", boundary.series_points.len().max(1) * size_of::<SeriesPoint<T>>()),
+            ("gauge_rows", monitors.gauge_rows.len().max(1) * 4),
+            ("crossings", monitors.crossings.len().max(1) * size_of::<Crossing<T>>()),
+            ("crossing_volumes", monitors.crossings.len().max(1) * 2 * real),
+            ("journal", logged_steps(model) * monitors.entry() * real),
+            (
+                "source_weights",
+                model.sources.source_weights.len().max(1) * size_of::<SourceWeight<T>>(),
+            ),
+            ("source_starts", model.sources.starts.len().max(1) * 4),
         ];
         sizes.extend(model.stages.iter().map(|_| ("stage", size_of::<Stage<T>>())));
         for window in windows {
@@ -76,7 +84,7 @@ impl Buffers {
             windows,
             named,
             real: size_of::<T>(),
-            ports: [ports_offset(model), size_of_val(&model.rim.ports[..])],
+            boundary_nodes: [boundary_nodes_offset(model), size_of_val(&model.boundary.nodes[..])],
         }
     }
 
@@ -91,15 +99,19 @@ impl Buffers {
     }
 
     /// Where a window keeps one array of planes.
-    pub fn planes(&self, name: &str, window: usize) -> Span<'_> {
+    pub fn planes(&self, name: &str, window: usize) -> BufferRange<'_> {
         let plane = self.windows[window].slices.len() * SLICE * self.real;
         let planes = planes_of(name);
         let (offset, size) = ((planes.start * plane) as u64, (planes.len() * plane) as u64);
-        Span { buffer: self.bound("own", 0, window), offset, size }
+        BufferRange { buffer: self.bound("own", 0, window), offset, size }
     }
 
-    pub fn ports(&self) -> Span<'_> {
-        Span { buffer: self.get("rim"), offset: self.ports[0] as u64, size: self.ports[1] as u64 }
+    pub fn boundary_nodes(&self) -> BufferRange<'_> {
+        BufferRange {
+            buffer: self.get("boundary"),
+            offset: self.boundary_nodes[0] as u64,
+            size: self.boundary_nodes[1] as u64,
+        }
     }
 
     pub fn bytes(&self) -> u64 {
@@ -107,7 +119,7 @@ impl Buffers {
     }
 }
 
-/// Where the ports start in `rim`.
-fn ports_offset<T: Real>(model: &Model<T>) -> usize {
-    model.forcings().max(1) * size_of::<Forcing<T>>()
+/// Where the boundary nodes start in `boundary`.
+fn boundary_nodes_offset<T: Real>(model: &Model<T>) -> usize {
+    model.boundary_value_count().max(1) * size_of::<BoundaryValues<T>>()
 }

@@ -93,9 +93,9 @@ impl Connection {
     }
 
     /// Submits `encoder`, followed by copies of these ranges to the host.
-    pub fn fetch(&self, mut encoder: wgpu::CommandEncoder, ranges: &[Span]) -> Fetch {
+    pub fn fetch(&self, mut encoder: wgpu::CommandEncoder, ranges: &[BufferRange]) -> Fetch {
         let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-        let copy = |&Span { buffer, offset, size }: &Span| {
+        let copy = |&BufferRange { buffer, offset, size }: &BufferRange| {
             let staging = self.buffer(size.max(8), usage);
             encoder.copy_buffer_to_buffer(buffer, offset, &staging, 0, size);
             (staging, size as usize)
@@ -142,13 +142,13 @@ fn hush_polls() {
 
 /// Some bytes of a buffer.
 #[derive(Clone, Copy)]
-pub struct Span<'a> {
+pub struct BufferRange<'a> {
     pub buffer: &'a wgpu::Buffer,
     pub offset: u64,
     pub size: u64,
 }
 
-impl<'a> Span<'a> {
+impl<'a> BufferRange<'a> {
     pub fn whole(buffer: &'a wgpu::Buffer) -> Self {
         Self { buffer, offset: 0, size: buffer.size() }
     }

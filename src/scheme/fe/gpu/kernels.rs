@@ -8,10 +8,10 @@ use super::plan::{self, Window};
 use super::source::source;
 use super::transfer::Transfer;
 use crate::case::Problem;
-use crate::scheme::fe::arrays::Arrays;
-use crate::scheme::fe::graph::Ordering;
-use crate::scheme::fe::model::Model;
 use crate::scheme::fe::pass::{self, Pass};
+use crate::scheme::fe::setup::graph::Ordering;
+use crate::scheme::fe::setup::model::Model;
+use crate::scheme::fe::state::arrays::Arrays;
 use crate::simd::Real;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
@@ -151,8 +151,8 @@ impl Kernels {
             })
         };
         let groups: Vec<u32> = match pass {
-            Pass::Clock | Pass::Close => vec![1],
-            Pass::Sections => vec![plan::groups_for(model.probes.crossings.len()) as u32],
+            Pass::TimeStep | Pass::EndStep => vec![1],
+            Pass::Sections => vec![plan::groups_for(model.monitors.crossings.len()) as u32],
             _ => (self.buffers.windows.iter()).map(|window| window.groups() as u32).collect(),
         };
         let of_stage =

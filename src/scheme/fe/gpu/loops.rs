@@ -7,8 +7,8 @@
 mod tests;
 
 use super::plan::{MOST_ROWS, SMALL_GROUP};
-use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::is_spread;
+use crate::scheme::fe::gpu_types::is_spread;
+use crate::scheme::fe::setup::model::Model;
 use crate::{Error, Result};
 
 /// The iterations allowed for all that comes before and after a long loop.
@@ -31,11 +31,11 @@ pub fn longest<T>(model: &Model<T>) -> (usize, &'static str) {
     let of_rows = |iterations: usize| (MOST_ROWS + 1) * (iterations + 200);
     let bounds = [
         (
-            in_rounds(&openings(model)),
+            in_rounds(&conditions(model)),
             "too long a discharge or rating boundary, or too many inflows",
         ),
         (
-            SETTING_OUT + model.probes.entry() / SMALL_GROUP,
+            SETTING_OUT + model.monitors.entry() / SMALL_GROUP,
             "too many gauges, or too long a section",
         ),
         (of_rows(widest(&model.sources.starts)), "too many inflows at one node"),
@@ -48,16 +48,21 @@ fn lengths(starts: &[u32]) -> impl Iterator<Item = usize> {
     starts.windows(2).map(|range| (range[1] - range[0]) as usize)
 }
 
-/// For each opening, its part of the clock pass: the sweeps over its ports, and the searches of its
+/// For each condition, its part of the clock pass: the sweeps over its boundary nodes, and the searches of its
 /// series. Two in lockstep may each wait for the other's, so every one counts the longest search.
-fn openings<T>(model: &Model<T>) -> Vec<usize> {
+fn conditions<T>(model: &Model<T>) -> Vec<usize> {
     const SWEEPS: usize = 24;
-    let rim = &model.rim;
-    let knots = rim.openings.iter().map(|opening| opening.end - opening.first).max().unwrap_or(1);
-    let searches = (24 + 6 * model.stages.len()) * (knots.ilog2() as usize + 3);
-    let mut iterations = vec![searches + 2 * SWEEPS; rim.openings.len()];
-    for port in rim.ports.iter().filter(|port| is_spread(port.kind)) {
-        iterations[port.opening as usize] += SWEEPS;
+    let boundary = &model.boundary;
+    let series_points = boundary
+        .conditions
+        .iter()
+        .map(|condition| condition.end - condition.first)
+        .max()
+        .unwrap_or(1);
+    let searches = (24 + 6 * model.stages.len()) * (series_points.ilog2() as usize + 3);
+    let mut iterations = vec![searches + 2 * SWEEPS; boundary.conditions.len()];
+    for node in boundary.nodes.iter().filter(|node| is_spread(node.kind)) {
+        iterations[node.condition as usize] += SWEEPS;
     }
     iterations
 }

@@ -4,31 +4,31 @@
 mod adapter;
 mod buffers;
 mod connection;
-mod hand;
 mod kernels;
 mod loops;
 mod plan;
 mod profile;
+mod rank;
 mod source;
 #[cfg(test)]
 mod tests;
 mod transfer;
 
-use super::arrays::Arrays;
-use super::estimate::Steps;
-use super::ledger::Ledger;
-use super::probes::{Journal, Probes};
+use super::estimate::NodeSteps;
+use super::gpu_types::{Clock, Params, Record, joined, to_bytes};
 use super::profile::Costs;
-use super::records::{Clock, Params, Record, joined, to_bytes};
+use super::setup::monitors::{Journal, Monitors};
+use super::state::arrays::Arrays;
+use super::state::mesh_readout::MeshReadout;
 use crate::Result;
 use crate::case::Problem;
 use crate::physics::Constants;
 use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog, Stream};
 use crate::simd::Real;
 pub use adapter::{Adapter, Description};
-use connection::{Fetch, Span};
-pub use hand::GpuHand;
+use connection::{BufferRange, Fetch};
 pub use kernels::{Kernels, Target};
+pub use rank::GpuRank;
 use std::collections::VecDeque;
 use std::time::Instant;
 
@@ -54,7 +54,7 @@ struct Batch<T> {
 /// The `gpu` back end.
 pub struct Gpu<T> {
     pub kernels: Kernels,
-    ledger: Ledger,
+    mesh: MeshReadout,
     params: Params<T>,
     /// The clock after the last batch that was read.
     clock: Clock<T>,
@@ -62,9 +62,9 @@ pub struct Gpu<T> {
     /// When the device began the oldest of them.
     since: Instant,
     /// The steps of a batch, and the most that the journal holds.
-    pace: usize,
+    batch_steps: usize,
     logged: usize,
-    probes: Probes<T>,
+    monitors: Monitors<T>,
     slices: usize,
     costs: Costs,
 }
@@ -77,10 +77,10 @@ impl<T: Real> Gpu<T> {
     pub fn with_steps(
         problem: &Problem,
         target: &Target,
-        steps: Option<&mut Steps>,
+        steps: Option<&mut NodeSteps>,
     ) -> Result<Self> {
         let (kernels, model) = Kernels::new::<T>(problem, target)?;
-        Steps::fill(steps, problem, &model);
+        NodeSteps::fill(steps, problem, &model);
         Ok(Self {
             costs: Costs {
                 dispatches_per_stage: kernels.dispatches_per_step() as f64
@@ -89,22 +89,22 @@ impl<T: Real> Gpu<T> {
                 ..Costs::new(&model)
             },
             kernels,
-            ledger: Ledger::new(problem, &model),
+            mesh: MeshReadout::new(problem, &model),
             params: model.params,
             clock: Clock::default(),
             queued: VecDeque::new(),
             since: Instant::now(),
-            pace: 1,
+            batch_steps: 1,
             logged: source::logged_steps(&model),
-            probes: model.probes.clone(),
+            monitors: model.monitors.clone(),
             slices: model.ordering.slices(),
         })
     }
 
     /// Sets the time to land on, and returns the parameters that say so.
-    pub fn aim(&mut self, until: f64) -> Params<T> {
+    pub fn set_stop_time(&mut self, until: f64) -> Params<T> {
         let before = self.params;
-        self.ledger.books.aim(&mut self.params, until);
+        self.mesh.readout.set_stop_time(&mut self.params, until);
         if self.params != before {
             let Kernels { connection, buffers, .. } = &self.kernels;
             connection.queue.write_buffer(buffers.get("params"), 0, &to_bytes(&[self.params]));
@@ -112,18 +112,18 @@ impl<T: Real> Gpu<T> {
         self.params
     }
 
-    /// Queues about as many steps as reach the goal. Steps beyond it do nothing.
+    /// Queues about as many steps as reach the stop time. Steps beyond it do nothing.
     fn fill_queue(&mut self) {
         let (clock, params) = (&self.clock, &self.params);
         let left =
-            joined(params.goal_high, params.goal_low) - joined(clock.now_high, clock.now_low);
+            joined(params.stop_high, params.stop_low) - joined(clock.now_high, clock.now_low);
         let needed = match clock.attempts {
             0 => 1,
-            _ => ((left / (clock.tau * params.span).wide()).ceil() as usize).max(1),
+            _ => ((left / (clock.tau * params.dt_over_tau).wide()).ceil() as usize).max(1),
         };
         while self.queued.len() < IN_FLIGHT && self.clock.running(&self.params) {
             let ahead: usize = self.queued.iter().map(|batch| batch.steps).sum();
-            let steps = needed.saturating_sub(ahead).min(self.pace);
+            let steps = needed.saturating_sub(ahead).min(self.batch_steps);
             if steps == 0 {
                 break;
             }
@@ -137,7 +137,7 @@ impl<T: Real> Gpu<T> {
     fn submit(&self, steps: usize) -> Fetch {
         let Kernels { connection, buffers, schedule, .. } = &self.kernels;
         let mut encoder = connection.encoder();
-        if self.pace > 1 {
+        if self.batch_steps > 1 {
             self.kernels.record(&mut encoder, (0..steps).flat_map(|_| schedule), None);
         } else {
             // One step may be too long for a submission.
@@ -148,7 +148,8 @@ impl<T: Real> Gpu<T> {
                     .submit([std::mem::replace(&mut encoder, connection.encoder()).finish()]);
             }
         }
-        connection.fetch(encoder, &["clock", "journal"].map(|name| Span::whole(buffers.get(name))))
+        connection
+            .fetch(encoder, &["clock", "journal"].map(|name| BufferRange::whole(buffers.get(name))))
     }
 
     fn receive(&self, fetch: Fetch) -> Result<Arrays<T>> {
@@ -172,15 +173,15 @@ impl<T: Real> Gpu<T> {
         if (attempts as usize) < steps && self.clock.running(&params) {
             return Err(self.kernels.connection.failed(DROPPED));
         }
-        let (mut journal, length) = (Journal::default(), self.probes.entry());
+        let (mut journal, length) = (Journal::default(), self.monitors.entry());
         for step in before.steps..self.clock.steps {
-            journal.add(&self.probes, &ring[step as usize % self.logged * length..][..length]);
+            journal.add(&self.monitors, &ring[step as usize % self.logged * length..][..length]);
         }
-        self.ledger.books.log(&journal, log);
+        self.mesh.readout.log(&journal, log);
         let seconds = std::mem::replace(&mut self.since, Instant::now()).elapsed().as_secs_f64();
         if attempts > 0 {
             let fitting = (f64::from(attempts) * BATCH_SECONDS / seconds) as usize;
-            self.pace = fitting.clamp(1, (2 * self.pace).min(self.logged));
+            self.batch_steps = fitting.clamp(1, (2 * self.batch_steps).min(self.logged));
         }
         Ok(())
     }
@@ -193,40 +194,40 @@ impl<T: Real> Solver for Gpu<T> {
     }
 
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
-        self.aim(until);
+        self.set_stop_time(until);
         self.fill_queue();
         self.collect(log)?;
         while !self.clock.running(&self.params) && !self.queued.is_empty() {
             self.collect(log)?;
         }
         if self.clock.stalled != 0 {
-            return self.ledger.progress(&self.receive(self.kernels.transfer().fetch_lasting())?);
+            return self.mesh.progress(&self.receive(self.kernels.transfer().fetch_lasting())?);
         }
         self.fill_queue();
-        Ok(self.ledger.books.reached(&self.clock))
+        Ok(self.mesh.readout.reached(&self.clock))
     }
 
     fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot> {
-        let time = self.ledger.books.time(self.clock.now_high, self.clock.now_low);
+        let time = self.mesh.readout.time(self.clock.now_high, self.clock.now_low);
         let fetch = self.kernels.transfer().fetch_lasting();
         if let Some(next) = next {
-            self.aim(next);
+            self.set_stop_time(next);
             self.fill_queue();
         }
-        self.ledger.snapshot(time, &self.receive(fetch)?)
+        self.mesh.snapshot(time, &self.receive(fetch)?)
     }
 
     fn save(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {
         while !self.queued.is_empty() {
             self.collect(log)?;
         }
-        self.ledger.save(self.receive(self.kernels.transfer().fetch_lasting())?)
+        self.mesh.save(self.receive(self.kernels.transfer().fetch_lasting())?)
     }
 
     fn restore(&mut self, state: Stream) -> Result<()> {
         let mut arrays = self.receive(self.kernels.transfer().fetch_lasting())?;
         let k = Constants::new((), self.params.gravity, self.params.dry);
-        self.ledger.restore(&k, state, &mut arrays)?;
+        self.mesh.restore(&k, state, &mut arrays)?;
         self.clock = arrays.clock;
         self.kernels.transfer().put_lasting(&arrays)
     }

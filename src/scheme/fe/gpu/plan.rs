@@ -1,6 +1,6 @@
 //! How a mesh is laid out in buffers that a device can bind.
 
-use crate::scheme::fe::graph::Ordering;
+use crate::scheme::fe::setup::graph::Ordering;
 use crate::simd::{Real, SLICE};
 use crate::{Error, Result};
 use std::ops::Range;
@@ -31,9 +31,9 @@ pub const PLANES: [(&str, usize); 13] = [
     ("KEPT", 4),
     ("EXTREMES", 5),
     ("RATES", 1),
-    ("SUPPLY", 2),
+    ("MASS_SOURCES", 2),
     ("SOIL", 2),
-    ("SOAKED", 2),
+    ("INFILTRATED", 2),
 ];
 
 /// The planes before an array's, and its own.

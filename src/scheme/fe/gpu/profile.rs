@@ -1,7 +1,7 @@
 //! Times the passes on a GPU, by its own clock.
 
 use super::Gpu;
-use super::connection::Span;
+use super::connection::BufferRange;
 use crate::Result;
 use crate::scheme::StepLog;
 use crate::scheme::fe::pass::Pass;
@@ -16,7 +16,7 @@ impl<T: Real> Profiled for Gpu<T> {
     }
 
     fn time_passes(&mut self, until: f64) -> Result<Option<Vec<(Pass, f64)>>> {
-        self.aim(until);
+        self.set_stop_time(until);
         while !self.queued.is_empty() {
             self.collect(&mut StepLog::default())?;
         }
@@ -46,11 +46,14 @@ impl<T: Real> Profiled for Gpu<T> {
 
         let tick = f64::from(connection.queue.get_timestamp_period()) * 1e-9;
         let mut times = Vec::new();
-        connection.fetch(encoder, &[Span::whole(&resolved)]).receive(connection, |_, bytes| {
-            let stamps = bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned::<[u64; 2]>);
-            let seconds = stamps.map(|[begin, end]| end.saturating_sub(begin) as f64 * tick);
-            times.extend(kernels.schedule.iter().map(|entry| entry.0).zip(seconds));
-        })?;
+        connection.fetch(encoder, &[BufferRange::whole(&resolved)]).receive(
+            connection,
+            |_, bytes| {
+                let stamps = bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned::<[u64; 2]>);
+                let seconds = stamps.map(|[begin, end]| end.saturating_sub(begin) as f64 * tick);
+                times.extend(kernels.schedule.iter().map(|entry| entry.0).zip(seconds));
+            },
+        )?;
         Ok(Some(times))
     }
 

@@ -4,13 +4,13 @@ use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, groups_for, planes_
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::physics::boundary_flux::MOVING;
 use crate::physics::friction::{Exponent, Law};
-use crate::scheme::fe::arrays::NO_CAP;
-use crate::scheme::fe::model::{
+use crate::scheme::fe::gpu_types::{self, Fault};
+use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::setup::model::{
     BANK, BANK_GAIN, BORE_CONVERGENCE, LOW_ORDER, MOST_HEAD, Model, RESIDUAL_SCALES, ROUND_OFF,
     RUN_UP, RUSH, SHORE_SHARE, STEEP, WEIR, damping, entropy_floor,
 };
-use crate::scheme::fe::pass::Pass;
-use crate::scheme::fe::records::{self, Fault};
+use crate::scheme::fe::state::arrays::NO_CAP;
 use crate::simd::{Real, SLICE};
 
 macro_rules! files {
@@ -20,7 +20,7 @@ macro_rules! files {
 }
 
 const EVERYWHERE: &str =
-    files!("shared/records", "shared/state", "shared/wave_speed", "shared/friction");
+    files!("shared/gpu_types", "shared/state", "shared/wave_speed", "shared/friction");
 
 fn own_files(pass: Pass) -> &'static str {
     match pass {
@@ -32,7 +32,7 @@ fn own_files(pass: Pass) -> &'static str {
             "shared/hydrostatic",
             "viscosity"
         ),
-        Pass::Clock => files!("clock"),
+        Pass::TimeStep => files!("time_step"),
         Pass::Sources => files!("shared/rows", "shared/infiltration", "sources"),
         Pass::Flux => {
             files!(
@@ -43,7 +43,7 @@ fn own_files(pass: Pass) -> &'static str {
                 "shared/transport",
                 "shared/boundary",
                 "shared/boundary_flux",
-                "shared/ports",
+                "shared/open_boundary",
                 "flux"
             )
         }
@@ -56,21 +56,21 @@ fn own_files(pass: Pass) -> &'static str {
         Pass::Limiter => {
             files!("shared/rows", "shared/each_row", "shared/edge", "limiter")
         }
-        Pass::Commit => files!("shared/rows", "shared/each_row", "shared/infiltration", "commit"),
-        Pass::Close => files!("close"),
+        Pass::Accept => files!("shared/rows", "shared/each_row", "shared/infiltration", "accept"),
+        Pass::EndStep => files!("end_step"),
     }
 }
 
 /// How many steps the journal holds: up to 64, in a few megabytes and no more room than the state.
 pub fn logged_steps<T>(model: &Model<T>) -> usize {
     let room = (4 * model.ordering.slices() * SLICE).min(1 << 19);
-    let most = (room / model.probes.entry()).clamp(1, 64);
+    let most = (room / model.monitors.entry()).clamp(1, 64);
     1 << most.ilog2()
 }
 
 /// The options are constants, so the driver compiles only the scheme that runs.
 pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
-    let (settings, rim) = (&model.settings, &model.rim);
+    let (settings, boundary) = (&model.settings, &model.boundary);
     let exponent = match model.friction {
         Law::ImplicitManning(exponent) | Law::ExplicitManning(exponent) => exponent,
         Law::None | Law::Linear => Exponent::FOUR_THIRDS,
@@ -94,7 +94,7 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("STRIDED", model.ordering.slices() * SLICE > ENOUGH_GROUPS * GROUP),
         ("HAS_SOURCES", model.sources.any()),
         ("HAS_SOIL", model.sources.soil.is_some()),
-        ("HAS_PORTS", !rim.ports.is_empty()),
+        ("HAS_BOUNDARY_NODES", !boundary.nodes.is_empty()),
     ];
     let words = [
         ("SLICE", SLICE as u32),
@@ -102,28 +102,28 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("SMALL_GROUP", SMALL_GROUP as u32),
         ("POWER", settings.power),
         ("EXPONENT", exponent.0),
-        ("OPENINGS", rim.openings.len() as u32),
-        ("FORCINGS", model.forcings().max(1) as u32),
-        ("WATCHED", model.probes.watched.len() as u32),
-        ("PORTS", rim.ports.len() as u32),
-        ("CROSSINGS", model.probes.crossings.len() as u32),
-        ("CROSSING_GROUPS", groups_for(model.probes.crossings.len()) as u32),
+        ("CONDITIONS", boundary.conditions.len() as u32),
+        ("BOUNDARY_VALUES", model.boundary_value_count().max(1) as u32),
+        ("GAUGE_ROWS", model.monitors.gauge_rows.len() as u32),
+        ("BOUNDARY_NODES", boundary.nodes.len() as u32),
+        ("CROSSINGS", model.monitors.crossings.len() as u32),
+        ("CROSSING_GROUPS", groups_for(model.monitors.crossings.len()) as u32),
         ("LOGGED", logged_steps(model) as u32),
-        ("NONE", records::NONE),
-        ("ROW_BITS", records::ROW_BITS),
-        ("NO_BLEND", records::NO_BLEND),
-        ("BLEND_START", records::BLEND_START),
-        ("BLEND_KEPT", records::BLEND_KEPT),
-        ("NATURAL", records::NATURAL),
-        ("LEVEL", records::LEVEL),
-        ("UNIT_DISCHARGE", records::UNIT_DISCHARGE),
-        ("TOTAL_DISCHARGE", records::TOTAL_DISCHARGE),
-        ("RATING", records::RATING),
-        ("SOURCE", records::SOURCE),
-        ("STATE", records::STATE),
-        ("OPEN", records::OPEN),
-        ("WAVE", records::WAVE),
-        ("NORMAL_DEPTH", records::NORMAL_DEPTH),
+        ("NONE", gpu_types::NONE),
+        ("ROW_BITS", gpu_types::ROW_BITS),
+        ("NO_BLEND", gpu_types::NO_BLEND),
+        ("BLEND_START", gpu_types::BLEND_START),
+        ("BLEND_KEPT", gpu_types::BLEND_KEPT),
+        ("NATURAL", gpu_types::NATURAL),
+        ("LEVEL", gpu_types::LEVEL),
+        ("UNIT_DISCHARGE", gpu_types::UNIT_DISCHARGE),
+        ("TOTAL_DISCHARGE", gpu_types::TOTAL_DISCHARGE),
+        ("RATING", gpu_types::RATING),
+        ("SOURCE", gpu_types::SOURCE),
+        ("STATE", gpu_types::STATE),
+        ("OPEN", gpu_types::OPEN),
+        ("WAVE", gpu_types::WAVE),
+        ("NORMAL_DEPTH", gpu_types::NORMAL_DEPTH),
         ("COURANT", Fault::Courant as u32),
         ("NEGATIVE_DEPTH", Fault::NegativeDepth as u32),
         ("NOT_FINITE", Fault::NotFinite as u32),

@@ -7,12 +7,13 @@ use super::source::source;
 use super::{Gpu, Target};
 use crate::case::Problem;
 use crate::scheme::fe::Costs;
-use crate::scheme::fe::graph::Ordering;
-use crate::scheme::fe::model::Model;
-use crate::scheme::fe::pass::Pass;
-use crate::scheme::fe::records::{
-    Clock, Crossing, Feed, Forcing, Knot, Opening, Params, Port, Record, Stage,
+use crate::scheme::fe::gpu_types::{
+    BoundaryNode, BoundaryValues, Clock, Crossing, OpenCondition, Params, Record, SeriesPoint,
+    SourceWeight, Stage,
 };
+use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::setup::graph::Ordering;
+use crate::scheme::fe::setup::model::Model;
 use crate::simd::Real;
 use crate::testing::{BUSY, VARIANTS, adapter, case};
 use naga::back::{hlsl, msl, spv};
@@ -81,16 +82,16 @@ fn check_layouts<T: Real>() {
         R::read(&vec![7; size_of::<R>()]).write(&mut bytes);
         assert_eq!(bytes.len(), size_of::<R>(), "{name} has padding");
     }
-    let (module, _) = parse(Pass::Clock, &model::<T>(&case(BUSY, &[]).problem));
+    let (module, _) = parse(Pass::TimeStep, &model::<T>(&case(BUSY, &[]).problem));
     check::<Params<T>>(&module, "Params");
     check::<Clock<T>>(&module, "Clock");
     check::<Stage<T>>(&module, "Stage");
-    check::<Port<T>>(&module, "Port");
-    check::<Opening<T>>(&module, "Opening");
-    check::<Knot<T>>(&module, "Knot");
-    check::<Forcing<T>>(&module, "Forcing");
+    check::<BoundaryNode<T>>(&module, "BoundaryNode");
+    check::<OpenCondition<T>>(&module, "OpenCondition");
+    check::<SeriesPoint<T>>(&module, "SeriesPoint");
+    check::<BoundaryValues<T>>(&module, "BoundaryValues");
     check::<Crossing<T>>(&module, "Crossing");
-    check::<Feed<T>>(&module, "Feed");
+    check::<SourceWeight<T>>(&module, "SourceWeight");
 }
 
 #[test]

@@ -1,12 +1,12 @@
 //! Copies the model and the arrays to the device, and the arrays back.
 
-use super::buffers::{Buffers, MARK_BYTES};
-use super::connection::{Connection, Fetch, Span};
+use super::buffers::{Buffers, FLAG_BYTES};
+use super::connection::{BufferRange, Connection, Fetch};
 use super::plan::GROUP;
 use crate::Result;
-use crate::scheme::fe::arrays::{Arrays, Marks};
-use crate::scheme::fe::model::Model;
-use crate::scheme::fe::records::{Clock, Record, from_bytes, to_bytes};
+use crate::scheme::fe::gpu_types::{Clock, Record, from_bytes, to_bytes};
+use crate::scheme::fe::setup::model::Model;
+use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Real, SLICE, Tiles};
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
 use std::ops::Range;
@@ -37,7 +37,7 @@ impl Transfer<'_> {
 
     fn planes<T: Real, const N: usize>(&self, name: &str, tiles: &Tiles<T, N>) -> Result<()> {
         for (number, window) in self.buffers.windows.iter().enumerate() {
-            let Span { buffer, offset, .. } = self.buffers.planes(name, number);
+            let BufferRange { buffer, offset, .. } = self.buffers.planes(name, number);
             self.write(buffer, offset, cast_slice(&tiles[window.slices.clone()]))?;
         }
         Ok(())
@@ -74,15 +74,15 @@ impl Transfer<'_> {
     }
 
     pub fn put_model<T: Real>(&self, model: &Model<T>) -> Result<()> {
-        let (graph, rim) = (&model.graph, &model.rim);
+        let (graph, boundary) = (&model.graph, &model.boundary);
         self.named("params", &to_bytes(&[model.params]))?;
         self.named("stages", &to_bytes(&model.stages))?;
-        self.named("openings", &to_bytes(&rim.openings))?;
-        self.named("knots", &to_bytes(&rim.knots))?;
-        self.named("watched", cast_slice(&model.probes.watched))?;
-        self.named("crossings", &to_bytes(&model.probes.crossings))?;
-        self.named("feeds", &to_bytes(&model.sources.feeds))?;
-        self.named("feed_starts", cast_slice(&model.sources.starts))?;
+        self.named("conditions", &to_bytes(&boundary.conditions))?;
+        self.named("series_points", &to_bytes(&boundary.series_points))?;
+        self.named("gauge_rows", cast_slice(&model.monitors.gauge_rows))?;
+        self.named("crossings", &to_bytes(&model.monitors.crossings))?;
+        self.named("source_weights", &to_bytes(&model.sources.source_weights))?;
+        self.named("source_starts", cast_slice(&model.sources.starts))?;
         if let Some(soil) = &model.sources.soil {
             self.planes("SOIL", soil)?;
         }
@@ -95,7 +95,7 @@ impl Transfer<'_> {
             self.write(self.buffers.bound("window", 0, number), 0, bytes_of(&record))?;
         }
         self.planes("TERRAIN", &model.terrain)?;
-        self.planes("WALLS", &rim.walls)?;
+        self.planes("WALLS", &boundary.walls)?;
         self.planes("SKEWS", &graph.skews)?;
         let column = |slot, lane| graph.columns.row(slot, lane) as u32;
         // The highest bit of a column tells a crest.
@@ -107,29 +107,34 @@ impl Transfer<'_> {
 
     /// All that a run starts from.
     pub fn put_state<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
-        let marks = &arrays.marks;
-        let mut records = vec![marks.header()];
+        let flags = &arrays.flags;
+        let mut records = vec![flags.header()];
         for window in &self.buffers.windows {
             records.extend(window.slices.clone().map(|slice| {
-                let (slots, border) = (model.ordering.slots_of(slice), model.rim.borders[slice]);
+                let (slots, border) =
+                    (model.ordering.slots_of(slice), model.boundary.slices[slice]);
                 let shape = slots.len() as u32
                     | u32::from(border.walled) << 15
-                    | u32::from(border.ports) << 16;
+                    | u32::from(border.open_rows) << 16;
                 let first_slot = (slots.start - window.slots.start) as u32;
-                [first_slot, shape, border.first_port, marks.awake[slice].load(Relaxed)]
+                [first_slot, shape, border.first_node, flags.active_until[slice].load(Relaxed)]
             }));
         }
-        self.named("marks", cast_slice(&records))?;
+        self.named("flags", cast_slice(&records))?;
         self.put_lasting(arrays)
     }
 
-    /// What lasts from one step to the next, but for the marks.
+    /// What lasts from one step to the next, but for the flags.
     pub fn put_lasting<T: Real>(&self, arrays: &Arrays<T>) -> Result<()> {
         self.named("clock", &to_bytes(&[arrays.clock]))?;
         self.named("state", cast_slice(arrays.state.flat()))?;
-        self.write(self.buffers.get("rim"), self.buffers.ports().offset, &to_bytes(&arrays.ports))?;
+        self.write(
+            self.buffers.get("boundary"),
+            self.buffers.boundary_nodes().offset,
+            &to_bytes(&arrays.boundary_nodes),
+        )?;
         self.planes("CARRY", &arrays.carry)?;
-        self.planes("SOAKED", &arrays.soaked)?;
+        self.planes("INFILTRATED", &arrays.infiltrated)?;
         self.planes("RATES", &arrays.rates)?;
         self.planes("START", &arrays.start)?;
         self.planes("EXTREMES", &arrays.extremes)
@@ -137,20 +142,23 @@ impl Transfer<'_> {
 
     /// Starts to copy back what lasts; [`Self::receive_lasting`] takes delivery.
     pub fn fetch_lasting(&self) -> Fetch {
-        let whole = ["clock", "state"].map(|name| Span::whole(self.buffers.get(name)));
-        let planes = ["CARRY", "SOAKED", "RATES", "EXTREMES"].into_iter().flat_map(|name| {
+        let whole = ["clock", "state"].map(|name| BufferRange::whole(self.buffers.get(name)));
+        let planes = ["CARRY", "INFILTRATED", "RATES", "EXTREMES"].into_iter().flat_map(|name| {
             (0..self.buffers.windows.len()).map(move |window| self.buffers.planes(name, window))
         });
-        let spans: Vec<_> = [self.buffers.ports()].into_iter().chain(whole).chain(planes).collect();
-        self.connection.fetch(self.connection.encoder(), &spans)
+        let ranges: Vec<_> =
+            [self.buffers.boundary_nodes()].into_iter().chain(whole).chain(planes).collect();
+        self.connection.fetch(self.connection.encoder(), &ranges)
     }
 
     pub fn receive_lasting<T: Real>(&self, fetch: Fetch, arrays: &mut Arrays<T>) -> Result<()> {
-        let Arrays { ports, clock, state, carry, soaked, rates, extremes, .. } = arrays;
-        let planes = [carry.flat_mut(), soaked.flat_mut(), rates.flat_mut(), extremes.flat_mut()];
+        let Arrays { boundary_nodes, clock, state, carry, infiltrated, rates, extremes, .. } =
+            arrays;
+        let planes =
+            [carry.flat_mut(), infiltrated.flat_mut(), rates.flat_mut(), extremes.flat_mut()];
         let mut unread = planes.map(cast_slice_mut);
         fetch.receive(self.connection, |number, bytes| match number {
-            0 => *ports = from_bytes(bytes),
+            0 => *boundary_nodes = from_bytes(bytes),
             1 => *clock = Clock::read(bytes),
             2 => cast_slice_mut(state.flat_mut()).copy_from_slice(bytes),
             _ => fill(&mut unread[(number - 3) / self.buffers.windows.len()], bytes),
@@ -160,12 +168,12 @@ impl Transfer<'_> {
     /// Every array, those that one pass hands to the next included.
     pub fn put_all<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
         self.put_state(model, arrays)?;
-        self.named("rim", &to_bytes(&arrays.forcing))?;
+        self.named("boundary", &to_bytes(&arrays.boundary_values))?;
         self.named("indicators", cast_slice(arrays.indicators.flat()))?;
         self.named("high", cast_slice(arrays.high.flat()))?;
         self.named("ratios", cast_slice(arrays.ratios.flat()))?;
-        self.named("crossed", cast_slice(&arrays.crossed))?;
-        self.planes("SUPPLY", &arrays.supply)?;
+        self.named("crossing_volumes", cast_slice(&arrays.crossing_volumes))?;
+        self.planes("MASS_SOURCES", &arrays.mass_sources)?;
         self.planes("LOW", &arrays.low)?;
         self.planes("BOUNDS", &arrays.bounds)?;
         self.planes("KEPT", &arrays.kept)?;
@@ -173,16 +181,16 @@ impl Transfer<'_> {
     }
 
     /// Fills `flat` from the ranges, end to end.
-    fn read<X: bytemuck::Pod>(&self, spans: &[Span], flat: &mut [X]) -> Result<()> {
+    fn read<X: bytemuck::Pod>(&self, ranges: &[BufferRange], flat: &mut [X]) -> Result<()> {
         let mut rest: &mut [u8] = cast_slice_mut(flat);
-        let fetch = self.connection.fetch(self.connection.encoder(), spans);
+        let fetch = self.connection.fetch(self.connection.encoder(), ranges);
         fetch.receive(self.connection, |_, bytes| fill(&mut rest, bytes))
     }
 
     fn bytes(&self, name: &str) -> Result<Vec<u8>> {
         let buffer = self.buffers.get(name);
         let mut bytes = vec![0; buffer.size() as usize];
-        self.read(&[Span::whole(buffer)], &mut bytes)?;
+        self.read(&[BufferRange::whole(buffer)], &mut bytes)?;
         Ok(bytes)
     }
 
@@ -194,37 +202,43 @@ impl Transfer<'_> {
             ("high", arrays.high.flat_mut()),
             ("ratios", arrays.ratios.flat_mut()),
         ] {
-            self.read(&[Span::whole(self.buffers.get(name))], flat)?;
+            self.read(&[BufferRange::whole(self.buffers.get(name))], flat)?;
         }
         for (name, flat) in [
             ("LOW", arrays.low.flat_mut()),
             ("BOUNDS", arrays.bounds.flat_mut()),
             ("START", arrays.start.flat_mut()),
             ("KEPT", arrays.kept.flat_mut()),
-            ("SUPPLY", arrays.supply.flat_mut()),
+            ("MASS_SOURCES", arrays.mass_sources.flat_mut()),
         ] {
-            let spans: Vec<_> = windows.clone().map(|n| self.buffers.planes(name, n)).collect();
-            self.read(&spans, flat)?;
+            let ranges: Vec<_> = windows.clone().map(|n| self.buffers.planes(name, n)).collect();
+            self.read(&ranges, flat)?;
         }
-        let spans: Vec<_> =
-            windows.map(|n| Span::whole(self.buffers.bound("viscous", 0, n))).collect();
+        let ranges: Vec<_> =
+            windows.map(|n| BufferRange::whole(self.buffers.bound("viscous", 0, n))).collect();
         let mut pairs = vec![[T::default(); 2]; arrays.viscous.len() * SLICE];
-        self.read(&spans, &mut pairs)?;
+        self.read(&ranges, &mut pairs)?;
         pairs.into_iter().enumerate().for_each(|(edge, pair)| arrays.viscous.set_row(edge, pair));
 
         self.receive_lasting(self.fetch_lasting(), arrays)?;
-        arrays.forcing = from_bytes(&self.bytes("rim")?[..size_of_val(&arrays.forcing[..])]);
-        let (crossed, size) = (self.bytes("crossed")?, size_of_val(&arrays.crossed[..]));
-        cast_slice_mut(&mut arrays.crossed).copy_from_slice(&crossed[..size]);
-        self.get_marks(&arrays.marks)
+        arrays.boundary_values =
+            from_bytes(&self.bytes("boundary")?[..size_of_val(&arrays.boundary_values[..])]);
+        let (crossing_volumes, size) =
+            (self.bytes("crossing_volumes")?, size_of_val(&arrays.crossing_volumes[..]));
+        cast_slice_mut(&mut arrays.crossing_volumes).copy_from_slice(&crossing_volumes[..size]);
+        self.get_flags(&arrays.flags)
     }
 
-    pub fn get_marks(&self, marks: &Marks) -> Result<()> {
-        let bytes = self.bytes("marks")?;
+    pub fn get_flags(&self, flags: &Flags) -> Result<()> {
+        let bytes = self.bytes("flags")?;
         let mut records =
-            bytes.chunks_exact(MARK_BYTES).map(bytemuck::pod_read_unaligned::<[u32; 4]>);
-        marks.set_header(records.next().unwrap_or_default());
-        marks.awake.iter().zip(records).for_each(|(mark, record)| mark.store(record[3], Relaxed));
+            bytes.chunks_exact(FLAG_BYTES).map(bytemuck::pod_read_unaligned::<[u32; 4]>);
+        flags.set_header(records.next().unwrap_or_default());
+        flags
+            .active_until
+            .iter()
+            .zip(records)
+            .for_each(|(flag, record)| flag.store(record[3], Relaxed));
         Ok(())
     }
 }

@@ -171,9 +171,9 @@ fn field_fault_12_a_tide_across_a_beach_makes_no_jet() {
     let problem = case(CHANNEL, &keys).problem;
     for device_options in back_ends() {
         // Filling the basin takes a mean speed of up to 0.4 m/s at its mouth.
-        let fastest =
+        let max_speed =
             Flow::new(&problem, &device_options).end.max_speed.into_iter().fold(0.0, f64::max);
-        assert!(fastest < 1.0, "{device_options:?}: {fastest}");
+        assert!(max_speed < 1.0, "{device_options:?}: {max_speed}");
     }
 }
 

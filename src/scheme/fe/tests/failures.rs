@@ -21,12 +21,12 @@ const DAM: &str = r#"{
 const NODE: usize = 2 * 61 + 20;
 
 /// A solver to which something is done once its frame at 2 s has been taken.
-struct Mishap<S: ?Sized, F> {
+struct WithFault<S: ?Sized, F> {
     solver: Box<S>,
-    deed: F,
+    inject: F,
 }
 
-impl<S: Solver + ?Sized, F: FnMut(&mut Box<S>)> Solver for Mishap<S, F> {
+impl<S: Solver + ?Sized, F: FnMut(&mut Box<S>)> Solver for WithFault<S, F> {
     fn device(&self) -> Device {
         self.solver.device()
     }
@@ -38,7 +38,7 @@ impl<S: Solver + ?Sized, F: FnMut(&mut Box<S>)> Solver for Mishap<S, F> {
     fn snapshot(&mut self, _: Option<f64>) -> Result<Snapshot> {
         let snapshot = self.solver.snapshot(None)?;
         if snapshot.time == 2.0 {
-            (self.deed)(&mut self.solver);
+            (self.inject)(&mut self.solver);
         }
         Ok(snapshot)
     }
@@ -70,14 +70,15 @@ fn cause(device_options: &DeviceOptions, make: impl FnOnce(Problem) -> Box<dyn S
 }
 
 /// A solver that goes on from another, but with this velocity at [`NODE`].
-fn struck(
+fn with_velocity(
     solver: &mut dyn Solver,
     problem: &Problem,
     device_options: &DeviceOptions,
     u: f64,
 ) -> Box<dyn Solver> {
     let mut saved = solver.save(&mut StepLog::default()).unwrap().gather().unwrap();
-    saved.arrays[1].chunks_mut(super::super::saved::NODE).nth(NODE).unwrap()[2] = u;
+    saved.arrays[1].chunks_mut(crate::scheme::fe::state::checkpoint::NODE).nth(NODE).unwrap()[2] =
+        u;
     let mut solver = scheme::solver(problem, device_options).unwrap();
     solver.restore(saved.into()).unwrap();
     solver
@@ -89,10 +90,10 @@ fn assert_velocity_fails(u: f64, words: &str) {
         let own = device_options.clone();
         let cause = cause(&device_options, |problem| {
             let solver = scheme::solver(&problem, &own).unwrap();
-            let deed = move |solver: &mut Box<dyn Solver>| {
-                *solver = struck(solver.as_mut(), &problem, &own, u);
+            let inject = move |solver: &mut Box<dyn Solver>| {
+                *solver = with_velocity(solver.as_mut(), &problem, &own, u);
             };
-            Box::new(Mishap { solver, deed })
+            Box::new(WithFault { solver, inject })
         });
         let place: Vec<f64> =
             cause.split(['(', ')']).nth(1).unwrap().split(", ").flat_map(str::parse).collect();
@@ -116,7 +117,7 @@ fn a_nan_reaches_no_frame_and_no_checkpoint() {
     let problem = crate::testing::case(DAM, &[]).problem;
     for device_options in back_ends() {
         let mut sound = scheme::solver(&problem, &device_options).unwrap();
-        let mut solver = struck(sound.as_mut(), &problem, &device_options, f64::NAN);
+        let mut solver = with_velocity(sound.as_mut(), &problem, &device_options, f64::NAN);
         for error in [solver.snapshot(None).err(), solver.save(&mut StepLog::default()).err()] {
             let cause = error.unwrap().to_string();
             assert!(
@@ -127,10 +128,10 @@ fn a_nan_reaches_no_frame_and_no_checkpoint() {
 }
 
 /// Why a run fails when this is done to its GPU.
-fn gpu_cause(deed: impl FnMut(&mut Box<Gpu<f32>>) + 'static) -> Option<String> {
+fn gpu_cause(inject: impl FnMut(&mut Box<Gpu<f32>>) + 'static) -> Option<String> {
     let target = Target::from(adapter(false)?);
     Some(cause(&device_options(Backend::Cpu, Precision::F32), |problem| {
-        Box::new(Mishap { solver: Box::new(Gpu::new(&problem, &target).unwrap()), deed })
+        Box::new(WithFault { solver: Box::new(Gpu::new(&problem, &target).unwrap()), inject })
     }))
 }
 

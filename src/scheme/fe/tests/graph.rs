@@ -1,7 +1,7 @@
 //! The identities of the edge structure.
 
 use super::random::Random;
-use crate::scheme::fe::graph::{Graph, Ordering};
+use crate::scheme::fe::setup::graph::{Graph, Ordering};
 use crate::simd::SLICE;
 use std::collections::{HashMap, HashSet};
 

@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod failures;
+mod forcing;
 mod graph;
 mod periodic;
 mod properties;
@@ -11,7 +12,6 @@ mod sections;
 mod sills;
 mod sources;
 mod stepping;
-mod terms;
 
 use super::OnCpu;
 use crate::case::Problem;

@@ -27,13 +27,13 @@ type Link = (State<f64>, [f64; 2], Edge<f64>, usize);
 impl Stage {
     fn new(problem: &Problem) -> Self {
         let mut passes = Passes::<f64>::new((), problem);
-        passes.model.params.goal_high = 1e3;
+        passes.model.params.stop_high = 1e3;
         let states = |passes: &Passes<f64>| {
             passes.arrays.state.records().iter().copied().map(State::from_record).collect()
         };
         let before = states(&passes);
         for (pass, stage) in schedule(&passes.model).into_iter().take_while(|entry| entry.1 == 0) {
-            assert!(pass != Pass::Commit);
+            assert!(pass != Pass::Accept);
             passes.run(pass, stage);
         }
         Self { after: states(&passes), before, passes }
@@ -42,7 +42,7 @@ impl Stage {
     /// The rows that touch no wall, each with τ / m_i and its edges.
     fn inner_rows(&self) -> impl Iterator<Item = (usize, f64, Vec<Link>)> {
         let model = &self.passes.model;
-        let rows = (0..model.areas.len()).filter(|&row| model.rim.walls.row(row) == [0.0; 2]);
+        let rows = (0..model.areas.len()).filter(|&row| model.boundary.walls.row(row) == [0.0; 2]);
         rows.map(move |row| {
             let links = model.ordering.slots_of(row / SLICE).map(|slot| {
                 let other = model.graph.columns.row(slot, row % SLICE);
@@ -107,8 +107,8 @@ fn check_bounds(problem: &Problem) -> usize {
         );
 
         // W is the update less its sources: W^L, and whatever the limiter added to U^L.
-        let [_, dqx, dqy, fastest] = arrays.low.row(row);
-        let cut = new.speed_squared().sqrt() > fastest + 1.999 * i.c || new.h <= 1e-6;
+        let [_, dqx, dqy, max_speed] = arrays.low.row(row);
+        let cut = new.speed_squared().sqrt() > max_speed + 1.999 * i.c || new.h <= 1e-6;
         let w =
             [new.h, low[1] + new.h * new.u - own[1] - dqx, low[2] + new.h * new.v - own[2] - dqy];
         let bound = bars.iter().map(|&bar| kinetic(bar)).fold(0.0, f64::max);

@@ -48,13 +48,13 @@ fn field_fault_08_a_burst_into_a_dry_box_is_stored_and_booked_on_any_threads() {
     let inflow = r#"inflows=[{"x": 30, "y": 10, "radius": 1, "discharge": [[2, 20], [2, 0]]}]"#;
     let inlet =
         r#"boundaries=[{"on": "y < 1e-6", "type": "discharge", "total": [[2, 20], [2, 0]]}]"#;
-    let teams = [2, 3, 7].map(|threads| DeviceOptions {
+    let pools = [2, 3, 7].map(|threads| DeviceOptions {
         threads: Some(threads),
         ..device_options(Backend::Cpu, Precision::F32)
     });
     for burst in [inflow, inlet] {
         let problem = case(BOX, &[burst, "bed=x / 50"]).problem;
-        for device_options in back_ends().iter().chain(&teams) {
+        for device_options in back_ends().iter().chain(&pools) {
             let end = Flow::new(&problem, device_options).end;
             let tolerance = by_precision(device_options, 1e-6, 1e-13);
             assert_near(end.volume, 40.0, tolerance, device_options);
@@ -152,7 +152,9 @@ fn field_fault_10_thirsty_soil_takes_a_film_and_all_the_rain() {
 fn rain_ponds_on_green_ampt_soil_when_it_should() {
     let soil = r#"infiltration.green_ampt={"conductivity_mm_per_hour": 10, "suction": 0.1, "deficit": 0.3}"#;
     // In millimetres and hours: S is 30, so 50 ponds when 7.5 have soaked in, after 0.15.
-    let hours = |soaked: f64| 0.15 + (soaked - 7.5 - 30.0 * ((30.0 + soaked) / 37.5).ln()) / 10.0;
+    let hours = |infiltrated: f64| {
+        0.15 + (infiltrated - 7.5 - 30.0 * ((30.0 + infiltrated) / 37.5).ln()) / 10.0
+    };
     for device_options in back_ends() {
         let run = |end| {
             Flow::new(&case(BOX, &[soil, "rain.mm_per_hour=50", end]).problem, &device_options).end

@@ -28,9 +28,13 @@ fn skipping_dry_land_changes_no_bit() {
     let problem = case(thacker, &["mesh.rectangle.nodes=3000", "scheme.cfl=1.3"]).problem;
     let run = |skipping: bool| {
         let mut passes = Passes::<f32>::new((), &problem);
-        passes.model.params.goal_high = 3.0;
-        let marks = &passes.arrays.marks;
-        marks.awake.iter().filter(|_| !skipping).for_each(|mark| mark.store(u32::MAX, Relaxed));
+        passes.model.params.stop_high = 3.0;
+        let flags = &passes.arrays.flags;
+        flags
+            .active_until
+            .iter()
+            .filter(|_| !skipping)
+            .for_each(|flag| flag.store(u32::MAX, Relaxed));
         while passes.arrays.clock.running(&passes.model.params) {
             schedule(&passes.model)
                 .into_iter()
@@ -39,10 +43,10 @@ fn skipping_dry_land_changes_no_bit() {
         passes.arrays
     };
     let (skipped, whole) = (run(true), run(false));
-    let slices = 0..skipped.marks.awake.len();
-    let asleep =
-        slices.clone().filter(|&slice| !skipped.marks.is_awake(slice, skipped.clock.attempts));
-    assert!(3 * asleep.count() > slices.len() && skipped.clock.attempts > skipped.clock.steps);
+    let slices = 0..skipped.flags.active_until.len();
+    let inactive =
+        slices.clone().filter(|&slice| !skipped.flags.is_active(slice, skipped.clock.attempts));
+    assert!(3 * inactive.count() > slices.len() && skipped.clock.attempts > skipped.clock.steps);
     assert!(
         skipped.state.flat() == whole.state.flat() && skipped.carry.flat() == whole.carry.flat()
     );

@@ -2,8 +2,8 @@
 
 use crate::case::{Problem, Series, Source};
 use crate::scheme::fe::gpu::Gpu;
-use crate::scheme::fe::graph::Ordering;
-use crate::scheme::fe::model::Model;
+use crate::scheme::fe::setup::graph::Ordering;
+use crate::scheme::fe::setup::model::Model;
 use crate::scheme::{Snapshot, StepLog};
 use crate::testing::{adapter, case};
 

@@ -1,0 +1,37 @@
+//! The end of a step: moves the clock on and enters the step, or shortens the next attempt.
+
+use crate::scheme::fe::setup::model::Model;
+use crate::scheme::fe::setup::monitors::Journal;
+use crate::scheme::fe::state::arrays::{Arrays, NO_CAP};
+use crate::simd::Real;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Whether the step was kept.
+pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
+    let Arrays { clock, flags, forcing_volumes, .. } = arrays;
+    let fault = flags.fault();
+    if let Some((fault, row)) = fault {
+        (clock.cap, clock.fault, clock.fault_row) = (T::of(0.5) * clock.tau, fault as u32, row);
+    } else {
+        [clock.now_high, clock.now_low] = clock.after_step(&model.params);
+        forcing_volumes.total =
+            [0, 1].map(|way| forcing_volumes.total[way] + forcing_volumes.pending[way]);
+        clock.cap = (T::of(1.25) * clock.cap).min(T::of(NO_CAP));
+        (clock.steps, clock.fault, clock.fault_row) = (clock.steps + 1, 0, 0);
+    }
+    clock.attempts += 1;
+    flags.faults.iter().chain([&flags.rate]).for_each(|flag| flag.store(0, Relaxed));
+    fault.is_none()
+}
+
+/// Enters the step that has just been kept.
+pub fn log_step<T: Real>(model: &Model<T>, arrays: &Arrays<T>, journal: &mut Journal<T>) {
+    let mut entry = Vec::with_capacity(model.monitors.entry());
+    entry.extend([arrays.clock.now_high, arrays.clock.now_low]);
+    for &row in &model.monitors.gauge_rows {
+        entry.extend(&arrays.state.records()[row as usize][..3]);
+    }
+    entry.extend(arrays.boundary_nodes.iter().map(|node| node.pending));
+    entry.extend(arrays.crossing_volumes.iter().map(|[volume, _]| volume));
+    journal.add(&model.monitors, &entry);
+}

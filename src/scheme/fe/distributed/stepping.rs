@@ -1,0 +1,156 @@
+//! The steps of one rank. Each pass runs on the border first, whose rows then travel while it runs
+//! on the interior. Twice a step the ranks agree: on its length, and on whether it is kept.
+
+use super::backend::{HaloField, StepReduction};
+use super::numbering::Neighbour;
+use super::subdomain::Subdomain;
+use crate::case::Method;
+use crate::network::Communicator;
+use crate::scheme::fe::gpu_types::{Clock, ROW_BITS, Record, to_bytes};
+use crate::scheme::fe::pass::{self, Pass};
+use crate::scheme::fe::setup::monitors::Journal;
+use crate::simd::Real;
+use bytemuck::{cast_slice, cast_slice_mut};
+use std::time::{Duration, Instant};
+
+pub struct RankStepper<'a, T: Real> {
+    comm: &'a Communicator,
+    subdomain: &'a mut Subdomain<T>,
+    clock: &'a mut Clock<T>,
+    outbox: Vec<T>,
+    inbox: Vec<T>,
+}
+
+/// What all ranks have found so far in a step.
+struct Outcome {
+    failed: bool,
+    /// Whether no step follows this one in the batch.
+    last: bool,
+}
+
+impl<'a, T: Real> RankStepper<'a, T> {
+    pub fn new(
+        comm: &'a Communicator,
+        subdomain: &'a mut Subdomain<T>,
+        clock: &'a mut Clock<T>,
+    ) -> Self {
+        Self { comm, subdomain, clock, outbox: Vec::new(), inbox: Vec::new() }
+    }
+
+    /// Takes steps until the stop time, a stall or any rank's failure, or until `length` has passed.
+    pub fn batch(mut self, length: Duration) -> Journal<T> {
+        let (model, deadline) = (self.subdomain.backend.model(), Instant::now() + length);
+        let (schedule, last_stage) = (pass::schedule(model), model.stages.len() - 1);
+        let ev = model.settings.name == Method::Ev;
+        let (mut journal, mut last) = (Journal::default(), false);
+        self.exchange(None, HaloField::State);
+        for &entry in schedule.iter().cycle() {
+            if let (Pass::TimeStep | Pass::Accept, _) = entry {
+                let outcome = self.reduce(Instant::now() >= deadline);
+                if outcome.failed {
+                    break;
+                }
+                last = outcome.last;
+            }
+            match entry {
+                (Pass::Viscosity, _) => self.exchange(Some(entry), HaloField::Indicators),
+                (Pass::Flux, _) if ev => self.exchange(Some(entry), HaloField::High),
+                (Pass::Antidiffusion, _) => self.exchange(Some(entry), HaloField::Ratios),
+                (Pass::Limiter, stage) if stage == last_stage => self.subdomain.backend.run(entry),
+                (Pass::Limiter | Pass::Accept, _) => self.exchange(Some(entry), HaloField::State),
+                (Pass::TimeStep | Pass::Sources | Pass::Flux | Pass::Sections, _) => {
+                    self.subdomain.backend.run(entry)
+                }
+                (Pass::EndStep, stage) => {
+                    *self.clock = self.subdomain.backend.end_step(stage, &mut journal);
+                    if last {
+                        break;
+                    }
+                }
+            }
+        }
+        journal
+    }
+
+    /// Runs the pass, if one is given, and brings the ghosts of its array up to date.
+    fn exchange(&mut self, entry: Option<(Pass, usize)>, array: HaloField) {
+        let Self { subdomain: Subdomain { numbering, backend, .. }, outbox, inbox, .. } = self;
+        let neighbours: &[Neighbour] = match entry {
+            None | Some((Pass::Accept, _)) => &numbering.neighbours,
+            Some(_) => &numbering.neighbours[..numbering.halo_neighbours],
+        };
+        let (width, border) = (array.width(), backend.begin(entry, array));
+        outbox.clear();
+        match width {
+            2 => pick::<T, 2>(border, neighbours, outbox),
+            _ => pick::<T, 4>(border, neighbours, outbox),
+        }
+        inbox.resize(
+            width * neighbours.iter().map(|neighbour| neighbour.received).sum::<usize>(),
+            T::default(),
+        );
+
+        let (mut sent, mut room) = (&outbox[..], &mut inbox[..]);
+        let (mut out, mut into) = (Vec::new(), Vec::new());
+        for neighbour in neighbours {
+            let records = sent.split_off(..width * neighbour.sent.len()).unwrap_or_default();
+            out.push((neighbour.peer, cast_slice(records)));
+            let records = room.split_off_mut(..width * neighbour.received).unwrap_or_default();
+            into.push((neighbour.peer, cast_slice_mut(records)));
+        }
+        self.comm.network.exchange(out, into, &mut || backend.continue_interior());
+        backend.put_ghosts(array, inbox);
+        if array == HaloField::State {
+            self.activate_beside_wetted();
+        }
+    }
+
+    /// Does for the ghosts what the limiter does for a row that has become wet.
+    fn activate_beside_wetted(&mut self) {
+        let Subdomain { numbering, backend, wet, .. } = &mut *self.subdomain;
+        let dry = backend.model().params.dry;
+        for (ghost, (record, wet)) in (0..).zip(self.inbox.chunks_exact(4).zip(wet)) {
+            if !std::mem::replace(wet, record[0] > dry) && *wet {
+                let beside =
+                    &numbering.beside[numbering.beside.partition_point(|pair| pair[0] < ghost)..];
+                for &[_, slice] in beside.iter().take_while(|pair| pair[0] == ghost) {
+                    backend.activate(slice as usize, self.clock.attempts);
+                }
+            }
+        }
+    }
+
+    /// Gives every rank the greatest of each flag, and rank 0's clock: GPUs of different makes may
+    /// round a division differently, and must not disagree on when a step lands.
+    fn reduce(&mut self, is_late: bool) -> Outcome {
+        let Subdomain { numbering, backend, .. } = &mut *self.subdomain;
+        let StepReduction { clock, mut flags } = backend.reduction();
+        for flag in flags[1..].iter_mut().filter(|flag| **flag != 0) {
+            let row = (*flag & ((1 << ROW_BITS) - 1)) - 1;
+            *flag = *flag - row + numbering.global(row as usize);
+        }
+        let clock = match self.comm.rank() {
+            0 => clock,
+            _ => Clock { stalled: clock.stalled, ..Clock::default() },
+        };
+        let mut words = vec![backend.health().is_err().into(), is_late.into()];
+        words.extend(flags);
+        words.extend(to_bytes(&[clock]).as_chunks().0.iter().map(|w| u32::from_ne_bytes(*w)));
+        self.comm.network.all_reduce_max(&mut words);
+
+        flags.copy_from_slice(&words[2..6]);
+        *self.clock = Clock::read(cast_slice(&words[6..]));
+        backend.set_reduction(StepReduction { clock: *self.clock, flags });
+        let stops = self.clock.reaches_stop == 1 && flags[1..] == [0; 3];
+        let last = words[1] == 1 || stops || !self.clock.running(&backend.model().params);
+        Outcome { failed: words[0] == 1, last }
+    }
+}
+
+/// Appends the records of `N` numbers that the links send.
+fn pick<T: Copy, const N: usize>(records: &[T], neighbours: &[Neighbour], outbox: &mut Vec<T>) {
+    let records = records.as_chunks::<N>().0;
+    for neighbour in neighbours {
+        outbox.extend(neighbour.sent.iter().flat_map(|&row| records[row as usize]));
+    }
+}

@@ -1,0 +1,242 @@
+//! A rank's share of the mesh, made ready for the passes, and packed up again.
+
+use super::backend::{Hardware, RankBackend};
+use super::numbering::Numbering;
+use super::packed::{Common, NodeData, PackedPart};
+use super::partition::Partition;
+use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, Crossing, NONE, SourceWeight};
+use crate::scheme::fe::setup::boundary::{BoundaryData, SliceBoundary};
+use crate::scheme::fe::setup::graph::{Graph, Ordering};
+use crate::scheme::fe::setup::model::Model;
+use crate::scheme::fe::setup::monitors::Monitors;
+use crate::scheme::fe::setup::sources::Sources;
+use crate::scheme::fe::setup::stepper;
+use crate::scheme::fe::state::arrays::Arrays;
+use crate::scheme::fe::state::coordinates::RowCoordinates;
+use crate::scheme::fe::state::readout::RowReadout;
+use crate::simd::{Columns, Pages, Real, SLICE, Tiles};
+use std::collections::HashSet;
+
+pub struct Subdomain<T: Real> {
+    pub numbering: Numbering,
+    pub coordinates: RowCoordinates,
+    pub backend: Box<dyn RankBackend<T>>,
+    /// Whether each ghost was wet when it last came.
+    pub wet: Vec<bool>,
+}
+
+impl<T: Real> Subdomain<T> {
+    pub fn new(
+        hardware: &Hardware<T>,
+        common: &Common<T>,
+        (partition, rank): (&Partition, usize),
+        mut part: PackedPart<T>,
+        clock: Clock<T>,
+    ) -> Self {
+        let columns = part.slices().map(|slots| slots.iter().map(|slot| slot.columns));
+        let numbering = Numbering::new(common, partition, rank, columns);
+        let model = model(common, &numbering, rank, &part);
+        part.slots = Vec::new();
+        let (mut arrays, k) = (Arrays::empty(&model, clock), model.constants());
+        let mut offsets = Vec::with_capacity(part.nodes.len());
+        for (row, node_data) in node_data_by_row(&numbering, &part) {
+            arrays.set_lasting(&k, row, node_data.lasting);
+            // A row of padding counts as the node before it.
+            offsets.push(if node_data.node == NONE { offsets[row - 1] } else { node_data.offset });
+        }
+        drop(part);
+        Self {
+            coordinates: RowCoordinates { origin: common.origin, offsets },
+            backend: hardware.create(model, arrays, numbering.zones()),
+            wet: vec![false; numbering.ghosts.len()],
+            numbering,
+        }
+    }
+
+    /// The hand must have fetched its arrays, for this and the next two.
+    pub fn entry(&self, row: u32) -> RowReadout<T> {
+        let (model, row) = (self.backend.model(), self.numbering.local(row) as usize);
+        let lasting = self.backend.arrays().lasting(row);
+        RowReadout { node: model.ordering.nodes[row], area: model.areas[row], lasting }
+    }
+
+    /// Its own boundary nodes, with the numbers and in the order of the whole mesh.
+    pub fn boundary_nodes(&self) -> Vec<BoundaryNode<T>> {
+        let global = |node: &BoundaryNode<T>| BoundaryNode {
+            row: self.numbering.global(node.row as usize),
+            ..*node
+        };
+        let mut boundary_nodes: Vec<_> =
+            self.backend.arrays().boundary_nodes.iter().map(global).collect();
+        boundary_nodes.retain(|node| self.numbering.owns(node.row));
+        boundary_nodes.sort_unstable_by_key(|node| node.row);
+        boundary_nodes
+    }
+
+    pub fn pack(self) -> PackedPart<T> {
+        let mut part =
+            PackedPart { boundary_nodes: self.boundary_nodes(), ..PackedPart::default() };
+        let Self { numbering, coordinates, backend, .. } = self;
+        let (Model { ordering, graph, terrain, areas, boundary, sources, monitors, .. }, arrays) =
+            backend.into_parts();
+        part.nodes.reserve_exact(numbering.own.len() * SLICE);
+        part.slots.reserve_exact(ordering.slots());
+        for slice in numbering.in_order() {
+            let slots = ordering.slots_of(slice);
+            part.add_edges(&graph, (slice, slots), &areas, |row| numbering.global(row));
+            part.nodes.extend((slice * SLICE..(slice + 1) * SLICE).map(|row| NodeData {
+                node: ordering.nodes[row],
+                offset: coordinates.offsets[row],
+                roughness: terrain.row(row)[1],
+                wall: boundary.walls.row(row),
+                soil: sources.soil.as_ref().map(|soil| soil.row(row)).unwrap_or_default(),
+                lasting: arrays.lasting(row),
+            }));
+        }
+        part.source_weights =
+            renumbered(&sources.source_weights, |row| numbering.global(row as usize));
+        part.crossings = moved(&monitors.crossings, |row| numbering.global(row as usize));
+        part
+    }
+}
+
+/// Each of the rank's own rows, by its number there.
+fn node_data_by_row<'a, T>(
+    numbering: &'a Numbering,
+    part: &'a PackedPart<T>,
+) -> impl Iterator<Item = (usize, &'a NodeData<T>)> {
+    let of_slice = |&slice: &u32| &part.nodes[slice as usize * SLICE..][..SLICE];
+    numbering.slices.iter().flat_map(of_slice).enumerate()
+}
+
+fn renumbered<T: Real>(
+    source_weights: &[SourceWeight<T>],
+    number: impl Fn(u32) -> u32,
+) -> Vec<SourceWeight<T>> {
+    let mut source_weights: Vec<_> = source_weights
+        .iter()
+        .map(|entry| SourceWeight { row: number(entry.row), ..*entry })
+        .collect();
+    source_weights.sort_unstable_by_key(|entry| (entry.row, entry.condition));
+    source_weights
+}
+
+fn moved<T: Real>(crossings: &[Crossing<T>], number: impl Fn(u32) -> u32) -> Vec<Crossing<T>> {
+    let moved = |edge: &Crossing<T>| Crossing {
+        row: number(edge.row),
+        column: number(edge.column),
+        ..*edge
+    };
+    let mut crossings: Vec<_> = crossings.iter().map(moved).collect();
+    crossings.sort_by_key(|edge| edge.row);
+    crossings
+}
+
+/// The ghosts fill slices without slots, which no pass visits.
+fn model<T: Real>(
+    common: &Common<T>,
+    numbering: &Numbering,
+    rank: usize,
+    part: &PackedPart<T>,
+) -> Model<T> {
+    let slices = numbering.own.len() + numbering.ghosts.len().div_ceil(SLICE);
+    let (graph, starts) = graph(numbering, part, slices);
+    let areas = numbering.slices.iter().flat_map(|&slice| part.geometry[slice as usize].areas);
+    let areas: Vec<_> = areas.collect();
+    let mut terrain = Tiles::zeros(slices);
+    let mut soil = common.has_soil.then(|| Tiles::zeros(slices));
+    for (row, node_data) in node_data_by_row(numbering, part) {
+        terrain.set_row(row, [T::of(areas[row]), node_data.roughness]);
+        soil.iter_mut().for_each(|soil| soil.set_row(row, node_data.soil));
+    }
+    let boundary = boundary(common, numbering, part, slices);
+    let gauge_rows =
+        common.gauge_rows.iter().filter(|_| rank == 0).map(|&row| numbering.local(row));
+    let crossings = moved(&part.crossings, |row| numbering.local(row));
+    let mut outlets = common.outlets.clone();
+    outlets.retain(|outlet| numbering.owns(outlet.row));
+    outlets.iter_mut().for_each(|outlet| outlet.row = numbering.local(outlet.row));
+    let monitors =
+        Monitors::new(gauge_rows.collect(), crossings, (&boundary.nodes, &outlets), common.counts);
+    let nodes = node_data_by_row(numbering, part).map(|(_, node_data)| node_data.node).collect();
+    Model {
+        ordering: Ordering { nodes, rows: Vec::new(), starts },
+        graph,
+        terrain,
+        areas,
+        boundary,
+        sources: Sources::of(
+            renumbered(&part.source_weights, |row| numbering.local(row)),
+            soil,
+            slices,
+        ),
+        monitors,
+        settings: common.settings,
+        friction: common.friction,
+        stages: stepper::stages(common.settings.stepper),
+        params: common.params,
+    }
+}
+
+/// With the first slot of each slice.
+fn graph<T: Real>(
+    numbering: &Numbering,
+    part: &PackedPart<T>,
+    slices: usize,
+) -> (Graph<T>, Vec<u32>) {
+    let (count, slots_of) = (part.slots.len(), part.slices().collect::<Vec<_>>());
+    let mut columns = Pages::zeros(count);
+    let (mut geometry, mut masses) = (Tiles::zeros(count), Tiles::zeros(count));
+    let (mut skews, mut crests, mut starts) = (Tiles::zeros(slices), vec![0; count], vec![0]);
+    for (position, slice) in numbering.slices.iter().map(|&slice| slice as usize).enumerate() {
+        skews[position] = part.geometry[slice].skews;
+        for (number, slot) in (starts[position] as usize..).zip(slots_of[slice]) {
+            columns[number] = slot.columns.map(|row| numbering.local(row));
+            (geometry[number], masses[number]) = (slot.geometry, slot.masses);
+            crests[number] = slot.crests;
+        }
+        starts.push(starts[position] + part.geometry[slice].slots);
+    }
+    starts.resize(slices + 1, count as u32);
+    (Graph { columns: Columns::new(columns), geometry, masses, crests, skews }, starts)
+}
+
+fn boundary<T: Real>(
+    common: &Common<T>,
+    numbering: &Numbering,
+    part: &PackedPart<T>,
+    slices: usize,
+) -> BoundaryData<T> {
+    let joined: HashSet<_> = part.boundary_nodes.iter().map(|node| node.condition).collect();
+    let is_ghost =
+        |node: &&BoundaryNode<T>| joined.contains(&node.condition) && !numbering.owns(node.row);
+    let boundary_nodes = part.boundary_nodes.iter().chain(common.spread.iter().filter(is_ghost));
+    let mut boundary = BoundaryData {
+        slices: vec![SliceBoundary::default(); slices + 1],
+        walls: Tiles::zeros(slices),
+        nodes: boundary_nodes
+            .map(|node| BoundaryNode { row: numbering.local(node.row), ..*node })
+            .collect(),
+        conditions: common.conditions.clone(),
+        series_points: common.series_points.clone(),
+    };
+    for (row, node_data) in
+        node_data_by_row(numbering, part).filter(|row| row.1.wall != [T::default(); 2])
+    {
+        boundary.walls.set_row(row, node_data.wall);
+        boundary.slices[row / SLICE].walled = true;
+    }
+    boundary.nodes.sort_unstable_by_key(|node| node.row);
+    boundary.index_nodes();
+
+    // A condition's boundary nodes are chained in the order of the whole mesh, which is that of its sums.
+    let mut chain: Vec<_> = (0..boundary.nodes.len() as u32).collect();
+    chain.sort_by_key(|&node| numbering.global(boundary.nodes[node as usize].row as usize));
+    boundary.conditions.iter_mut().for_each(|condition| condition.first_node = NONE);
+    for number in chain {
+        let node = &mut boundary.nodes[number as usize];
+        node.next =
+            std::mem::replace(&mut boundary.conditions[node.condition as usize].first_node, number);
+    }
+    boundary
+}

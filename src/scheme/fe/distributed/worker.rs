@@ -1,0 +1,241 @@
+//! One rank, which holds its share and answers rank 0's orders. Rank 0 has one too.
+
+use super::backend::Hardware;
+use super::packed::{Common, PackedPart, within};
+use super::partition::{Partition, RUN, sum, work};
+use super::stepping::RankStepper;
+use super::subdomain::Subdomain;
+use crate::Error;
+use crate::network::{Communicator, decode, encode};
+use crate::scheme::fe::gpu_types::{BoundaryNode, Clock};
+use crate::scheme::fe::setup::monitors::Journal;
+use crate::scheme::fe::state::arrays::first_clock;
+use crate::scheme::fe::state::checkpoint::NODE;
+use crate::simd::{Real, SLICE};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+/// Rows are those of the whole mesh. An order's answer is nothing, unless it says otherwise.
+#[derive(Serialize, Deserialize)]
+pub enum Command<T> {
+    Begin(Box<Common<T>>, Partition),
+    /// To add this to the stretch.
+    Take(PackedPart<T>),
+    /// To trade slices so that these cuts hold, and get ready to step. All must do so together.
+    /// The answer is an optional [`Failure`].
+    Move(Partition),
+    /// To step towards a stop time for about this long, all together. The answer is a [`Report`].
+    Advance([T; 2], Duration),
+    /// The answer is the work in each of the rank's runs.
+    Weigh,
+    /// To bring what lasts to the host, as the orders below and a move need. The answer is a
+    /// [`Status`] or a [`Failure`].
+    Fetch,
+    /// The answer is the [`RowReadout`](crate::scheme::fe::state::readout::RowReadout) of each row.
+    Read(Vec<u32>),
+    /// The answer is where the row is.
+    Place(u32),
+    /// To overwrite what lasts of these rows. A move must follow.
+    Write(Vec<(u32, [T; NODE])>),
+    /// The same for the clock, and for the boundary nodes of the whole mesh.
+    Resume(Clock<T>, Vec<BoundaryNode<T>>),
+}
+
+/// A rank's error, on its way to rank 0.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Failure {
+    is_input: bool,
+    text: String,
+}
+
+impl Failure {
+    pub fn new(comm: &Communicator, error: &Error) -> Self {
+        let is_input = matches!(error, Error::Input(_));
+        Self { is_input, text: format!("{}: {error}", comm.name()) }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(Failure { is_input, text }: Failure) -> Self {
+        if is_input { Self::Input(text) } else { Self::Failed(text) }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Report<T> {
+    pub clock: Clock<T>,
+    /// The rank's part of the volumes. Only rank 0's has the gauges.
+    pub journal: Journal<T>,
+    pub work: u64,
+    pub stop: bool,
+    pub failure: Option<Failure>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Status<T> {
+    pub boundary_nodes: Vec<BoundaryNode<T>>,
+    /// The greatest rate that a row has had, and where.
+    pub max_rate: (f64, String),
+    /// Where the flow is not finite.
+    pub non_finite: Option<String>,
+}
+
+pub struct Worker<T: Real> {
+    pub comm: Arc<Communicator>,
+    hardware: Hardware<T>,
+    common: Option<Box<Common<T>>>,
+    partition: Partition,
+    clock: Clock<T>,
+    /// The rank's slices are in one of these two.
+    part: PackedPart<T>,
+    subdomain: Option<Subdomain<T>>,
+}
+
+impl<T: Real> Worker<T> {
+    pub fn new(comm: Arc<Communicator>, hardware: Hardware<T>) -> Self {
+        let (partition, part) = Default::default();
+        Self {
+            comm,
+            hardware,
+            common: None,
+            partition,
+            clock: first_clock(),
+            part,
+            subdomain: None,
+        }
+    }
+
+    /// On rank 0: one rank's answer to an order.
+    pub fn ask<A: DeserializeOwned>(&mut self, rank: usize, command: Command<T>) -> A {
+        if rank == 0 {
+            return decode(&self.execute(command));
+        }
+        self.comm.send(rank, &command);
+        self.comm.receive(rank)
+    }
+
+    /// On rank 0: every rank's answer. They work on the order at the same time.
+    pub fn ask_all<A: DeserializeOwned>(&mut self, command: impl Fn() -> Command<T>) -> Vec<A> {
+        let (others, bytes) = (1..self.comm.ranks(), encode(&command()));
+        others.clone().for_each(|rank| self.comm.network.send(rank, &bytes));
+        let own = self.ask(0, command());
+        [own].into_iter().chain(others.map(|rank| self.comm.receive(rank))).collect()
+    }
+
+    pub fn execute(&mut self, command: Command<T>) -> Vec<u8> {
+        match command {
+            Command::Begin(common, partition) => {
+                (self.common, self.partition) = (Some(common), partition)
+            }
+            Command::Take(part) => self.part.append(part),
+            Command::Move(partition) => return encode(&self.repartition(partition)),
+            Command::Advance(stop_time, length) => return encode(&self.advance(stop_time, length)),
+            Command::Weigh => return encode(&self.weights()),
+            Command::Fetch => return encode(&self.status()),
+            Command::Read(rows) => {
+                let subdomain = self.subdomain();
+                return encode(
+                    &rows.into_iter().map(|row| subdomain.entry(row)).collect::<Vec<_>>(),
+                );
+            }
+            Command::Place(row) => {
+                let Subdomain { coordinates, numbering, .. } = self.subdomain();
+                return encode(&coordinates.of(numbering.local(row) as usize));
+            }
+            Command::Write(rows) => {
+                let first = self.partition.of(self.comm.rank()).start * SLICE;
+                let node_data = &mut self.packed().nodes;
+                rows.into_iter()
+                    .for_each(|(row, new)| node_data[row as usize - first].lasting = new);
+            }
+            Command::Resume(clock, boundary_nodes) => {
+                let own =
+                    within(&boundary_nodes, &self.partition.of(self.comm.rank()), |node| node.row);
+                (self.packed().boundary_nodes, self.clock) = (own.into(), clock);
+            }
+        }
+        Vec::new()
+    }
+
+    fn subdomain(&mut self) -> &mut Subdomain<T> {
+        self.subdomain.as_mut().expect("a move comes before this order")
+    }
+
+    fn packed(&mut self) -> &mut PackedPart<T> {
+        if let Some(subdomain) = self.subdomain.take() {
+            self.part = subdomain.pack();
+        }
+        &mut self.part
+    }
+
+    fn failure(&mut self) -> Option<Failure> {
+        self.subdomain().backend.health().err().map(|error| Failure::new(&self.comm, &error))
+    }
+
+    fn repartition(&mut self, partition: Partition) -> Option<Failure> {
+        let (rank, mut old) = (self.comm.rank(), std::mem::take(self.packed()));
+        let (mut kept, mut leaving) = (PackedPart::default(), Vec::new());
+        for (owner, slices) in partition.owners(self.partition.of(rank)).into_iter().rev() {
+            match old.split_off(slices) {
+                piece if owner == rank => kept = piece,
+                piece => leaving.push((owner, piece)),
+            }
+        }
+        let sources =
+            self.partition.owners(partition.of(rank)).into_iter().map(|(source, _)| source);
+        let sources: Vec<_> = sources.filter(|&source| source != rank).collect();
+        let mut pieces: Vec<_> = self.comm.swap(leaving, &sources).collect();
+        pieces.insert(sources.partition_point(|&source| source < rank), kept);
+        let part = pieces.into_iter().reduce(|mut whole, piece| {
+            whole.append(piece);
+            whole
+        });
+
+        let (common, part) = self.common.as_ref().zip(part).expect("the run has begun");
+        self.subdomain =
+            Some(Subdomain::new(&self.hardware, common, (&partition, rank), part, self.clock));
+        self.partition = partition;
+        self.failure()
+    }
+
+    fn advance(&mut self, stop_time: [T; 2], length: Duration) -> Report<T> {
+        let (comm, pool, mut clock) = (self.comm.clone(), self.hardware.pool.clone(), self.clock);
+        let subdomain = self.subdomain();
+        subdomain.backend.set_stop_time(stop_time);
+        let journal = pool
+            .with_spinning_workers(|| RankStepper::new(&comm, subdomain, &mut clock).batch(length));
+        self.clock = clock;
+        Report {
+            clock,
+            journal,
+            work: sum(&self.weights()),
+            stop: comm.stop.load(Relaxed),
+            failure: self.failure(),
+        }
+    }
+
+    fn weights(&mut self) -> Vec<u32> {
+        let attempt = self.clock.attempts;
+        let Subdomain { numbering, backend, .. } = self.subdomain();
+        backend.fetch(false);
+        let (ordering, flags) = (&backend.model().ordering, &backend.arrays().flags);
+        let mut weights = vec![0; numbering.own.len().div_ceil(RUN)];
+        for (number, slice) in numbering.in_order().enumerate() {
+            weights[number / RUN] +=
+                work(ordering.slots_of(slice).len(), flags.is_active(slice, attempt));
+        }
+        weights
+    }
+
+    fn status(&mut self) -> Result<Status<T>, Failure> {
+        let subdomain = self.subdomain();
+        subdomain.backend.fetch(true);
+        let (coordinates, arrays) = (&subdomain.coordinates, subdomain.backend.arrays());
+        let (max_rate, non_finite) = (coordinates.max_rate(arrays), coordinates.non_finite(arrays));
+        let status = Status { boundary_nodes: subdomain.boundary_nodes(), max_rate, non_finite };
+        self.failure().map_or(Ok(status), Err)
+    }
+}

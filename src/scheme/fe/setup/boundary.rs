@@ -1,0 +1,229 @@
+//! The boundary, node by node: wall normals, and the nodes of open boundaries.
+
+use super::graph::Ordering;
+use super::series::series_points;
+use crate::case::{Boundary, Condition, Friction, Problem, Series};
+use crate::scheme::fe::gpu_types::{self, BoundaryNode, NONE, OpenCondition, SeriesPoint};
+use crate::simd::{Real, SLICE, Tiles};
+use std::collections::{BTreeMap, HashSet};
+
+/// The walls and open-boundary nodes in one slice.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct SliceBoundary {
+    pub walled: bool,
+    /// A bit for each row that is a boundary node.
+    pub open_rows: u16,
+    /// The count of boundary nodes in earlier slices.
+    pub first_node: u32,
+}
+
+impl SliceBoundary {
+    /// The boundary nodes among `width` rows from `lane` on: each one's offset from `lane`, and its number.
+    #[inline(always)]
+    pub fn open_rows(self, lane: usize, width: usize) -> impl Iterator<Item = (usize, usize)> {
+        let before = (self.open_rows & ((1 << lane) - 1)).count_ones();
+        let offsets = (0..width).filter(move |offset| self.open_rows >> (lane + offset) & 1 == 1);
+        offsets.zip((self.first_node + before) as usize..)
+    }
+}
+
+#[derive(Debug)]
+pub struct BoundaryData<T> {
+    /// One for each slice, and one more that ends the last.
+    pub slices: Vec<SliceBoundary>,
+    /// The unit normal of each row's wall, or zeros.
+    pub walls: Tiles<T, 2>,
+    /// In the order of their rows.
+    pub nodes: Vec<BoundaryNode<T>>,
+    /// One for each of the problem's boundaries, then its sources. Only open boundaries have boundary nodes.
+    pub conditions: Vec<OpenCondition<T>>,
+    pub series_points: Vec<SeriesPoint<T>>,
+}
+
+/// A boundary node, while its edges are collected.
+#[derive(Default)]
+struct Draft {
+    condition: usize,
+    /// Over all its open edges; the next two are over those of its condition.
+    normal: [f64; 2],
+    own_normal: [f64; 2],
+    length: f64,
+}
+
+impl<T: Real> BoundaryData<T> {
+    pub fn new(problem: &Problem, ordering: &Ordering) -> Self {
+        let mut data = Self {
+            slices: vec![SliceBoundary::default(); ordering.slices() + 1],
+            walls: Tiles::zeros(ordering.slices()),
+            nodes: Vec::new(),
+            conditions: Vec::new(),
+            series_points: Vec::new(),
+        };
+        data.add_walls(problem, ordering);
+        let drafts = draft_nodes(problem, ordering);
+        let bed = |row: u32| problem.bed[ordering.nodes[row as usize] as usize];
+
+        let mut sills = vec![(f64::INFINITY, 1.0); problem.boundaries.len()];
+        for (&row, draft) in drafts.iter().filter(|(_, draft)| draft.length > 0.0) {
+            if bed(row) < sills[draft.condition].0 {
+                sills[draft.condition] = (bed(row), draft.length);
+            }
+        }
+        for (boundary, &(sill, length)) in problem.boundaries.iter().zip(&sills) {
+            let sill = if sill.is_finite() { sill } else { 0.0 };
+            data.add_boundary(&boundary.condition, problem.start, sill, length);
+        }
+        for source in &problem.sources {
+            data.add_condition(
+                gpu_types::SOURCE,
+                std::slice::from_ref(&source.rate),
+                [problem.start, 0.0],
+                1.0,
+            );
+        }
+        for (row, Draft { condition, normal: [x, y], own_normal, length }) in drafts {
+            let n = match &problem.friction {
+                Friction::Manning { n, .. } => n[ordering.nodes[row as usize] as usize],
+                _ => 0.0,
+            };
+            let size = x.hypot(y).max(f64::MIN_POSITIVE);
+            let [h, qx, qy] = problem.initial[ordering.nodes[row as usize] as usize];
+            let number = data.nodes.len() as u32;
+            data.nodes.push(BoundaryNode {
+                unit_x: T::of(x / size),
+                unit_y: T::of(y / size),
+                size: T::of(size),
+                normal_x: T::of(own_normal[0]),
+                normal_y: T::of(own_normal[1]),
+                length: T::of(length),
+                bed: T::of(bed(row) - sills[condition].0),
+                strickler: T::of(if n > 1e-6 { 1.0 / n } else { 1.0 }),
+                rest_u: T::of(if h > 0.0 { (qx * x + qy * y) / size / h } else { 0.0 }),
+                rest_v: T::of(if h > 0.0 { (qy * x - qx * y) / size / h } else { 0.0 }),
+                rest_c: (T::of(problem.gravity) * T::of(h)).sqrt(),
+                share: T::of(1.0),
+                condition: condition as u32,
+                row,
+                next: std::mem::replace(&mut data.conditions[condition].first_node, number),
+                kind: data.conditions[condition].kind,
+                ..BoundaryNode::default()
+            });
+        }
+        data.index_nodes();
+        data
+    }
+
+    /// Records in `slices` which rows are boundary nodes.
+    pub fn index_nodes(&mut self) {
+        for row in self.nodes.iter().map(|node| node.row as usize) {
+            self.slices[row / SLICE].open_rows |= 1 << (row % SLICE);
+        }
+        let mut count = 0;
+        for slice in &mut self.slices {
+            slice.first_node = count;
+            count += slice.open_rows.count_ones();
+        }
+    }
+
+    /// Removing the discharge along Σ length × normal is what conserves volume on any outline.
+    fn add_walls(&mut self, problem: &Problem, ordering: &Ordering) {
+        let seams = problem.seams.iter().flat_map(|seam| &seam.edges);
+        let open = open_boundaries(problem).flat_map(|(_, boundary)| &boundary.edges);
+        let open: HashSet<_> = open.chain(seams).collect();
+        let mut normals = BTreeMap::<usize, [f64; 2]>::new();
+        for edge in problem.mesh.boundary().iter().filter(|edge| !open.contains(edge)) {
+            let [x, y] = half_normal(problem, *edge);
+            for &node in edge {
+                let sum = normals.entry(ordering.rows[node as usize] as usize).or_default();
+                *sum = [sum[0] + x, sum[1] + y];
+            }
+        }
+        for (row, [x, y]) in normals {
+            let size = x.hypot(y).max(f64::MIN_POSITIVE);
+            self.walls.set_row(row, [T::of(x / size), T::of(y / size)]);
+            self.slices[row / SLICE].walled = true;
+        }
+    }
+
+    /// Levels are measured from the lowest bed of the boundary and times from the start, so that f32 resolves both.
+    fn add_boundary(&mut self, condition: &Condition, start: f64, sill: f64, sill_length: f64) {
+        use std::slice::from_ref;
+        let (kind, series, origin): (u32, &[Series], _) = match condition {
+            Condition::Wall | Condition::Periodic | Condition::Natural => {
+                (gpu_types::NATURAL, &[], [start, 0.0])
+            }
+            Condition::Open => (gpu_types::OPEN, &[], [start, 0.0]),
+            Condition::Depth(depth) => (gpu_types::DEPTH, from_ref(depth), [start, 0.0]),
+            Condition::Level(level) => (gpu_types::LEVEL, from_ref(level), [start, sill]),
+            Condition::Wave(level) => (gpu_types::WAVE, from_ref(level), [start, sill]),
+            Condition::UnitDischarge(q) => (gpu_types::UNIT_DISCHARGE, from_ref(q), [start, 0.0]),
+            Condition::TotalDischarge(q) => (gpu_types::TOTAL_DISCHARGE, from_ref(q), [start, 0.0]),
+            Condition::State(state) => (gpu_types::STATE, state, [start, 0.0]),
+            Condition::Rating(curve) => (gpu_types::RATING, from_ref(curve), [sill, 0.0]),
+            Condition::NormalDepth(slope) => {
+                (gpu_types::NORMAL_DEPTH, &[Series::constant(slope.sqrt())], [start, 0.0])
+            }
+        };
+        self.add_condition(kind, series, origin, sill_length);
+    }
+
+    /// `origin` is taken off each row of the series.
+    fn add_condition(&mut self, kind: u32, series: &[Series], origin: [f64; 2], sill_length: f64) {
+        let [first, second, third] = [0, 1, 2].map(|n| {
+            let first = self.series_points.len() as u32;
+            let rows = series.get(n).map_or(&[[0.0; 2]][..], Series::rows);
+            self.series_points.extend(series_points(rows, origin));
+            first
+        });
+        let (sill_length, end) = (T::of(sill_length), self.series_points.len() as u32);
+        let first_node = NONE;
+        self.conditions.push(OpenCondition {
+            sill_length,
+            kind,
+            first_node,
+            first,
+            second,
+            third,
+            end,
+        });
+    }
+}
+
+fn open_boundaries(problem: &Problem) -> impl Iterator<Item = (usize, &Boundary)> {
+    let boundaries = problem.boundaries.iter().enumerate();
+    boundaries.filter(|(_, boundary)| boundary.condition.is_open())
+}
+
+/// An edge's outward normal times half its length: ∫φ n for either end.
+fn half_normal(problem: &Problem, edge: [u32; 2]) -> [f64; 2] {
+    let [from, to] = edge.map(|node| problem.mesh.points()[node as usize]);
+    [0.5 * (to[1] - from[1]), 0.5 * (from[0] - to[0])]
+}
+
+/// A node between two open boundaries joins the one that imposes more, and else the earlier.
+/// A discharge ranks first, since all of it must get in.
+fn draft_nodes(problem: &Problem, ordering: &Ordering) -> BTreeMap<u32, Draft> {
+    let mut boundaries: Vec<_> = open_boundaries(problem).collect();
+    boundaries.sort_by_key(|(_, boundary)| match boundary.condition {
+        Condition::UnitDischarge(_) | Condition::TotalDischarge(_) | Condition::Rating(_) => 0,
+        Condition::State(_) => 1,
+        Condition::Natural | Condition::Open => 3,
+        _ => 2,
+    });
+    let mut drafts = BTreeMap::new();
+    for (condition, boundary) in boundaries {
+        for &edge in &boundary.edges {
+            let [x, y] = half_normal(problem, edge);
+            for node in edge {
+                let row = ordering.rows[node as usize];
+                let draft = drafts.entry(row).or_insert(Draft { condition, ..Draft::default() });
+                draft.normal = [draft.normal[0] + x, draft.normal[1] + y];
+                if draft.condition == condition {
+                    draft.own_normal = [draft.own_normal[0] + x, draft.own_normal[1] + y];
+                    draft.length += x.hypot(y);
+                }
+            }
+        }
+    }
+    drafts
+}

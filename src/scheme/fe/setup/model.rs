@@ -1,0 +1,179 @@
+//! All that a run reads and never changes, in the precision and the order of the passes.
+
+use super::boundary::BoundaryData;
+use super::graph::{Assembler, Graph, Ordering};
+use super::monitors::{self, Monitors};
+use super::sources::Sources;
+use super::stepper;
+use crate::case::{Friction, FrictionStep, Problem, Residual, SchemeSettings};
+use crate::physics::Constants;
+use crate::physics::friction::{Exponent, Law};
+use crate::scheme::fe::gpu_types::{Params, Stage};
+use crate::simd::{Real, Tiles};
+
+/// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
+pub const ROUND_OFF: f64 = 32.0;
+
+/// The factor in D_i. With 2, I + D_i is the first term of the series that gives back the slope
+/// lost to banks; at a straight shore, 3 stands for the second term too.
+pub const BANK_GAIN: f64 = 3.0;
+
+/// A node stays at low order where its depth is below this share of the range of depths nearby.
+pub const SHORE_SHARE: f64 = 0.25;
+/// As the least depth nearby, this keeps a node at low order.
+pub const LOW_ORDER: f64 = -1e30;
+
+/// An edge is steep where this many times its rise passes the depth at its lower end.
+pub const STEEP: f64 = 8.0;
+/// Critical flow over a sill is this times |c_ij| √g E^1.5: twice (2/3)^1.5, and 0.82 because the
+/// edges' widths zigzag, and sum to 1.14 to 1.22 times the length of a crest on regular meshes.
+pub const WEIR: f64 = 0.82 * 2.0 * 0.544_331_053_951_817_4;
+/// Ground that goes on rising is no weir, and passes this many times as much. With less, a shore
+/// lags as it runs up a slope.
+pub const RUN_UP: f64 = 10.0;
+/// Nor is a crest one in fast flow. It passes as much as a slope once the squared Froude number at
+/// its foot passes the first of these by the inverse of the second.
+pub const RUSH: [f64; 2] = [0.3, 16.0];
+/// A velocity head counts up to this many depths. The speed of a thinner film is noise.
+pub const MOST_HEAD: f64 = 16.0;
+
+/// The factors in σ, which tells an edge across a submerged bank.
+pub struct Bank {
+    /// The surface may slope by less than the bed's slope over this.
+    pub tilt: f64,
+    /// σ is at most this times the depth over the upper end, over that at the lower end.
+    pub submergence: f64,
+    /// σ is at most this times V_i · V_j over the greater squared speed. Otherwise the mean velocity
+    /// takes from a shallow node momentum that it does not have, and drives it upstream.
+    pub alignment: f64,
+    /// That speed counts as no less than the root of this times the celerity, so that still water
+    /// keeps its viscosity.
+    pub still: f64,
+    /// The share of the damping of velocity that σ takes away. The rest keeps a channel steady.
+    pub undamped: f64,
+}
+
+pub const BANK: Bank =
+    Bank { tilt: 6.0, submergence: 16.0, alignment: 4.0, still: 1.0 / 1024.0, undamped: 0.9 };
+
+/// The entropy residual is scaled from the first factor, in smooth flow, to the second, at a bore.
+pub const RESIDUAL_SCALES: [f64; 2] = [0.5, 4.0];
+/// A bore is where the flow converges by this share of the wave speed within a stencil.
+pub const BORE_CONVERGENCE: f64 = 0.02;
+
+/// The share of a first-order viscous increment that joins δU. The mass term then takes its second
+/// difference, which damps the mesh-scale noise that the entropy residual does not see. With
+/// 0.2, such noise grows in fast flow on a uniform mesh, where every node is at the full CFL.
+pub fn damping(settings: &SchemeSettings) -> f64 {
+    if settings.residual == Residual::None { 0.0 } else { 0.3 }
+}
+
+/// The entropy residual is divided by no less than this share of the entropy.
+pub fn entropy_floor<T: Real>() -> f64 {
+    if T::DOUBLE { 1e-8 } else { 1e-4 }
+}
+
+#[derive(Debug)]
+pub struct Model<T> {
+    pub ordering: Ordering,
+    pub graph: Graph<T>,
+    /// m_i and the roughness of each row. See [`Law`].
+    pub terrain: Tiles<T, 2>,
+    /// m_i, unrounded.
+    pub areas: Vec<f64>,
+    pub boundary: BoundaryData<T>,
+    pub sources: Sources<T>,
+    pub monitors: Monitors<T>,
+    pub settings: SchemeSettings,
+    pub friction: Law,
+    pub stages: Vec<Stage<T>>,
+    pub params: Params<T>,
+}
+
+impl<T: Real> Model<T> {
+    pub fn new(problem: &Problem, ordering: Ordering) -> Self {
+        let settings = problem.scheme;
+        let assembler = Assembler::new(&problem.mesh, &problem.seams, &ordering);
+        let (graph, areas) = Graph::of(&assembler, &problem.bed, 0..ordering.slices());
+        let cuts = monitors::section_cuts(problem);
+        let crossings = monitors::crossings(&cuts, &assembler, &problem.bed);
+        drop(assembler);
+        let mut terrain = Tiles::zeros(ordering.slices());
+        for [masses, _] in terrain.iter_mut() {
+            masses.fill(T::of(1.0));
+        }
+        for (row, (&node, &area)) in ordering.nodes.iter().zip(&areas).enumerate() {
+            terrain.set_row(row, [area, roughness(problem, node)].map(T::of));
+        }
+        let boundary = BoundaryData::new(problem, &ordering);
+        let outlets = monitors::outlets(&cuts, problem, &ordering, &boundary.nodes);
+        let (gauge_rows, counts) =
+            (monitors::gauge_rows(problem, &ordering), [cuts.len(), problem.boundaries.len()]);
+        Self {
+            monitors: Monitors::new(gauge_rows, crossings, (&boundary.nodes, &outlets), counts),
+            boundary,
+            sources: Sources::new(problem, &ordering),
+            friction: law(problem),
+            params: params(problem),
+            ordering,
+            graph,
+            terrain,
+            areas,
+            settings,
+            stages: stepper::stages(settings.stepper),
+        }
+    }
+
+    /// The conditions' values are kept for each stage.
+    pub fn boundary_value_count(&self) -> usize {
+        self.boundary.conditions.len() * self.stages.len()
+    }
+
+    pub fn constants(&self) -> Constants<T> {
+        Constants::new((), self.params.gravity, self.params.dry)
+    }
+}
+
+pub fn roughness(problem: &Problem, node: u32) -> f64 {
+    match &problem.friction {
+        Friction::None => 0.0,
+        Friction::Manning { n, .. } => problem.gravity * n[node as usize].powi(2),
+        Friction::Linear(rate) => *rate,
+    }
+}
+
+pub fn law(problem: &Problem) -> Law {
+    match (&problem.friction, problem.scheme.friction) {
+        (Friction::None, _) => Law::None,
+        (Friction::Linear(_), _) => Law::Linear,
+        (Friction::Manning { exponent, .. }, FrictionStep::Implicit) => {
+            Law::ImplicitManning(Exponent::new(*exponent))
+        }
+        (Friction::Manning { exponent, .. }, FrictionStep::Explicit) => {
+            Law::ExplicitManning(Exponent::new(*exponent))
+        }
+    }
+}
+
+pub fn params<T: Real>(problem: &Problem) -> Params<T> {
+    let settings = &problem.scheme;
+    let stages = stepper::stages::<T>(settings.stepper);
+    let dt_over_tau = stages[stages.len() - 1].end_time;
+    let max_depth = problem.initial.iter().map(|state| state[0]).fold(0.0, f64::max);
+    let scale = if max_depth > 0.0 { max_depth.clamp(1e-3, 1.0) } else { 1.0 };
+    let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings.stepper));
+    Params {
+        gravity: T::of(problem.gravity),
+        dry: T::of(1e-6 * scale),
+        wet_depth: T::of(problem.wet_depth),
+        relax: T::of(1.0 + settings.relax),
+        alpha_floor: T::of(settings.alpha_floor()),
+        alpha_scale: T::of(1.0 / (1.0 - settings.alpha_floor())),
+        cfl: T::of(cfl),
+        cfl_limit: T::of(2.0 * cfl),
+        dt_over_tau,
+        // Any shorter, and the run would take more than a billion steps.
+        shortest: T::of(1e-9 * (problem.end - problem.start) / dt_over_tau.wide()),
+        ..Params::default()
+    }
+}
