@@ -20,7 +20,8 @@ fn update(row: Row) {
         infiltrate(row);
     }
     let water = from_record(state[row.index]);
-    put_four_planes(row, START, vec4(water.h, water.velocity, plane(row, CARRY, 0u)));
+    let carry = plane(row, CARRY, 0u);
+    put_four_planes(row, START, vec4(water.h, water.velocity, carry));
 
     let before = four_planes(row, EXTREMES);
     let wet = water.h > params.wet_depth;
@@ -28,19 +29,19 @@ fn update(row: Row) {
         max(before.x, water.h),
         select(before.y, max(before.y, speed_squared(water)), wet),
         select(before.z, after_step(clock).x, wet && before.z < 0.0),
-        min(before.w, water.h),
+        min(before.w, select(water.h, carry, water.h <= 0.0 && carry < 0.0)),
     );
     put_four_planes(row, EXTREMES, extremes);
     if wet {
-        let max_q2 = max(plane(row, EXTREMES, 4u), water.h * water.h * speed_squared(water));
-        own[place(row, EXTREMES, 4u)] = max_q2;
+        let max_q2 = max(plane(row, EXTREMES, EXTREMES_MAX_Q2), water.h * water.h * speed_squared(water));
+        own[place(row, EXTREMES, EXTREMES_MAX_Q2)] = max_q2;
     }
 }
 
 fn infiltrate(row: Row) {
     let water = from_record(state[row.index]);
     let carry = plane(row, CARRY, 0u);
-    let absorbed = plane(row, MASS_SOURCES, 1u);
+    let absorbed = plane(row, MASS_SOURCES, MASS_SOURCES_ABSORBED);
     let infiltration_capacity = select(real(0.0), max(soil_capacity(row, 0.5) - absorbed, 0.0), water.h > params.dry);
     let drained = infiltration_capacity > 0.0 && water.h - infiltration_capacity <= params.dry;
     let taken = select(infiltration_capacity, water.h + carry, drained);

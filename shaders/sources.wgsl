@@ -28,6 +28,6 @@ fn update(row: Row) {
         absorbed = min(rate * dt, most);
         rate = max(rate - most / dt, 0.0);
     }
-    own[place(row, MASS_SOURCES, 0u)] = rate;
-    own[place(row, MASS_SOURCES, 1u)] = absorbed;
+    own[place(row, MASS_SOURCES, MASS_SOURCES_RATE)] = rate;
+    own[place(row, MASS_SOURCES, MASS_SOURCES_ABSORBED)] = absorbed;
 }

@@ -4,11 +4,14 @@ use super::cpu::Passes;
 use super::gpu::{Gpu, Target};
 use super::pass::Pass;
 use super::state::arrays::Arrays;
+use super::state::fields::Field;
+use super::state::table::Kind;
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::Solver;
-use crate::simd::{Real, Tiles};
+use crate::simd::{Real, SLICE};
 use serde::Serialize;
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// A driver may reorder and fuse arithmetic, and some outputs, such as a ratio of two tiny
@@ -94,10 +97,23 @@ impl<T: Real> Checked<T> {
             }
             twin.run(pass, stage);
             let nudged = std::mem::replace(&mut twin.arrays, input);
+            let unlabelled: Vec<_> = unlabelled(&twin.arrays)
+                .map(|field| (field, twin.arrays.flat(field).to_vec()))
+                .collect();
             twin.run(pass, stage);
 
-            let [on_gpu, on_cpu, nudged] =
-                [&from_gpu, &twin.arrays, &nudged].map(|a| outputs(pass, a));
+            let changed = unlabelled.iter().filter(|(field, before)| {
+                [&from_gpu, &twin.arrays].iter().any(|a| a.flat(*field) != before)
+            });
+            let changed: Vec<_> = changed.map(|(field, _)| *field).collect();
+            let [on_gpu, on_cpu, nudged] = [&from_gpu, &twin.arrays, &nudged].map(|arrays| {
+                let whole =
+                    |&field: &Field| (field.name(), components(arrays, field, 0..field.width()));
+                outputs(pass, arrays)
+                    .into_iter()
+                    .chain(changed.iter().map(whole))
+                    .collect::<Vec<_>>()
+            });
             for (((output, gpu), (_, cpu)), (_, nudged)) in on_gpu.iter().zip(&on_cpu).zip(&nudged)
             {
                 entry_for(agreements, pass, output).add::<T>(gpu, cpu, nudged);
@@ -132,10 +148,30 @@ fn entry_for<'a>(
 
 /// Moves each real input up or down by a few roundings, in a fixed, patternless way.
 fn nudge<T: Real>(arrays: &mut Arrays<T>) {
-    let Arrays {
+    let mut noise = 0x9e37_79b9_u32;
+    let mut nudge_all = |numbers: &mut [T]| {
+        for number in numbers {
+            noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            let sign = if noise >> 31 == 0 { 1.0 } else { -1.0 };
+            *number = *number * T::of(1.0 + sign * ALLOWANCE * T::EPSILON);
+        }
+    };
+    for field in arrays.used.of_kind(Kind::Scratch).chain([Field::state]) {
+        nudge_all(arrays.flat_mut(field));
+    }
+    nudge_all(arrays.viscous.flat_mut());
+}
+
+/// The fields that [`outputs`] reports under labels of its own.
+const LABELLED: [Field; 13] = {
+    use Field::*;
+    [
         state,
+        carry,
+        extremes,
+        infiltrated,
+        rates,
         indicators,
-        viscous,
         low,
         high,
         bounds,
@@ -143,25 +179,21 @@ fn nudge<T: Real>(arrays: &mut Arrays<T>) {
         start,
         kept,
         mass_sources,
-        ..
-    } = arrays;
-    let all = [state, low, high, ratios, start, kept].map(Tiles::flat_mut);
-    let more =
-        [indicators.flat_mut(), viscous.flat_mut(), bounds.flat_mut(), mass_sources.flat_mut()];
-    let mut noise = 0x9e37_79b9_u32;
-    for number in all.into_iter().chain(more).flatten() {
-        noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        let sign = if noise >> 31 == 0 { 1.0 } else { -1.0 };
-        *number = *number * T::of(1.0 + sign * ALLOWANCE * T::EPSILON);
-    }
+    ]
+};
+
+/// Each of these is reported under its name in the table, for every pass that changes it.
+fn unlabelled<T: Real>(arrays: &Arrays<T>) -> impl Iterator<Item = Field> {
+    arrays.used.iter().filter(|field| field.kind() != Kind::Fixed && !LABELLED.contains(field))
 }
 
-fn records<T: Real, const N: usize>(tiles: &Tiles<T, N>, fields: &[usize]) -> Vec<f64> {
-    tiles.records().iter().flat_map(|record| fields.iter().map(|&n| record[n].wide())).collect()
-}
-
-fn planes<T: Real, const N: usize>(tiles: &Tiles<T, N>, fields: &[usize]) -> Vec<f64> {
-    tiles.iter().flat_map(|tile| fields.iter().flat_map(|&n| tile[n].map(T::wide))).collect()
+fn components<T: Real>(arrays: &Arrays<T>, field: Field, wanted: Range<usize>) -> Vec<f64> {
+    let run = if field.is_exchanged() { 1 } else { SLICE };
+    let groups = arrays.flat(field).chunks(run * field.width());
+    groups
+        .flat_map(|group| &group[run * wanted.start..run * wanted.end])
+        .map(|x| x.wide())
+        .collect()
 }
 
 fn each<X, T: Real, const N: usize>(items: &[X], fields: impl Fn(&X) -> [T; N]) -> Vec<f64> {
@@ -171,9 +203,9 @@ fn each<X, T: Real, const N: usize>(items: &[X], fields: impl Fn(&X) -> [T; N]) 
 fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> {
     match pass {
         Pass::Viscosity => vec![
-            ("smoothness", records(&a.indicators, &[0])),
-            ("entropy residual", records(&a.indicators, &[1])),
-            ("rates", planes(&a.rates, &[0])),
+            ("smoothness", components(a, Field::indicators, 0..1)),
+            ("entropy residual", components(a, Field::indicators, 1..2)),
+            ("rates", components(a, Field::rates, 0..1)),
             ("greatest rate", vec![f32::from_bits(a.flags.rate.load(Relaxed)).into()]),
         ],
         Pass::TimeStep => vec![
@@ -181,34 +213,37 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
             ("boundary values", each(&a.boundary_values, |at| [at.first, at.second, at.third])),
             ("discharge shares", each(&a.boundary_nodes, |node| [node.share])),
         ],
-        Pass::Sources => vec![("rain and inflows", planes(&a.mass_sources, &[0, 1]))],
+        Pass::Sources => vec![("rain and inflows", components(a, Field::mass_sources, 0..2))],
         Pass::Flux => vec![
-            ("low-order depth", planes(&a.low, &[0])),
-            ("low-order discharge", planes(&a.low, &[1, 2])),
-            ("speed bound", planes(&a.low, &[3])),
-            ("high-order depth", records(&a.high, &[0])),
-            ("high-order discharge", records(&a.high, &[1, 2])),
-            ("viscous fluxes", planes(&a.viscous, &[0, 1])),
-            ("depth bounds", planes(&a.bounds, &[0, 1])),
-            ("energy scales", [planes(&a.bounds, &[2]), records(&a.high, &[3])].concat()),
-            ("energy bound", planes(&a.bounds, &[3, 4])),
+            ("low-order depth", components(a, Field::low, 0..1)),
+            ("low-order discharge", components(a, Field::low, 1..3)),
+            ("speed bound", components(a, Field::low, 3..4)),
+            ("high-order depth", components(a, Field::high, 0..1)),
+            ("high-order discharge", components(a, Field::high, 1..3)),
+            ("viscous fluxes", each(a.viscous.flat(), |weight| [*weight])),
+            ("depth bounds", components(a, Field::bounds, 0..2)),
+            (
+                "energy scales",
+                [components(a, Field::bounds, 2..3), components(a, Field::high, 3..4)].concat(),
+            ),
+            ("energy bound", components(a, Field::bounds, 3..5)),
             ("boundary volumes", each(&a.boundary_nodes, |node| [node.pending, node.kept])),
         ],
-        Pass::Antidiffusion => vec![("limiter ratios", records(&a.ratios, &[0, 1, 2, 3]))],
+        Pass::Antidiffusion => vec![("limiter ratios", components(a, Field::ratios, 0..4))],
         Pass::Sections => {
             vec![("volumes along edges", each(&a.crossing_volumes, |volumes| *volumes))]
         }
         Pass::Limiter => vec![
-            ("depth", records(&a.state, &[0])),
-            ("velocity", records(&a.state, &[1, 2])),
-            ("celerity", records(&a.state, &[3])),
-            ("depth carried", planes(&a.carry, &[0])),
-            ("kept stage", planes(&a.kept, &[0, 1, 2, 3])),
+            ("depth", components(a, Field::state, 0..1)),
+            ("velocity", components(a, Field::state, 1..3)),
+            ("celerity", components(a, Field::state, 3..4)),
+            ("depth carried", components(a, Field::carry, 0..1)),
+            ("kept stage", components(a, Field::kept, 0..4)),
         ],
         Pass::Accept => vec![
-            ("start of step", planes(&a.start, &[0, 1, 2, 3])),
-            ("maxima and arrival", planes(&a.extremes, &[0, 1, 2, 3, 4])),
-            ("infiltration", planes(&a.infiltrated, &[0])),
+            ("start of step", components(a, Field::start, 0..4)),
+            ("maxima and arrival", components(a, Field::extremes, 0..5)),
+            ("infiltration", components(a, Field::infiltrated, 0..1)),
             ("boundary totals", each(&a.boundary_nodes, |node| [node.in_high, node.out_high])),
         ],
         Pass::EndStep => vec![("time", vec![a.clock.now_high.wide(), a.clock.steps.into()])],

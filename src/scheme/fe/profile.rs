@@ -6,7 +6,11 @@ use super::setup::model::Model;
 use crate::Result;
 use crate::case::Method;
 use crate::scheme::Solver;
+use crate::scheme::fe::state::fields::Field;
 use crate::simd::{Real, SLICE};
+
+/// A source's weight is three numbers, and its row's start is one more.
+const SOURCE_WEIGHT: usize = 4;
 
 /// A solver that can be measured.
 pub trait Profiled: Solver {
@@ -47,10 +51,13 @@ impl Costs {
             });
             (pass, bytes.sum::<usize>() as f64 / (stages * model.ordering.nodes.len()) as f64)
         };
+        let fields: usize = model.fixed.used.iter().map(Field::width).sum();
+        let per_row = match model.sources.any() {
+            true => fields + SOURCE_WEIGHT,
+            false => fields - Field::mass_sources.width() - Field::infiltrated.width(),
+        };
         Self {
-            bytes: (edges * (4 + 6 * real)
-                + rows * (32 + if model.sources.any() { 54 } else { 44 } * real))
-                as u64,
+            bytes: (edges * (4 + 6 * real) + rows * (32 + per_row * real)) as u64,
             stages_per_step: stages,
             dispatches_per_stage: schedule.len() as f64 / stages as f64,
             traffic: Pass::ALL.map(of_pass).into(),
@@ -59,21 +66,21 @@ impl Costs {
 }
 
 /// The numbers that a pass reads and writes for each edge, and for each row. A column counts as one.
-fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) {
+fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) {
     const GEOMETRY: usize = 4;
     const LINK: usize = 2;
     const VISCOUS: usize = 2;
-    const RECORD: usize = 4;
-    const INDICATORS: usize = 2;
-    const TERRAIN: usize = 2;
-    const SKEW: usize = 2;
-    const LOW: usize = 4;
-    const BOUNDS: usize = 5;
-    const EXTREMES: usize = 5;
-    const CARRY: usize = 1;
+    const RECORD: usize = Field::state.width();
+    const INDICATORS: usize = Field::indicators.width();
+    const TERRAIN: usize = Field::terrain.width();
+    const SKEW: usize = Field::skews.width();
+    const LOW: usize = Field::low.width();
+    const BOUNDS: usize = Field::bounds.width();
+    const EXTREMES: usize = Field::extremes.width();
+    const CARRY: usize = Field::carry.width();
     let when = |condition: bool, reals: usize| if condition { reals } else { 0 };
     let (ev, stage) = (model.settings.name == Method::Ev, &model.stages[stage]);
-    let soil = model.sources.soil.is_some();
+    let soil = model.uses(Field::soil);
     match pass {
         Pass::Viscosity => (
             GEOMETRY,
@@ -97,8 +104,7 @@ fn reals_moved<T>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) 
             let row = 2 * (RECORD + CARRY) + TERRAIN + LOW + when(ev, 2 * RECORD) + stepper;
             (when(ev, LINK + VISCOUS), row)
         }
-        // A feed is three numbers, and its row's start one more.
-        Pass::Sources => (0, 2 + 4 + when(soil, 4)),
+        Pass::Sources => (0, Field::mass_sources.width() + SOURCE_WEIGHT + when(soil, 4)),
         Pass::Accept => (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY)),
         Pass::TimeStep | Pass::Sections | Pass::EndStep => (0, 0),
     }

@@ -7,6 +7,7 @@ use crate::physics::State;
 use crate::physics::infiltration::capacity;
 use crate::scheme::fe::gpu_types::{BoundaryNode, accumulate};
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
+use crate::scheme::fe::state::fields::Field;
 use crate::simd::{Lanes, Real, Tile, Tiles};
 
 outputs! {
@@ -63,8 +64,8 @@ impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
         };
         let mut state = State::from_record(rows.records(&outputs.state[rows.slice]));
         let [mut carry] = rows.planes(&outputs.carry[rows.slice]);
-        if let Some(soil) = &model.sources.soil {
-            let [conductivity, suction] = rows.planes(&soil[rows.slice]);
+        if model.uses(Field::soil) {
+            let [conductivity, suction] = rows.planes(&model.fixed.soil[rows.slice]);
             let [infiltrated, infiltrated_low] = rows.planes(&outputs.infiltrated[rows.slice]);
             let [_, absorbed] = rows.planes(&self.mass_sources[rows.slice]);
             let seepage = conductivity * k.splat(rows.context.tau * model.params.dt_over_tau);
@@ -91,11 +92,13 @@ impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
         let [max_depth, max_speed2, arrival, min_depth, max_q2] =
             rows.planes(&outputs.extremes[rows.slice]);
         let wet = state.h.above(k.splat(model.params.wet_depth));
+        // Where the depth was clamped to zero, the carry holds the negative remainder.
+        let clamped = !state.h.above(k.zero) & k.zero.above(carry);
         let extremes = [
             max_depth.max(state.h),
             L::select(wet, max_speed2.max(state.speed_squared()), max_speed2),
             L::select(wet & k.zero.above(arrival), k.splat(time), arrival),
-            min_depth.min(state.h),
+            min_depth.min(L::select(clamped, carry, state.h)),
             L::select(wet, max_q2.max(state.h * state.h * state.speed_squared()), max_q2),
         ];
         rows.put_planes(&mut outputs.extremes[rows.slice], extremes);

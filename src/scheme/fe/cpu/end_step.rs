@@ -1,8 +1,8 @@
 //! The end of a step: moves the clock on and enters the step, or shortens the next attempt.
 
 use crate::scheme::fe::setup::model::Model;
-use crate::scheme::fe::setup::monitors::Journal;
 use crate::scheme::fe::state::arrays::{Arrays, NO_CAP};
+use crate::scheme::fe::state::journal::Journal;
 use crate::simd::Real;
 use std::sync::atomic::Ordering::Relaxed;
 

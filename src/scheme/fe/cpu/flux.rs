@@ -118,7 +118,7 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
             let (sums, high) = self.edges(rows, i, &mut outputs.viscous);
             (sums, EV.then_some(high))
         };
-        let [mass, roughness] = rows.planes(&context.model.terrain[rows.slice]);
+        let [mass, roughness] = rows.planes(&context.model.fixed.terrain[rows.slice]);
         if rows.has_boundary_nodes() {
             self.add_boundary_nodes(rows, &mut outputs.boundary_nodes, &mut sums);
         }
@@ -207,7 +207,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
     ) -> (Sums<L>, HighSums<L>) {
         let (k, inputs, tau) = (&rows.k, &self.0, rows.k.splat(rows.context.tau));
         let [psi_i, residual_i] = rows.records(&inputs.indicators[rows.slice]);
-        let skew = rows.planes(&rows.context.model.graph.skews[rows.slice]);
+        let skew = rows.planes(&rows.context.model.fixed.skews[rows.slice]);
         let mut sums = Sums::new(k, i);
         let mut high = HighSums {
             sharpening: [k.zero; 3],

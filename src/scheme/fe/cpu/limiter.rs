@@ -38,7 +38,7 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
     fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
         let (k, context, stage) = (&rows.k, rows.context, &rows.context.stage);
         let old = State::from_record(rows.records(&outputs.state[rows.slice]));
-        let [mass, roughness] = rows.planes(&context.model.terrain[rows.slice]);
+        let [mass, roughness] = rows.planes(&context.model.fixed.terrain[rows.slice]);
         let [low_rise, mut dqx, mut dqy, max_speed] = rows.planes(&self.low[rows.slice]);
         let mut rise = low_rise;
         if context.model.settings.name == Method::Ev {

@@ -23,9 +23,11 @@ mod viscosity;
 use super::pass::{self, Pass};
 use super::setup::graph::Ordering;
 use super::setup::model::Model;
-use super::setup::monitors::Journal;
 use super::state::arrays::Arrays;
-use super::state::mesh_readout::MeshReadout;
+use super::state::fields::Field;
+use super::state::journal::Journal;
+use super::state::readout::Readout;
+use super::state::store::MeshRows;
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::solver::BATCH;
@@ -139,7 +141,8 @@ impl<L: Lanes> Passes<L> {
 pub struct Cpu<L: Lanes> {
     passes: Passes<L>,
     schedule: Vec<(Pass, usize)>,
-    mesh: MeshReadout,
+    readout: Readout,
+    rows: MeshRows<L::Real>,
     pool: ThreadPool,
     device: Device,
 }
@@ -155,9 +158,17 @@ impl<L: Lanes> Cpu<L> {
         let pool = ThreadPool::new(threads)?;
         let passes = Passes::new(token, problem);
         let device = pool.device::<L::Real>(backend, vectors);
-        let (schedule, mesh) =
-            (pass::schedule(&passes.model), MeshReadout::new(problem, &passes.model));
-        Ok(Self { passes, schedule, mesh, pool, device })
+        let model = &passes.model;
+        let (readout, rows) = (Readout::of(problem, model), MeshRows::new(problem, model));
+        Ok(Self { schedule: pass::schedule(model), passes, readout, rows, pool, device })
+    }
+
+    /// Replaces a fixed field between steps. See [`Readout::fixed_planes`] for `values`.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn set_fixed(&mut self, field: Field, values: &[f64]) -> Result<()> {
+        let planes = self.readout.fixed_planes(field, values)?;
+        self.passes.model.fixed.flat_mut(field).copy_from_slice(&planes);
+        Ok(())
     }
 
     pub fn model(&self) -> &Model<L::Real> {
@@ -171,8 +182,8 @@ impl<L: Lanes> Solver for Cpu<L> {
     }
 
     fn advance(&mut self, until: f64, log: &mut StepLog) -> Result<Progress> {
-        let Self { passes, schedule, mesh, pool, .. } = self;
-        mesh.readout.set_stop_time(&mut passes.model.params, until);
+        let Self { passes, schedule, readout, rows, pool, .. } = self;
+        readout.set_stop_time(&mut passes.model.params, until);
         let (began, mut journal) = (Instant::now(), Journal::default());
         pool.with_spinning_workers(|| {
             while passes.arrays.clock.running(&passes.model.params) && began.elapsed() < BATCH {
@@ -186,21 +197,22 @@ impl<L: Lanes> Solver for Cpu<L> {
                 }
             }
         });
-        mesh.readout.log(&journal, log);
-        mesh.progress(&passes.arrays)
+        readout.log(&journal, log);
+        let clock = passes.arrays.clock;
+        readout.progress(&clock, &mut rows.store(&mut passes.arrays))
     }
 
     fn snapshot(&mut self, _next: Option<f64>) -> Result<Snapshot> {
-        let arrays = &self.passes.arrays;
-        self.mesh
-            .snapshot(self.mesh.readout.time(arrays.clock.now_high, arrays.clock.now_low), arrays)
+        let time = self.readout.reached(&self.passes.arrays.clock).time;
+        self.readout.snapshot(time, &mut self.rows.store(&mut self.passes.arrays), &mut || Ok(()))
     }
 
     fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
-        self.mesh.save(&self.passes.arrays)
+        let clock = self.passes.arrays.clock;
+        self.readout.save(&clock, self.rows.store(&mut self.passes.arrays))
     }
 
     fn restore(&mut self, state: Stream) -> Result<()> {
-        self.mesh.restore(&self.passes.model.constants(), state, &mut self.passes.arrays)
+        self.readout.restore(state, &mut self.rows.store(&mut self.passes.arrays)).map(drop)
     }
 }

@@ -42,7 +42,7 @@ pub fn inflow<L: Lanes<Real = T>, T: Real>(
     let values = boundary_values[(node.condition * stage.count + stage.number) as usize];
     let Flux { volume, momentum: [x, y], water: outside } = local.flux(values, rates);
 
-    let [mass, _] = model.terrain.row(node.row as usize);
+    let [mass, _] = model.fixed.terrain.row(node.row as usize);
     let available = (mass * water.h / tau + rates[0]).max(k.zero);
     let volume = -(node.size * volume).min(available);
     [node.pending, node.kept] = stage.add_volume([node.pending, node.kept], tau * volume);
@@ -159,7 +159,7 @@ impl<T: Real> NodeContext<'_, T> {
     /// The `rates` of [`flux::natural`], with friction.
     fn free_rates(&self, [volume, x, y]: [T; 3]) -> [T; 2] {
         let Self { model, ref k, ref node, water, inside, tau, .. } = *self;
-        let [mass, roughness] = model.terrain.row(node.row as usize);
+        let [mass, roughness] = model.fixed.terrain.row(node.row as usize);
         let (scale, drag, outflow) = (tau / mass, tau * roughness, inside.h * inside.u);
         let gain = volume - node.size * outflow;
         let kept = (k.one - model.friction.explicit_loss(k, drag, water)) * water.h;

@@ -15,8 +15,8 @@ impl<L: Lanes> Profiled for Cpu<L> {
     }
 
     fn time_passes(&mut self, until: f64) -> Result<Option<Vec<(Pass, f64)>>> {
-        let Self { passes, schedule, mesh, pool, .. } = self;
-        mesh.readout.set_stop_time(&mut passes.model.params, until);
+        let Self { passes, schedule, readout, pool, .. } = self;
+        readout.set_stop_time(&mut passes.model.params, until);
         Ok(Some(pool.with_spinning_workers(|| {
             passes.balance(pool);
             let time = |&(pass, stage): &(Pass, usize)| {

@@ -3,12 +3,13 @@
 use super::threads::ThreadPool;
 use super::{Passes, end_step, rows};
 use crate::Result;
-use crate::scheme::fe::distributed::{HaloField, RankBackend, StepReduction, Zones};
+use crate::scheme::fe::distributed::{RankBackend, StepReduction, Zones};
 use crate::scheme::fe::gpu_types::Clock;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::setup::model::Model;
-use crate::scheme::fe::setup::monitors::Journal;
 use crate::scheme::fe::state::arrays::Arrays;
+use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::journal::Journal;
 use crate::simd::{Lanes, SLICE};
 use std::sync::Arc;
 
@@ -52,16 +53,6 @@ impl<L: Lanes> CpuRank<L> {
         passes.split_evenly(zones.interior(), interior, pieces * self.piece);
         passes.prefetch_distance = rows::prefetch_distance(interior / pieces / pool.threads());
     }
-
-    fn records(&mut self, array: HaloField) -> &mut [L::Real] {
-        let arrays = &mut self.passes.arrays;
-        match array {
-            HaloField::State => arrays.state.flat_mut(),
-            HaloField::Indicators => arrays.indicators.flat_mut(),
-            HaloField::High => arrays.high.flat_mut(),
-            HaloField::Ratios => arrays.ratios.flat_mut(),
-        }
-    }
 }
 
 impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
@@ -82,7 +73,7 @@ impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
         self.passes.run(pass, stage);
     }
 
-    fn begin(&mut self, entry: Option<(Pass, usize)>, array: HaloField) -> &[L::Real] {
+    fn begin(&mut self, entry: Option<(Pass, usize)>, field: Field) -> &[L::Real] {
         if let Some((pass, stage)) = entry {
             if (pass, stage) == (Pass::Viscosity, 0) {
                 self.balance();
@@ -90,7 +81,7 @@ impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
             self.passes.run_between(pass, stage, 0..=self.edge);
         }
         self.pending = entry.map(|entry| (entry, self.edge));
-        self.records(array)
+        self.passes.arrays.flat_mut(field)
     }
 
     fn continue_interior(&mut self) -> bool {
@@ -102,9 +93,13 @@ impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
         to < last
     }
 
-    fn put_ghosts(&mut self, array: HaloField, records: &[L::Real]) {
-        let first = self.zones.own * SLICE * array.width();
-        self.records(array)[first..][..records.len()].copy_from_slice(records);
+    fn put_ghosts(&mut self, field: Field, records: &[L::Real]) {
+        let first = self.zones.own * SLICE * field.width();
+        self.passes.arrays.flat_mut(field)[first..][..records.len()].copy_from_slice(records);
+    }
+
+    fn set_fixed(&mut self, field: Field, planes: &[L::Real]) {
+        self.passes.model.fixed.flat_mut(field)[..planes.len()].copy_from_slice(planes);
     }
 
     fn activate(&mut self, slice: usize, attempt: u32) {
@@ -135,6 +130,6 @@ impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
     }
 
     fn into_parts(self: Box<Self>) -> (Model<L::Real>, Arrays<L::Real>) {
-        (self.passes.model, self.passes.arrays.shrunk())
+        (self.passes.model, self.passes.arrays.without_scratch())
     }
 }

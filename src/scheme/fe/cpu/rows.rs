@@ -134,9 +134,9 @@ impl<L: Lanes> Rows<'_, L> {
     /// The discharge without its part through a wall.
     #[inline(always)]
     pub fn along_wall(&self, discharge: [L; 2]) -> [L; 2] {
-        let boundary = &self.context.model.boundary;
-        match boundary.slices[self.slice].walled {
-            true => along_wall(self.planes(&boundary.walls[self.slice]), discharge),
+        let model = self.context.model;
+        match model.boundary.slices[self.slice].walled {
+            true => along_wall(self.planes(&model.fixed.walls[self.slice]), discharge),
             false => discharge,
         }
     }

@@ -6,6 +6,7 @@ use super::threads::{Part, outputs};
 use crate::physics::infiltration::capacity;
 use crate::scheme::fe::gpu_types::BoundaryValues;
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
+use crate::scheme::fe::state::fields::Field;
 use crate::simd::{Lanes, SLICE, Tile, Tiles};
 
 outputs! { mass_sources: Tile<T, 2> }
@@ -40,9 +41,9 @@ impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
         if L::bits(rate.above(k.zero)) != 0 {
             self.flags.activate(rows.slice, context.attempt);
         }
-        if let Some(soil) = &model.sources.soil {
+        if model.uses(Field::soil) {
             let dt = k.splat(context.tau * model.params.dt_over_tau);
-            let [conductivity, suction] = rows.planes(&soil[rows.slice]);
+            let [conductivity, suction] = rows.planes(&model.fixed.soil[rows.slice]);
             let [infiltrated, _] = rows.planes(&self.infiltrated[rows.slice]);
             // With the capacity at the step's end, water ponds in the step in which it should.
             let most = capacity(k, conductivity * dt, suction, infiltrated, k.one);

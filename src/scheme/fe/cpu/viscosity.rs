@@ -89,7 +89,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
 
             let mut weighted = step;
             if !PLAIN && settings.weighted() {
-                let skew = rows.planes(&model.graph.skews[rows.slice]);
+                let skew = rows.planes(&model.fixed.skews[rows.slice]);
                 weighted = step * edge.weight(skew, geometry[0], geometry[1]);
                 unit = unit.quick_max(edge.size);
             }
@@ -153,7 +153,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             self.flags.activate(rows.slice, rows.context.attempt);
         }
         if rows.context.stage.number == 0 {
-            let [mass, _] = rows.planes(&model.terrain[rows.slice]);
+            let [mass, _] = rows.planes(&model.fixed.terrain[rows.slice]);
             if rows.has_boundary_nodes() {
                 [sum_d, _] = rows.at_boundary_nodes([sum_d, i.c], |node, [sum, c]| {
                     [sum + open_boundary::viscosity(&model.boundary.nodes[node], c), c]

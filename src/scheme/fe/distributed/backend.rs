@@ -7,8 +7,9 @@ use crate::scheme::fe::gpu::{GpuRank, Target};
 use crate::scheme::fe::gpu_types::Clock;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::setup::model::Model;
-use crate::scheme::fe::setup::monitors::Journal;
 use crate::scheme::fe::state::arrays::Arrays;
+use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::journal::Journal;
 use crate::scheme::fe::{adapter, cores, on_processor};
 use crate::scheme::{Backend, Device, DeviceOptions, Precision};
 use crate::simd::{Lanes, Real, WithLanes};
@@ -29,22 +30,6 @@ impl Zones {
     }
 }
 
-/// An array that neighbours gather from.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum HaloField {
-    State,
-    Indicators,
-    High,
-    Ratios,
-}
-
-impl HaloField {
-    /// The numbers in a record.
-    pub fn width(self) -> usize {
-        if self == Self::Indicators { 2 } else { 4 }
-    }
-}
-
 /// What the ranks must agree on: the clock, and the header of the flags.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct StepReduction<T> {
@@ -62,11 +47,13 @@ pub trait RankBackend<T: Real>: Send {
     /// Runs a pass of a stage on all of the share.
     fn run(&mut self, entry: (Pass, usize));
     /// Runs a pass, if one is given, on the border, and returns the border's records of an array.
-    fn begin(&mut self, entry: Option<(Pass, usize)>, array: HaloField) -> &[T];
+    fn begin(&mut self, entry: Option<(Pass, usize)>, field: Field) -> &[T];
     /// Goes on with that pass in the interior, and says whether any of it is left.
     fn continue_interior(&mut self) -> bool;
     /// Takes in the records of the first ghosts.
-    fn put_ghosts(&mut self, array: HaloField, records: &[T]);
+    fn put_ghosts(&mut self, field: Field, records: &[T]);
+    /// Replaces a fixed field in the rank's own slices.
+    fn set_fixed(&mut self, field: Field, planes: &[T]);
     fn activate(&mut self, slice: usize, attempt: u32);
 
     fn reduction(&mut self) -> StepReduction<T>;

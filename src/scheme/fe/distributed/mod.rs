@@ -23,7 +23,7 @@ use crate::scheme::{Backend, DeviceOptions, Precision, Solver};
 use crate::simd::Real;
 use crate::{Error, Result};
 use backend::Hardware;
-pub use backend::{HaloField, RankBackend, StepReduction, Zones};
+pub use backend::{RankBackend, StepReduction, Zones};
 use root::Root;
 use std::sync::Arc;
 pub use survey::{Halos, survey};

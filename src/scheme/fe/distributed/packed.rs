@@ -8,8 +8,9 @@ use crate::scheme::fe::gpu_types::{
 };
 use crate::scheme::fe::setup::graph::Graph;
 use crate::scheme::fe::setup::monitors::Outlet;
-use crate::scheme::fe::state::checkpoint::NODE;
-use crate::simd::{Real, SLICE, Tile};
+use crate::scheme::fe::state::fields::{FixedValues, NodeState};
+use crate::scheme::fe::state::table::FieldSet;
+use crate::simd::{Real, SLICE, Tile, Tiles};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -27,7 +28,7 @@ pub struct Common<T> {
     pub gauge_rows: Vec<u32>,
     pub outlets: Vec<Outlet>,
     pub counts: [usize; 2],
-    pub has_soil: bool,
+    pub used: FieldSet,
     pub origin: Point,
 }
 
@@ -37,10 +38,8 @@ pub struct NodeData<T> {
     /// [`NONE`](crate::scheme::fe::gpu_types::NONE) in the rows that pad the last slice.
     pub node: u32,
     pub offset: [f32; 2],
-    pub roughness: T,
-    pub wall: [T; 2],
-    pub soil: [T; 2],
-    pub lasting: [T; NODE],
+    pub fixed: FixedValues<T>,
+    pub state: NodeState<T>,
 }
 
 /// What the elements give a slice.
@@ -76,15 +75,11 @@ impl<T: Real> PackedPart<T> {
         &mut self,
         graph: &Graph<T>,
         (slice, slots): (usize, Range<usize>),
-        areas: &[f64],
+        (areas, skews): (&[f64], &Tiles<T, 2>),
         global: impl Fn(usize) -> u32,
     ) {
         let areas = std::array::from_fn(|lane| *areas.get(slice * SLICE + lane).unwrap_or(&1.0));
-        self.geometry.push(SliceGeometry {
-            slots: slots.len() as u32,
-            areas,
-            skews: graph.skews[slice],
-        });
+        self.geometry.push(SliceGeometry { slots: slots.len() as u32, areas, skews: skews[slice] });
         self.slots.extend(slots.map(|slot| Slot {
             columns: std::array::from_fn(|lane| global(graph.columns.row(slot, lane))),
             geometry: graph.geometry[slot],

@@ -2,14 +2,15 @@
 
 use super::balance::Balancer;
 use super::partition::{Partition, first_weights};
-use super::scatter::{chunks, scatter};
-use super::worker::{Command, Failure, Report, Status, Worker};
+use super::scatter::scatter;
+use super::worker::{Command, Failure, Report, Worker};
 use crate::case::Problem;
-use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, NONE, Params};
+use crate::scheme::fe::gpu_types::{Clock, Params};
 use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::state::arrays::first_clock;
-use crate::scheme::fe::state::checkpoint::NODE;
-use crate::scheme::fe::state::readout::{Readout, RowReadout, not_finite};
+use crate::scheme::fe::state::fields::{Field, NodeState};
+use crate::scheme::fe::state::readout::Readout;
+use crate::scheme::fe::state::store::{RowReadout, RowStore, Status, Totals};
 use crate::scheme::solver::BATCH;
 use crate::scheme::{Device, Progress, Snapshot, Solver, StepLog, Stream};
 use crate::simd::{Real, SLICE};
@@ -104,37 +105,29 @@ impl<T: Real> Root<T> {
         if then as f64 >= WORTH_A_MOVE * now as f64 {
             return Ok(());
         }
-        self.checked_boundary_nodes()?;
+        let mut ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
+        self.readout.checked_totals(self.readout.reached(&self.clock).time, &mut ranks)?;
         self.repartition()
     }
 
-    fn statuses(&mut self) -> Result<Vec<Status<T>>> {
-        let statuses = self.worker.ask_all::<std::result::Result<_, Failure>>(|| Command::Fetch);
-        statuses.into_iter().map(|status| status.map_err(Error::from)).collect()
-    }
-
-    /// Has every rank fetch its arrays and check them, and returns all the boundary nodes.
-    fn checked_boundary_nodes(&mut self) -> Result<Vec<BoundaryNode<T>>> {
-        let statuses = self.statuses()?;
-        match statuses.iter().find_map(|status| status.non_finite.as_ref()) {
-            Some(place) => Err(not_finite(self.readout.reached(&self.clock).time, place)),
-            None => Ok(statuses.into_iter().flat_map(|status| status.boundary_nodes).collect()),
-        }
-    }
-
-    /// How far the run has come, or why it can go no further.
-    fn progress(&mut self) -> Result<Progress> {
-        if self.clock.stalled == 0 {
-            return Ok(self.readout.reached(&self.clock));
-        }
-        let place = match self.clock.fault_row.checked_sub(1) {
-            Some(row) => self.worker.ask(self.partition.owner(row), Command::Place(row)),
-            None => {
-                let max_rate = self.statuses()?.into_iter().map(|status| status.max_rate);
-                max_rate.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
+    /// Replaces a fixed field between steps. See [`Readout::fixed_planes`] for `values`.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn set_fixed(&mut self, field: Field, values: &[f64]) -> Result<()> {
+        let (planes, size) = (self.readout.fixed_planes(field, values)?, field.width() * SLICE);
+        for rank in 0..self.partition.ranks() {
+            let slices = self.partition.of(rank);
+            let command =
+                Command::SetFixed(field, planes[size * slices.start..size * slices.end].into());
+            if let Some(failure) = self.worker.ask::<Option<Failure>>(rank, command) {
+                return Err(failure.into());
             }
-        };
-        Err(self.readout.stalled(&self.clock, &place))
+        }
+        Ok(())
+    }
+
+    fn progress(&mut self) -> Result<Progress> {
+        let mut ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
+        self.readout.progress(&self.clock, &mut ranks)
     }
 }
 
@@ -179,52 +172,55 @@ impl<T: Real> Solver for Root<T> {
         _next: Option<f64>,
         release: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Snapshot> {
-        let boundary_nodes = self.checked_boundary_nodes()?;
-        release()?;
-        let entries = chunks(&self.partition).flat_map(|(rank, slices)| {
-            let rows = (slices.start * SLICE..slices.end * SLICE).map(|row| row as u32);
-            self.worker.ask::<Vec<RowReadout<T>>>(rank, Command::Read(rows.collect()))
-        });
-        let time = self.readout.reached(&self.clock).time;
-        Ok(self.readout.snapshot(
-            time,
-            entries.filter(|entry| entry.node != NONE),
-            &boundary_nodes,
-            [0.0; 2],
-        ))
+        let mut ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
+        self.readout.snapshot(self.readout.reached(&self.clock).time, &mut ranks, release)
     }
 
     fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
-        self.progress()?;
-        let boundary_nodes = self.checked_boundary_nodes()?;
-        let Self { worker, readout, partition, clock, .. } = self;
-        let size = readout.block();
-        let block = move |(first, rows): (usize, &[u32])| {
-            let mut nodes = vec![[T::default(); NODE]; rows.len()];
-            let used = rows.iter().copied().filter(|&row| row != NONE);
-            for (rank, rows) in by_owner(partition, used, |&row| row) {
-                for RowReadout { node, lasting, .. } in
-                    worker.ask::<Vec<_>>(rank, Command::Read(rows))
-                {
-                    nodes[node as usize - first] = lasting;
-                }
-            }
-            nodes
-        };
-        let nodes = (0..).step_by(size).zip(readout.rows.chunks(size)).flat_map(block);
-        Ok(readout.save(clock, nodes, &boundary_nodes, [0.0; 2]))
+        let ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
+        self.readout.save(&self.clock, ranks)
     }
 
     fn restore(&mut self, stream: Stream) -> Result<()> {
-        let mut boundary_nodes = self.checked_boundary_nodes()?;
-        let put = |rows: Vec<(u32, _)>| {
-            for (rank, rows) in by_owner(&self.partition, rows.into_iter(), |row| row.0) {
-                self.worker.ask::<()>(rank, Command::Write(rows));
-            }
-        };
-        (self.clock, _) = self.readout.restore(stream, put, &mut boundary_nodes)?;
-        self.worker.ask_all::<()>(|| Command::Resume(self.clock, boundary_nodes.clone()));
+        let mut ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
+        self.clock = self.readout.restore(stream, &mut ranks)?;
         self.repartition()
+    }
+}
+
+/// The rows of all ranks, reached through commands.
+struct Ranks<'a, T: Real> {
+    worker: &'a mut Worker<T>,
+    partition: &'a Partition,
+}
+
+impl<T: Real> RowStore<T> for Ranks<'_, T> {
+    fn status(&mut self) -> Result<Status<T>> {
+        let answers = self.worker.ask_all::<std::result::Result<_, Failure>>(|| Command::Fetch);
+        let statuses = answers.into_iter().map(|answer| answer.map_err(Error::from));
+        let statuses: Vec<_> = statuses.collect::<Result<_>>()?;
+        Ok(statuses.into_iter().reduce(Status::join).unwrap_or_default())
+    }
+
+    fn place(&mut self, row: u32) -> String {
+        self.worker.ask(self.partition.owner(row), Command::Place(row))
+    }
+
+    fn read(&mut self, rows: Vec<u32>) -> Vec<RowReadout<T>> {
+        let groups = by_owner(self.partition, rows.into_iter(), |&row| row).into_iter();
+        groups
+            .flat_map(|(rank, rows)| self.worker.ask::<Vec<_>>(rank, Command::Read(rows)))
+            .collect()
+    }
+
+    fn write(&mut self, rows: Vec<(u32, NodeState<T>)>) {
+        for (rank, rows) in by_owner(self.partition, rows.into_iter(), |row| row.0) {
+            self.worker.ask::<()>(rank, Command::Write(rows));
+        }
+    }
+
+    fn resume(&mut self, clock: Clock<T>, totals: Totals<T>) {
+        self.worker.ask_all::<()>(|| Command::Resume(clock, totals.clone()));
     }
 }
 

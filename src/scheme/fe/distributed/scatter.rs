@@ -9,13 +9,15 @@ use crate::mesh::Cut;
 use crate::physics::Constants;
 use crate::scheme::fe::gpu_types::{NONE, Params, is_spread};
 use crate::scheme::fe::setup::boundary::BoundaryData;
-use crate::scheme::fe::setup::graph::{Assembler, Graph, Ordering};
+use crate::scheme::fe::setup::graph::{Assembler, Graph, Ordering, RowGeometry};
 use crate::scheme::fe::setup::model;
 use crate::scheme::fe::setup::monitors;
-use crate::scheme::fe::setup::sources::{soil_at, source_weights};
-use crate::scheme::fe::state::arrays::{first_lasting, first_state};
+use crate::scheme::fe::setup::sources::source_weights;
+use crate::scheme::fe::state::arrays::first_state;
 use crate::scheme::fe::state::coordinates::offset;
+use crate::scheme::fe::state::fields::NodeState;
 use crate::scheme::fe::state::readout::Readout;
+use crate::scheme::fe::state::table::FieldSet;
 use crate::simd::{Real, SLICE};
 use std::ops::Range;
 
@@ -51,14 +53,15 @@ pub fn scatter<T: Real>(
     let (source_weights, mut all_areas) =
         (source_weights(problem, ordering), Vec::with_capacity(ordering.nodes.len()));
     send(&mut |slices| {
-        let (graph, areas) = Graph::of(&assembler, &problem.bed, slices.clone());
+        let (graph, RowGeometry { areas, skews }) =
+            Graph::of(&assembler, &problem.bed, slices.clone());
         let source_weights = within(&source_weights, &slices, |entry| entry.row).into();
         let crossings = within(&crossings, &slices, |edge| edge.row).into();
         let mut part = PackedPart { source_weights, crossings, ..PackedPart::default() };
         let first = ordering.slots_of(slices.start).start;
         for (number, slots) in slices.map(|slice| ordering.slots_of(slice)).enumerate() {
             let slots = slots.start - first..slots.end - first;
-            part.add_edges(&graph, (number, slots), &areas, |row| row as u32);
+            part.add_edges(&graph, (number, slots), (&areas, &skews), |row| row as u32);
         }
         all_areas.extend(areas);
         part
@@ -70,7 +73,7 @@ pub fn scatter<T: Real>(
 }
 
 /// Each rank's slices, in pieces that are a small share of a large mesh.
-pub fn chunks(partition: &Partition) -> impl Iterator<Item = (usize, Range<usize>)> {
+fn chunks(partition: &Partition) -> impl Iterator<Item = (usize, Range<usize>)> {
     let size = (partition.slices() / 512).max(32);
     (0..partition.ranks()).flat_map(move |rank| {
         let end = partition.of(rank).end;
@@ -94,7 +97,7 @@ pub fn common<T: Real>(
         gauge_rows: monitors::gauge_rows(problem, ordering),
         outlets: monitors::outlets(sections, problem, ordering, &boundary.nodes),
         counts: [sections.len(), problem.boundaries.len()],
-        has_soil: problem.infiltration.is_some(),
+        used: FieldSet::of(problem),
         origin: problem.mesh.bounds()[0],
     }
 }
@@ -103,21 +106,19 @@ fn node_data<T: Real>(
     problem: &Problem,
     ordering: &Ordering,
     boundary: &BoundaryData<T>,
-    Common { params, origin, .. }: &Common<T>,
+    Common { params, origin, used, .. }: &Common<T>,
     row: usize,
 ) -> NodeData<T> {
     let k = Constants::new((), params.gravity, params.dry);
-    let lasting = first_lasting(params, first_state(problem, ordering, boundary, &k, row));
+    let state = NodeState::initial(params, first_state(problem, ordering, boundary, &k, row));
     let Some(&node) = ordering.nodes.get(row) else {
-        return NodeData { node: NONE, lasting, ..NodeData::default() };
+        return NodeData { node: NONE, state, ..NodeData::default() };
     };
     NodeData {
         node,
         offset: offset(problem.mesh.points()[node as usize], *origin),
-        roughness: T::of(model::roughness(problem, node)),
-        wall: boundary.walls.row(row),
-        soil: problem.infiltration.as_ref().map_or([k.zero; 2], |soil| soil_at(soil, node)),
-        lasting,
+        fixed: model::fixed_values(problem, ordering, boundary, *used, row),
+        state,
     }
 }
 

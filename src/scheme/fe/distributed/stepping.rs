@@ -1,14 +1,14 @@
 //! The steps of one rank. Each pass runs on the border first, whose rows then travel while it runs
 //! on the interior. Twice a step the ranks agree: on its length, and on whether it is kept.
 
-use super::backend::{HaloField, StepReduction};
+use super::backend::StepReduction;
 use super::numbering::Neighbour;
 use super::subdomain::Subdomain;
-use crate::case::Method;
 use crate::network::Communicator;
 use crate::scheme::fe::gpu_types::{Clock, ROW_BITS, Record, to_bytes};
 use crate::scheme::fe::pass::{self, Pass};
-use crate::scheme::fe::setup::monitors::Journal;
+use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::journal::Journal;
 use crate::simd::Real;
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::time::{Duration, Instant};
@@ -41,9 +41,9 @@ impl<'a, T: Real> RankStepper<'a, T> {
     pub fn batch(mut self, length: Duration) -> Journal<T> {
         let (model, deadline) = (self.subdomain.backend.model(), Instant::now() + length);
         let (schedule, last_stage) = (pass::schedule(model), model.stages.len() - 1);
-        let ev = model.settings.name == Method::Ev;
+        let used = model.fixed.used;
         let (mut journal, mut last) = (Journal::default(), false);
-        self.exchange(None, HaloField::State);
+        self.exchange(None, Field::state);
         for &entry in schedule.iter().cycle() {
             if let (Pass::TimeStep | Pass::Accept, _) = entry {
                 let outcome = self.reduce(Instant::now() >= deadline);
@@ -53,15 +53,21 @@ impl<'a, T: Real> RankStepper<'a, T> {
                 last = outcome.last;
             }
             match entry {
-                (Pass::Viscosity, _) => self.exchange(Some(entry), HaloField::Indicators),
-                (Pass::Flux, _) if ev => self.exchange(Some(entry), HaloField::High),
-                (Pass::Antidiffusion, _) => self.exchange(Some(entry), HaloField::Ratios),
-                (Pass::Limiter, stage) if stage == last_stage => self.subdomain.backend.run(entry),
-                (Pass::Limiter | Pass::Accept, _) => self.exchange(Some(entry), HaloField::State),
-                (Pass::TimeStep | Pass::Sources | Pass::Flux | Pass::Sections, _) => {
-                    self.subdomain.backend.run(entry)
+                (Pass::Accept, _) => self.exchange(Some(entry), Field::state),
+                // The last stage's state is sent once it is accepted.
+                (pass, stage) if pass != Pass::EndStep => {
+                    let is_due = |field: &Field| {
+                        field.info().exchanged_after == Some(pass)
+                            && (*field, stage) != (Field::state, last_stage)
+                    };
+                    let mut fields = used.iter().filter(is_due);
+                    match fields.next() {
+                        Some(first) => self.exchange(Some(entry), first),
+                        None => self.subdomain.backend.run(entry),
+                    }
+                    fields.for_each(|field| self.exchange(None, field));
                 }
-                (Pass::EndStep, stage) => {
+                (_, stage) => {
                     *self.clock = self.subdomain.backend.end_step(stage, &mut journal);
                     if last {
                         break;
@@ -73,13 +79,13 @@ impl<'a, T: Real> RankStepper<'a, T> {
     }
 
     /// Runs the pass, if one is given, and brings the ghosts of its array up to date.
-    fn exchange(&mut self, entry: Option<(Pass, usize)>, array: HaloField) {
+    fn exchange(&mut self, entry: Option<(Pass, usize)>, field: Field) {
         let Self { subdomain: Subdomain { numbering, backend, .. }, outbox, inbox, .. } = self;
         let neighbours: &[Neighbour] = match entry {
             None | Some((Pass::Accept, _)) => &numbering.neighbours,
             Some(_) => &numbering.neighbours[..numbering.halo_neighbours],
         };
-        let (width, border) = (array.width(), backend.begin(entry, array));
+        let (width, border) = (field.width(), backend.begin(entry, field));
         outbox.clear();
         match width {
             2 => pick::<T, 2>(border, neighbours, outbox),
@@ -99,8 +105,8 @@ impl<'a, T: Real> RankStepper<'a, T> {
             into.push((neighbour.peer, cast_slice_mut(records)));
         }
         self.comm.network.exchange(out, into, &mut || backend.continue_interior());
-        backend.put_ghosts(array, inbox);
-        if array == HaloField::State {
+        backend.put_ghosts(field, inbox);
+        if field == Field::state {
             self.activate_beside_wetted();
         }
     }

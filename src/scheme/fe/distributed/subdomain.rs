@@ -13,9 +13,10 @@ use crate::scheme::fe::setup::sources::Sources;
 use crate::scheme::fe::setup::stepper;
 use crate::scheme::fe::state::arrays::Arrays;
 use crate::scheme::fe::state::coordinates::RowCoordinates;
-use crate::scheme::fe::state::readout::RowReadout;
+use crate::scheme::fe::state::fields::{Field, Fixed};
+use crate::scheme::fe::state::store::{RowReadout, Status};
 use crate::simd::{Columns, Pages, Real, SLICE, Tiles};
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 pub struct Subdomain<T: Real> {
     pub numbering: Numbering,
@@ -40,7 +41,7 @@ impl<T: Real> Subdomain<T> {
         let (mut arrays, k) = (Arrays::empty(&model, clock), model.constants());
         let mut offsets = Vec::with_capacity(part.nodes.len());
         for (row, node_data) in node_data_by_row(&numbering, &part) {
-            arrays.set_lasting(&k, row, node_data.lasting);
+            arrays.set_node_state(&k, row, node_data.state);
             // A row of padding counts as the node before it.
             offsets.push(if node_data.node == NONE { offsets[row - 1] } else { node_data.offset });
         }
@@ -53,15 +54,33 @@ impl<T: Real> Subdomain<T> {
         }
     }
 
-    /// The hand must have fetched its arrays, for this and the next two.
-    pub fn entry(&self, row: u32) -> RowReadout<T> {
+    /// `planes` are those of its own slices, in the order of the whole mesh.
+    pub fn set_fixed(&mut self, field: Field, planes: &[T]) {
+        let size = field.width() * SLICE;
+        let tiles = self
+            .numbering
+            .slices
+            .iter()
+            .flat_map(|&slice| &planes[slice as usize * size..][..size]);
+        self.backend.set_fixed(field, &tiles.copied().collect::<Vec<_>>());
+    }
+
+    /// Fetches the saved fields from the back end, which `read` and `pack` need.
+    pub fn status(&mut self) -> Status<T> {
+        self.backend.fetch(true);
+        let mut status = Status::of(self.backend.arrays(), &self.coordinates);
+        status.totals.boundary_nodes = self.boundary_nodes();
+        status
+    }
+
+    pub fn read(&self, row: u32) -> RowReadout<T> {
         let (model, row) = (self.backend.model(), self.numbering.local(row) as usize);
-        let lasting = self.backend.arrays().lasting(row);
-        RowReadout { node: model.ordering.nodes[row], area: model.areas[row], lasting }
+        let state = self.backend.arrays().node_state(row);
+        RowReadout { node: model.ordering.nodes[row], area: model.areas[row], state }
     }
 
     /// Its own boundary nodes, with the numbers and in the order of the whole mesh.
-    pub fn boundary_nodes(&self) -> Vec<BoundaryNode<T>> {
+    fn boundary_nodes(&self) -> Vec<BoundaryNode<T>> {
         let global = |node: &BoundaryNode<T>| BoundaryNode {
             row: self.numbering.global(node.row as usize),
             ..*node
@@ -77,20 +96,20 @@ impl<T: Real> Subdomain<T> {
         let mut part =
             PackedPart { boundary_nodes: self.boundary_nodes(), ..PackedPart::default() };
         let Self { numbering, coordinates, backend, .. } = self;
-        let (Model { ordering, graph, terrain, areas, boundary, sources, monitors, .. }, arrays) =
+        let (Model { ordering, graph, fixed, areas, sources, monitors, .. }, arrays) =
             backend.into_parts();
         part.nodes.reserve_exact(numbering.own.len() * SLICE);
         part.slots.reserve_exact(ordering.slots());
         for slice in numbering.in_order() {
             let slots = ordering.slots_of(slice);
-            part.add_edges(&graph, (slice, slots), &areas, |row| numbering.global(row));
+            part.add_edges(&graph, (slice, slots), (&areas, &fixed.skews), |row| {
+                numbering.global(row)
+            });
             part.nodes.extend((slice * SLICE..(slice + 1) * SLICE).map(|row| NodeData {
                 node: ordering.nodes[row],
                 offset: coordinates.offsets[row],
-                roughness: terrain.row(row)[1],
-                wall: boundary.walls.row(row),
-                soil: sources.soil.as_ref().map(|soil| soil.row(row)).unwrap_or_default(),
-                lasting: arrays.lasting(row),
+                fixed: fixed.row(row),
+                state: arrays.node_state(row),
             }));
         }
         part.source_weights =
@@ -143,12 +162,14 @@ fn model<T: Real>(
     let (graph, starts) = graph(numbering, part, slices);
     let areas = numbering.slices.iter().flat_map(|&slice| part.geometry[slice as usize].areas);
     let areas: Vec<_> = areas.collect();
-    let mut terrain = Tiles::zeros(slices);
-    let mut soil = common.has_soil.then(|| Tiles::zeros(slices));
+    let (mut fixed, mut skews) = (Fixed::zeros(common.used, slices), Tiles::zeros(slices));
     for (row, node_data) in node_data_by_row(numbering, part) {
-        terrain.set_row(row, [T::of(areas[row]), node_data.roughness]);
-        soil.iter_mut().for_each(|soil| soil.set_row(row, node_data.soil));
+        fixed.set_row(row, &node_data.fixed);
     }
+    for (tile, &slice) in skews.iter_mut().zip(&numbering.slices) {
+        *tile = part.geometry[slice as usize].skews;
+    }
+    fixed.set_assembled(&areas, skews);
     let boundary = boundary(common, numbering, part, slices);
     let gauge_rows =
         common.gauge_rows.iter().filter(|_| rank == 0).map(|&row| numbering.local(row));
@@ -162,12 +183,12 @@ fn model<T: Real>(
     Model {
         ordering: Ordering { nodes, rows: Vec::new(), starts },
         graph,
-        terrain,
+        fixed,
         areas,
         boundary,
         sources: Sources::of(
             renumbered(&part.source_weights, |row| numbering.local(row)),
-            soil,
+            common.used.has(Field::soil),
             slices,
         ),
         monitors,
@@ -187,9 +208,8 @@ fn graph<T: Real>(
     let (count, slots_of) = (part.slots.len(), part.slices().collect::<Vec<_>>());
     let mut columns = Pages::zeros(count);
     let (mut geometry, mut masses) = (Tiles::zeros(count), Tiles::zeros(count));
-    let (mut skews, mut crests, mut starts) = (Tiles::zeros(slices), vec![0; count], vec![0]);
+    let (mut crests, mut starts) = (vec![0; count], vec![0]);
     for (position, slice) in numbering.slices.iter().map(|&slice| slice as usize).enumerate() {
-        skews[position] = part.geometry[slice].skews;
         for (number, slot) in (starts[position] as usize..).zip(slots_of[slice]) {
             columns[number] = slot.columns.map(|row| numbering.local(row));
             (geometry[number], masses[number]) = (slot.geometry, slot.masses);
@@ -198,7 +218,7 @@ fn graph<T: Real>(
         starts.push(starts[position] + part.geometry[slice].slots);
     }
     starts.resize(slices + 1, count as u32);
-    (Graph { columns: Columns::new(columns), geometry, masses, crests, skews }, starts)
+    (Graph { columns: Columns::new(columns), geometry, masses, crests }, starts)
 }
 
 fn boundary<T: Real>(
@@ -213,18 +233,15 @@ fn boundary<T: Real>(
     let boundary_nodes = part.boundary_nodes.iter().chain(common.spread.iter().filter(is_ghost));
     let mut boundary = BoundaryData {
         slices: vec![SliceBoundary::default(); slices + 1],
-        walls: Tiles::zeros(slices),
+        wall_normals: BTreeMap::new(),
         nodes: boundary_nodes
             .map(|node| BoundaryNode { row: numbering.local(node.row), ..*node })
             .collect(),
         conditions: common.conditions.clone(),
         series_points: common.series_points.clone(),
     };
-    for (row, node_data) in
-        node_data_by_row(numbering, part).filter(|row| row.1.wall != [T::default(); 2])
-    {
-        boundary.walls.set_row(row, node_data.wall);
-        boundary.slices[row / SLICE].walled = true;
+    for (row, NodeData { fixed, .. }) in node_data_by_row(numbering, part) {
+        boundary.slices[row / SLICE].walled |= [fixed.wall_x, fixed.wall_y] != [T::default(); 2];
     }
     boundary.nodes.sort_unstable_by_key(|node| node.row);
     boundary.index_nodes();

@@ -5,8 +5,10 @@ use super::{Hardware, Root, run_worker, serve, solver, start_root, survey};
 use crate::case::Problem;
 use crate::network::{Communicator, threads};
 use crate::run::to_end;
-use crate::scheme::fe::gpu::Target;
-use crate::scheme::fe::state::checkpoint::NODE;
+use crate::scheme::fe::cpu::Cpu;
+use crate::scheme::fe::gpu::{Gpu, Target};
+use crate::scheme::fe::state::checkpoint::STORED_FIRST;
+use crate::scheme::fe::state::fields::Field;
 use crate::scheme::{self, Backend, DeviceOptions, Precision, Saved, Solver, StepLog};
 use crate::testing::{BUSY, Flow, VARIANTS, adapter, back_ends, case, device_options};
 use crate::{Error, Result};
@@ -169,6 +171,51 @@ fn any_move_keeps_all_that_lasts() {
     }
 }
 
+#[test]
+fn a_fixed_field_can_be_replaced_between_steps_on_every_back_end() {
+    let problem = case(BUSY, &[]).problem;
+    let points = problem.mesh.points();
+    let soil: Vec<_> = points.iter().flat_map(|[x, y]| [1e-4 * x, 1e-3 * y]).collect();
+    let run = |solver: &mut dyn Solver| saved_at(solver, 0.4).unwrap();
+    let on_cpu = |problem| Cpu::<f32>::new((), problem, Backend::Cpu, 1, "scalar").unwrap();
+
+    let mut given = problem.clone();
+    let law = given.infiltration.as_mut().unwrap();
+    (law.conductivity, law.suction) = soil.chunks(2).map(|pair| (pair[0], pair[1])).unzip();
+    let mut solver = on_cpu(&problem);
+    solver.set_fixed(Field::soil, &soil).unwrap();
+    assert!(run(&mut solver) == run(&mut on_cpu(&given)));
+    assert!(solver.set_fixed(Field::soil, &soil[1..]).is_err());
+    assert!(solver.set_fixed(Field::terrain, &soil).is_err());
+
+    // The same from halfway, and on ranks across a change of partition.
+    let [mut replaced, mut unchanged] = [on_cpu(&problem), on_cpu(&problem)];
+    assert!(saved_at(&mut replaced, 0.2).unwrap() == saved_at(&mut unchanged, 0.2).unwrap());
+    replaced.set_fixed(Field::soil, &soil).unwrap();
+    let expected = run(&mut replaced);
+    assert!(expected != run(&mut unchanged));
+    let on_three = |device_options: DeviceOptions| {
+        let hardware = |comm: &Communicator| Hardware::find(&device_options, &comm.local_rank);
+        let saved = with_root(3, &problem, hardware, |root| {
+            saved_at(root, 0.2)?;
+            root.set_fixed(Field::soil, &soil)?;
+            root.advance(0.4, &mut StepLog::default())?;
+            root.move_for(vec![1, 1, 1, 1, 99, 99])?;
+            Ok(run(root))
+        });
+        saved.unwrap()
+    };
+    assert!(on_three(cpu()) == expected);
+
+    let Some(adapter) = adapter(false) else { return };
+    let mut gpu = Gpu::<f32>::new(&problem, &adapter.clone().into()).unwrap();
+    saved_at(&mut gpu, 0.2).unwrap();
+    gpu.set_fixed(Field::soil, &soil).unwrap();
+    let on_gpu = run(&mut gpu);
+    assert!(on_gpu == expected || adapter.is_hardware());
+    assert!(on_three(device_options(Backend::Gpu, Precision::F32)) == on_gpu);
+}
+
 fn saved_at(solver: &mut dyn Solver, time: f64) -> Result<Saved> {
     let log = &mut StepLog::default();
     while solver.advance(time, log)?.time < time {}
@@ -196,7 +243,7 @@ fn a_flow_that_breaks_on_one_rank_fails_as_in_one_process() {
     let problem = case(CHANNEL, &["initial.depth=1"]).problem;
     let mut saved = saved_at(scheme::solver(&problem, &cpu()).unwrap().as_mut(), 0.1).unwrap();
     for (speed, until) in [(1e14, 1.0), (f64::NAN, 1.0), (f64::NAN, 0.1)] {
-        saved.arrays[1][NODE * (8 * 128 + 90) + 2] = speed;
+        saved.arrays[1][STORED_FIRST.len() * (8 * 128 + 90) + 2] = speed;
         let non_finite = |solver: &mut dyn Solver| {
             solver.restore(saved.clone().into())?;
             saved_at(solver, until)

@@ -7,10 +7,11 @@ use super::stepping::RankStepper;
 use super::subdomain::Subdomain;
 use crate::Error;
 use crate::network::{Communicator, decode, encode};
-use crate::scheme::fe::gpu_types::{BoundaryNode, Clock};
-use crate::scheme::fe::setup::monitors::Journal;
+use crate::scheme::fe::gpu_types::Clock;
 use crate::scheme::fe::state::arrays::first_clock;
-use crate::scheme::fe::state::checkpoint::NODE;
+use crate::scheme::fe::state::fields::{Field, NodeState};
+use crate::scheme::fe::state::journal::Journal;
+use crate::scheme::fe::state::store::{Status, Totals};
 use crate::simd::{Real, SLICE};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -34,14 +35,17 @@ pub enum Command<T> {
     /// To bring what lasts to the host, as the orders below and a move need. The answer is a
     /// [`Status`] or a [`Failure`].
     Fetch,
-    /// The answer is the [`RowReadout`](crate::scheme::fe::state::readout::RowReadout) of each row.
+    /// The answer is the [`RowReadout`](crate::scheme::fe::state::store::RowReadout) of each row.
     Read(Vec<u32>),
     /// The answer is where the row is.
     Place(u32),
     /// To overwrite what lasts of these rows. A move must follow.
-    Write(Vec<(u32, [T; NODE])>),
+    Write(Vec<(u32, NodeState<T>)>),
     /// The same for the clock, and for the boundary nodes of the whole mesh.
-    Resume(Clock<T>, Vec<BoundaryNode<T>>),
+    Resume(Clock<T>, Totals<T>),
+    /// Replace a fixed field by these planes of the rank's slices. The answer is an optional
+    /// [`Failure`].
+    SetFixed(Field, Vec<T>),
 }
 
 /// A rank's error, on its way to rank 0.
@@ -72,15 +76,6 @@ pub struct Report<T> {
     pub work: u64,
     pub stop: bool,
     pub failure: Option<Failure>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Status<T> {
-    pub boundary_nodes: Vec<BoundaryNode<T>>,
-    /// The greatest rate that a row has had, and where.
-    pub max_rate: (f64, String),
-    /// Where the flow is not finite.
-    pub non_finite: Option<String>,
 }
 
 pub struct Worker<T: Real> {
@@ -138,7 +133,7 @@ impl<T: Real> Worker<T> {
             Command::Read(rows) => {
                 let subdomain = self.subdomain();
                 return encode(
-                    &rows.into_iter().map(|row| subdomain.entry(row)).collect::<Vec<_>>(),
+                    &rows.into_iter().map(|row| subdomain.read(row)).collect::<Vec<_>>(),
                 );
             }
             Command::Place(row) => {
@@ -148,10 +143,13 @@ impl<T: Real> Worker<T> {
             Command::Write(rows) => {
                 let first = self.partition.of(self.comm.rank()).start * SLICE;
                 let node_data = &mut self.packed().nodes;
-                rows.into_iter()
-                    .for_each(|(row, new)| node_data[row as usize - first].lasting = new);
+                rows.into_iter().for_each(|(row, new)| node_data[row as usize - first].state = new);
             }
-            Command::Resume(clock, boundary_nodes) => {
+            Command::SetFixed(field, planes) => {
+                self.subdomain().set_fixed(field, &planes);
+                return encode(&self.failure());
+            }
+            Command::Resume(clock, Totals { boundary_nodes, .. }) => {
                 let own =
                     within(&boundary_nodes, &self.partition.of(self.comm.rank()), |node| node.row);
                 (self.packed().boundary_nodes, self.clock) = (own.into(), clock);
@@ -231,11 +229,7 @@ impl<T: Real> Worker<T> {
     }
 
     fn status(&mut self) -> Result<Status<T>, Failure> {
-        let subdomain = self.subdomain();
-        subdomain.backend.fetch(true);
-        let (coordinates, arrays) = (&subdomain.coordinates, subdomain.backend.arrays());
-        let (max_rate, non_finite) = (coordinates.max_rate(arrays), coordinates.non_finite(arrays));
-        let status = Status { boundary_nodes: subdomain.boundary_nodes(), max_rate, non_finite };
+        let status = self.subdomain().status();
         self.failure().map_or(Ok(status), Err)
     }
 }

@@ -1,13 +1,15 @@
 //! The device's buffers, by the names that the shaders give them.
 
 use super::connection::{BufferRange, Connection};
-use super::plan::{Window, all_planes, planes_of};
-use super::source::logged_steps;
+use super::journal::logged_steps;
+use super::plan::{Window, all_planes, first_plane};
 use crate::scheme::fe::gpu_types::{
     BoundaryNode, BoundaryValues, Clock, Crossing, OpenCondition, Params, SeriesPoint,
     SourceWeight, Stage,
 };
 use crate::scheme::fe::setup::model::Model;
+use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::table::FieldSet;
 use crate::simd::{Real, SLICE};
 use std::collections::BTreeMap;
 use wgpu::{Buffer, BufferUsages};
@@ -19,6 +21,7 @@ pub struct Buffers {
     pub windows: Vec<Window>,
     /// One buffer for the whole mesh, or one for each window, or (`stage`) for each stage.
     named: BTreeMap<&'static str, Vec<Buffer>>,
+    pub used: FieldSet,
     real: usize,
     /// Where the boundary nodes are in `boundary`, and their size, in bytes.
     boundary_nodes: [usize; 2],
@@ -34,10 +37,6 @@ impl Buffers {
             ("clock", size_of::<Clock<T>>()),
             ("stages", model.stages.len() * size_of::<Stage<T>>()),
             ("flags", (1 + model.ordering.slices()) * FLAG_BYTES),
-            ("state", rows * 4 * real),
-            ("indicators", rows * 2 * real),
-            ("high", rows * 4 * real),
-            ("ratios", rows * 4 * real),
             (
                 "boundary",
                 boundary_nodes_offset(model)
@@ -55,12 +54,16 @@ impl Buffers {
             ),
             ("source_starts", model.sources.starts.len().max(1) * 4),
         ];
+        for &field in Field::ALL.iter().filter(|field| field.is_exchanged()) {
+            let rows = if model.uses(field) { rows } else { 1 };
+            sizes.push((field.name(), rows * field.width() * real));
+        }
         sizes.extend(model.stages.iter().map(|_| ("stage", size_of::<Stage<T>>())));
         for window in windows {
             let edges = window.slots.len() * SLICE;
             sizes.extend([
                 ("window", 12),
-                ("own", window.slices.len() * SLICE * all_planes() * real),
+                ("own", window.slices.len() * SLICE * all_planes(model.fixed.used) * real),
                 ("geometry", edges * 4 * real),
                 ("links", edges * 2 * real),
                 ("viscous", edges * 2 * real),
@@ -83,6 +86,7 @@ impl Buffers {
         Self {
             windows,
             named,
+            used: model.fixed.used,
             real: size_of::<T>(),
             boundary_nodes: [boundary_nodes_offset(model), size_of_val(&model.boundary.nodes[..])],
         }
@@ -98,12 +102,20 @@ impl Buffers {
         self.bound(name, 0, 0)
     }
 
-    /// Where a window keeps one array of planes.
-    pub fn planes(&self, name: &str, window: usize) -> BufferRange<'_> {
-        let plane = self.windows[window].slices.len() * SLICE * self.real;
-        let planes = planes_of(name);
-        let (offset, size) = ((planes.start * plane) as u64, (planes.len() * plane) as u64);
-        BufferRange { buffer: self.bound("own", 0, window), offset, size }
+    /// Where a field in use is stored, in the order of its rows.
+    pub fn field(&self, field: Field) -> Vec<BufferRange<'_>> {
+        if field.is_exchanged() {
+            return vec![BufferRange::whole(self.get(field.name()))];
+        }
+        let in_window = |(number, window): (usize, &Window)| {
+            let plane = window.slices.len() * SLICE * self.real;
+            BufferRange {
+                buffer: self.bound("own", 0, number),
+                offset: (first_plane(self.used, field) * plane) as u64,
+                size: (field.width() * plane) as u64,
+            }
+        };
+        self.windows.iter().enumerate().map(in_window).collect()
     }
 
     pub fn boundary_nodes(&self) -> BufferRange<'_> {

@@ -12,6 +12,7 @@ use crate::scheme::fe::pass::{self, Pass};
 use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::Arrays;
+use crate::scheme::fe::state::table::FieldSet;
 use crate::simd::Real;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
@@ -55,7 +56,8 @@ impl Kernels {
         let (limit, name) = (target.binding_limit, target.adapter.name());
         plan::check_size::<T>("the mesh", problem.mesh.points().len(), limit, &name)?;
         let ordering = Ordering::new(&problem.mesh, &problem.seams);
-        let windows = plan::windows::<T>(&ordering, 0..ordering.slices(), limit)?;
+        let windows =
+            plan::windows::<T>(&ordering, FieldSet::of(problem), 0..ordering.slices(), limit)?;
         let model = Model::new(problem, ordering);
         Ok((Self::of(&model, &Arrays::new(problem, &model), windows, target)?, model))
     }

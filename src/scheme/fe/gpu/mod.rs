@@ -4,6 +4,7 @@
 mod adapter;
 mod buffers;
 mod connection;
+mod journal;
 mod kernels;
 mod loops;
 mod plan;
@@ -15,18 +16,20 @@ mod tests;
 mod transfer;
 
 use super::estimate::NodeSteps;
-use super::gpu_types::{Clock, Params, Record, joined, to_bytes};
+use super::gpu_types::{Clock, Params, joined, to_bytes};
 use super::profile::Costs;
-use super::setup::monitors::{Journal, Monitors};
 use super::state::arrays::Arrays;
-use super::state::mesh_readout::MeshReadout;
+use super::state::fields::Field;
+use super::state::journal::Journal;
+use super::state::readout::Readout;
+use super::state::store::MeshRows;
 use crate::Result;
 use crate::case::Problem;
-use crate::physics::Constants;
 use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, StepLog, Stream};
 use crate::simd::Real;
 pub use adapter::{Adapter, Description};
-use connection::{BufferRange, Fetch};
+use connection::Fetch;
+use journal::{Batch, DROPPED, Ring};
 pub use kernels::{Kernels, Target};
 pub use rank::GpuRank;
 use std::collections::VecDeque;
@@ -37,34 +40,20 @@ const BATCH_SECONDS: f64 = 0.1;
 /// One batch runs while the host reads the last and records the next.
 const IN_FLIGHT: usize = 2;
 
-/// On Metal and DirectX 12, wgpu takes work that the driver gave up on for done.
-const DROPPED: &str = "dropped its work, as after a reset of its driver";
-
-fn numbers<T: Real>(bytes: &[u8]) -> Vec<T> {
-    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
-}
-
-/// Steps that the device has been given.
-struct Batch<T> {
-    fetch: Fetch,
-    steps: usize,
-    params: Params<T>,
-}
-
 /// The `gpu` back end.
-pub struct Gpu<T> {
+pub struct Gpu<T: Real> {
     pub kernels: Kernels,
-    mesh: MeshReadout,
+    readout: Readout,
+    rows: MeshRows<T>,
     params: Params<T>,
     /// The clock after the last batch that was read.
     clock: Clock<T>,
     queued: VecDeque<Batch<T>>,
     /// When the device began the oldest of them.
     since: Instant,
-    /// The steps of a batch, and the most that the journal holds.
+    /// The steps of a full batch.
     batch_steps: usize,
-    logged: usize,
-    monitors: Monitors<T>,
+    ring: Ring<T>,
     slices: usize,
     costs: Costs,
 }
@@ -89,14 +78,14 @@ impl<T: Real> Gpu<T> {
                 ..Costs::new(&model)
             },
             kernels,
-            mesh: MeshReadout::new(problem, &model),
+            readout: Readout::of(problem, &model),
+            rows: MeshRows::new(problem, &model),
             params: model.params,
             clock: Clock::default(),
             queued: VecDeque::new(),
             since: Instant::now(),
             batch_steps: 1,
-            logged: source::logged_steps(&model),
-            monitors: model.monitors.clone(),
+            ring: Ring::new(&model),
             slices: model.ordering.slices(),
         })
     }
@@ -104,12 +93,20 @@ impl<T: Real> Gpu<T> {
     /// Sets the time to land on, and returns the parameters that say so.
     pub fn set_stop_time(&mut self, until: f64) -> Params<T> {
         let before = self.params;
-        self.mesh.readout.set_stop_time(&mut self.params, until);
+        self.readout.set_stop_time(&mut self.params, until);
         if self.params != before {
             let Kernels { connection, buffers, .. } = &self.kernels;
             connection.queue.write_buffer(buffers.get("params"), 0, &to_bytes(&[self.params]));
         }
         self.params
+    }
+
+    /// Replaces a fixed field between steps. See [`Readout::fixed_planes`] for `values`.
+    /// Steps that are already queued keep the old values, so call it at a stop time, and give the
+    /// snapshot there no next time.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn set_fixed(&mut self, field: Field, values: &[f64]) -> Result<()> {
+        self.kernels.transfer().put_field(field, &self.readout.fixed_planes::<T>(field, values)?)
     }
 
     /// Queues about as many steps as reach the stop time. Steps beyond it do nothing.
@@ -130,12 +127,12 @@ impl<T: Real> Gpu<T> {
             if ahead == 0 {
                 self.since = Instant::now();
             }
-            self.queued.push_back(Batch { fetch: self.submit(steps), steps, params: self.params });
+            self.queued.push_back(self.submit(steps));
         }
     }
 
-    fn submit(&self, steps: usize) -> Fetch {
-        let Kernels { connection, buffers, schedule, .. } = &self.kernels;
+    fn submit(&self, steps: usize) -> Batch<T> {
+        let Kernels { connection, schedule, .. } = &self.kernels;
         let mut encoder = connection.encoder();
         if self.batch_steps > 1 {
             self.kernels.record(&mut encoder, (0..steps).flat_map(|_| schedule), None);
@@ -148,13 +145,12 @@ impl<T: Real> Gpu<T> {
                     .submit([std::mem::replace(&mut encoder, connection.encoder()).finish()]);
             }
         }
-        connection
-            .fetch(encoder, &["clock", "journal"].map(|name| BufferRange::whole(buffers.get(name))))
+        self.ring.submit(&self.kernels, encoder, steps, 0..self.ring.capacity, self.params)
     }
 
     fn receive(&self, fetch: Fetch) -> Result<Arrays<T>> {
-        let mut arrays = Arrays::blank(self.slices, 0);
-        self.kernels.transfer().receive_lasting(fetch, &mut arrays)?;
+        let mut arrays = Arrays::zeros(self.kernels.buffers.used, self.slices);
+        self.kernels.transfer().receive_saved(fetch, &mut arrays)?;
         if arrays.clock == Clock::default() {
             return Err(self.kernels.connection.failed(DROPPED));
         }
@@ -163,25 +159,15 @@ impl<T: Real> Gpu<T> {
 
     /// Waits for the oldest batch, and reads its steps.
     fn collect(&mut self, log: &mut StepLog) -> Result<()> {
-        let Some(Batch { fetch, steps, params }) = self.queued.pop_front() else { return Ok(()) };
-        let (before, mut ring) = (self.clock, Vec::new());
-        fetch.receive(&self.kernels.connection, |number, bytes| match number {
-            0 => self.clock = Clock::read(bytes),
-            _ => ring = numbers(bytes),
-        })?;
+        let Some(batch) = self.queued.pop_front() else { return Ok(()) };
+        let (before, mut journal) = (self.clock, Journal::default());
+        self.ring.receive(&self.kernels.connection, batch, &mut self.clock, &mut journal)?;
         let attempts = self.clock.attempts.saturating_sub(before.attempts);
-        if (attempts as usize) < steps && self.clock.running(&params) {
-            return Err(self.kernels.connection.failed(DROPPED));
-        }
-        let (mut journal, length) = (Journal::default(), self.monitors.entry());
-        for step in before.steps..self.clock.steps {
-            journal.add(&self.monitors, &ring[step as usize % self.logged * length..][..length]);
-        }
-        self.mesh.readout.log(&journal, log);
+        self.readout.log(&journal, log);
         let seconds = std::mem::replace(&mut self.since, Instant::now()).elapsed().as_secs_f64();
         if attempts > 0 {
             let fitting = (f64::from(attempts) * BATCH_SECONDS / seconds) as usize;
-            self.batch_steps = fitting.clamp(1, (2 * self.batch_steps).min(self.logged));
+            self.batch_steps = fitting.clamp(1, (2 * self.batch_steps).min(self.ring.capacity));
         }
         Ok(())
     }
@@ -201,34 +187,35 @@ impl<T: Real> Solver for Gpu<T> {
             self.collect(log)?;
         }
         if self.clock.stalled != 0 {
-            return self.mesh.progress(&self.receive(self.kernels.transfer().fetch_lasting())?);
+            let arrays = self.receive(self.kernels.transfer().fetch_saved())?;
+            return self.readout.progress(&self.clock, &mut self.rows.store(arrays));
         }
         self.fill_queue();
-        Ok(self.mesh.readout.reached(&self.clock))
+        Ok(self.readout.reached(&self.clock))
     }
 
     fn snapshot(&mut self, next: Option<f64>) -> Result<Snapshot> {
-        let time = self.mesh.readout.time(self.clock.now_high, self.clock.now_low);
-        let fetch = self.kernels.transfer().fetch_lasting();
+        let time = self.readout.time(self.clock.now_high, self.clock.now_low);
+        let fetch = self.kernels.transfer().fetch_saved();
         if let Some(next) = next {
             self.set_stop_time(next);
             self.fill_queue();
         }
-        self.mesh.snapshot(time, &self.receive(fetch)?)
+        self.readout.snapshot(time, &mut self.rows.store(self.receive(fetch)?), &mut || Ok(()))
     }
 
     fn save(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {
         while !self.queued.is_empty() {
             self.collect(log)?;
         }
-        self.mesh.save(self.receive(self.kernels.transfer().fetch_lasting())?)
+        let arrays = self.receive(self.kernels.transfer().fetch_saved())?;
+        let clock = arrays.clock;
+        self.readout.save(&clock, self.rows.store(arrays))
     }
 
     fn restore(&mut self, state: Stream) -> Result<()> {
-        let mut arrays = self.receive(self.kernels.transfer().fetch_lasting())?;
-        let k = Constants::new((), self.params.gravity, self.params.dry);
-        self.mesh.restore(&k, state, &mut arrays)?;
-        self.clock = arrays.clock;
-        self.kernels.transfer().put_lasting(&arrays)
+        let mut arrays = self.receive(self.kernels.transfer().fetch_saved())?;
+        self.clock = self.readout.restore(state, &mut self.rows.store(&mut arrays))?;
+        self.kernels.transfer().put_saved(&arrays)
     }
 }

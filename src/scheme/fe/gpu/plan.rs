@@ -1,6 +1,8 @@
 //! How a mesh is laid out in buffers that a device can bind.
 
 use crate::scheme::fe::setup::graph::Ordering;
+use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::table::FieldSet;
 use crate::simd::{Real, SLICE};
 use crate::{Error, Result};
 use std::ops::Range;
@@ -19,32 +21,14 @@ const MOST_GROUPS: usize = 65_535;
 /// The most slots of a slice, which its record has 15 bits for.
 const MOST_SLOTS: usize = 0x7fff;
 
-/// The arrays of planes, in their order within a window's buffer, and each one's count of planes.
-pub const PLANES: [(&str, usize); 13] = [
-    ("TERRAIN", 2),
-    ("WALLS", 2),
-    ("SKEWS", 2),
-    ("CARRY", 1),
-    ("LOW", 4),
-    ("BOUNDS", 5),
-    ("START", 4),
-    ("KEPT", 4),
-    ("EXTREMES", 5),
-    ("RATES", 1),
-    ("MASS_SOURCES", 2),
-    ("SOIL", 2),
-    ("INFILTRATED", 2),
-];
-
-/// The planes before an array's, and its own.
-pub fn planes_of(name: &str) -> Range<usize> {
-    let before = PLANES.iter().take_while(|array| array.0 != name);
-    let first = before.clone().map(|array| array.1).sum();
-    first..first + PLANES.get(before.count()).map_or(0, |array| array.1)
+/// The planes before a field's in a window's buffer. They are in the order of the table.
+pub fn first_plane(used: FieldSet, field: Field) -> usize {
+    let before = used.iter().take_while(|&other| other != field);
+    before.filter(|other| !other.is_exchanged()).map(Field::width).sum()
 }
 
-pub fn all_planes() -> usize {
-    PLANES.iter().map(|array| array.1).sum()
+pub fn all_planes(used: FieldSet) -> usize {
+    used.iter().filter(|field| !field.is_exchanged()).map(Field::width).sum()
 }
 
 /// Slices that one dispatch covers. What only its own row reads is stored by window, so only the
@@ -86,11 +70,12 @@ pub fn check_size<T: Real>(what: &str, nodes: usize, limit: u64, adapter: &str) 
 /// Covers these slices with as few windows as bindings of `limit` bytes allow.
 pub fn windows<T: Real>(
     ordering: &Ordering,
+    used: FieldSet,
     slices: Range<usize>,
     limit: u64,
 ) -> Result<Vec<Window>> {
     let lines = limit as usize / (SLICE * size_of::<T>());
-    let most_slices = (lines / all_planes()).min(MOST_GROUPS * GROUP / SLICE);
+    let most_slices = (lines / all_planes(used)).min(MOST_GROUPS * GROUP / SLICE);
     let mut windows: Vec<Window> = Vec::new();
     for slice in slices {
         let slots = ordering.slots_of(slice);

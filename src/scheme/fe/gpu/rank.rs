@@ -3,15 +3,16 @@
 
 use super::buffers::FLAG_BYTES;
 use super::connection::BufferRange;
+use super::journal::{DROPPED, Ring};
 use super::kernels::{Kernels, Target};
-use super::source::logged_steps;
-use super::{DROPPED, numbers, plan};
-use crate::scheme::fe::distributed::{HaloField, RankBackend, StepReduction, Zones};
+use super::plan;
+use crate::scheme::fe::distributed::{RankBackend, StepReduction, Zones};
 use crate::scheme::fe::gpu_types::{Clock, Record, to_bytes};
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::setup::model::Model;
-use crate::scheme::fe::setup::monitors::Journal;
 use crate::scheme::fe::state::arrays::Arrays;
+use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::journal::Journal;
 use crate::simd::{Real, SLICE};
 use crate::{Error, Result};
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
@@ -26,6 +27,7 @@ pub struct GpuRank<T: Real> {
     zones: Zones,
     /// The records of the border, as they were last fetched.
     border: Vec<T>,
+    ring: Ring<T>,
 }
 
 impl<T: Real> GpuRank<T> {
@@ -34,12 +36,25 @@ impl<T: Real> GpuRank<T> {
         let set_up = || {
             let (limit, rows) = (target.binding_limit, model.ordering.slices() * SLICE);
             plan::check_size::<T>("its share", rows, limit, &target.adapter.name())?;
-            let mut windows = plan::windows::<T>(&model.ordering, 0..zones.border, limit)?;
-            windows.extend(plan::windows::<T>(&model.ordering, zones.interior(), limit)?);
+            let mut windows =
+                plan::windows::<T>(&model.ordering, model.fixed.used, 0..zones.border, limit)?;
+            windows.extend(plan::windows::<T>(
+                &model.ordering,
+                model.fixed.used,
+                zones.interior(),
+                limit,
+            )?);
             Kernels::of(&model, &arrays, windows, target)
         };
         let border = vec![T::default(); zones.border * SLICE * 4];
-        Self { kernels: set_up(), model, arrays: arrays.shrunk(), zones, border }
+        Self {
+            kernels: set_up(),
+            ring: Ring::new(&model),
+            model,
+            arrays: arrays.without_scratch(),
+            zones,
+            border,
+        }
     }
 
     fn write(&self, name: &str, offset: usize, bytes: &[u8]) {
@@ -53,15 +68,6 @@ impl<T: Real> GpuRank<T> {
 fn attempt(kernels: &mut Result<Kernels>, work: impl FnOnce(&Kernels) -> Result<()>) {
     if let Ok(Err(error)) = kernels.as_ref().map(work) {
         *kernels = Err(error);
-    }
-}
-
-fn buffer(array: HaloField) -> &'static str {
-    match array {
-        HaloField::State => "state",
-        HaloField::Indicators => "indicators",
-        HaloField::High => "high",
-        HaloField::Ratios => "ratios",
     }
 }
 
@@ -91,8 +97,8 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
         }
     }
 
-    fn begin(&mut self, entry: Option<(Pass, usize)>, array: HaloField) -> &[T] {
-        let records = cast_slice_mut(&mut self.border[..self.zones.border * SLICE * array.width()]);
+    fn begin(&mut self, entry: Option<(Pass, usize)>, field: Field) -> &[T] {
+        let records = cast_slice_mut(&mut self.border[..self.zones.border * SLICE * field.width()]);
         attempt(&mut self.kernels, |kernels| {
             let (connection, windows) = (&kernels.connection, &kernels.buffers.windows);
             let edge = windows.partition_point(|window| window.slices.end <= self.zones.border);
@@ -101,8 +107,7 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
                 kernels.record_in(windows, &mut encoder, &entry, None);
                 encoder
             });
-            let fetch =
-                connection.fetch(border, &[range(kernels, buffer(array), 0, records.len())]);
+            let fetch = connection.fetch(border, &[range(kernels, field.name(), 0, records.len())]);
             connection.queue.submit([interior.finish()]);
             fetch.receive(connection, |_, bytes| records.copy_from_slice(bytes))
         });
@@ -113,9 +118,14 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
         false
     }
 
-    fn put_ghosts(&mut self, array: HaloField, records: &[T]) {
-        let first = self.zones.own * SLICE * array.width();
-        self.write(buffer(array), first * size_of::<T>(), cast_slice(records));
+    fn put_ghosts(&mut self, field: Field, records: &[T]) {
+        let first = self.zones.own * SLICE * field.width();
+        self.write(field.name(), first * size_of::<T>(), cast_slice(records));
+    }
+
+    fn set_fixed(&mut self, field: Field, planes: &[T]) {
+        self.model.fixed.flat_mut(field)[..planes.len()].copy_from_slice(planes);
+        attempt(&mut self.kernels, |kernels| kernels.transfer().put_field(field, planes));
     }
 
     fn activate(&mut self, slice: usize, attempt: u32) {
@@ -148,27 +158,17 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
     }
 
     fn end_step(&mut self, stage: usize, journal: &mut Journal<T>) -> Clock<T> {
-        let (model, before) = (&self.model, self.arrays.clock);
-        let clock = &mut self.arrays.clock;
-        attempt(&mut self.kernels, |kernels @ Kernels { connection, buffers, .. }| {
-            let mut encoder = connection.encoder();
+        let (ring, clock) = (&self.ring, &mut self.arrays.clock);
+        attempt(&mut self.kernels, |kernels| {
+            let mut encoder = kernels.connection.encoder();
             kernels.record(&mut encoder, &[(Pass::EndStep, stage)], None);
-            let size = model.monitors.entry() * size_of::<T>();
-            let entry = before.steps as usize % logged_steps(model) * size;
-            let ranges =
-                [BufferRange::whole(buffers.get("clock")), range(kernels, "journal", entry, size)];
-            connection.fetch(encoder, &ranges).receive(
-                connection,
-                |number, bytes| match number {
-                    0 => *clock = Clock::read(bytes),
-                    _ if clock.steps > before.steps => {
-                        journal.add(&model.monitors, &numbers(bytes))
-                    }
-                    _ => {}
-                },
-            )?;
-            match before.running(&model.params) && clock.attempts != before.attempts + 1 {
-                true => Err(connection.failed(DROPPED)),
+            let (entry, params) = (clock.steps as usize % ring.capacity, self.model.params);
+            let (before, batch) =
+                (*clock, ring.submit(kernels, encoder, 1, entry..entry + 1, params));
+            ring.receive(&kernels.connection, batch, clock, journal)?;
+            // The ranks take each step together, so even one that reaches the stop time must count.
+            match before.running(&params) && clock.attempts != before.attempts + 1 {
+                true => Err(kernels.connection.failed(DROPPED)),
                 false => Ok(()),
             }
         });
@@ -179,7 +179,7 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
         attempt(&mut self.kernels, |kernels| {
             let transfer = kernels.transfer();
             if all {
-                transfer.receive_lasting(transfer.fetch_lasting(), &mut self.arrays)?;
+                transfer.receive_saved(transfer.fetch_saved(), &mut self.arrays)?;
             }
             transfer.get_flags(&self.arrays.flags)
         });

@@ -1,6 +1,7 @@
 //! Puts a pass's WGSL together: the run's constants, the shared files, and the pass's own.
 
-use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, groups_for, planes_of};
+use super::journal::logged_steps;
+use super::plan::{ENOUGH_GROUPS, GROUP, SMALL_GROUP, first_plane, groups_for};
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::physics::boundary_flux::MOVING;
 use crate::physics::friction::{Exponent, Law};
@@ -11,6 +12,7 @@ use crate::scheme::fe::setup::model::{
     RUN_UP, RUSH, SHORE_SHARE, STEEP, WEIR, damping, entropy_floor,
 };
 use crate::scheme::fe::state::arrays::NO_CAP;
+use crate::scheme::fe::state::fields::Field;
 use crate::simd::{Real, SLICE};
 
 macro_rules! files {
@@ -61,13 +63,6 @@ fn own_files(pass: Pass) -> &'static str {
     }
 }
 
-/// How many steps the journal holds: up to 64, in a few megabytes and no more room than the state.
-pub fn logged_steps<T>(model: &Model<T>) -> usize {
-    let room = (4 * model.ordering.slices() * SLICE).min(1 << 19);
-    let most = (room / model.monitors.entry()).clamp(1, 64);
-    1 << most.ilog2()
-}
-
 /// The options are constants, so the driver compiles only the scheme that runs.
 pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
     let (settings, boundary) = (&model.settings, &model.boundary);
@@ -93,7 +88,6 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("FOUR_THIRDS", exponent == Exponent::FOUR_THIRDS),
         ("STRIDED", model.ordering.slices() * SLICE > ENOUGH_GROUPS * GROUP),
         ("HAS_SOURCES", model.sources.any()),
-        ("HAS_SOIL", model.sources.soil.is_some()),
         ("HAS_BOUNDARY_NODES", !boundary.nodes.is_empty()),
     ];
     let words = [
@@ -160,8 +154,16 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
     text.extend(switches.map(|(name, on)| format!("const {name} = {on};\n")));
     text.extend(words.map(|(name, word)| format!("const {name} = {word}u;\n")));
     text.extend(reals.map(|(name, real)| format!("const {name}: real = {real:e};\n")));
-    text.extend(PLANES.map(|(name, count)| {
-        format!("const {name} = vec2({}u, {count}u);\n", planes_of(name).start)
-    }));
+    for &field in Field::ALL {
+        let name = field.name().to_uppercase();
+        text += &format!("const HAS_{name} = {};\n", model.uses(field));
+        if !field.is_exchanged() {
+            let first = first_plane(model.fixed.used, field);
+            text += &format!("const {name} = vec2({first}u, {}u);\n", field.width());
+        }
+        for (index, component) in field.info().components.iter().enumerate() {
+            text += &format!("const {name}_{} = {index}u;\n", component.to_uppercase());
+        }
+    }
     text + EVERYWHERE + own_files(pass)
 }

@@ -7,6 +7,8 @@ use crate::Result;
 use crate::scheme::fe::gpu_types::{Clock, Record, from_bytes, to_bytes};
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
+use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::table::Kind;
 use crate::simd::{Real, SLICE, Tiles};
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
 use std::ops::Range;
@@ -35,12 +37,17 @@ impl Transfer<'_> {
         self.write(self.buffers.get(name), 0, bytes)
     }
 
-    fn planes<T: Real, const N: usize>(&self, name: &str, tiles: &Tiles<T, N>) -> Result<()> {
-        for (number, window) in self.buffers.windows.iter().enumerate() {
-            let BufferRange { buffer, offset, .. } = self.buffers.planes(name, number);
-            self.write(buffer, offset, cast_slice(&tiles[window.slices.clone()]))?;
+    /// Uploads a field that is in use.
+    pub fn put_field<T: Real>(&self, field: Field, flat: &[T]) -> Result<()> {
+        let mut rest: &[u8] = cast_slice(flat);
+        for BufferRange { buffer, offset, size } in self.buffers.field(field) {
+            self.write(buffer, offset, rest.split_off(..size as usize).unwrap_or_default())?;
         }
         Ok(())
+    }
+
+    fn fields(&self, kind: Kind) -> impl Iterator<Item = Field> {
+        self.buffers.used.of_kind(kind)
     }
 
     /// Writes an array of one record an edge: a row's planes, then a word if one is given
@@ -83,9 +90,6 @@ impl Transfer<'_> {
         self.named("crossings", &to_bytes(&model.monitors.crossings))?;
         self.named("source_weights", &to_bytes(&model.sources.source_weights))?;
         self.named("source_starts", cast_slice(&model.sources.starts))?;
-        if let Some(soil) = &model.sources.soil {
-            self.planes("SOIL", soil)?;
-        }
         for (number, stage) in model.stages.iter().enumerate() {
             self.write(self.buffers.bound("stage", number, 0), 0, &to_bytes(&[*stage]))?;
         }
@@ -94,9 +98,9 @@ impl Transfer<'_> {
                 .map(|n| n as u32);
             self.write(self.buffers.bound("window", 0, number), 0, bytes_of(&record))?;
         }
-        self.planes("TERRAIN", &model.terrain)?;
-        self.planes("WALLS", &boundary.walls)?;
-        self.planes("SKEWS", &graph.skews)?;
+        for field in self.fields(Kind::Fixed) {
+            self.put_field(field, model.fixed.flat(field))?;
+        }
         let column = |slot, lane| graph.columns.row(slot, lane) as u32;
         // The highest bit of a column tells a crest.
         let marked =
@@ -121,62 +125,58 @@ impl Transfer<'_> {
             }));
         }
         self.named("flags", cast_slice(&records))?;
-        self.put_lasting(arrays)
+        self.put_saved(arrays)
     }
 
-    /// What lasts from one step to the next, but for the flags.
-    pub fn put_lasting<T: Real>(&self, arrays: &Arrays<T>) -> Result<()> {
+    /// The clock, the boundary nodes and the saved fields.
+    pub fn put_saved<T: Real>(&self, arrays: &Arrays<T>) -> Result<()> {
         self.named("clock", &to_bytes(&[arrays.clock]))?;
-        self.named("state", cast_slice(arrays.state.flat()))?;
         self.write(
             self.buffers.get("boundary"),
             self.buffers.boundary_nodes().offset,
             &to_bytes(&arrays.boundary_nodes),
         )?;
-        self.planes("CARRY", &arrays.carry)?;
-        self.planes("INFILTRATED", &arrays.infiltrated)?;
-        self.planes("RATES", &arrays.rates)?;
-        self.planes("START", &arrays.start)?;
-        self.planes("EXTREMES", &arrays.extremes)
+        // The first step needs its start, as if an earlier one had been accepted.
+        let mut fields = self.fields(Kind::Saved).chain([Field::start]);
+        fields.try_for_each(|field| self.put_field(field, arrays.flat(field)))
     }
 
-    /// Starts to copy back what lasts; [`Self::receive_lasting`] takes delivery.
-    pub fn fetch_lasting(&self) -> Fetch {
-        let whole = ["clock", "state"].map(|name| BufferRange::whole(self.buffers.get(name)));
-        let planes = ["CARRY", "INFILTRATED", "RATES", "EXTREMES"].into_iter().flat_map(|name| {
-            (0..self.buffers.windows.len()).map(move |window| self.buffers.planes(name, window))
-        });
-        let ranges: Vec<_> =
-            [self.buffers.boundary_nodes()].into_iter().chain(whole).chain(planes).collect();
+    /// Starts to copy back the saved state; [`Self::receive_saved`] waits for it.
+    pub fn fetch_saved(&self) -> Fetch {
+        let mut ranges =
+            vec![self.buffers.boundary_nodes(), BufferRange::whole(self.buffers.get("clock"))];
+        ranges.extend(self.fields(Kind::Saved).flat_map(|field| self.buffers.field(field)));
         self.connection.fetch(self.connection.encoder(), &ranges)
     }
 
-    pub fn receive_lasting<T: Real>(&self, fetch: Fetch, arrays: &mut Arrays<T>) -> Result<()> {
-        let Arrays { boundary_nodes, clock, state, carry, infiltrated, rates, extremes, .. } =
-            arrays;
-        let planes =
-            [carry.flat_mut(), infiltrated.flat_mut(), rates.flat_mut(), extremes.flat_mut()];
-        let mut unread = planes.map(cast_slice_mut);
+    pub fn receive_saved<T: Real>(&self, fetch: Fetch, arrays: &mut Arrays<T>) -> Result<()> {
+        // The field of each range after the first two, and where in that field its bytes go.
+        let mut targets = Vec::new();
+        for field in self.fields(Kind::Saved) {
+            let mut offset = 0;
+            for range in self.buffers.field(field) {
+                targets.push((field, offset));
+                offset += range.size as usize;
+            }
+        }
         fetch.receive(self.connection, |number, bytes| match number {
-            0 => *boundary_nodes = from_bytes(bytes),
-            1 => *clock = Clock::read(bytes),
-            2 => cast_slice_mut(state.flat_mut()).copy_from_slice(bytes),
-            _ => fill(&mut unread[(number - 3) / self.buffers.windows.len()], bytes),
+            0 => arrays.boundary_nodes = from_bytes(bytes),
+            1 => arrays.clock = Clock::read(bytes),
+            _ => {
+                let (field, offset) = targets[number - 2];
+                fill(&mut &mut cast_slice_mut(arrays.flat_mut(field))[offset..], bytes);
+            }
         })
     }
 
-    /// Every array, those that one pass hands to the next included.
+    /// Every array, the scratch ones included.
     pub fn put_all<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
         self.put_state(model, arrays)?;
         self.named("boundary", &to_bytes(&arrays.boundary_values))?;
-        self.named("indicators", cast_slice(arrays.indicators.flat()))?;
-        self.named("high", cast_slice(arrays.high.flat()))?;
-        self.named("ratios", cast_slice(arrays.ratios.flat()))?;
         self.named("crossing_volumes", cast_slice(&arrays.crossing_volumes))?;
-        self.planes("MASS_SOURCES", &arrays.mass_sources)?;
-        self.planes("LOW", &arrays.low)?;
-        self.planes("BOUNDS", &arrays.bounds)?;
-        self.planes("KEPT", &arrays.kept)?;
+        for field in self.fields(Kind::Scratch) {
+            self.put_field(field, arrays.flat(field))?;
+        }
         self.edges("viscous", &arrays.viscous, None)
     }
 
@@ -197,22 +197,8 @@ impl Transfer<'_> {
     /// The reverse of [`Self::put_all`].
     pub fn get_all<T: Real>(&self, arrays: &mut Arrays<T>) -> Result<()> {
         let windows = 0..self.buffers.windows.len();
-        for (name, flat) in [
-            ("indicators", arrays.indicators.flat_mut()),
-            ("high", arrays.high.flat_mut()),
-            ("ratios", arrays.ratios.flat_mut()),
-        ] {
-            self.read(&[BufferRange::whole(self.buffers.get(name))], flat)?;
-        }
-        for (name, flat) in [
-            ("LOW", arrays.low.flat_mut()),
-            ("BOUNDS", arrays.bounds.flat_mut()),
-            ("START", arrays.start.flat_mut()),
-            ("KEPT", arrays.kept.flat_mut()),
-            ("MASS_SOURCES", arrays.mass_sources.flat_mut()),
-        ] {
-            let ranges: Vec<_> = windows.clone().map(|n| self.buffers.planes(name, n)).collect();
-            self.read(&ranges, flat)?;
+        for field in self.fields(Kind::Scratch) {
+            self.read(&self.buffers.field(field), arrays.flat_mut(field))?;
         }
         let ranges: Vec<_> =
             windows.map(|n| BufferRange::whole(self.buffers.bound("viscous", 0, n))).collect();
@@ -220,7 +206,7 @@ impl Transfer<'_> {
         self.read(&ranges, &mut pairs)?;
         pairs.into_iter().enumerate().for_each(|(edge, pair)| arrays.viscous.set_row(edge, pair));
 
-        self.receive_lasting(self.fetch_lasting(), arrays)?;
+        self.receive_saved(self.fetch_saved(), arrays)?;
         arrays.boundary_values =
             from_bytes(&self.bytes("boundary")?[..size_of_val(&arrays.boundary_values[..])]);
         let (crossing_volumes, size) =

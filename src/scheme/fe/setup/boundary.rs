@@ -4,7 +4,7 @@ use super::graph::Ordering;
 use super::series::series_points;
 use crate::case::{Boundary, Condition, Friction, Problem, Series};
 use crate::scheme::fe::gpu_types::{self, BoundaryNode, NONE, OpenCondition, SeriesPoint};
-use crate::simd::{Real, SLICE, Tiles};
+use crate::simd::{Real, SLICE};
 use std::collections::{BTreeMap, HashSet};
 
 /// The walls and open-boundary nodes in one slice.
@@ -31,8 +31,8 @@ impl SliceBoundary {
 pub struct BoundaryData<T> {
     /// One for each slice, and one more that ends the last.
     pub slices: Vec<SliceBoundary>,
-    /// The unit normal of each row's wall, or zeros.
-    pub walls: Tiles<T, 2>,
+    /// The unit normals by row, which the field `walls` is made from. Empty in a subdomain.
+    pub wall_normals: BTreeMap<usize, [f64; 2]>,
     /// In the order of their rows.
     pub nodes: Vec<BoundaryNode<T>>,
     /// One for each of the problem's boundaries, then its sources. Only open boundaries have boundary nodes.
@@ -54,7 +54,7 @@ impl<T: Real> BoundaryData<T> {
     pub fn new(problem: &Problem, ordering: &Ordering) -> Self {
         let mut data = Self {
             slices: vec![SliceBoundary::default(); ordering.slices() + 1],
-            walls: Tiles::zeros(ordering.slices()),
+            wall_normals: BTreeMap::new(),
             nodes: Vec::new(),
             conditions: Vec::new(),
             series_points: Vec::new(),
@@ -113,6 +113,12 @@ impl<T: Real> BoundaryData<T> {
         data
     }
 
+    /// Zeros for a row that is on no wall.
+    pub fn wall_normal(&self, row: usize) -> [f64; 2] {
+        let normal = self.slices[row / SLICE].walled.then(|| self.wall_normals.get(&row));
+        normal.flatten().copied().unwrap_or_default()
+    }
+
     /// Records in `slices` which rows are boundary nodes.
     pub fn index_nodes(&mut self) {
         for row in self.nodes.iter().map(|node| node.row as usize) {
@@ -140,7 +146,7 @@ impl<T: Real> BoundaryData<T> {
         }
         for (row, [x, y]) in normals {
             let size = x.hypot(y).max(f64::MIN_POSITIVE);
-            self.walls.set_row(row, [T::of(x / size), T::of(y / size)]);
+            self.wall_normals.insert(row, [x / size, y / size]);
             self.slices[row / SLICE].walled = true;
         }
     }

@@ -96,19 +96,29 @@ pub struct Graph<T> {
     pub masses: Tiles<T, 1>,
     /// For each slot, a bit for each edge whose upper end [is a crest](Surroundings::is_crest).
     pub crests: Vec<u16>,
-    /// For each row, the e that makes the weights β_ij = |c_ij| − e · c_ij preserve linearity:
-    /// Σ β_ij (x_j − x_i) = 0.
+}
+
+/// What the assembly gives each row.
+pub struct RowGeometry<T> {
+    /// The lumped mass m_i.
+    pub areas: Vec<f64>,
+    /// See [`Fixed::skews`](crate::scheme::fe::state::fields::Fixed::skews).
     pub skews: Tiles<T, 2>,
 }
 
 impl<T: Real> Graph<T> {
-    /// Assembles the edges, and the lumped mass m_i of each row.
-    pub fn new(mesh: &Mesh, seams: &[Seam], bed: &[f64], ordering: &Ordering) -> (Self, Vec<f64>) {
+    /// Assembles the whole mesh.
+    pub fn new(
+        mesh: &Mesh,
+        seams: &[Seam],
+        bed: &[f64],
+        ordering: &Ordering,
+    ) -> (Self, RowGeometry<T>) {
         Self::of(&Assembler::new(mesh, seams, ordering), bed, 0..ordering.slices())
     }
 
     /// The same for some of the slices. Their columns are still rows of the whole mesh.
-    pub fn of(assembler: &Assembler, bed: &[f64], slices: Range<usize>) -> (Self, Vec<f64>) {
+    pub fn of(assembler: &Assembler, bed: &[f64], slices: Range<usize>) -> (Self, RowGeometry<T>) {
         let ordering = assembler.ordering;
         let slots = (ordering.starts[slices.end] - ordering.starts[slices.start]) as usize;
         let mut columns = Pages::zeros(slots);
@@ -138,7 +148,10 @@ impl<T: Real> Graph<T> {
                 }
             }
         });
-        (Self { columns: Columns::new(columns), geometry, masses, crests, skews }, lumped)
+        (
+            Self { columns: Columns::new(columns), geometry, masses, crests },
+            RowGeometry { areas: lumped, skews },
+        )
     }
 }
 

@@ -1,7 +1,7 @@
 //! All that a run reads and never changes, in the precision and the order of the passes.
 
 use super::boundary::BoundaryData;
-use super::graph::{Assembler, Graph, Ordering};
+use super::graph::{Assembler, Graph, Ordering, RowGeometry};
 use super::monitors::{self, Monitors};
 use super::sources::Sources;
 use super::stepper;
@@ -9,7 +9,9 @@ use crate::case::{Friction, FrictionStep, Problem, Residual, SchemeSettings};
 use crate::physics::Constants;
 use crate::physics::friction::{Exponent, Law};
 use crate::scheme::fe::gpu_types::{Params, Stage};
-use crate::simd::{Real, Tiles};
+use crate::scheme::fe::state::fields::{Field, Fixed, FixedValues};
+use crate::scheme::fe::state::table::{FieldSet, NodeInput};
+use crate::simd::{Real, SLICE, Tiles};
 
 /// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
 pub const ROUND_OFF: f64 = 32.0;
@@ -77,8 +79,7 @@ pub fn entropy_floor<T: Real>() -> f64 {
 pub struct Model<T> {
     pub ordering: Ordering,
     pub graph: Graph<T>,
-    /// m_i and the roughness of each row. See [`Law`].
-    pub terrain: Tiles<T, 2>,
+    pub fixed: Fixed<T>,
     /// m_i, unrounded.
     pub areas: Vec<f64>,
     pub boundary: BoundaryData<T>,
@@ -94,18 +95,17 @@ impl<T: Real> Model<T> {
     pub fn new(problem: &Problem, ordering: Ordering) -> Self {
         let settings = problem.scheme;
         let assembler = Assembler::new(&problem.mesh, &problem.seams, &ordering);
-        let (graph, areas) = Graph::of(&assembler, &problem.bed, 0..ordering.slices());
+        let (graph, RowGeometry { areas, skews }) =
+            Graph::of(&assembler, &problem.bed, 0..ordering.slices());
         let cuts = monitors::section_cuts(problem);
         let crossings = monitors::crossings(&cuts, &assembler, &problem.bed);
         drop(assembler);
-        let mut terrain = Tiles::zeros(ordering.slices());
-        for [masses, _] in terrain.iter_mut() {
-            masses.fill(T::of(1.0));
-        }
-        for (row, (&node, &area)) in ordering.nodes.iter().zip(&areas).enumerate() {
-            terrain.set_row(row, [area, roughness(problem, node)].map(T::of));
-        }
         let boundary = BoundaryData::new(problem, &ordering);
+        let mut fixed = Fixed::zeros(FieldSet::of(problem), ordering.slices());
+        for row in 0..ordering.nodes.len() {
+            fixed.set_row(row, &fixed_values(problem, &ordering, &boundary, fixed.used, row));
+        }
+        fixed.set_assembled(&areas, skews);
         let outlets = monitors::outlets(&cuts, problem, &ordering, &boundary.nodes);
         let (gauge_rows, counts) =
             (monitors::gauge_rows(problem, &ordering), [cuts.len(), problem.boundaries.len()]);
@@ -117,7 +117,7 @@ impl<T: Real> Model<T> {
             params: params(problem),
             ordering,
             graph,
-            terrain,
+            fixed,
             areas,
             settings,
             stages: stepper::stages(settings.stepper),
@@ -129,15 +129,43 @@ impl<T: Real> Model<T> {
         self.boundary.conditions.len() * self.stages.len()
     }
 
+    #[inline(always)]
+    pub fn uses(&self, field: Field) -> bool {
+        self.fixed.used.has(field)
+    }
+
     pub fn constants(&self) -> Constants<T> {
         Constants::new((), self.params.gravity, self.params.dry)
     }
 }
 
-pub fn roughness(problem: &Problem, node: u32) -> f64 {
+impl<T: Real> Fixed<T> {
+    /// Fills in what the assembly gives. The rows that pad the last slice get a mass of one.
+    pub fn set_assembled(&mut self, areas: &[f64], skews: Tiles<T, 2>) {
+        for ([masses, _], areas) in self.terrain.iter_mut().zip(areas.chunks(SLICE)) {
+            *masses = std::array::from_fn(|lane| T::of(*areas.get(lane).unwrap_or(&1.0)));
+        }
+        self.skews = skews;
+    }
+}
+
+/// The fixed fields at a row that is a node, apart from what the assembly gives.
+pub fn fixed_values<T: Real>(
+    problem: &Problem,
+    ordering: &Ordering,
+    boundary: &BoundaryData<T>,
+    used: FieldSet,
+    row: usize,
+) -> FixedValues<T> {
+    let (node, wall_normal) = (ordering.nodes[row] as usize, boundary.wall_normal(row));
+    FixedValues::at(used, &NodeInput { problem, node, wall_normal })
+}
+
+/// The coefficient of the friction [`Law`].
+pub fn roughness(problem: &Problem, node: usize) -> f64 {
     match &problem.friction {
         Friction::None => 0.0,
-        Friction::Manning { n, .. } => problem.gravity * n[node as usize].powi(2),
+        Friction::Manning { n, .. } => problem.gravity * n[node].powi(2),
         Friction::Linear(rate) => *rate,
     }
 }

@@ -1,19 +1,17 @@
 //! Rain, inflows, the soil and source terms, row by row.
 
 use super::graph::Ordering;
-use crate::case::{Forcing, Infiltration, Problem};
+use crate::case::{Forcing, Problem};
 use crate::mesh::Point;
 use crate::scheme::fe::gpu_types::SourceWeight;
-use crate::simd::{Real, SLICE, Tiles};
+use crate::simd::{Real, SLICE};
 
 #[derive(Debug)]
 pub struct Sources<T> {
     /// In the order of their rows.
     pub source_weights: Vec<SourceWeight<T>>,
-    /// Where each row's feeds start, and where the last end. Empty if there is no source or soil.
+    /// Where each row's weights start, and where the last end. Empty if there is no source or soil.
     pub starts: Vec<u32>,
-    /// Planes of K and S.
-    pub soil: Option<Tiles<T, 2>>,
     pub forcing: Option<ForcingTerms>,
 }
 
@@ -41,35 +39,20 @@ pub fn source_weights<T: Real>(problem: &Problem, ordering: &Ordering) -> Vec<So
     source_weights
 }
 
-/// K and S at a node.
-pub fn soil_at<T: Real>(soil: &Infiltration, node: u32) -> [T; 2] {
-    [soil.conductivity[node as usize], soil.suction[node as usize]].map(T::of)
-}
-
 impl<T: Real> Sources<T> {
     /// Without source terms.
-    pub fn of(
-        source_weights: Vec<SourceWeight<T>>,
-        soil: Option<Tiles<T, 2>>,
-        slices: usize,
-    ) -> Self {
+    pub fn of(source_weights: Vec<SourceWeight<T>>, has_soil: bool, slices: usize) -> Self {
         let mut starts = Vec::new();
-        if !source_weights.is_empty() || soil.is_some() {
+        if !source_weights.is_empty() || has_soil {
             starts = vec![0; slices * SLICE + 1];
             source_weights.iter().for_each(|entry| starts[entry.row as usize + 1] += 1);
             (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
         }
-        Self { source_weights, starts, soil, forcing: None }
+        Self { source_weights, starts, forcing: None }
     }
 
     pub fn new(problem: &Problem, ordering: &Ordering) -> Self {
-        let soil = problem.infiltration.as_ref().map(|soil| {
-            let mut planes = Tiles::zeros(ordering.slices());
-            for (row, &node) in ordering.nodes.iter().enumerate() {
-                planes.set_row(row, soil_at(soil, node));
-            }
-            planes
-        });
+        let has_soil = problem.infiltration.is_some();
         let point =
             |&node: &u32| (problem.mesh.points()[node as usize], problem.bed[node as usize]);
         let forcing = problem.forcing.clone().map(|forcing| ForcingTerms {
@@ -77,7 +60,7 @@ impl<T: Real> Sources<T> {
             points: ordering.nodes.iter().map(point).collect(),
             start: problem.start,
         });
-        Self { forcing, ..Self::of(source_weights(problem, ordering), soil, ordering.slices()) }
+        Self { forcing, ..Self::of(source_weights(problem, ordering), has_soil, ordering.slices()) }
     }
 }
 

@@ -1,123 +1,190 @@
-//! What lasts from one step to the next, in the mesh's own order and in f64, so that any back end
-//! and any count of ranks can go on from it.
+//! The saved fields, in the mesh's own order and in f64, so that any back end and any count of
+//! ranks can resume from them.
 
-use super::arrays::Arrays;
+use super::fields::{NodeState, SAVED_COMPONENTS};
 use super::readout::Readout;
-use crate::physics::{Constants, State};
+use super::store::{RowReadout, RowStore};
+use super::table::{FieldSet, Kind};
 use crate::scheme::Stream;
-use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, NONE, split};
+use crate::scheme::fe::gpu_types::{Clock, NONE, split};
 use crate::simd::Real;
 use crate::{Error, Result};
 
-/// For each mesh node: depth and its carry, velocity, the five extremes, the two parts of the
-/// depth soaked in, and the greatest rate.
-pub const NODE: usize = 12;
+/// What every checkpoint stores first for each node. The format is released, so this order is
+/// frozen. The components of any other saved field in use follow, in the order of the table.
+pub const STORED_FIRST: [&str; 12] = [
+    "h",
+    "h_low",
+    "u",
+    "v",
+    "max_depth",
+    "max_speed2",
+    "arrival",
+    "min_depth",
+    "max_q2",
+    "infiltrated",
+    "infiltrated_low",
+    "max_rate",
+];
+/// The celerity follows from the depth.
+const NOT_STORED: &str = "c";
 /// For each boundary node: the two parts of its volumes in and out.
 const PER_BOUNDARY_NODE: usize = 4;
 /// The two parts of the time, and the bound on τ.
 const CLOCK: usize = 3;
-
-impl<T: Real> Arrays<T> {
-    pub fn lasting(&self, row: usize) -> [T; NODE] {
-        let [h, u, v, _] = self.state.records()[row];
-        let ([carry], [rate]) = (self.carry.row(row), self.rates.row(row));
-        let ([a, b, c, d, e], [infiltrated, infiltrated_low]) =
-            (self.extremes.row(row), self.infiltrated.row(row));
-        [h, carry, u, v, a, b, c, d, e, infiltrated, infiltrated_low, rate]
-    }
-
-    pub fn set_lasting(&mut self, k: &Constants<T>, row: usize, lasting: [T; NODE]) {
-        let [h, carry, u, v, extremes @ .., infiltrated, infiltrated_low, rate] = lasting;
-        let [u, v] = if h > k.dry { [u, v] } else { [k.zero; 2] };
-        self.state.records_mut()[row] = State { h, u, v, c: k.celerity(h) }.record();
-        self.carry.set_row(row, [carry]);
-        self.start.set_row(row, [h, u, v, carry]);
-        self.extremes.set_row(row, extremes);
-        self.infiltrated.set_row(row, [infiltrated, infiltrated_low]);
-        self.rates.set_row(row, [rate]);
-    }
-}
 
 /// The two parts of a number as they were saved, or split afresh for a coarser precision.
 fn pair<T: Real>(high: f64, low: f64) -> [T; 2] {
     if T::of(high).wide() == high { [high, low].map(T::of) } else { split(high + low) }
 }
 
-fn narrowed<T: Real>(node: &[f64; NODE]) -> [T; NODE] {
-    let mut lasting = node.map(T::of);
-    for high in [0, 9] {
-        [lasting[high], lasting[high + 1]] = pair(node[high], node[high + 1]);
+/// The numbers that are stored for one node, as indices of [`SAVED_COMPONENTS`].
+struct NodeFormat {
+    stored: Vec<usize>,
+    /// The high and the low part of each split number.
+    pairs: Vec<[usize; 2]>,
+}
+
+impl NodeFormat {
+    fn new(used: FieldSet) -> Self {
+        let index = |name: &str| SAVED_COMPONENTS.iter().position(|known| *known == name);
+        let all = used.of_kind(Kind::Saved).flat_map(|field| field.info().components).copied();
+        let later = all.clone().filter(|name| !STORED_FIRST.contains(name) && *name != NOT_STORED);
+        let parts = |low: &str| Some([index(low.strip_suffix("_low")?)?, index(low)?]);
+        Self {
+            stored: STORED_FIRST.into_iter().chain(later).filter_map(index).collect(),
+            pairs: all.filter_map(parts).collect(),
+        }
     }
-    lasting
+
+    fn encode<T: Real>(&self, state: NodeState<T>, numbers: &mut [f64]) {
+        let mut state = state.map(T::wide);
+        // The format holds the least depth after the clamp to zero.
+        if state.min_depth < 0.0 {
+            state.min_depth = 0.0;
+        }
+        let components = state.components_mut();
+        numbers.iter_mut().zip(&self.stored).for_each(|(to, &index)| *to = *components[index]);
+    }
+
+    fn decode<T: Real>(&self, numbers: &[f64]) -> NodeState<T> {
+        let mut wide = NodeState::<f64>::default();
+        let components = wide.components_mut();
+        numbers.iter().zip(&self.stored).for_each(|(from, &index)| *components[index] = *from);
+        let mut state = wide.map(T::of);
+        let (from, to) = (wide.components_mut(), state.components_mut());
+        for &[high, low] in &self.pairs {
+            [*to[high], *to[low]] = pair(*from[high], *from[low]);
+        }
+        state
+    }
 }
 
 impl Readout {
-    /// How many nodes are handled at a time: a small share of a large mesh.
-    pub fn block(&self) -> usize {
-        (self.rows.len() / 256).max(512)
-    }
-
-    fn lengths(&self) -> Vec<usize> {
-        let lengths =
-            [CLOCK, NODE * self.rows.len(), PER_BOUNDARY_NODE * self.boundary_nodes.len()];
+    fn lengths(&self, format: &NodeFormat) -> Vec<usize> {
+        let nodes = format.stored.len() * self.rows.len();
+        let lengths = [CLOCK, nodes, PER_BOUNDARY_NODE * self.boundary_nodes.len()];
         lengths.into_iter().chain(self.has_forcing.then_some(2)).collect()
     }
 
-    /// `nodes` has an item for each node of the mesh.
+    /// The rows are read a block at a time, as the stream is consumed.
     pub fn save<'a, T: Real>(
-        &self,
+        &'a self,
         clock: &Clock<T>,
-        nodes: impl Iterator<Item = [T; NODE]> + 'a,
-        boundary_nodes: &[BoundaryNode<T>],
-        forcing_volumes: [f64; 2],
-    ) -> Stream<'a> {
-        let volumes = |&number: &usize| {
-            let node = &boundary_nodes[number];
-            [node.in_high, node.in_low, node.out_high, node.out_low]
+        mut store: impl RowStore<T> + 'a,
+    ) -> Result<Stream<'a>> {
+        let progress = self.progress(clock, &mut store)?;
+        let totals = self.checked_totals(progress.time, &mut store)?;
+        let format = NodeFormat::new(self.used);
+        let (lengths, width, size) = (self.lengths(&format), format.stored.len(), self.block());
+        let block = move |(first, rows): (usize, &[u32])| {
+            let mut numbers = vec![0.0; width * rows.len()];
+            let rows = rows.iter().copied().filter(|&row| row != NONE);
+            for RowReadout { node, state, .. } in store.read(rows.collect()) {
+                format.encode(state, &mut numbers[width * (node as usize - first)..]);
+            }
+            numbers
         };
-        let boundary_nodes: Vec<_> = self.boundary_nodes.iter().flat_map(volumes).collect();
-        let reals = [clock.now_high, clock.now_low, clock.cap].into_iter().chain(nodes.flatten());
-        let forcing_volumes = self.has_forcing.then_some(forcing_volumes).into_iter().flatten();
-        let numbers = Box::new(reals.chain(boundary_nodes).map(T::wide).chain(forcing_volumes));
-        Stream { progress: self.reached(clock), lengths: self.lengths(), numbers }
+        let volumes = move |&index: &usize| {
+            let node = &totals.boundary_nodes[index];
+            [node.in_high, node.in_low, node.out_high, node.out_low].map(T::wide)
+        };
+        let numbers = ([clock.now_high, clock.now_low, clock.cap].map(T::wide).into_iter())
+            .chain((0..).step_by(size).zip(self.rows.chunks(size)).flat_map(block))
+            .chain(self.boundary_nodes.iter().flat_map(volumes))
+            .chain(self.has_forcing.then_some(totals.forcing_volumes).into_iter().flatten());
+        Ok(Stream { progress, lengths, numbers: Box::new(numbers) })
     }
 
-    /// Hands each block of rows to `put`, fills in the boundary nodes' volumes, and returns the clock and
-    /// the volumes of the source terms.
+    /// Overwrites the state of a run that has not begun, and returns its clock.
     pub fn restore<T: Real>(
         &mut self,
         mut stream: Stream,
-        mut put: impl FnMut(Vec<(u32, [T; NODE])>),
-        boundary_nodes: &mut [BoundaryNode<T>],
-    ) -> Result<(Clock<T>, [f64; 2])> {
-        if stream.lengths != self.lengths() {
+        store: &mut impl RowStore<T>,
+    ) -> Result<Clock<T>> {
+        let format = NodeFormat::new(self.used);
+        if stream.lengths != self.lengths(&format) {
             return Err(Error::Input("its arrays do not fit this mesh and its boundaries".into()));
         }
+        let (mut totals, width) = (store.status()?.totals, format.stored.len());
         let clock = stream.take(CLOCK)?;
         for rows in self.rows.chunks(self.block()) {
-            let nodes = stream.take(NODE * rows.len())?;
-            let nodes = rows.iter().copied().zip(nodes.as_chunks().0.iter().map(narrowed));
-            put(nodes.filter(|(row, _)| *row != NONE).collect());
+            let numbers = stream.take(width * rows.len())?;
+            let states = numbers.chunks(width).map(|numbers| format.decode(numbers));
+            store.write(rows.iter().copied().zip(states).filter(|(row, _)| *row != NONE).collect());
         }
-        let volumes = stream.take(PER_BOUNDARY_NODE * boundary_nodes.len())?;
-        for (&node, volumes) in
-            self.boundary_nodes.iter().zip(volumes.as_chunks::<PER_BOUNDARY_NODE>().0)
+        let volumes = stream.take(PER_BOUNDARY_NODE * self.boundary_nodes.len())?;
+        for (&index, &[in_high, in_low, out_high, out_low]) in
+            self.boundary_nodes.iter().zip(volumes.as_chunks().0)
         {
-            let node = &mut boundary_nodes[node];
-            [node.in_high, node.in_low] = pair(volumes[0], volumes[1]);
-            [node.out_high, node.out_low] = pair(volumes[2], volumes[3]);
+            let node = &mut totals.boundary_nodes[index];
+            [node.in_high, node.in_low] = pair(in_high, in_low);
+            [node.out_high, node.out_low] = pair(out_high, out_low);
         }
-        let mut forcing_volumes = [0.0; 2];
         if self.has_forcing {
-            forcing_volumes.copy_from_slice(&stream.take(2)?);
+            totals.forcing_volumes.copy_from_slice(&stream.take(2)?);
         }
         (self.before, self.stop_time) = (stream.progress, stream.progress.time);
         let [high, low] = pair::<T>(clock[0], clock[1]);
-        // Another precision rounds the time that was landed on differently.
+        // Another precision rounds the stop time differently.
         let [now_high, now_low] = match self.time(high, low) == self.stop_time {
             true => [high, low],
             false => split(self.stop_time - self.start),
         };
-        Ok((Clock { now_high, now_low, cap: T::of(clock[2]), ..Clock::default() }, forcing_volumes))
+        let clock = Clock { now_high, now_low, cap: T::of(clock[2]), ..Clock::default() };
+        store.resume(clock, totals);
+        Ok(clock)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{BUSY, case};
+
+    #[test]
+    fn a_node_is_stored_in_the_released_order() {
+        let format = NodeFormat::new(FieldSet::of(&case(BUSY, &[]).problem));
+        let numbers: Vec<_> = (1..=12).map(f64::from).collect();
+        let state = format.decode::<f64>(&numbers);
+        let NodeState { h, h_low, u, v, infiltrated, infiltrated_low, max_rate, .. } = state;
+        let NodeState { max_depth, max_speed2, arrival, min_depth, max_q2, .. } = state;
+        assert_eq!([h, h_low, u, v], numbers[..4]);
+        assert_eq!([max_depth, max_speed2, arrival, min_depth, max_q2], numbers[4..9]);
+        assert_eq!([infiltrated, infiltrated_low, max_rate], numbers[9..]);
+
+        let mut stored = vec![0.0; format.stored.len()];
+        format.encode(state, &mut stored);
+        assert_eq!(stored, numbers);
+    }
+
+    #[test]
+    fn a_coarser_precision_keeps_both_parts_of_a_split_number() {
+        let format = NodeFormat::new(FieldSet::of(&case(BUSY, &[]).problem));
+        let mut numbers = [0.0; STORED_FIRST.len()];
+        format.encode(NodeState { h: 0.1, infiltrated: 0.3, ..NodeState::default() }, &mut numbers);
+        let state = format.decode::<f32>(&numbers);
+        assert_eq!([state.h, state.h_low], split::<f32>(0.1));
+        assert_eq!([state.infiltrated, state.infiltrated_low], split::<f32>(0.3));
     }
 }

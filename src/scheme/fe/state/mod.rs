@@ -3,5 +3,9 @@
 pub mod arrays;
 pub mod checkpoint;
 pub mod coordinates;
-pub mod mesh_readout;
+pub mod fields;
+mod flags;
+pub mod journal;
 pub mod readout;
+pub mod store;
+pub mod table;

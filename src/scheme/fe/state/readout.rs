@@ -1,42 +1,37 @@
-//! Turns the passes' clock and rows into what the time loop asks for, wherever the rows are kept.
+//! Makes progress reports, snapshots and errors from the passes' clock and a store of rows.
 
-use super::checkpoint::NODE;
-use crate::Error;
+use super::fields::{Field, NodeState};
+use super::journal::{GaugeElement, Journal, gauge_elements};
+use super::store::{RowReadout, RowStore, Totals};
+use super::table::{FieldSet, Kind};
 use crate::case::{Problem, Series, Source};
 use crate::mesh::Seam;
 use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, Fault, NONE, Params, joined, split};
 use crate::scheme::fe::setup::graph::Ordering;
-use crate::scheme::fe::setup::monitors::{GaugeElement, Journal, gauge_elements};
+use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::setup::stepper;
 use crate::scheme::solver::{Total, total};
 use crate::scheme::{Progress, Snapshot, StepLog};
-use crate::simd::Real;
-use serde::{Deserialize, Serialize};
+use crate::simd::{Real, SLICE};
+use crate::{Error, Result};
 
 const NOT_FINITE: &str = "the flow is no longer finite";
 const REMEDY: &str =
     "Check the bed, the initial state and the boundaries there, and leave `scheme` at its defaults";
 
-/// What a snapshot needs of one row.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub struct RowReadout<T> {
-    pub node: u32,
-    pub area: f64,
-    pub lasting: [T; NODE],
-}
-
-/// What holds for the whole of a run.
+/// What the host needs, beside the rows, to report on a run.
 #[derive(Debug)]
 pub struct Readout {
-    /// The row that each mesh node leads, or [`NONE`].
-    pub rows: Vec<u32>,
-    /// The nodes that share the row of another, each with that one.
+    /// The row of each mesh node; [`NONE`] for unused nodes and periodic images.
+    pub(super) rows: Vec<u32>,
+    row_count: usize,
+    pub(super) used: FieldSet,
+    /// Each periodic image, with its primary node.
     images: Vec<[usize; 2]>,
-    /// The boundary nodes' numbers, in the order of their nodes.
+    /// The indices of the boundary nodes, sorted by mesh node.
     pub(super) boundary_nodes: Vec<usize>,
     boundaries: usize,
     gauges: Vec<GaugeElement>,
-    has_soil: bool,
     pub(super) has_forcing: bool,
     /// Each source's rate, and the area that turns it into a discharge.
     sources: Vec<(Series, f64)>,
@@ -46,11 +41,16 @@ pub struct Readout {
     pub(super) stop_time: f64,
     /// What was done before the run was restored.
     pub(super) before: Progress,
-    /// A step's length, times the rate that allows it.
+    /// A step's length times the greatest Σ d_ij / m_i.
     cfl_dt_over_tau: f64,
 }
 
 impl Readout {
+    /// For a model of the whole mesh.
+    pub fn of<T: Real>(problem: &Problem, model: &Model<T>) -> Self {
+        Self::new(problem, &model.ordering, &model.areas, &model.boundary.nodes, &model.params)
+    }
+
     /// `areas` are those of the rows.
     pub fn new<T: Real>(
         problem: &Problem,
@@ -79,7 +79,8 @@ impl Readout {
             sources: problem.sources.iter().map(source).collect(),
             boundaries: problem.boundaries.len(),
             gauges: gauge_elements(problem),
-            has_soil: problem.infiltration.is_some(),
+            row_count: nodes.len(),
+            used: FieldSet::of(problem),
             has_forcing: problem.forcing.is_some(),
             stages: stepper::stages::<T>(problem.scheme.stepper).len() as u64,
             start: problem.start,
@@ -116,8 +117,23 @@ impl Readout {
         }
     }
 
-    /// Why a clock has stalled. `place` is that of its fault's row, or else of the fastest row.
-    pub fn stalled<T: Real>(&self, clock: &Clock<T>, place: &str) -> Error {
+    /// How far the run has come, or why and where it has stalled.
+    pub fn progress<T: Real>(
+        &self,
+        clock: &Clock<T>,
+        store: &mut impl RowStore<T>,
+    ) -> Result<Progress> {
+        if clock.stalled == 0 {
+            return Ok(self.reached(clock));
+        }
+        let place = match clock.fault_row.checked_sub(1) {
+            Some(row) => store.place(row),
+            None => store.status()?.max_rate.1,
+        };
+        Err(self.stalled(clock, &place))
+    }
+
+    fn stalled<T: Real>(&self, clock: &Clock<T>, place: &str) -> Error {
         let time = self.reached(clock).time;
         let collapse = format!("at t = {time} s the time step fell to {:.1e} s", clock.tau.wide());
         if clock.fault_row == 0 {
@@ -134,14 +150,65 @@ impl Readout {
         Error::Failed(format!("{collapse}: {cause} at {place}. {REMEDY}"))
     }
 
-    /// `entries` come in the order of the rows, so that the sums do not depend on who keeps them.
+    /// How many nodes are read or written at a time: a small fraction of a large mesh.
+    pub(super) fn block(&self) -> usize {
+        (self.rows.len() / 512).max(512)
+    }
+
+    /// Fails if the flow is not finite somewhere.
+    pub fn checked_totals<T: Real>(
+        &self,
+        time: f64,
+        store: &mut impl RowStore<T>,
+    ) -> Result<Totals<T>> {
+        let status = store.status()?;
+        match status.non_finite {
+            Some(place) => {
+                Err(Error::Failed(format!("at t = {time} s {NOT_FINITE} at {place}. {REMEDY}")))
+            }
+            None => Ok(status.totals),
+        }
+    }
+
+    /// The planes of a fixed field for the whole mesh, from its components at each mesh node in turn.
+    /// The fields that follow from the mesh cannot be replaced.
+    pub fn fixed_planes<T: Real>(&self, field: Field, values: &[f64]) -> Result<Vec<T>> {
+        let (name, width) = (field.name(), field.width());
+        let from_mesh = matches!(field, Field::terrain | Field::walls | Field::skews);
+        if field.kind() != Kind::Fixed || from_mesh || !self.used.has(field) {
+            return Err(Error::Input(format!("this run has no field \"{name}\" that can be set")));
+        }
+        if values.len() != width * self.rows.len() {
+            return Err(Error::Input(format!(
+                "\"{name}\" takes {width} numbers for each of {} nodes, but {} were given",
+                self.rows.len(),
+                values.len()
+            )));
+        }
+        let mut planes = vec![T::default(); width * self.row_count.next_multiple_of(SLICE)];
+        for (&row, values) in
+            self.rows.iter().zip(values.chunks(width)).filter(|(row, _)| **row != NONE)
+        {
+            let (slice, lane) = (row as usize / SLICE, row as usize % SLICE);
+            for (component, &value) in values.iter().enumerate() {
+                planes[(slice * width + component) * SLICE + lane] = T::of(value);
+            }
+        }
+        Ok(planes)
+    }
+
+    /// Sums in the order of the rows, so that the result does not depend on the count of ranks.
+    /// `release` is called once the flow is known to be finite, before the snapshot is allocated.
     pub fn snapshot<T: Real>(
         &self,
         time: f64,
-        entries: impl Iterator<Item = RowReadout<T>>,
-        boundary_nodes: &[BoundaryNode<T>],
-        forcing_volumes: [f64; 2],
-    ) -> Snapshot {
+        store: &mut impl RowStore<T>,
+        release: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<Snapshot> {
+        let Totals { boundary_nodes, forcing_volumes } = self.checked_totals(time, store)?;
+        release()?;
+        let (end, size) = (self.row_count as u32, self.block());
+        let read = |first: u32| store.read((first..end.min(first + size as u32)).collect());
         let nodes = self.rows.len();
         let mut snapshot = Snapshot {
             time,
@@ -155,11 +222,10 @@ impl Readout {
             ..Snapshot::default()
         };
         let (mut volume, mut soil) = (Total::default(), Total::default());
-        for RowReadout { node, area, lasting } in entries {
-            let node = node as usize;
-            let [h, _, u, v, extremes @ .., infiltrated, infiltrated_low, rate] =
-                lasting.map(T::wide);
-            let [max_depth, max_speed2, arrival, min_depth, max_q2] = extremes;
+        for RowReadout { node, area, state } in (0..end).step_by(size).flat_map(read) {
+            let (node, state) = (node as usize, state.map(T::wide));
+            let NodeState { h, u, v, max_depth, max_speed2, arrival, min_depth, max_q2, .. } =
+                state;
             snapshot.state[node] = [h, h * u, h * v];
             snapshot.max_depth[node] = max_depth;
             snapshot.max_speed[node] = max_speed2.sqrt();
@@ -168,12 +234,12 @@ impl Readout {
                 snapshot.arrival[node] = (self.start + arrival).min(time);
             }
             snapshot.min_depth = snapshot.min_depth.min(min_depth);
-            let step = self.cfl_dt_over_tau / rate;
+            let step = self.cfl_dt_over_tau / state.max_rate;
             if step < snapshot.shortest_step.map_or(f64::INFINITY, |(_, shortest)| shortest) {
                 snapshot.shortest_step = Some((node, step));
             }
-            (volume, soil) =
-                (volume.plus(area * h), soil.plus(area * (infiltrated + infiltrated_low)));
+            volume = volume.plus(area * h);
+            soil = soil.plus(area * (state.infiltrated + state.infiltrated_low));
         }
         snapshot.volume = volume.sum;
         for &[node, primary] in &self.images {
@@ -192,12 +258,8 @@ impl Readout {
         let added =
             self.sources.iter().map(|(rate, area)| [area * rate.integral(self.start, time), 0.0]);
         snapshot.exchanged.extend(added);
-        snapshot.exchanged.extend(self.has_soil.then_some([0.0, soil.sum]));
+        snapshot.exchanged.extend(self.used.has(Field::soil).then_some([0.0, soil.sum]));
         snapshot.exchanged.extend(self.has_forcing.then_some(forcing_volumes));
-        snapshot
+        Ok(snapshot)
     }
-}
-
-pub fn not_finite(time: f64, place: &str) -> Error {
-    Error::Failed(format!("at t = {time} s {NOT_FINITE} at {place}. {REMEDY}"))
 }

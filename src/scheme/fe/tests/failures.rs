@@ -77,8 +77,10 @@ fn with_velocity(
     u: f64,
 ) -> Box<dyn Solver> {
     let mut saved = solver.save(&mut StepLog::default()).unwrap().gather().unwrap();
-    saved.arrays[1].chunks_mut(crate::scheme::fe::state::checkpoint::NODE).nth(NODE).unwrap()[2] =
-        u;
+    saved.arrays[1]
+        .chunks_mut(crate::scheme::fe::state::checkpoint::STORED_FIRST.len())
+        .nth(NODE)
+        .unwrap()[2] = u;
     let mut solver = scheme::solver(problem, device_options).unwrap();
     solver.restore(saved.into()).unwrap();
     solver

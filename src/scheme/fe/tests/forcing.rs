@@ -1,6 +1,6 @@
 //! Source terms given by expressions.
 
-use super::{Flow, by_precision};
+use super::{Flow, by_precision, dried_to_zero};
 use crate::run::errors::errors;
 use crate::run::to_end;
 use crate::scheme::{self, Backend, DeviceOptions, Precision, StepLog};
@@ -91,7 +91,10 @@ fn a_spring_wakes_dry_land_and_a_sink_takes_only_what_is_there() {
                 flow.imbalance() < by_precision(&device_options, 1e-6, 1e-14),
                 "{variant} {device_options:?}"
             );
-            assert!(flow.end.min_depth == 0.0 && taken > 0.9 * flow.start.volume, "{taken}");
+            assert!(
+                dried_to_zero(&flow, &device_options) && taken > 0.9 * flow.start.volume,
+                "{taken}"
+            );
             // The spring's edge falls between nodes.
             assert!((added / (0.2 * 15.0 * 3.0) - 1.0).abs() < 0.2, "{variant}: {added}");
         }

@@ -1,7 +1,7 @@
 //! The identities of the edge structure.
 
 use super::random::Random;
-use crate::scheme::fe::setup::graph::{Graph, Ordering};
+use crate::scheme::fe::setup::graph::{Graph, Ordering, RowGeometry};
 use crate::simd::SLICE;
 use std::collections::{HashMap, HashSet};
 
@@ -11,11 +11,11 @@ fn edges_are_antisymmetric_and_differentiate_a_plane_exactly() {
         let mesh = Random(seed).mesh(7);
         let bed: Vec<_> = mesh.points().iter().map(|[x, y]| 2.0 * x - 3.0 * y).collect();
         let ordering = Ordering::new(&mesh, &[]);
-        let (graph, areas) = Graph::<f64>::new(&mesh, &[], &bed, &ordering);
+        let (graph, RowGeometry { areas, skews }) = Graph::<f64>::new(&mesh, &[], &bed, &ordering);
         let outer: HashSet<_> = mesh.boundary().iter().map(|edge| edge[0]).collect();
         let mut edges = HashMap::new();
         for (row, node) in ordering.nodes.iter().enumerate() {
-            let (mut slope, mut linear, [ex, ey]) = ([0.0; 2], 0.0, graph.skews.row(row));
+            let (mut slope, mut linear, [ex, ey]) = ([0.0; 2], 0.0, skews.row(row));
             for slot in ordering.slots_of(row / SLICE) {
                 let at = slot * SLICE + row % SLICE;
                 let ([cx, cy, rise], [mass]) = (graph.geometry.row(at), graph.masses.row(at));

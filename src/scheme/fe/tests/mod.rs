@@ -14,6 +14,7 @@ mod sources;
 mod stepping;
 
 use super::OnCpu;
+use super::setup::model::ROUND_OFF;
 use crate::case::Problem;
 use crate::scheme::{Backend, DeviceOptions, Precision};
 use crate::simd::with_at_most;
@@ -22,6 +23,18 @@ use crate::testing::{BUSY, Flow, VARIANTS, back_ends, case, device_options};
 /// The first figure in f32, and the second in f64.
 fn by_precision(device_options: &DeviceOptions, single: f64, double: f64) -> f64 {
     if device_options.precision == Some(Precision::F32) { single } else { double }
+}
+
+/// Whether no depth fell below zero by more than round-off, before it was clamped.
+fn stayed_positive(flow: &Flow, device_options: &DeviceOptions) -> bool {
+    let max_depth = flow.end.max_depth.iter().copied().fold(0.0, f64::max);
+    let epsilon = by_precision(device_options, f32::EPSILON.into(), f64::EPSILON);
+    flow.end.min_depth >= -ROUND_OFF * epsilon * max_depth
+}
+
+/// The same, for a flow that had dry land.
+fn dried_to_zero(flow: &Flow, device_options: &DeviceOptions) -> bool {
+    flow.end.min_depth <= 0.0 && stayed_positive(flow, device_options)
 }
 
 fn mounds(overrides: &[&str]) -> Problem {
@@ -36,7 +49,7 @@ fn every_variant_keeps_its_water_and_its_depths_positive() {
         for precision in [Precision::F32, Precision::F64] {
             let device_options = device_options(Backend::Cpu, precision);
             let flow = Flow::new(&problem, &device_options);
-            assert_eq!(flow.end.min_depth, 0.0, "{variant:?}");
+            assert!(dried_to_zero(&flow, &device_options), "{variant:?}: {}", flow.end.min_depth);
             // Clipping a negative depth would show here as water gained.
             let imbalance = flow.imbalance();
             assert!(

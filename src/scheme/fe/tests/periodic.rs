@@ -1,6 +1,6 @@
 //! Periodic boundaries.
 
-use super::{Flow, by_precision};
+use super::{Flow, by_precision, stayed_positive};
 use crate::case::Problem;
 use crate::scheme::{Backend, Precision};
 use crate::testing::{back_ends, case, device_options};
@@ -71,7 +71,10 @@ fn an_irregular_torus_keeps_its_water_and_a_lake_on_it_stays_still() {
             flow.imbalance() < by_precision(&device_options, 1e-6, 1e-14),
             "{device_options:?}"
         );
-        assert!(flow.end.min_depth >= 0.0 && (flow.end.exchanged[2][0] - 0.25).abs() < 1e-13);
+        assert!(
+            stayed_positive(&flow, &device_options)
+                && (flow.end.exchanged[2][0] - 0.25).abs() < 1e-13
+        );
         for twins in busy.seams.iter().flat_map(|seam| seam.twins()) {
             let [a, b] =
                 twins.map(|n| (flow.end.state[n as usize], flow.end.max_depth[n as usize]));

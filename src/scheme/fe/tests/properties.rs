@@ -1,7 +1,7 @@
 //! Seeded properties, on random meshes, beds and wet-dry states.
 
 use super::random::Random;
-use super::{Flow, by_precision};
+use super::{Flow, by_precision, stayed_positive};
 use crate::case::Problem;
 use crate::mesh::{Element, Mesh};
 use crate::physics::State;
@@ -42,7 +42,7 @@ impl Stage {
     /// The rows that touch no wall, each with τ / m_i and its edges.
     fn inner_rows(&self) -> impl Iterator<Item = (usize, f64, Vec<Link>)> {
         let model = &self.passes.model;
-        let rows = (0..model.areas.len()).filter(|&row| model.boundary.walls.row(row) == [0.0; 2]);
+        let rows = (0..model.areas.len()).filter(|&row| model.fixed.walls.row(row) == [0.0; 2]);
         rows.map(move |row| {
             let links = model.ordering.slots_of(row / SLICE).map(|slot| {
                 let other = model.graph.columns.row(slot, row % SLICE);
@@ -171,7 +171,7 @@ proptest! {
         }
         let device_options = device_options(Backend::Cpu, if double { Precision::F64 } else { Precision::F32 });
         let flow = Flow::new(&problem, &device_options);
-        prop_assert!(flow.end.min_depth >= 0.0);
+        prop_assert!(stayed_positive(&flow, &device_options));
         prop_assert!(flow.imbalance() < by_precision(&device_options, 2e-7, 1e-14), "{}", flow.imbalance());
     }
 

@@ -1,8 +1,9 @@
 //! Redone steps, short steps, and the skipping of dry land.
 
-use super::{Flow, by_precision, mounds};
+use super::{Flow, by_precision, dried_to_zero, mounds};
 use crate::scheme::fe::cpu::Passes;
 use crate::scheme::fe::pass::schedule;
+use crate::scheme::fe::state::checkpoint::STORED_FIRST;
 use crate::scheme::{self, StepLog};
 use crate::testing::{back_ends, case, job};
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,7 +13,10 @@ fn a_step_that_would_make_a_depth_negative_is_redone() {
     let problem = mounds(&["scheme.cfl=2", "scheme.name=gms"]);
     for device_options in back_ends() {
         let flow = Flow::new(&problem, &device_options);
-        assert!(flow.progress.redone > 0 && flow.end.min_depth == 0.0, "{device_options:?}");
+        assert!(
+            flow.progress.redone > 0 && dried_to_zero(&flow, &device_options),
+            "{device_options:?}"
+        );
         assert_eq!(flow.progress.stages, 9 * (flow.progress.steps + flow.progress.redone));
         assert!(
             flow.imbalance() < by_precision(&device_options, 1e-7, 1e-14),
@@ -50,6 +54,29 @@ fn skipping_dry_land_changes_no_bit() {
     assert!(
         skipped.state.flat() == whole.state.flat() && skipped.carry.flat() == whole.carry.flat()
     );
+}
+
+#[test]
+fn the_least_depth_is_taken_before_the_clamp_to_zero() {
+    let problem = mounds(&[]);
+    let mut saved = {
+        let mut solver = scheme::solver(&problem, &back_ends()[0]).unwrap();
+        solver.save(&mut StepLog::default()).unwrap().gather().unwrap()
+    };
+    // A dry node beside the reservoir is given a deficit that one short step cannot fill.
+    let deficit = -0.25;
+    let dry = (0..problem.bed.len()).filter(|&node| problem.initial[node][0] == 0.0);
+    let x = |node: &usize| problem.mesh.points()[*node][0];
+    let node = dry.min_by(|a, b| x(a).total_cmp(&x(b))).unwrap();
+    saved.arrays[1][STORED_FIRST.len() * node + 1] = deficit;
+    for device_options in back_ends() {
+        let mut solver = scheme::solver(&problem, &device_options).unwrap();
+        solver.restore(saved.clone().into()).unwrap();
+        while solver.advance(1e-5, &mut StepLog::default()).unwrap().time < 1e-5 {}
+        let end = solver.snapshot(None).unwrap();
+        assert_eq!(end.state[node][0], 0.0, "{device_options:?}");
+        assert!((end.min_depth - deficit).abs() < 1e-3, "{device_options:?}: {}", end.min_depth);
+    }
 }
 
 #[test]
@@ -115,7 +142,7 @@ fn field_fault_02_a_reservoir_let_go_on_a_steep_slope_loses_nothing() {
     for device_options in back_ends() {
         let flow = Flow::new(&problem, &device_options);
         assert!(
-            flow.end.min_depth == 0.0
+            dried_to_zero(&flow, &device_options)
                 && flow.imbalance() < by_precision(&device_options, 2e-7, 1e-14),
             "{device_options:?}"
         );

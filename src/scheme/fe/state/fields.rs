@@ -1,0 +1,109 @@
+//! The table of per-node fields.
+//!
+//! A row here gives a field its array, its buffer or planes on a GPU, its WGSL constants, its
+//! transfers, its comparison with the GPU, its place in checkpoints and its packing for ranks.
+//!
+//! - `if` names the test of the problem that puts the field in use. A field that is not in use takes
+//!   no memory, and is neither saved nor exchanged.
+//! - A field that is `exchanged` is one that neighbours gather. It is stored as a record of 2 or 4
+//!   numbers a row, has a GPU buffer of its own name, and goes to other ranks after that pass.
+//!   Every other field is stored as planes, and only its own row reads it.
+//! - A shader sees `HAS_SOIL`, the planes `SOIL`, and `SOIL_SUCTION` for that component's index.
+
+use super::arrays::{ForcingVolumes, first_clock};
+use super::flags::Flags;
+use super::table::{FieldSet, Info, Kind, NodeInput, fields, read_row, write_row};
+use crate::case::{Method, Problem};
+use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues, Clock};
+use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::setup::model::roughness;
+use crate::simd::{Real, Tiles};
+use serde::{Deserialize, Serialize};
+
+fields! {
+    // No pass writes these. Each gives its value at a node.
+    fixed {
+        /// m_i, which the assembly fills in, and the coefficient of the friction law.
+        terrain [mass, roughness] if always = |at| [0.0, roughness(at.problem, at.node)];
+        /// The unit normal of the row's wall, or zeros.
+        walls [wall_x, wall_y] if always = |at| at.wall_normal;
+        /// The e that makes the weights β_ij = |c_ij| − e · c_ij preserve linearity, so that
+        /// Σ β_ij (x_j − x_i) = 0. The assembly fills it in.
+        skews [skew_x, skew_y] if always = |_| [0.0; 2];
+        /// K and S of the Green-Ampt law.
+        soil [conductivity, suction] if has_soil = |at| {
+            let soil = at.problem.infiltration.as_ref();
+            soil.map_or([0.0; 2], |soil| [soil.conductivity[at.node], soil.suction[at.node]])
+        };
+    }
+
+    // These last from step to step. They start at zero, unless `NodeState::initial` sets them.
+    // A component `x_low` is what rounding has kept out of the component `x`.
+    saved {
+        /// The depth, the velocity and the celerity: a [`State`](crate::physics::State).
+        state [h, u, v, c] if always, exchanged after Limiter;
+        /// The rest of the depth. It is negative where the depth was clamped to zero.
+        carry [h_low] if always;
+        /// Over all accepted steps. `min_depth` is taken before the clamp to zero.
+        extremes [max_depth, max_speed2, arrival, min_depth, max_q2] if always;
+        /// The depth that has infiltrated.
+        infiltrated [infiltrated, infiltrated_low] if always;
+        /// The greatest Σ d_ij / m_i at the start of any step.
+        rates [max_rate] if always;
+    }
+
+    // These carry values from pass to pass within a step.
+    scratch {
+        /// The smoothness indicator ψ and the entropy residual R.
+        indicators [psi, residual] if always, exchanged after Viscosity;
+        /// The low-order increment, and the greatest speed in the stencil.
+        low [dh, dqx, dqy, max_speed] if always;
+        /// The high-order increment δU, and 1 / (m H^L).
+        high [dh, dqx, dqy, per_volume] if is_limited, exchanged after Flux;
+        /// The volume that a row may lose and gain (negative: none, it stays at low order), and its
+        /// energy bound: 1 / (m S) and Q^W / S, with S² = 2 K^max H^L.
+        bounds [may_lose, may_gain, per_discharge, wx, wy] if is_limited;
+        /// The fractions of the incoming and outgoing antidiffusive fluxes that a row allows, and V.
+        ratios [incoming, outgoing, u, v] if is_limited, exchanged after Antidiffusion;
+        /// The water at the start of the step.
+        start [h, u, v, h_low] if always;
+        /// The water at the stage that the stepper keeps for a later blend.
+        kept [h, u, v, h_low] if always;
+        /// The rate at which sources raise the water in this step, and the depth of theirs that
+        /// infiltrates at once.
+        mass_sources [rate, absorbed] if always;
+        /// What the case's `forcing` adds in this stage.
+        forcing [dh, dqx, dqy] if has_forcing;
+    }
+
+    // The rest of `Arrays`, which is not per node.
+    others {
+        /// Planes for each slot: a_i and a_j, with τ (visc^H − visc^L) = a_j (1, V_j) − a_i (1, V_i).
+        /// On the processor, they hold σ and 1 − θ from the viscosity pass until the flux pass.
+        viscous: Tiles<T, 2> = Tiles::zeros(0);
+        forcing_volumes: ForcingVolumes = ForcingVolumes::default();
+        boundary_nodes: Vec<BoundaryNode<T>> = Vec::new();
+        /// The volume along each crossing in the latest step, and that at its kept stage.
+        crossing_volumes: Vec<[T; 2]> = Vec::new();
+        /// For each condition, at the start of each stage.
+        boundary_values: Vec<BoundaryValues<T>> = Vec::new();
+        clock: Clock<T> = first_clock();
+        flags: Flags = Flags::default();
+    }
+}
+
+fn always(_: &Problem) -> bool {
+    true
+}
+
+fn is_limited(problem: &Problem) -> bool {
+    problem.scheme.name == Method::Ev
+}
+
+fn has_soil(problem: &Problem) -> bool {
+    problem.infiltration.is_some()
+}
+
+fn has_forcing(problem: &Problem) -> bool {
+    problem.forcing.is_some()
+}
