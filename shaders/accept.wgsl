@@ -1,4 +1,4 @@
-// Keeps a step's result and updates the extremes, or puts its start back.
+// Accepts a step, applies infiltration and updates the extremes, or restores the step's start.
 // Twin of src/scheme/fe/cpu/accept.rs.
 
 @group(0) @binding(6) var<storage, read_write> boundary: BoundaryData;

@@ -1,4 +1,4 @@
-// Moves the clock on and enters the step, or shortens the next attempt. One workgroup runs it.
+// Advances the clock and logs the step, or shortens the next attempt. One workgroup runs it.
 // Twin of src/scheme/fe/cpu/end_step.rs.
 
 @group(0) @binding(2) var<storage, read_write> clock: Clock;

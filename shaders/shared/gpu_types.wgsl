@@ -141,7 +141,7 @@ struct Geometry {
     crest: bool,
 }
 
-// The highest bit of a stored column tells a crest.
+// The highest bit of a stored column marks a crest.
 fn new_geometry(numbers: vec3<real>, word: u32) -> Geometry {
     return Geometry(numbers, word & 0x7fffffffu, word > 0x7fffffffu);
 }

@@ -14,7 +14,7 @@ fn hydrostatic_flows(edge: Edge, d: real) -> vec2<real> {
     return edge.star * vec2(d + edge.along.x, d - edge.along.y);
 }
 
-// The opposite of the transport: as a sum, a compiler would regroup it with the products inside.
+// Minus the transport. If it were added, a compiler would regroup the sum with the products inside.
 fn hydrostatic_loss(edge: Edge, i: State, j: State, d: real) -> vec3<real> {
     let moved = carried(hydrostatic_flows(edge, d).yx, j.velocity, i.velocity);
     return vec3(moved.x, moved.yz - (2.0 * i.h * edge.along.x) * i.velocity);

@@ -1,4 +1,4 @@
-// How much water the soil under a row can take in this step. Twin of src/physics/infiltration.rs.
+// A row's infiltration capacity in this step. Twin of src/physics/infiltration.rs.
 
 fn soil_capacity(row: Row, theta: real) -> real {
     let seepage = plane(row, SOIL, SOIL_CONDUCTIVITY) * (clock.tau * params.dt_over_tau);

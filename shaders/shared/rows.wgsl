@@ -21,7 +21,7 @@ struct Row {
     shape: u32,
 }
 
-// The row with this number in the window, as far as the planes need it.
+// The row with this number in the window, with only the members that address its planes.
 fn row_at(number: u32) -> Row {
     var row: Row;
     row.index = window.first_slice * SLICE + number;
@@ -35,7 +35,7 @@ fn is_inactive(number: u32) -> bool {
 }
 
 // The first row that is active, of every `window.stride`-th from `number` on. An invocation takes
-// several rows of a large mesh, so that dry land costs it a load and not a launch.
+// several rows of a large mesh, so that dry land costs one load a row, and no invocation of its own.
 fn find_row(number: u32) -> Row {
     let end = select(0u, window.slices * SLICE, running(clock));
     var found = number;

@@ -1,4 +1,4 @@
-//! The processes that run one flood together, and their messages.
+//! The processes that run one simulation together, and their messages.
 
 mod launcher;
 mod local_rank;
@@ -14,18 +14,18 @@ use serde::de::DeserializeOwned;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-/// Some bytes for a rank, and room for some from one.
+/// A rank with the bytes to send to it, and a rank with the buffer to receive into.
 pub type Outgoing<'a> = (usize, &'a [u8]);
 pub type Incoming<'a> = (usize, &'a mut [u8]);
 
-/// What carries the messages. Those between two ranks arrive in their order. Nothing here returns
+/// The transport layer. Messages between two ranks arrive in their order. Nothing here returns
 /// an error, since a network that fails ends every rank.
 pub trait Network: Send + Sync {
     fn rank(&self) -> usize;
     fn ranks(&self) -> usize;
     fn host(&self) -> String;
     fn send(&self, to: usize, bytes: &[u8]);
-    /// A long wait leaves the core to others.
+    /// A long wait yields the core.
     fn receive(&self, from: usize) -> Vec<u8>;
     /// Replaces each word by the greatest of all ranks'.
     fn all_reduce_max(&self, words: &mut [u32]);
@@ -35,7 +35,7 @@ pub trait Network: Send + Sync {
     fn abort(&self);
 }
 
-/// This process's part in a run on several. Rank 0 leads, and when it drops this the others leave.
+/// This process's connection to the other ranks. When rank 0 drops it, the others exit.
 pub struct Communicator {
     pub network: Box<dyn Network>,
     pub local_rank: LocalRank,
@@ -44,7 +44,8 @@ pub struct Communicator {
 }
 
 impl Communicator {
-    /// Meets the other ranks, if a launcher such as mpirun started this process among several.
+    /// Connects to the other ranks, if a launcher such as mpirun started this process among
+    /// several.
     pub fn join(stop: &Arc<AtomicBool>) -> Result<Option<Arc<Self>>> {
         let Some(launcher) = launcher::find(|name| std::env::var(name).ok()) else {
             return Ok(None);
@@ -92,19 +93,19 @@ impl Communicator {
         messages: Vec<(usize, M)>,
         sources: &[usize],
     ) -> impl Iterator<Item = M> {
-        let trade = |out: &[(usize, Vec<u8>)], sizes: Vec<usize>| {
-            let mut rooms: Vec<_> = sizes.into_iter().map(|size| vec![0; size]).collect();
-            let into = sources.iter().copied().zip(rooms.iter_mut().map(Vec::as_mut_slice));
+        let exchange = |out: &[(usize, Vec<u8>)], sizes: Vec<usize>| {
+            let mut buffers: Vec<_> = sizes.into_iter().map(|size| vec![0; size]).collect();
+            let into = sources.iter().copied().zip(buffers.iter_mut().map(Vec::as_mut_slice));
             let out = out.iter().map(|(to, bytes)| (*to, &bytes[..]));
             self.network.exchange(out.collect(), into.collect(), &mut || false);
-            rooms
+            buffers
         };
         let out: Vec<_> = messages.into_iter().map(|(to, one)| (to, encode(&one))).collect();
         let size = |(to, bytes): &(usize, Vec<u8>)| (*to, bytes.len().to_ne_bytes().into());
         let sizes = out.iter().map(size).collect::<Vec<_>>();
-        let sizes = trade(&sizes, vec![size_of::<usize>(); sources.len()]);
+        let sizes = exchange(&sizes, vec![size_of::<usize>(); sources.len()]);
         let sizes = sizes.iter().map(|bytes| bytemuck::pod_read_unaligned(bytes)).collect();
-        trade(&out, sizes).into_iter().map(|bytes| decode(&bytes))
+        exchange(&out, sizes).into_iter().map(|bytes| decode(&bytes))
     }
 }
 

@@ -19,7 +19,7 @@ const SPIN: Duration = Duration::from_millis(1);
 struct Mpi(Universe);
 
 pub fn connect(Launcher { name, ranks }: Launcher) -> Result<Box<dyn Network>> {
-    // The steps are led from a thread of the solver's pool.
+    // MPI is called from a thread of the solver's pool.
     let started = mpi::initialize_with_threading(Threading::Serialized);
     let Some((universe, Threading::Serialized | Threading::Multiple)) = started else {
         let why = "this MPI library cannot be called from threads; build Freshet with Open MPI";
@@ -78,9 +78,9 @@ impl Network for Mpi {
         let world = self.world();
         scope(|scope| {
             let mut pending = Vec::with_capacity(out.len() + into.len());
-            for (from, room) in into {
+            for (from, buffer) in into {
                 let source = world.process_at_rank(from as i32);
-                let pieces = room.chunks_mut(PIECE);
+                let pieces = buffer.chunks_mut(PIECE);
                 pending.extend(pieces.map(|piece| source.immediate_receive_into(scope, piece)));
             }
             for (to, bytes) in out {
@@ -88,7 +88,7 @@ impl Network for Mpi {
                 pending
                     .extend(bytes.chunks(PIECE).map(|piece| target.immediate_send(scope, piece)));
             }
-            // A long message moves only while MPI is being called.
+            // A long message makes progress only while MPI is being called.
             while work() {
                 pending = pending.into_iter().filter_map(|request| request.test().err()).collect();
             }

@@ -64,7 +64,7 @@ impl Network for Threads {
     }
 
     fn exchange(&self, out: Vec<Outgoing>, into: Vec<Incoming>, work: &mut dyn FnMut() -> bool) {
-        // As with MPI, nothing is no message.
+        // As with MPI, an empty buffer sends no message.
         for (to, bytes) in out.into_iter().filter(|(_, bytes)| !bytes.is_empty()) {
             self.send(to, bytes);
         }

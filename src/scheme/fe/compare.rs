@@ -54,7 +54,7 @@ impl Agreement {
     }
 }
 
-/// A run on the GPU that can be checked, pass by pass, wherever it has landed.
+/// A run on the GPU that can be checked, pass by pass, at any stop time.
 pub struct Checked<T: Real> {
     gpu: Gpu<T>,
     twin: Passes<T>,
@@ -90,7 +90,7 @@ impl<T: Real> Checked<T> {
             let input = twin.arrays.clone();
             nudge(&mut twin.arrays);
             if pass == Pass::Flux {
-                // The GPU's flux pass works out from the state what the twin's is handed.
+                // The GPU's flux pass recomputes what the twin's reads from the viscosity pass.
                 let indicators = twin.arrays.indicators.clone();
                 twin.run(Pass::Viscosity, stage);
                 twin.arrays.indicators = indicators;
@@ -146,7 +146,7 @@ fn entry_for<'a>(
     &mut all[index]
 }
 
-/// Moves each real input up or down by a few roundings, in a fixed, patternless way.
+/// Moves each real input up or down by a few roundings, in a fixed, pseudo-random way.
 fn nudge<T: Real>(arrays: &mut Arrays<T>) {
     let mut noise = 0x9e37_79b9_u32;
     let mut nudge_all = |numbers: &mut [T]| {

@@ -82,7 +82,7 @@ pub fn accumulate<L: crate::simd::Lanes>(high: L, low: L, zero: L) -> [L; 2] {
 }
 
 record! {
-    /// What holds for a whole run, and the time to stop at.
+    /// The constants of a run, and the stop time.
     Params {
         reals {
             gravity,
@@ -96,11 +96,11 @@ record! {
             cfl,
             /// A step is redone if a stage's Courant number passes this.
             cfl_limit,
-            /// The stage lengths that a step advances.
+            /// The length of a step, in units of τ.
             dt_over_tau,
             /// The run fails if τ falls below this.
             shortest,
-            /// The time to land on, from the start.
+            /// The stop time, counted from the start.
             stop_high,
             stop_low,
         }
@@ -117,11 +117,11 @@ record! {
             now_low,
             /// The length of a stage of this step.
             tau,
-            /// A bound on τ that a redone step halves, and each good one lifts.
+            /// A bound on τ that a redone step halves, and each accepted one raises.
             cap,
         }
         words {
-            /// Steps begun, and steps kept.
+            /// Steps begun, and steps accepted.
             attempts,
             steps,
             /// 1 if this step ends on the stop time.
@@ -152,7 +152,7 @@ impl<T: Real> Clock<T> {
     }
 }
 
-/// Why a step is thrown away. Of those in one stage, the first in this list is named as the cause.
+/// Why a step is rejected. Of those in one stage, the first in this list is named as the cause.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
     /// A minimum can turn NaN into a huge number, which then trips the other two.
@@ -292,7 +292,8 @@ pub fn is_discharge(kind: u32) -> bool {
     (UNIT_DISCHARGE..=SOURCE).contains(&kind)
 }
 
-/// Whether a condition of this kind shares its discharge out by the water at all of its boundary nodes.
+/// Whether a condition of this kind shares its discharge out by the water at all of its boundary
+/// nodes.
 pub fn is_spread(kind: u32) -> bool {
     matches!(kind, TOTAL_DISCHARGE | RATING)
 }
@@ -346,7 +347,7 @@ record! {
 }
 
 record! {
-    /// A row that a source adds water to.
+    /// The weight of one source at one row.
     SourceWeight {
         reals {
             weight,

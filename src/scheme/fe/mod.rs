@@ -82,8 +82,8 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, Into::into)
 }
 
-/// The adapter to run on, or none for the processor. `index` counts the ranks before this one on
-/// its host.
+/// The adapter to run on, or none for the processor. `index` is this rank's among those of its
+/// host.
 fn adapter(device_options: &DeviceOptions, index: usize) -> Result<Option<Adapter>> {
     let (name, double) =
         (device_options.adapter.as_deref(), device_options.precision == Some(Precision::F64));

@@ -65,7 +65,8 @@ impl Costs {
     }
 }
 
-/// The numbers that a pass reads and writes for each edge, and for each row. A column counts as one.
+/// The numbers that a pass reads and writes for each edge, and for each row. A column counts as
+/// one.
 fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, usize) {
     const GEOMETRY: usize = 4;
     const LINK: usize = 2;

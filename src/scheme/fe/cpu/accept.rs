@@ -1,5 +1,5 @@
-//! After a step's last stage: keeps its result, lets the soil drink and updates the extremes, or
-//! puts its start back.
+//! After a step's last stage: accepts its result, applies infiltration and updates the extremes.
+//! After a fault it restores the start of the step instead.
 
 use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
@@ -20,7 +20,7 @@ outputs! {
 }
 
 struct Accept<'a, T> {
-    /// The time at the end of the step, if it is kept.
+    /// The time at the end of the step, if it is accepted.
     ending: Option<T>,
     mass_sources: &'a Tiles<T, 2>,
     flags: &'a Flags,
@@ -71,7 +71,8 @@ impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
             let seepage = conductivity * k.splat(rows.context.tau * model.params.dt_over_tau);
             let infiltration_capacity =
                 (capacity(k, seepage, suction, infiltrated, k.half) - absorbed).max(k.zero);
-            // Films stay as they are, so the soil takes all of what it would leave as one.
+            // Water below the dry depth does not infiltrate. Where infiltration would leave only
+            // that much, it takes all.
             let infiltration_capacity =
                 L::select(state.h.above(k.dry), infiltration_capacity, k.zero);
             let drained = infiltration_capacity.above(k.zero)

@@ -1,4 +1,4 @@
-//! The end of a step: moves the clock on and enters the step, or shortens the next attempt.
+//! The end of a step: advances the clock and logs the step, or shortens the next attempt.
 
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::{Arrays, NO_CAP};
@@ -6,7 +6,7 @@ use crate::scheme::fe::state::journal::Journal;
 use crate::simd::Real;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Whether the step was kept.
+/// Whether the step was accepted.
 pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
     let Arrays { clock, flags, forcing_volumes, .. } = arrays;
     let fault = flags.fault();
@@ -24,7 +24,7 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
     fault.is_none()
 }
 
-/// Enters the step that has just been kept.
+/// Logs the step that has just been accepted.
 pub fn log_step<T: Real>(model: &Model<T>, arrays: &Arrays<T>, journal: &mut Journal<T>) {
     let mut entry = Vec::with_capacity(model.monitors.entry());
     entry.extend([arrays.clock.now_high, arrays.clock.now_low]);

@@ -66,7 +66,7 @@ pub fn added<L: Lanes>(
     [rise, low[1] + x, low[2] + y, low[3]]
 }
 
-/// Books what this stage added and took, with the stepper's weights.
+/// Adds up the volumes that this stage added and removed, with the stepper's weights.
 pub fn add_volume<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
     let (model, stage, totals) = (context.model, &context.stage, &mut arrays.forcing_volumes);
     if model.sources.forcing.is_none() {

@@ -65,12 +65,12 @@ impl<L: Lanes> Passes<L> {
         passes
     }
 
-    /// Runs one pass of a stage, and says whether it ended a step that is kept.
+    /// Runs one pass of a stage, and says whether it ended an accepted step.
     pub fn run(&mut self, pass: Pass, stage: usize) -> bool {
         self.run_between(pass, stage, 0..=self.splits.len() - 1)
     }
 
-    /// The same for the slices between two of the cuts.
+    /// The same for the slices between two of the split points.
     fn run_between(&mut self, pass: Pass, stage: usize, between: RangeInclusive<usize>) -> bool {
         let Self { token, model, arrays, splits, prefetch_distance } = self;
         if !arrays.clock.running(&model.params) {
@@ -114,8 +114,8 @@ impl<L: Lanes> Passes<L> {
         slices.filter(|&slice| flags.is_active(slice, clock.attempts))
     }
 
-    /// Cuts these slices, which follow the last cut, so that each share has as many of the `count`
-    /// that are active.
+    /// Splits these slices, which follow the last split point, into chunks with equal parts of the
+    /// `count` that are active.
     fn split_evenly(&mut self, slices: Range<usize>, count: usize, chunks: usize) {
         let mut splits = std::mem::take(&mut self.splits);
         let earlier = splits.len() - 1;

@@ -1,4 +1,4 @@
-//! One rank's share on the processor.
+//! One subdomain on the processor.
 
 use super::threads::ThreadPool;
 use super::{Passes, end_step, rows};
@@ -13,8 +13,8 @@ use crate::scheme::fe::state::journal::Journal;
 use crate::simd::{Lanes, SLICE};
 use std::sync::Arc;
 
-/// The interior is taken in pieces of at least this many slices a thread, and the network is
-/// served between them.
+/// The interior is taken in pieces of at least this many slices a thread, and the network is polled
+/// between them.
 const LEAST_PIECE: usize = 256;
 const MOST_PIECES: usize = 4;
 
@@ -22,10 +22,11 @@ pub struct CpuRank<L: Lanes> {
     passes: Passes<L>,
     pool: Arc<ThreadPool>,
     zones: Zones,
-    /// The cut between the border and the interior, and the shares in a piece of the interior.
+    /// The split point between the border and the interior, and the chunks in a piece of the
+    /// interior.
     edge: usize,
     piece: usize,
-    /// The pass that is under way, and the cut that it has reached.
+    /// The pass that is under way, and the split point that it has reached.
     pending: Option<((Pass, usize), usize)>,
 }
 

@@ -1,5 +1,5 @@
 //! Before the limiter, where a case has sections: the volume that passes along each edge that they
-//! cut. It is worked out again from the same inputs, so that the other passes pay nothing for it.
+//! cut. It is recomputed from the same inputs, so that the other passes are no slower for it.
 
 use super::edge::{Edge, limiter};
 use super::hydrostatic;

@@ -1,4 +1,4 @@
-//! Once a step: what rain and inflows add to each row, less what the soil takes as it falls.
+//! Once a step: what rain and inflows add to each row, less what infiltrates at once.
 //! Each rate is its series' mean over the step, so that every stepper adds the exact volume.
 
 use super::rows::{Context, Kernel, Rows};

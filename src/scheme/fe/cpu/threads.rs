@@ -1,4 +1,4 @@
-//! Shares the slices of a pass among threads.
+//! Divides the slices of a pass among threads.
 
 use crate::scheme::{Backend, Device, Precision};
 use crate::simd::Real;
@@ -10,10 +10,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 /// Fewer slices than this take less time than handing them to another thread.
 const MIN_CHUNK: usize = 12;
-/// More shares than threads let a thread that finishes early take some of another's.
+/// More chunks than threads let a thread that finishes early take some of another's.
 const CHUNKS_PER_THREAD: usize = 32;
 
-/// Outputs that can be divided between the slices before a cut and the rest.
+/// Outputs that can be divided between the slices before a split point and the rest.
 pub trait Split: Send + Sized {
     fn split(self, point: SplitPoint) -> (Self, Self);
 }
@@ -26,7 +26,7 @@ pub struct SplitPoint {
     pub node: usize,
 }
 
-/// A run of an array that is still indexed as the whole is.
+/// A range of an array that keeps the indices of the whole.
 pub struct Part<'a, X> {
     first: usize,
     items: &'a mut [X],
@@ -93,8 +93,8 @@ macro_rules! outputs {
 }
 pub(super) use outputs;
 
-/// Calls `work` on the slices between each two cuts. Halving gives each thread the same
-/// stretch of the mesh in every pass, so its data stays in that core's cache.
+/// Calls `work` on the slices between each two split points. Halving gives each thread the same
+/// part of the mesh in every pass, so its data stays in that core's cache.
 pub fn for_each_chunk<O: Split>(
     splits: &[SplitPoint],
     outputs: O,
@@ -136,7 +136,7 @@ impl ThreadPool {
         Device { backend, precision: Precision::of::<T>(), adapter }
     }
 
-    /// Into how many shares to cut this many slices.
+    /// Into how many chunks to split this many slices.
     pub fn chunks(&self, slices: usize) -> usize {
         match self.threads() {
             1 => 1,
@@ -144,7 +144,7 @@ impl ThreadPool {
         }
     }
 
-    /// Runs `work` with the other threads standing by. A pass over a small mesh is shorter than
+    /// Runs `work` with the other threads spinning. A pass over a small mesh is shorter than
     /// the time to wake a sleeping thread, so they poll for work instead.
     pub fn with_spinning_workers<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         let Some(pool) = &self.0 else { return work() };
@@ -157,7 +157,7 @@ impl ThreadPool {
                 return None;
             }
             let _stop = StopSpinning(&done);
-            // A thread that took a share before standing by would wait for itself.
+            // A thread that stole a chunk before it began to spin would deadlock.
             while ready.load(Ordering::Acquire) < thread.num_threads() {
                 std::thread::yield_now();
             }
@@ -179,7 +179,7 @@ fn spin(done: &AtomicBool) {
     }
 }
 
-/// Ends the standing by, even if the leader panics.
+/// Stops the spinning, even if the work panics.
 struct StopSpinning<'a>(&'a AtomicBool);
 
 impl Drop for StopSpinning<'_> {

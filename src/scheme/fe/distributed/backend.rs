@@ -1,4 +1,4 @@
-//! What a rank asks of its processor or its GPU.
+//! The interface to a rank's processor or GPU.
 
 use crate::Result;
 use crate::network::LocalRank;
@@ -30,27 +30,27 @@ impl Zones {
     }
 }
 
-/// What the ranks must agree on: the clock, and the header of the flags.
+/// What is reduced over the ranks: the clock, and the header of the flags.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct StepReduction<T> {
     pub clock: Clock<T>,
     pub flags: [u32; 4],
 }
 
-/// The passes over one rank's share. A hand that has failed still answers, with nonsense, so that
-/// no other rank is left waiting before all have heard.
+/// The passes over one subdomain. After a failure the back end's results are invalid, but it still
+/// takes part in exchanges, so that no rank blocks before the next reduction reports the failure.
 pub trait RankBackend<T: Real>: Send {
     fn model(&self) -> &Model<T>;
     fn health(&self) -> Result<()>;
     fn set_stop_time(&mut self, stop_time: [T; 2]);
 
-    /// Runs a pass of a stage on all of the share.
+    /// Runs a pass of a stage on the whole subdomain.
     fn run(&mut self, entry: (Pass, usize));
-    /// Runs a pass, if one is given, on the border, and returns the border's records of an array.
+    /// Runs a pass, if one is given, on the border, and returns the border's records of a field.
     fn begin(&mut self, entry: Option<(Pass, usize)>, field: Field) -> &[T];
-    /// Goes on with that pass in the interior, and says whether any of it is left.
+    /// Continues that pass in the interior, and says whether any of it is left.
     fn continue_interior(&mut self) -> bool;
-    /// Takes in the records of the first ghosts.
+    /// Stores the records of the first ghosts.
     fn put_ghosts(&mut self, field: Field, records: &[T]);
     /// Replaces a fixed field in the rank's own slices.
     fn set_fixed(&mut self, field: Field, planes: &[T]);
@@ -58,13 +58,13 @@ pub trait RankBackend<T: Real>: Send {
 
     fn reduction(&mut self) -> StepReduction<T>;
     fn set_reduction(&mut self, reduction: StepReduction<T>);
-    /// Ends the step, enters it in the journal if it was kept, and returns the clock.
+    /// Ends the step, logs it in the journal if it was accepted, and returns the clock.
     fn end_step(&mut self, stage: usize, journal: &mut Journal<T>) -> Clock<T>;
 
-    /// Brings the flags up to date in [`Self::arrays`], and with `all` what lasts too.
+    /// Brings the flags up to date in [`Self::arrays`], and with `all` the saved fields too.
     fn fetch(&mut self, all: bool);
     fn arrays(&self) -> &Arrays<T>;
-    /// Frees the rest.
+    /// Frees the device and the scratch fields.
     fn into_parts(self: Box<Self>) -> (Model<T>, Arrays<T>);
 }
 
@@ -78,7 +78,7 @@ pub struct Hardware<T: Real> {
 }
 
 impl<T: Real> Hardware<T> {
-    /// The ranks of a host take its adapters in turn, and share out the cores that they are bound to.
+    /// The ranks of a host take its adapters in turn, and divide the cores that they are bound to.
     pub fn find(device_options: &DeviceOptions, local_rank: &LocalRank) -> Result<Self> {
         let threads = device_options.threads.or(Some((cores() / local_rank.sharing_cores).max(1)));
         let device_options = DeviceOptions {
@@ -91,7 +91,7 @@ impl<T: Real> Hardware<T> {
         }
         let hardware =
             on_processor(&device_options, |backend, threads| OnCpu { backend, threads })??;
-        Ok(*hardware.downcast().expect("the lanes have the device_options's precision"))
+        Ok(*hardware.downcast().expect("the lanes have the requested precision"))
     }
 
     pub fn on_gpu(target: Target) -> Result<Self> {

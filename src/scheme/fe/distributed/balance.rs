@@ -1,16 +1,16 @@
-//! When to move the cuts.
+//! When to repartition.
 
-/// Moves the cuts once uneven work has lost as much time as a move takes. Where the unevenness
-/// grows steadily, as a flood spreads, no other rule loses less.
+/// Repartitions once load imbalance has lost as much time as repartitioning takes. Where the
+/// imbalance grows steadily, as a flood spreads, no other rule loses less.
 #[derive(Debug, Default)]
 pub struct Balancer {
-    /// The seconds lost since the cuts were last weighed, and those that the last move took.
+    /// The seconds lost since the work was last measured, and those that the last repartition took.
     lost: f64,
     pub cost: f64,
 }
 
 impl Balancer {
-    /// Takes in a batch of steps: its length, and each rank's work.
+    /// Records a batch of steps: its length, and each rank's work.
     pub fn is_due(&mut self, seconds: f64, work: &[u64]) -> bool {
         let mean = work.iter().sum::<u64>() as f64 / work.len() as f64;
         let most = work.iter().copied().fold(1, u64::max) as f64;
@@ -28,7 +28,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_move_falls_due_once_it_would_have_paid() {
+    fn a_repartition_is_due_once_imbalance_has_cost_as_much() {
         let mut balancer = Balancer { cost: 0.6, ..Balancer::default() };
         assert!((0..100).all(|_| !balancer.is_due(1.0, &[7, 7, 7])));
         let due = [(); 6].map(|()| balancer.is_due(1.0, &[4, 2]));

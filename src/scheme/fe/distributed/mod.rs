@@ -1,7 +1,7 @@
 //! The main scheme on several ranks.
 //!
-//! Each rank owns a stretch of the slices, and keeps the rows beside those as ghosts. A row has the
-//! same edges, in the same order, whoever owns it, so the count of ranks changes no bit.
+//! Each rank owns a contiguous range of slices, and keeps the rows beside those as ghosts. A row
+//! has the same edges, in the same order, whoever owns it, so the count of ranks changes no bit.
 
 mod backend;
 mod balance;
@@ -32,8 +32,8 @@ use worker::{Failure, Worker};
 /// The back ends, by their number in the first message.
 const BACKENDS: [Backend; 3] = [Backend::Gpu, Backend::Cpu, Backend::Reference];
 
-/// Rank 0's solver. It deals the problem out, and leaves in it only the mesh, the bed, and what
-/// does not grow with them.
+/// Rank 0's solver. It scatters the problem, and frees all its nodal arrays but the mesh and the
+/// bed.
 pub fn solver(
     comm: Arc<Communicator>,
     problem: &mut Problem,
@@ -56,7 +56,7 @@ pub fn solver(
     })
 }
 
-/// The other ranks' part: to do as rank 0 says, until it has finished. Their options choose the
+/// On every other rank: executes rank 0's commands until it has finished. Their options choose the
 /// adapter and the threads only.
 pub fn serve(comm: Arc<Communicator>, device_options: &DeviceOptions) {
     let Some((backend, double)) = comm.next_command::<(usize, bool)>() else { return };

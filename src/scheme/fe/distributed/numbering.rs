@@ -10,13 +10,13 @@ use crate::simd::SLICE;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
-/// What passes between this rank and another.
+/// The rows that this rank exchanges with another.
 #[derive(Debug)]
 pub struct Neighbour {
     pub peer: usize,
     /// The rows to send, by this rank's numbers.
     pub sent: Vec<u32>,
-    /// The count of ghosts that come back.
+    /// The count of ghosts that are received.
     pub received: usize,
 }
 
@@ -24,15 +24,15 @@ pub struct Neighbour {
 pub struct Numbering {
     /// The slices of the whole mesh that this rank owns.
     pub own: Range<usize>,
-    /// Which of those each of its slices is, and the reverse; both count from the first.
+    /// The offset in `own` of each local slice, and the inverse map.
     pub slices: Vec<u32>,
     positions: Vec<u32>,
     border: usize,
-    /// Each ghost's row in the whole mesh, and the reverse.
+    /// Each ghost's row in the whole mesh, and the inverse map.
     pub ghosts: Vec<u32>,
     numbers: HashMap<u32, u32>,
-    /// Those of the halo, which passes gather from, and then those of the rows that are read once a
-    /// step: by gauges, and by the boundaries that share a discharge out.
+    /// First the neighbours of the halo, which passes gather from. Then those whose rows are read
+    /// once a step: by gauges, and by the boundaries that distribute a total discharge.
     pub neighbours: Vec<Neighbour>,
     pub halo_neighbours: usize,
     /// Each ghost of the halo with each slice beside it, sorted.
@@ -40,7 +40,7 @@ pub struct Numbering {
 }
 
 /// For each other rank, the rows that it reads here and those that this one reads there.
-type Wants = BTreeMap<usize, [BTreeSet<u32>; 2]>;
+type RowSets = BTreeMap<usize, [BTreeSet<u32>; 2]>;
 
 impl Numbering {
     /// `slices` gives the columns in each slot of each of the rank's slices.
@@ -51,7 +51,7 @@ impl Numbering {
         slices: impl Iterator<Item = impl Iterator<Item = [u32; SLICE]>>,
     ) -> Self {
         let own = partition.of(rank);
-        let (mut halo, mut crossings) = (Wants::new(), Vec::new());
+        let (mut halo, mut crossings) = (RowSets::new(), Vec::new());
         for (slice, slots) in own.clone().zip(slices) {
             for (lane, column) in slots.flat_map(|columns| columns.into_iter().enumerate()) {
                 if !own.contains(&(column as usize / SLICE)) {
@@ -64,10 +64,11 @@ impl Numbering {
             }
         }
         let halo_neighbours = halo.len();
-        let wants: Vec<_> = halo.into_iter().chain(gauge_rows(common, partition, rank)).collect();
+        let row_sets: Vec<_> =
+            halo.into_iter().chain(read_once_a_step(common, partition, rank)).collect();
 
         let mut inside = vec![true; own.len()];
-        for &row in wants.iter().flat_map(|(_, [sent, _])| sent) {
+        for &row in row_sets.iter().flat_map(|(_, [sent, _])| sent) {
             inside[row as usize / SLICE - own.start] = false;
         }
         let mut slices: Vec<_> = (0..own.len() as u32).collect();
@@ -75,8 +76,8 @@ impl Numbering {
         let mut positions = vec![0; own.len()];
         (0..).zip(&slices).for_each(|(position, &slice)| positions[slice as usize] = position);
 
-        let ghosts: Vec<_> = wants.iter().flat_map(|(_, [_, theirs])| theirs).copied().collect();
-        // Of a ghost that comes twice, the one in the halo serves.
+        let ghosts: Vec<_> = row_sets.iter().flat_map(|(_, [_, theirs])| theirs).copied().collect();
+        // A row that is received twice maps to its copy in the halo.
         let numbers: HashMap<_, _> =
             ghosts.iter().copied().zip(0..ghosts.len() as u32).rev().collect();
         let beside = crossings.into_iter().map(|(row, slice)| [numbers[&row], positions[slice]]);
@@ -99,7 +100,7 @@ impl Numbering {
             sent: sent.into_iter().map(|row| numbering.local(row)).collect(),
             received: received.len(),
         };
-        numbering.neighbours = wants.into_iter().map(neighbour).collect();
+        numbering.neighbours = row_sets.into_iter().map(neighbour).collect();
         numbering
     }
 
@@ -125,7 +126,7 @@ impl Numbering {
         }
     }
 
-    /// The reverse.
+    /// The inverse of [`Self::local`].
     pub fn global(&self, row: usize) -> u32 {
         match self.slices.get(row / SLICE) {
             Some(&slice) => ((self.own.start + slice as usize) * SLICE + row % SLICE) as u32,
@@ -134,13 +135,13 @@ impl Numbering {
     }
 }
 
-/// Rank 0 reads the gauges' rows. A rank with a boundary node of a condition that shares a discharge out reads all
-/// of that condition's boundary nodes, and so sums over them as a single process does.
-fn gauge_rows<T>(common: &Common<T>, partition: &Partition, rank: usize) -> Wants {
-    let mut wants = Wants::new();
+/// Rank 0 reads the gauges' rows. A rank with any node of a boundary that distributes a total
+/// discharge reads all of that boundary's nodes, and so sums over them as a single process does.
+fn read_once_a_step<T>(common: &Common<T>, partition: &Partition, rank: usize) -> RowSets {
+    let mut row_sets = RowSets::new();
     let mut read = |reader: usize, row: u32| match (reader == rank, partition.owner(row) == rank) {
-        (false, true) => drop(wants.entry(reader).or_default()[0].insert(row)),
-        (true, false) => drop(wants.entry(partition.owner(row)).or_default()[1].insert(row)),
+        (false, true) => drop(row_sets.entry(reader).or_default()[0].insert(row)),
+        (true, false) => drop(row_sets.entry(partition.owner(row)).or_default()[1].insert(row)),
         _ => {}
     };
     common.gauge_rows.iter().for_each(|&row| read(0, row));
@@ -151,5 +152,5 @@ fn gauge_rows<T>(common: &Common<T>, partition: &Partition, rank: usize) -> Want
     for node in &common.spread {
         owners[&node.condition].iter().for_each(|&reader| read(reader, node.row));
     }
-    wants
+    row_sets
 }

@@ -1,4 +1,4 @@
-//! Slices as they travel between ranks. Every row number here is that of the whole mesh.
+//! Slices, packed to be sent between ranks. Every row number here is that of the whole mesh.
 
 use crate::case::SchemeSettings;
 use crate::mesh::Point;
@@ -14,7 +14,7 @@ use crate::simd::{Real, SLICE, Tile, Tiles};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// What every rank knows.
+/// The part of the model that every rank has a copy of.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Common<T> {
     pub settings: SchemeSettings,
@@ -22,7 +22,7 @@ pub struct Common<T> {
     pub params: Params<T>,
     pub conditions: Vec<OpenCondition<T>>,
     pub series_points: Vec<SeriesPoint<T>>,
-    /// The boundary nodes of the conditions that share a discharge out.
+    /// The nodes of the boundaries that distribute a total discharge.
     pub spread: Vec<BoundaryNode<T>>,
     /// See [`Monitors::new`](crate::scheme::fe::setup::monitors::Monitors::new).
     pub gauge_rows: Vec<u32>,
@@ -32,7 +32,7 @@ pub struct Common<T> {
     pub origin: Point,
 }
 
-/// What the case's fields and the run so far give a row.
+/// A row's fixed and saved fields.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct NodeData<T> {
     /// [`NONE`](crate::scheme::fe::gpu_types::NONE) in the rows that pad the last slice.
@@ -42,7 +42,7 @@ pub struct NodeData<T> {
     pub state: NodeState<T>,
 }
 
-/// What the elements give a slice.
+/// What the assembly gives a slice.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct SliceGeometry<T> {
     pub slots: u32,
@@ -104,7 +104,7 @@ impl<T: Real> PackedPart<T> {
         self.crossings.append(&mut later.crossings);
     }
 
-    /// Takes off the end, which is these slices.
+    /// Removes and returns these slices, which must be the last.
     pub fn split_off(&mut self, slices: Range<usize>) -> Self {
         fn tail<X>(items: &mut Vec<X>, count: usize) -> Vec<X> {
             let Some(at @ 1..) = items.len().checked_sub(count) else {

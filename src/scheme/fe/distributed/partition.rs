@@ -8,15 +8,16 @@ use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// The slices between two places where a cut may fall. A cut within a sorted run would be ragged.
+/// The unit of partition, in slices. The rows of a sorted run are interleaved in space, so
+/// splitting one would enlarge the halo.
 pub const RUN: usize = SORTED_RUN / SLICE;
 
-/// The time that a slice with this many slots takes, in units of a sleeping one's.
+/// The time that a slice with this many slots takes, in units of an inactive one's.
 pub fn work(slots: usize, active: bool) -> u32 {
     if active { 10 * (slots as u32 + 3) } else { 1 }
 }
 
-/// The work of each run at the start: where there is water, or will be at once.
+/// The work in each run at the start. A slice counts as active if it has water or a source.
 pub fn first_weights(problem: &Problem, ordering: &Ordering) -> Vec<u32> {
     let mut active = vec![false; ordering.slices()];
     let wet = ordering.nodes.iter().filter(|&&node| problem.initial[node as usize][0] > 0.0);
@@ -44,7 +45,8 @@ impl Partition {
         }
     }
 
-    /// Evens out the runs' weights, but gives no rank more than `max_imbalance` times an even share of them.
+    /// Evens out the runs' weights, but gives no rank more than `max_imbalance` times the mean
+    /// count of runs.
     pub fn new(weights: &[u32], slices: usize, ranks: usize, max_imbalance: f64) -> Self {
         let most = (max_imbalance * weights.len() as f64 / ranks as f64).ceil() as usize;
         let runs = partition(weights, ranks, most);
@@ -67,7 +69,7 @@ impl Partition {
         self.0.partition_point(|&first| first <= row as usize / SLICE) - 1
     }
 
-    /// The ranks that own these slices, in order, each with those that it does.
+    /// The ranks that own these slices, in order, each with its range of them.
     pub fn owners(&self, slices: Range<usize>) -> Vec<(usize, Range<usize>)> {
         let within = |own: Range<usize>| own.start.max(slices.start)..own.end.min(slices.end);
         let all = (0..self.ranks()).map(|rank| (rank, within(self.of(rank))));
@@ -75,7 +77,7 @@ impl Partition {
     }
 
     /// The work of the rank that has most.
-    pub fn heaviest(&self, weights: &[u32]) -> u64 {
+    pub fn max_work(&self, weights: &[u32]) -> u64 {
         let runs = |cut: &[usize]| &weights[cut[0] / RUN..cut[1].div_ceil(RUN)];
         self.0.windows(2).map(|cut| sum(runs(cut))).max().unwrap_or(0)
     }

@@ -1,4 +1,4 @@
-//! The solver that rank 0's time loop sees.
+//! Rank 0's [`Solver`], which sends commands to every rank.
 
 use super::balance::Balancer;
 use super::partition::{Partition, first_weights};
@@ -19,11 +19,11 @@ use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-/// How many times an even share of the nodes a rank may hold, however dry they are. Each later one
-/// is tried when a device cannot take what the one before gave it.
+/// The most nodes that a rank may hold, over the mean. The next cap is tried whenever a subdomain
+/// does not fit on its device.
 pub const MAX_IMBALANCE: [f64; 4] = [2.0, 1.5, 1.2, 1.0];
-/// New cuts must leave the busiest rank with less than this share of its work.
-const WORTH_A_MOVE: f64 = 0.98;
+/// A new partition must cut the busiest rank's work to less than this fraction.
+const REPARTITION_BELOW: f64 = 0.98;
 
 pub struct Root<T: Real> {
     worker: Worker<T>,
@@ -35,9 +35,9 @@ pub struct Root<T: Real> {
     /// Which of [`MAX_IMBALANCE`] holds.
     imbalance_level: usize,
     pub(super) balancer: Balancer,
-    /// The work in each run, as it was last weighed.
+    /// The work in each run of slices, as last measured.
     weights: Vec<u32>,
-    /// How long the ranks step between two orders.
+    /// How long the ranks step between two commands.
     pub(super) batch: Duration,
 }
 
@@ -74,13 +74,14 @@ impl<T: Real> Root<T> {
         )
     }
 
-    /// Moves to the best cuts that the devices can take.
+    /// Changes to the best partition that fits on the devices.
     fn repartition(&mut self) -> Result<()> {
         loop {
             let began = Instant::now();
             self.partition = self.best_partition();
-            let failures =
-                self.worker.ask_all::<Option<Failure>>(|| Command::Move(self.partition.clone()));
+            let failures = self
+                .worker
+                .ask_all::<Option<Failure>>(|| Command::Repartition(self.partition.clone()));
             self.balancer.cost = began.elapsed().as_secs_f64();
             match failures.into_iter().flatten().next() {
                 None => return Ok(()),
@@ -93,16 +94,16 @@ impl<T: Real> Root<T> {
     }
 
     fn rebalance(&mut self) -> Result<()> {
-        let weights = self.worker.ask_all::<Vec<u32>>(|| Command::Weigh).concat();
-        self.move_for(weights)
+        let weights = self.worker.ask_all::<Vec<u32>>(|| Command::MeasureWork).concat();
+        self.rebalance_for(weights)
     }
 
-    /// Moves the cuts, if that gains enough with this work in each run.
-    pub(super) fn move_for(&mut self, weights: Vec<u32>) -> Result<()> {
+    /// Repartitions, if that gains enough for this work in each run of slices.
+    pub(super) fn rebalance_for(&mut self, weights: Vec<u32>) -> Result<()> {
         self.weights = weights;
         let [now, then] = [&self.partition, &self.best_partition()]
-            .map(|partition| partition.heaviest(&self.weights));
-        if then as f64 >= WORTH_A_MOVE * now as f64 {
+            .map(|partition| partition.max_work(&self.weights));
+        if then as f64 >= REPARTITION_BELOW * now as f64 {
             return Ok(());
         }
         let mut ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
@@ -144,7 +145,7 @@ impl<T: Real> Solver for Root<T> {
         let (stop_time, began) = ([self.params.stop_high, self.params.stop_low], Instant::now());
         let mut reports =
             self.worker.ask_all::<Report<T>>(|| Command::Advance(stop_time, self.batch));
-        // The batch's readings may hold the nonsense of the rank that failed.
+        // After any rank's failure, the batch's readings are invalid.
         if let Some(failure) = reports.iter_mut().find_map(|report| report.failure.take()) {
             return Err(failure.into());
         }

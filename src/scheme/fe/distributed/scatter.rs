@@ -1,5 +1,5 @@
-//! Rank 0 deals the problem out. It makes a few slices at a time, and frees each field once it is
-//! dealt, so that it never holds much more than the case.
+//! Rank 0 scatters the problem. It assembles a few slices at a time, and frees each field once it
+//! is sent, so that it never holds much more than the case.
 
 use super::packed::{Common, NodeData, PackedPart, within};
 use super::partition::Partition;
@@ -33,7 +33,7 @@ pub fn scatter<T: Real>(
     worker.ask_all::<()>(|| Command::Begin(common.clone().into(), partition.clone()));
     let mut send = |make: &mut dyn FnMut(Range<usize>) -> PackedPart<T>| {
         for (rank, slices) in chunks(partition) {
-            worker.ask::<()>(rank, Command::Take(make(slices)));
+            worker.ask::<()>(rank, Command::Append(make(slices)));
         }
     };
 
@@ -72,7 +72,7 @@ pub fn scatter<T: Real>(
     (readout, common.params)
 }
 
-/// Each rank's slices, in pieces that are a small share of a large mesh.
+/// Each rank's slices, in chunks that are a small fraction of a large mesh.
 fn chunks(partition: &Partition) -> impl Iterator<Item = (usize, Range<usize>)> {
     let size = (partition.slices() / 512).max(32);
     (0..partition.ranks()).flat_map(move |rank| {

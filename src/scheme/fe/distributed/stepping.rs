@@ -1,5 +1,6 @@
-//! The steps of one rank. Each pass runs on the border first, whose rows then travel while it runs
-//! on the interior. Twice a step the ranks agree: on its length, and on whether it is kept.
+//! The steps of one rank. Each pass runs on the border first, whose rows are then sent while it
+//! runs on the interior. A step has two reductions over the ranks: for its length, and for whether
+//! it is accepted.
 
 use super::backend::StepReduction;
 use super::numbering::Neighbour;
@@ -21,7 +22,7 @@ pub struct RankStepper<'a, T: Real> {
     inbox: Vec<T>,
 }
 
-/// What all ranks have found so far in a step.
+/// The result of a reduction.
 struct Outcome {
     failed: bool,
     /// Whether no step follows this one in the batch.
@@ -37,7 +38,8 @@ impl<'a, T: Real> RankStepper<'a, T> {
         Self { comm, subdomain, clock, outbox: Vec::new(), inbox: Vec::new() }
     }
 
-    /// Takes steps until the stop time, a stall or any rank's failure, or until `length` has passed.
+    /// Takes steps until the stop time, a stall or any rank's failure, or until `length` has
+    /// passed.
     pub fn batch(mut self, length: Duration) -> Journal<T> {
         let (model, deadline) = (self.subdomain.backend.model(), Instant::now() + length);
         let (schedule, last_stage) = (pass::schedule(model), model.stages.len() - 1);
@@ -78,7 +80,7 @@ impl<'a, T: Real> RankStepper<'a, T> {
         journal
     }
 
-    /// Runs the pass, if one is given, and brings the ghosts of its array up to date.
+    /// Runs the pass, if one is given, and brings the ghosts of the field up to date.
     fn exchange(&mut self, entry: Option<(Pass, usize)>, field: Field) {
         let Self { subdomain: Subdomain { numbering, backend, .. }, outbox, inbox, .. } = self;
         let neighbours: &[Neighbour] = match entry {
@@ -111,7 +113,8 @@ impl<'a, T: Real> RankStepper<'a, T> {
         }
     }
 
-    /// Does for the ghosts what the limiter does for a row that has become wet.
+    /// Activates the slices beside each ghost that has become wet, as the limiter does for own
+    /// rows.
     fn activate_beside_wetted(&mut self) {
         let Subdomain { numbering, backend, wet, .. } = &mut *self.subdomain;
         let dry = backend.model().params.dry;
@@ -127,7 +130,7 @@ impl<'a, T: Real> RankStepper<'a, T> {
     }
 
     /// Gives every rank the greatest of each flag, and rank 0's clock: GPUs of different makes may
-    /// round a division differently, and must not disagree on when a step lands.
+    /// round a division differently, and must not disagree on which step reaches the stop time.
     fn reduce(&mut self, is_late: bool) -> Outcome {
         let Subdomain { numbering, backend, .. } = &mut *self.subdomain;
         let StepReduction { clock, mut flags } = backend.reduction();
@@ -153,7 +156,7 @@ impl<'a, T: Real> RankStepper<'a, T> {
     }
 }
 
-/// Appends the records of `N` numbers that the links send.
+/// Appends the records of `N` numbers that go to the neighbours.
 fn pick<T: Copy, const N: usize>(records: &[T], neighbours: &[Neighbour], outbox: &mut Vec<T>) {
     let records = records.as_chunks::<N>().0;
     for neighbour in neighbours {

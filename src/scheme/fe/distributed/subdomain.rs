@@ -1,4 +1,4 @@
-//! A rank's share of the mesh, made ready for the passes, and packed up again.
+//! A rank's part of the mesh: unpacked into a model and arrays, and packed again to repartition.
 
 use super::backend::{Hardware, RankBackend};
 use super::numbering::Numbering;
@@ -22,7 +22,7 @@ pub struct Subdomain<T: Real> {
     pub numbering: Numbering,
     pub coordinates: RowCoordinates,
     pub backend: Box<dyn RankBackend<T>>,
-    /// Whether each ghost was wet when it last came.
+    /// Whether each ghost was wet at the last exchange.
     pub wet: Vec<bool>,
 }
 
@@ -199,7 +199,7 @@ fn model<T: Real>(
     }
 }
 
-/// With the first slot of each slice.
+/// Also returns the first slot of each slice.
 fn graph<T: Real>(
     numbering: &Numbering,
     part: &PackedPart<T>,
@@ -246,7 +246,7 @@ fn boundary<T: Real>(
     boundary.nodes.sort_unstable_by_key(|node| node.row);
     boundary.index_nodes();
 
-    // A condition's boundary nodes are chained in the order of the whole mesh, which is that of its sums.
+    // Link each boundary's nodes in the order of the whole mesh, so that its sums round alike.
     let mut chain: Vec<_> = (0..boundary.nodes.len() as u32).collect();
     chain.sort_by_key(|&node| numbering.global(boundary.nodes[node as usize].row as usize));
     boundary.conditions.iter_mut().for_each(|condition| condition.first_node = NONE);

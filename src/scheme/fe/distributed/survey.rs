@@ -22,7 +22,7 @@ pub struct Halos {
     pub mean_halo: f64,
     pub largest_halo: usize,
     pub most_neighbours: usize,
-    /// The greatest share of a rank's rows that it computes before it can send.
+    /// The greatest fraction of a rank's rows that it computes before it can send.
     pub largest_border: f64,
 }
 
@@ -39,7 +39,7 @@ pub fn survey(problem: &Problem, counts: &[usize]) -> Result<Vec<Halos>> {
         let mut halos = Halos {
             ranks,
             most_nodes: 0,
-            imbalance: (partition.heaviest(&weights) * ranks as u64) as f64 / sum(&weights) as f64,
+            imbalance: (partition.max_work(&weights) * ranks as u64) as f64 / sum(&weights) as f64,
             mean_halo: 0.0,
             largest_halo: 0,
             most_neighbours: 0,

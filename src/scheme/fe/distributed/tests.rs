@@ -116,7 +116,7 @@ fn ranks_change_no_bit_across_seams_or_when_steps_are_redone() {
 }
 
 #[test]
-fn a_discharge_is_shared_out_among_ranks_as_by_one() {
+fn a_total_discharge_is_distributed_across_ranks_as_in_one_process() {
     let along = r#"boundaries=[
         {"on": "y < 1e-6", "type": "discharge", "total": [[0, 0], [1, 9]]},
         {"on": "y > 8 - 1e-6", "type": "rating", "curve": [[-3, 0], [1, 4]]}
@@ -129,7 +129,7 @@ fn a_discharge_is_shared_out_among_ranks_as_by_one() {
 }
 
 #[test]
-fn the_cuts_follow_the_flood_and_change_no_bit() {
+fn the_partition_follows_the_flood_and_changes_no_bit() {
     let problem = case(CHANNEL, &[]).problem;
     let mut shares = Vec::new();
     let hardware = |comm: &Communicator| Hardware::find(&cpu(), &comm.local_rank);
@@ -147,7 +147,7 @@ fn the_cuts_follow_the_flood_and_change_no_bit() {
 }
 
 #[test]
-fn any_move_keeps_all_that_lasts() {
+fn any_repartition_preserves_the_saved_state() {
     let problem = case(BUSY, &["time.end=0.6"]).problem;
     for device_options in back_ends()
         .into_iter()
@@ -158,7 +158,7 @@ fn any_move_keeps_all_that_lasts() {
         let flow = with_root(3, &problem, hardware, |root| {
             stepwise(&problem, root, |root| {
                 if device_options.backend == Backend::Cpu || moves.len() < 3 {
-                    root.move_for((0..6).map(|_| 1 << random.u32(..12)).collect()).unwrap();
+                    root.rebalance_for((0..6).map(|_| 1 << random.u32(..12)).collect()).unwrap();
                     moves.push(root.partition.clone());
                 }
             })
@@ -200,7 +200,7 @@ fn a_fixed_field_can_be_replaced_between_steps_on_every_back_end() {
             saved_at(root, 0.2)?;
             root.set_fixed(Field::soil, &soil)?;
             root.advance(0.4, &mut StepLog::default())?;
-            root.move_for(vec![1, 1, 1, 1, 99, 99])?;
+            root.rebalance_for(vec![1, 1, 1, 1, 99, 99])?;
             Ok(run(root))
         });
         saved.unwrap()
@@ -223,7 +223,7 @@ fn saved_at(solver: &mut dyn Solver, time: f64) -> Result<Saved> {
 }
 
 #[test]
-fn a_state_saved_by_some_ranks_goes_on_with_any_others() {
+fn a_state_saved_by_some_ranks_resumes_on_any_others() {
     let problem = case(BUSY, &[]).problem;
     for device_options in back_ends() {
         let mut alone = scheme::solver(&problem, &device_options).unwrap();
@@ -239,7 +239,7 @@ fn a_state_saved_by_some_ranks_goes_on_with_any_others() {
 }
 
 #[test]
-fn a_flow_that_breaks_on_one_rank_fails_as_in_one_process() {
+fn a_flow_that_blows_up_on_one_rank_fails_as_in_one_process() {
     let problem = case(CHANNEL, &["initial.depth=1"]).problem;
     let mut saved = saved_at(scheme::solver(&problem, &cpu()).unwrap().as_mut(), 0.1).unwrap();
     for (speed, until) in [(1e14, 1.0), (f64::NAN, 1.0), (f64::NAN, 0.1)] {
@@ -281,7 +281,7 @@ fn a_device_that_fails_on_one_rank_stops_all_with_its_message() {
 }
 
 #[test]
-fn a_device_that_cannot_take_a_dry_rank_s_share_gets_a_smaller_one() {
+fn a_subdomain_that_does_not_fit_on_its_device_is_made_smaller() {
     let Some(adapter) = adapter(false) else { return };
     let problem = case(CHANNEL, &["time.end=0.2", "gauges=[]"]).problem;
     let with_room_for = |nodes: u64| {

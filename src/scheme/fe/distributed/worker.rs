@@ -1,4 +1,4 @@
-//! One rank, which holds its share and answers rank 0's orders. Rank 0 has one too.
+//! One rank, which holds a subdomain and executes the root's commands. Rank 0 is a worker too.
 
 use super::backend::Hardware;
 use super::packed::{Common, PackedPart, within};
@@ -19,27 +19,28 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-/// Rows are those of the whole mesh. An order's answer is nothing, unless it says otherwise.
+/// Rows are numbered as in the whole mesh. The answer to a command is empty, unless it says
+/// otherwise.
 #[derive(Serialize, Deserialize)]
 pub enum Command<T> {
     Begin(Box<Common<T>>, Partition),
-    /// To add this to the stretch.
-    Take(PackedPart<T>),
-    /// To trade slices so that these cuts hold, and get ready to step. All must do so together.
+    /// Append these slices to the rank's packed part.
+    Append(PackedPart<T>),
+    /// Exchange slices to reach this partition, and build the subdomain. It is collective.
     /// The answer is an optional [`Failure`].
-    Move(Partition),
-    /// To step towards a stop time for about this long, all together. The answer is a [`Report`].
+    Repartition(Partition),
+    /// Step towards a stop time for about this long. It is collective. The answer is a [`Report`].
     Advance([T; 2], Duration),
     /// The answer is the work in each of the rank's runs.
-    Weigh,
-    /// To bring what lasts to the host, as the orders below and a move need. The answer is a
-    /// [`Status`] or a [`Failure`].
+    MeasureWork,
+    /// Copy the saved fields to the host, which `Read`, `Write` and `Repartition` need. The answer
+    /// is a [`Status`] or a [`Failure`].
     Fetch,
     /// The answer is the [`RowReadout`](crate::scheme::fe::state::store::RowReadout) of each row.
     Read(Vec<u32>),
-    /// The answer is where the row is.
+    /// The answer is the row's coordinates.
     Place(u32),
-    /// To overwrite what lasts of these rows. A move must follow.
+    /// Overwrite the saved fields of these rows. `Repartition` must follow.
     Write(Vec<(u32, NodeState<T>)>),
     /// The same for the clock, and for the boundary nodes of the whole mesh.
     Resume(Clock<T>, Totals<T>),
@@ -48,7 +49,7 @@ pub enum Command<T> {
     SetFixed(Field, Vec<T>),
 }
 
-/// A rank's error, on its way to rank 0.
+/// A rank's error, as it is sent to rank 0.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Failure {
     is_input: bool,
@@ -103,7 +104,7 @@ impl<T: Real> Worker<T> {
         }
     }
 
-    /// On rank 0: one rank's answer to an order.
+    /// On rank 0: one rank's answer to a command.
     pub fn ask<A: DeserializeOwned>(&mut self, rank: usize, command: Command<T>) -> A {
         if rank == 0 {
             return decode(&self.execute(command));
@@ -112,7 +113,7 @@ impl<T: Real> Worker<T> {
         self.comm.receive(rank)
     }
 
-    /// On rank 0: every rank's answer. They work on the order at the same time.
+    /// On rank 0: every rank's answer. They execute the command at the same time.
     pub fn ask_all<A: DeserializeOwned>(&mut self, command: impl Fn() -> Command<T>) -> Vec<A> {
         let (others, bytes) = (1..self.comm.ranks(), encode(&command()));
         others.clone().for_each(|rank| self.comm.network.send(rank, &bytes));
@@ -125,10 +126,10 @@ impl<T: Real> Worker<T> {
             Command::Begin(common, partition) => {
                 (self.common, self.partition) = (Some(common), partition)
             }
-            Command::Take(part) => self.part.append(part),
-            Command::Move(partition) => return encode(&self.repartition(partition)),
+            Command::Append(part) => self.part.append(part),
+            Command::Repartition(partition) => return encode(&self.repartition(partition)),
             Command::Advance(stop_time, length) => return encode(&self.advance(stop_time, length)),
-            Command::Weigh => return encode(&self.weights()),
+            Command::MeasureWork => return encode(&self.weights()),
             Command::Fetch => return encode(&self.status()),
             Command::Read(rows) => {
                 let subdomain = self.subdomain();
@@ -159,7 +160,7 @@ impl<T: Real> Worker<T> {
     }
 
     fn subdomain(&mut self) -> &mut Subdomain<T> {
-        self.subdomain.as_mut().expect("a move comes before this order")
+        self.subdomain.as_mut().expect("`Repartition` comes before this command")
     }
 
     fn packed(&mut self) -> &mut PackedPart<T> {

@@ -6,7 +6,7 @@ use crate::{Error, Result};
 use serde::Serialize;
 use wgpu::{DeviceType, Features};
 
-/// A graphics adapter that can run compute shaders, and which it is if several would have served.
+/// A graphics adapter that can run compute shaders, and its index if several are equally suitable.
 #[derive(Debug, Clone)]
 pub struct Adapter(wgpu::Adapter, Option<usize>);
 
@@ -50,7 +50,7 @@ impl Adapter {
         Self::choose_at(wanted, double, 0)
     }
 
-    /// The same for the rank at this place on its host.
+    /// The same for the rank with this index on its host.
     pub fn choose_at(wanted: Option<&str>, double: bool, index: usize) -> Result<Self> {
         let all = Self::all();
         if all.is_empty() {
@@ -73,7 +73,8 @@ impl Adapter {
             )));
         };
         let fit: Vec<_> = named.iter().filter(|adapter| adapter.check(double).is_ok()).collect();
-        // A card may be listed once for each API, and a lesser kind would hold the others back.
+        // A card may be listed once for each API, and a slower kind of adapter would delay the
+        // other ranks.
         let class = |adapter: &Self| (adapter.kind().0, adapter.0.get_info().backend);
         let peers: Vec<_> = fit.iter().filter(|adapter| class(adapter) == class(fit[0])).collect();
         match peers.len() {

@@ -6,27 +6,27 @@ use std::sync::{Arc, Once, OnceLock};
 use std::time::Duration;
 use wgpu::{DeviceLostReason, PollError, PollStatus, SubmissionIndex};
 
-/// How many waits of a second a device may leave unanswered. They are counted rather than timed,
+/// How many one-second waits may time out in a row. They are counted rather than timed,
 /// so that a process that was suspended does not give up when it wakes.
-const PATIENCE: u32 = 600;
+const MAX_WAITS: u32 = 600;
 
 #[derive(Debug)]
 pub struct Connection {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub name: String,
-    trouble: Arc<Trouble>,
+    failures: Arc<Failures>,
 }
 
-/// The first of each kind. wgpu reports through callbacks, and would otherwise panic.
+/// The first failure of each kind. wgpu reports through callbacks, and would otherwise panic.
 #[derive(Debug, Default)]
-struct Trouble {
-    /// It explains the errors that it brings about, which may be reported before it.
+struct Failures {
+    /// A lost device takes precedence, since the errors that it causes may be reported before it.
     loss: OnceLock<String>,
     error: OnceLock<String>,
 }
 
-impl Trouble {
+impl Failures {
     fn cause(&self) -> Option<&str> {
         self.loss.get().or(self.error.get()).map(String::as_str)
     }
@@ -34,8 +34,8 @@ impl Trouble {
 
 impl Connection {
     pub fn new(device: wgpu::Device, queue: wgpu::Queue, name: String) -> Self {
-        let trouble = Arc::new(Trouble::default());
-        let (on_error, on_loss) = (Arc::clone(&trouble), Arc::clone(&trouble));
+        let failures = Arc::new(Failures::default());
+        let (on_error, on_loss) = (Arc::clone(&failures), Arc::clone(&failures));
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.error.get_or_init(|| match error {
                 wgpu::Error::OutOfMemory { .. } => "ran out of memory".into(),
@@ -48,20 +48,20 @@ impl Connection {
                 DeviceLostReason::Unknown => format!("was lost ({message})"),
             });
         });
-        Self { device, queue, name, trouble }
+        Self { device, queue, name, failures }
     }
 
     pub fn check(&self) -> Result<()> {
-        self.trouble.cause().map_or(Ok(()), |cause| Err(self.failed(cause)))
+        self.failures.cause().map_or(Ok(()), |cause| Err(self.failed(cause)))
     }
 
     /// The error for what wgpu has reported, or else for this symptom.
     pub fn failed(&self, symptom: &str) -> Error {
         // A loss may be reported only once the queue is empty.
-        if self.trouble.loss.get().is_none() {
+        if self.failures.loss.get().is_none() {
             self.poll(None);
         }
-        let words: Vec<_> = self.trouble.cause().unwrap_or(symptom).split_whitespace().collect();
+        let words: Vec<_> = self.failures.cause().unwrap_or(symptom).split_whitespace().collect();
         Error::Failed(format!("the GPU, {}, {}. Try --backend cpu", self.name, words.join(" ")))
     }
 
@@ -75,7 +75,7 @@ impl Connection {
     fn poll(&self, submission_index: Option<SubmissionIndex>) {
         let wait = wgpu::PollType::Wait { submission_index, timeout: Some(Duration::from_secs(1)) };
         if let Some(cause) = await_answer(|| self.device.poll(wait.clone())) {
-            self.trouble.loss.get_or_init(|| cause);
+            self.failures.loss.get_or_init(|| cause);
             // Dropping the last handle of the queue would wait for ever, or abort the process.
             std::mem::forget(self.queue.clone());
         }
@@ -108,12 +108,12 @@ impl Connection {
     }
 }
 
-/// Polls until the device answers, or says why it never will.
+/// Polls until the device answers, or returns why it has failed.
 fn await_answer(
     mut poll: impl FnMut() -> std::result::Result<PollStatus, PollError>,
 ) -> Option<String> {
-    hush_polls();
-    for _ in 0..PATIENCE {
+    silence_poll_panics();
+    for _ in 0..MAX_WAITS {
         // wgpu panics if the driver reports a loss during a wait, which is when most are reported.
         match panic::catch_unwind(AssertUnwindSafe(&mut poll)) {
             Ok(Ok(_)) => return None,
@@ -123,11 +123,11 @@ fn await_answer(
             Err(_) => return Some("was lost".into()),
         }
     }
-    Some(format!("has not answered for {} minutes", PATIENCE / 60))
+    Some(format!("has not answered for {} minutes", MAX_WAITS / 60))
 }
 
-/// Keeps that one panic from being printed.
-fn hush_polls() {
+/// Keeps wgpu's panic in `Device::poll` from being printed.
+fn silence_poll_panics() {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let usual = panic::take_hook();
@@ -154,7 +154,7 @@ impl<'a> BufferRange<'a> {
     }
 }
 
-/// Bytes on their way to the host.
+/// A copy to the host that is in flight.
 pub struct Fetch {
     submission: Option<SubmissionIndex>,
     copies: Vec<(wgpu::Buffer, usize)>,
@@ -183,8 +183,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_wait_outlasts_a_slow_device_but_not_a_hung_or_a_lost_one() {
-        let mut answers = (1..PATIENCE).map(|_| Err(PollError::Timeout));
+    fn a_wait_succeeds_on_a_slow_device_and_fails_on_a_hung_or_lost_one() {
+        let mut answers = (1..MAX_WAITS).map(|_| Err(PollError::Timeout));
         assert_eq!(await_answer(|| answers.next().unwrap_or(Ok(PollStatus::QueueEmpty))), None);
         let hung = await_answer(|| Err(PollError::Timeout));
         assert_eq!(hung.unwrap(), "has not answered for 10 minutes");

@@ -103,7 +103,7 @@ impl Kernels {
         Transfer { connection: &self.connection, buffers: &self.buffers }
     }
 
-    /// Each variable is bound to the buffer of its name, so no table can fall out of step.
+    /// Each variable is bound to the buffer of its name.
     fn compile<T>(&self, pass: Pass, text: String, model: &Model<T>) -> Result<Kernel> {
         let (device, stages) = (&self.connection.device, model.stages.len());
         let module = naga::front::wgsl::parse_str(&text).map_err(|error| {

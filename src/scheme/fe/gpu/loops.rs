@@ -12,7 +12,7 @@ use crate::scheme::fe::setup::model::Model;
 use crate::{Error, Result};
 
 /// The iterations allowed for all that comes before and after a long loop.
-const SETTING_OUT: usize = 200;
+const OVERHEAD: usize = 200;
 
 /// Refuses a case for which some invocation might pass `limit` iterations.
 pub fn check<T>(model: &Model<T>, limit: usize, adapter: &str) -> Result<()> {
@@ -34,10 +34,7 @@ pub fn longest<T>(model: &Model<T>) -> (usize, &'static str) {
             in_rounds(&conditions(model)),
             "too long a discharge or rating boundary, or too many inflows",
         ),
-        (
-            SETTING_OUT + model.monitors.entry() / SMALL_GROUP,
-            "too many gauges, or too long a section",
-        ),
+        (OVERHEAD + model.monitors.entry() / SMALL_GROUP, "too many gauges, or too long a section"),
         (of_rows(widest(&model.sources.starts)), "too many inflows at one node"),
         (of_rows(4 * widest(&model.ordering.starts)), "a node with too many neighbours"),
     ];
@@ -48,8 +45,9 @@ fn lengths(starts: &[u32]) -> impl Iterator<Item = usize> {
     starts.windows(2).map(|range| (range[1] - range[0]) as usize)
 }
 
-/// For each condition, its part of the clock pass: the sweeps over its boundary nodes, and the searches of its
-/// series. Two in lockstep may each wait for the other's, so every one counts the longest search.
+/// For each condition, its iterations in the time-step pass: the sweeps over its nodes, and the
+/// searches of its series. Two invocations in lockstep may each wait for the other's, so every one
+/// counts the longest search.
 fn conditions<T>(model: &Model<T>) -> Vec<usize> {
     const SWEEPS: usize = 24;
     let boundary = &model.boundary;
@@ -69,5 +67,5 @@ fn conditions<T>(model: &Model<T>) -> Vec<usize> {
 
 /// One workgroup takes the items in rounds, each as long as its longest.
 fn in_rounds(items: &[usize]) -> usize {
-    SETTING_OUT + items.chunks(SMALL_GROUP).filter_map(|round| round.iter().max()).sum::<usize>()
+    OVERHEAD + items.chunks(SMALL_GROUP).filter_map(|round| round.iter().max()).sum::<usize>()
 }

@@ -90,7 +90,7 @@ impl<T: Real> Gpu<T> {
         })
     }
 
-    /// Sets the time to land on, and returns the parameters that say so.
+    /// Returns the parameters with the new stop time.
     pub fn set_stop_time(&mut self, until: f64) -> Params<T> {
         let before = self.params;
         self.readout.set_stop_time(&mut self.params, until);

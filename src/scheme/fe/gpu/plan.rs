@@ -14,7 +14,8 @@ pub const SMALL_GROUP: usize = 64;
 pub const STORAGE_BUFFERS: u32 = 8;
 /// The most rows that an invocation takes.
 pub const MOST_ROWS: usize = 8;
-/// This many workgroups fill a large GPU. In a mesh that needs more, an invocation takes several rows.
+/// This many workgroups fill a large GPU. In a mesh that needs more, an invocation takes several
+/// rows.
 pub const ENOUGH_GROUPS: usize = 512;
 /// The most workgroups of one dispatch, on every device.
 const MOST_GROUPS: usize = 65_535;

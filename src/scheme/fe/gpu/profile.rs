@@ -39,7 +39,8 @@ impl<T: Real> Profiled for Gpu<T> {
         }
         let usage = BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC;
         let resolved = connection.buffer(8 * u64::from(count), usage);
-        // Some drivers resolve queries that have not finished, unless they are in a later submission.
+        // Some drivers resolve queries that have not finished, unless they are in a later
+        // submission.
         connection.wait(connection.queue.submit([encoder.finish()]))?;
         let mut encoder = connection.encoder();
         encoder.resolve_query_set(query_set, 0..count, &resolved, 0);

@@ -1,4 +1,4 @@
-//! One rank's share on a GPU. A pass is two submissions, the border's and the interior's, and the
+//! One subdomain on a GPU. A pass is two submissions, the border's and the interior's, and the
 //! host waits only for the first.
 
 use super::buffers::FLAG_BYTES;
@@ -19,10 +19,10 @@ use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 use std::sync::atomic::Ordering::Relaxed;
 
 pub struct GpuRank<T: Real> {
-    /// Or why the device can do no more.
+    /// Or the failure of the device.
     kernels: Result<Kernels>,
     model: Model<T>,
-    /// What lasts, as it was last fetched, and the clock as it was last agreed.
+    /// The saved fields as last fetched, and the clock of the last reduction.
     arrays: Arrays<T>,
     zones: Zones,
     /// The records of the border, as they were last fetched.
@@ -31,7 +31,7 @@ pub struct GpuRank<T: Real> {
 }
 
 impl<T: Real> GpuRank<T> {
-    /// If the device cannot take the share, the hand has failed, but can give the share back.
+    /// If the subdomain does not fit on the device, `health` fails but `into_parts` still works.
     pub fn new(target: &Target, model: Model<T>, arrays: Arrays<T>, zones: Zones) -> Self {
         let set_up = || {
             let (limit, rows) = (target.binding_limit, model.ordering.slices() * SLICE);
@@ -64,7 +64,7 @@ impl<T: Real> GpuRank<T> {
     }
 }
 
-/// Does some work unless the device has failed, and notes if it does now.
+/// Does some work unless the device has failed, and records any new failure.
 fn attempt(kernels: &mut Result<Kernels>, work: impl FnOnce(&Kernels) -> Result<()>) {
     if let Ok(Err(error)) = kernels.as_ref().map(work) {
         *kernels = Err(error);
@@ -129,7 +129,7 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
     }
 
     fn activate(&mut self, slice: usize, attempt: u32) {
-        // The host's flag tells a slice that never sleeps.
+        // The host's flag is the greater for a slice that is always active.
         self.arrays.flags.activate(slice, attempt);
         let flag = self.arrays.flags.active_until[slice].load(Relaxed);
         self.write("flags", (slice + 2) * FLAG_BYTES - size_of::<u32>(), bytes_of(&flag));
@@ -166,7 +166,7 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
             let (before, batch) =
                 (*clock, ring.submit(kernels, encoder, 1, entry..entry + 1, params));
             ring.receive(&kernels.connection, batch, clock, journal)?;
-            // The ranks take each step together, so even one that reaches the stop time must count.
+            // The ranks take each step together, so each must advance the count by exactly one.
             match before.running(&params) && clock.attempts != before.attempts + 1 {
                 true => Err(kernels.connection.failed(DROPPED)),
                 false => Ok(()),

@@ -102,7 +102,7 @@ impl Transfer<'_> {
             self.put_field(field, model.fixed.flat(field))?;
         }
         let column = |slot, lane| graph.columns.row(slot, lane) as u32;
-        // The highest bit of a column tells a crest.
+        // The highest bit of a column marks a crest.
         let marked =
             |slot: usize, lane| column(slot, lane) | u32::from(graph.crests[slot] >> lane) << 31;
         self.edges("geometry", &graph.geometry, Some(&marked))?;

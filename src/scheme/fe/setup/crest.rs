@@ -13,15 +13,15 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    /// Takes in a neighbour at this offset and this height above the node.
+    /// Adds a neighbour at this offset and this height above the node.
     pub fn add(&mut self, [x, y]: Point, z: f64) {
         self.highest = self.highest.max(z);
         let terms = [x * x, x * y, y * y, x * z, y * z];
         self.moments.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
     }
 
-    /// For an edge that comes up to the node by `rise` over `run`: whether no neighbour is higher by
-    /// half the rise, or the slope there has fallen by a quarter. The second finds saddles, and
+    /// For an edge that comes up to the node by `rise` over `run`: whether no neighbour is higher
+    /// by half the rise, or the slope there has fallen by a quarter. The second finds saddles, and
     /// ridges that climb along their length.
     pub fn is_crest(&self, run: Point, rise: f64) -> bool {
         let [xx, xy, yy, xz, yz] = self.moments;

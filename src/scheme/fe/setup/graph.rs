@@ -3,8 +3,8 @@
 //! Slot s of a slice holds the s-th edge of each of its rows, so a vector or a group of GPU threads
 //! reads consecutive memory. Short rows are padded with edges to themselves whose numbers are zero.
 //!
-//! Nodes that a seam makes one share a row. Its edges are those of the endless mesh, so in a narrow
-//! one, several may lead to the same row, or to their own.
+//! Periodic images of a node share one row. Its edges are those of the periodically repeated mesh,
+//! so in a narrow mesh several may lead to the same row, or to their own.
 
 use super::crest::Surroundings;
 use super::element::{Coupling, couplings};
@@ -17,11 +17,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 /// Rows are sorted by degree within runs of this many along the curve. Longer runs pad less, but
-/// scatter a slice's nodes, so that a little water wakes more land.
+/// scatter a slice's nodes, so that a little water activates more slices.
 pub const SORTED_RUN: usize = 8 * SLICE;
 
-/// Which node each row is, and where each slice's edges are. It is cheap to make, and tells the
-/// size of everything else.
+/// Which node each row is, and where each slice's edges are. It is cheap to make, and determines
+/// the size of every array.
 #[derive(Debug, Clone)]
 pub struct Ordering {
     /// The mesh node of each row. The last slice may have rows beyond these, which stay dry.
@@ -61,7 +61,7 @@ impl Ordering {
         Self { nodes, rows, starts }
     }
 
-    /// Whether a used node is the one that its row stands for.
+    /// Whether a used node is its row's own node, and not a periodic image of it.
     pub fn is_primary(&self, node: u32) -> bool {
         self.nodes[self.rows[node as usize] as usize] == node
     }
@@ -237,7 +237,7 @@ impl<'a> Assembler<'a> {
         Some(Crossing { cx, cy, rise, mass, row, column, crest, ..Crossing::default() })
     }
 
-    /// Both ends of an edge find the same.
+    /// The result is the same from both ends of the edge.
     fn is_crest(&self, ends: [u32; 2], bed: &[f64]) -> bool {
         let (points, rows) = (self.mesh.points(), &self.ordering.rows);
         let [near, far] = ends.map(|node| node as usize);

@@ -13,7 +13,8 @@ use crate::scheme::fe::state::fields::{Field, Fixed, FixedValues};
 use crate::scheme::fe::state::table::{FieldSet, NodeInput};
 use crate::simd::{Real, SLICE, Tiles};
 
-/// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
+/// A depth may fall this many roundings below zero. It is then clamped to zero, and the deficit
+/// stays in the field `carry`.
 pub const ROUND_OFF: f64 = 32.0;
 
 /// The factor in D_i. With 2, I + D_i is the first term of the series that gives back the slope
@@ -45,8 +46,8 @@ pub struct Bank {
     pub tilt: f64,
     /// σ is at most this times the depth over the upper end, over that at the lower end.
     pub submergence: f64,
-    /// σ is at most this times V_i · V_j over the greater squared speed. Otherwise the mean velocity
-    /// takes from a shallow node momentum that it does not have, and drives it upstream.
+    /// σ is at most this times V_i · V_j over the greater squared speed. Otherwise the mean
+    /// velocity takes from a shallow node momentum that it does not have, and drives it upstream.
     pub alignment: f64,
     /// That speed counts as no less than the root of this times the celerity, so that still water
     /// keeps its viscosity.
@@ -124,7 +125,7 @@ impl<T: Real> Model<T> {
         }
     }
 
-    /// The conditions' values are kept for each stage.
+    /// One for each condition and stage.
     pub fn boundary_value_count(&self) -> usize {
         self.boundary.conditions.len() * self.stages.len()
     }

@@ -35,8 +35,8 @@ pub struct Monitors<T> {
 }
 
 impl<T: Real> Monitors<T> {
-    /// `counts` are those of the sections and of the boundaries. Outlets that are none of `boundary_nodes`
-    /// are left out.
+    /// `counts` are those of the sections and of the boundaries. Outlets that are none of
+    /// `boundary_nodes` are left out.
     pub fn new(
         gauge_rows: Vec<u32>,
         crossings: Vec<Crossing<T>>,
@@ -94,7 +94,7 @@ pub fn crossings<T: Real>(cuts: &[Cut], assembler: &Assembler, bed: &[f64]) -> V
     crossings
 }
 
-/// A boundary node's flow is shared by length among the edges of its condition.
+/// A boundary node's flow is divided among the edges of its boundary by their lengths.
 pub fn outlets<T: Real>(
     cuts: &[Cut],
     problem: &Problem,

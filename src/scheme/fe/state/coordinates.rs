@@ -1,4 +1,4 @@
-//! Where the rows are, closely enough for a message.
+//! The coordinates of the rows, precise enough for a message.
 
 use super::arrays::Arrays;
 use crate::mesh::Point;
@@ -30,8 +30,8 @@ impl RowCoordinates {
         (rate, self.of(row))
     }
 
-    /// A place where the flow is not finite. A step does not check what the boundaries make of its
-    /// last stage, so all that is stored is checked.
+    /// A place where the flow is not finite. A step does not check the state after its last stage,
+    /// so every snapshot and checkpoint does.
     pub fn non_finite<T: Real>(&self, arrays: &Arrays<T>) -> Option<String> {
         let non_finite = |record: &[T; 4]| record.iter().any(|part| !part.wide().is_finite());
         let row = arrays.state.records()[..self.offsets.len()].iter().position(non_finite)?;

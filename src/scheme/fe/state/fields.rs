@@ -3,8 +3,8 @@
 //! A row here gives a field its array, its buffer or planes on a GPU, its WGSL constants, its
 //! transfers, its comparison with the GPU, its place in checkpoints and its packing for ranks.
 //!
-//! - `if` names the test of the problem that puts the field in use. A field that is not in use takes
-//!   no memory, and is neither saved nor exchanged.
+//! - `if` names the test of the problem that puts the field in use. A field that is not in use
+//!   takes no memory, and is neither saved nor exchanged.
 //! - A field that is `exchanged` is one that neighbours gather. It is stored as a record of 2 or 4
 //!   numbers a row, has a GPU buffer of its own name, and goes to other ranks after that pass.
 //!   Every other field is stored as planes, and only its own row reads it.
@@ -63,7 +63,8 @@ fields! {
         /// The volume that a row may lose and gain (negative: none, it stays at low order), and its
         /// energy bound: 1 / (m S) and Q^W / S, with S² = 2 K^max H^L.
         bounds [may_lose, may_gain, per_discharge, wx, wy] if is_limited;
-        /// The fractions of the incoming and outgoing antidiffusive fluxes that a row allows, and V.
+        /// The fractions of the incoming and outgoing antidiffusive fluxes that a row allows, and
+        /// V.
         ratios [incoming, outgoing, u, v] if is_limited, exchanged after Antidiffusion;
         /// The water at the start of the step.
         start [h, u, v, h_low] if always;
@@ -78,8 +79,9 @@ fields! {
 
     // The rest of `Arrays`, which is not per node.
     others {
-        /// Planes for each slot: a_i and a_j, with τ (visc^H − visc^L) = a_j (1, V_j) − a_i (1, V_i).
-        /// On the processor, they hold σ and 1 − θ from the viscosity pass until the flux pass.
+        /// Planes for each slot: a_i and a_j, with τ (visc^H − visc^L) = a_j (1, V_j) − a_i (1,
+        /// V_i). On the processor, they hold σ and 1 − θ from the viscosity pass until the flux
+        /// pass.
         viscous: Tiles<T, 2> = Tiles::zeros(0);
         forcing_volumes: ForcingVolumes = ForcingVolumes::default();
         boundary_nodes: Vec<BoundaryNode<T>> = Vec::new();

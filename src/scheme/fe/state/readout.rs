@@ -170,8 +170,8 @@ impl Readout {
         }
     }
 
-    /// The planes of a fixed field for the whole mesh, from its components at each mesh node in turn.
-    /// The fields that follow from the mesh cannot be replaced.
+    /// The planes of a fixed field for the whole mesh, from its components at each mesh node in
+    /// turn. The fields that follow from the mesh cannot be replaced.
     pub fn fixed_planes<T: Real>(&self, field: Field, values: &[f64]) -> Result<Vec<T>> {
         let (name, width) = (field.name(), field.width());
         let from_mesh = matches!(field, Field::terrain | Field::walls | Field::skews);

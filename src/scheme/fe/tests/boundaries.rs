@@ -1,4 +1,4 @@
-//! What comes through the boundaries, and its books.
+//! The flow through the boundaries, and its volume balance.
 
 use super::random::Random;
 use super::{Flow, by_precision};
@@ -11,7 +11,7 @@ const CHANNEL: &str = r#"{
 }"#;
 
 #[test]
-fn a_hydrograph_enters_a_dry_box_to_the_last_drop() {
+fn a_hydrograph_adds_its_exact_volume_to_a_dry_box() {
     for (key, volume) in [("total", 55.0), ("unit", 550.0)] {
         let inlet = format!(
             r#"boundaries=[{{"on": "x < 1e-6", "type": "discharge", "{key}": [[1, 0], [2.5, 20], [4, 20], [5, 0]]}}]"#
@@ -30,7 +30,7 @@ fn a_hydrograph_enters_a_dry_box_to_the_last_drop() {
 }
 
 #[test]
-fn every_kind_of_boundary_books_what_it_passes() {
+fn every_kind_of_boundary_closes_the_volume_balance() {
     let boundaries = r#"boundaries=[
         {"on": "x < 1e-6 && y < 5", "type": "state", "depth": 1.2, "qx": "1 + t / 10"},
         {"on": "x < 1e-6", "type": "discharge", "total": "3 * sin(t)"},
@@ -138,7 +138,7 @@ fn a_rating_curve_holds_its_level_whether_flat_or_steep() {
 }
 
 #[test]
-fn field_fault_11_a_wave_comes_in_at_its_height_and_leaves_without_an_echo() {
+fn field_fault_11_a_wave_comes_in_at_its_height_and_leaves_without_reflection() {
     // The far end is open, or a wall that sends the pulse back out where it came in.
     for (far, end) in [("open", "time.end=30"), ("wall", "time.end=42")] {
         let ends = format!(

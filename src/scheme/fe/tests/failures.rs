@@ -20,7 +20,7 @@ const DAM: &str = r#"{
 /// The node at (1020, 2).
 const NODE: usize = 2 * 61 + 20;
 
-/// A solver to which something is done once its frame at 2 s has been taken.
+/// A solver into which a fault is injected once its frame at 2 s has been taken.
 struct WithFault<S: ?Sized, F> {
     solver: Box<S>,
     inject: F,
@@ -69,7 +69,7 @@ fn cause(device_options: &DeviceOptions, make: impl FnOnce(Problem) -> Box<dyn S
     cause
 }
 
-/// A solver that goes on from another, but with this velocity at [`NODE`].
+/// A solver that resumes from another, but with this velocity at [`NODE`].
 fn with_velocity(
     solver: &mut dyn Solver,
     problem: &Problem,
@@ -129,7 +129,7 @@ fn a_nan_reaches_no_frame_and_no_checkpoint() {
     }
 }
 
-/// Why a run fails when this is done to its GPU.
+/// Why a run fails when this fault is injected into its GPU.
 fn gpu_cause(inject: impl FnMut(&mut Box<Gpu<f32>>) + 'static) -> Option<String> {
     let target = Target::from(adapter(false)?);
     Some(cause(&device_options(Backend::Cpu, Precision::F32), |problem| {

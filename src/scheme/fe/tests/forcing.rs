@@ -81,7 +81,7 @@ fn every_stepper_integrates_a_parabola_in_time_exactly() {
 }
 
 #[test]
-fn a_spring_wakes_dry_land_and_a_sink_takes_only_what_is_there() {
+fn a_spring_wets_dry_land_and_a_sink_takes_only_what_is_there() {
     for variant in ["scheme.name=ev", "scheme.name=gms", "scheme.stepper=ssprk33"] {
         let problem = case(SPRING, &[variant]).problem;
         for device_options in processors() {

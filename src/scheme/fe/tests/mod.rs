@@ -43,7 +43,7 @@ fn mounds(overrides: &[&str]) -> Problem {
 }
 
 #[test]
-fn every_variant_keeps_its_water_and_its_depths_positive() {
+fn every_variant_conserves_volume_and_keeps_depths_positive() {
     for variant in VARIANTS {
         let problem = mounds(variant);
         for precision in [Precision::F32, Precision::F64] {

@@ -60,7 +60,7 @@ fn one_or_two_cells_across_are_as_good_as_many() {
 }
 
 #[test]
-fn an_irregular_torus_keeps_its_water_and_a_lake_on_it_stays_still() {
+fn an_irregular_torus_conserves_volume_and_a_lake_on_it_stays_still() {
     let mesh = r#"mesh.rectangle={"x": [0, 8], "y": [0, 4], "nodes": 150}"#;
     let inflow = r#"inflows=[{"x": 0.3, "y": 0.2, "radius": 0.2, "discharge": 0.5}]"#;
     let (busy, lake) =
@@ -86,7 +86,7 @@ fn an_irregular_torus_keeps_its_water_and_a_lake_on_it_stays_still() {
 }
 
 #[test]
-fn an_endless_sloping_channel_reaches_mannings_speed() {
+fn a_periodic_sloping_channel_reaches_mannings_speed() {
     let channel = torus(&[
         r#"mesh.rectangle={"x": [0, 80], "y": [0, 40], "nodes": 40}"#,
         r#"boundaries=[{"on": "x < 1e-6", "type": "periodic"}, {"on": "x > 80 - 1e-6", "type": "periodic"}]"#,

@@ -131,7 +131,8 @@ fn the_limiter_keeps_the_unrelaxed_bounds() {
     (0..100).for_each(|seed| _ = check(seed, &["scheme.name=gms", settings[1], settings[2]]));
 }
 
-/// The problem turned, perhaps mirrored, and with its nodes in a new order: node n becomes `order[n]`.
+/// The problem turned, perhaps mirrored, and with its nodes in a new order: node n becomes
+/// `order[n]`.
 fn moved(
     problem: &Problem,
     random: &mut Random,
@@ -162,7 +163,7 @@ proptest! {
     #![proptest_config(seeded(120))]
 
     #[test]
-    fn depths_stay_positive_and_the_volume_holds(seed: u64, variant in 0..VARIANTS.len(), double: bool) {
+    fn depths_stay_positive_and_volume_is_conserved(seed: u64, variant in 0..VARIANTS.len(), double: bool) {
         prop_assume!(!VARIANTS[variant].contains(&"scheme.limiter=none"));
         let mut random = Random(seed);
         let mut problem = random.problem(9, false, VARIANTS[variant]);
@@ -176,7 +177,7 @@ proptest! {
     }
 
     #[test]
-    fn momentum_holds_on_a_flat_wet_bed(seed: u64, variant in 0..VARIANTS.len()) {
+    fn momentum_is_conserved_on_a_flat_wet_bed(seed: u64, variant in 0..VARIANTS.len()) {
         let mut problem = Random(seed).problem(20, true, VARIANTS[variant]);
         // The walls stand in still water, which one stage cannot reach.
         for (point, state) in problem.mesh.points().iter().zip(&mut problem.initial) {

@@ -59,7 +59,7 @@ fn field_fault_03_a_lake_whose_shore_is_near_the_dry_depth_stays_still() {
 }
 
 #[test]
-fn field_fault_04_an_inflow_of_nothing_leaves_a_lake_still() {
+fn field_fault_04_a_zero_inflow_leaves_a_lake_still() {
     let mesh = r#"mesh.rectangle={"x": [0, 100], "y": [0, 20], "nodes": 250}"#;
     for nothing in [
         r#"inflows=[{"x": 50, "y": 10, "radius": 8, "discharge": 0}]"#,
@@ -84,7 +84,7 @@ fn assert_at_rest(keys: &[&str]) {
 }
 
 #[test]
-fn a_stirred_lake_gains_no_motion() {
+fn a_small_perturbation_of_a_lake_decays() {
     let (mut problem, mut random) = (case(ISLANDS, &[]).problem, Random(1));
     for state in problem.initial.iter_mut().filter(|state| state[0] > 1e-3) {
         *state = state.map(|part| part + 1e-6 * random.signed());

@@ -28,7 +28,7 @@ fn levels_from(problem: &Problem, from: usize) -> Vec<f64> {
 }
 
 /// A disturbed pond within a rough ring of hills, whose energy level is nowhere less than 0.1 m
-/// below its spill level. With the nodes that water could not leave for without spilling.
+/// below its spill level. Also returns which nodes water can reach only by spilling.
 fn pond(seed: u64, scheme: &str) -> (Problem, Vec<bool>) {
     let mut random = Random(seed);
     let mut problem = random.problem(CELLS, true, &[scheme, "time.end=40"]);

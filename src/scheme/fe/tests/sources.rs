@@ -15,7 +15,7 @@ fn assert_near(found: f64, expected: f64, tolerance: f64, context: impl std::fmt
 }
 
 #[test]
-fn everything_at_once_balances() {
+fn all_boundaries_and_sources_together_close_the_balance() {
     for device_options in back_ends() {
         let flow = Flow::new(&case(BUSY, &[]).problem, &device_options);
         assert!(
@@ -44,7 +44,7 @@ fn a_shower_adds_its_exact_volume() {
 }
 
 #[test]
-fn field_fault_08_a_burst_into_a_dry_box_is_stored_and_booked_on_any_threads() {
+fn field_fault_08_a_burst_into_a_dry_box_is_stored_and_counted_on_any_threads() {
     let inflow = r#"inflows=[{"x": 30, "y": 10, "radius": 1, "discharge": [[2, 20], [2, 0]]}]"#;
     let inlet =
         r#"boundaries=[{"on": "y < 1e-6", "type": "discharge", "total": [[2, 20], [2, 0]]}]"#;
@@ -125,7 +125,7 @@ fn rain_on_a_plane_settles_to_the_kinematic_wave() {
 }
 
 #[test]
-fn field_fault_10_thirsty_soil_takes_a_film_and_all_the_rain() {
+fn field_fault_10_permeable_soil_absorbs_a_film_and_all_the_rain() {
     let keys = [
         "initial.depth=0.001",
         "rain.mm_per_hour=10",

@@ -88,7 +88,7 @@ fn a_dry_domain_ends_at_once() {
 }
 
 #[test]
-fn a_saved_run_goes_on_as_if_unbroken_and_on_any_back_end() {
+fn a_saved_run_resumes_exactly_and_on_any_back_end() {
     let problem = case(crate::testing::BUSY, &[]).problem;
     let land = |solver: &mut dyn scheme::Solver, until| {
         while solver.advance(until, &mut StepLog::default()).unwrap().time < until {}
@@ -137,7 +137,7 @@ fn field_fault_01_thin_water_over_a_cliff_stays_bounded_and_the_place_is_named()
 }
 
 #[test]
-fn field_fault_02_a_reservoir_let_go_on_a_steep_slope_loses_nothing() {
+fn field_fault_02_a_reservoir_released_on_a_steep_slope_conserves_volume() {
     let problem = mounds(&["bed=-x * tan(pi / 6)", r#"initial={"level": "if(x < 16, 0, -100)"}"#]);
     for device_options in back_ends() {
         let flow = Flow::new(&problem, &device_options);
