@@ -35,7 +35,7 @@ fn is_inactive(number: u32) -> bool {
 }
 
 // The first row that is active, of every `window.stride`-th from `number` on. An invocation takes
-// several rows of a large mesh, so that dry land costs one load a row, and no invocation of its own.
+// several rows of a large mesh, so that dry land costs a load, and no invocation.
 fn find_row(number: u32) -> Row {
     let end = select(0u, window.slices * SLICE, running(clock));
     var found = number;

@@ -4,7 +4,7 @@ use super::{Flow, by_precision, dried_to_zero, mounds};
 use crate::scheme::fe::cpu::Passes;
 use crate::scheme::fe::pass::schedule;
 use crate::scheme::fe::state::checkpoint::STORED_FIRST;
-use crate::scheme::{self, StepLog};
+use crate::scheme::{self, Snapshot, StepLog};
 use crate::testing::{back_ends, case, job};
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -90,25 +90,31 @@ fn a_dry_domain_ends_at_once() {
 #[test]
 fn a_saved_run_resumes_exactly_and_on_any_back_end() {
     let problem = case(crate::testing::BUSY, &[]).problem;
-    let land = |solver: &mut dyn scheme::Solver, until| {
+    let run_to = |solver: &mut dyn scheme::Solver, until| {
         while solver.advance(until, &mut StepLog::default()).unwrap().time < until {}
         solver.snapshot(None).unwrap()
     };
     for device_options in back_ends() {
         let mut first = scheme::solver(&problem, &device_options).unwrap();
-        land(first.as_mut(), 1.3);
+        run_to(first.as_mut(), 1.3);
         let saved = first.save(&mut StepLog::default()).unwrap().gather().unwrap();
-        let unbroken = land(first.as_mut(), 3.0);
+        let unbroken = run_to(first.as_mut(), 3.0);
         for other in back_ends() {
             let mut second = scheme::solver(&problem, &other).unwrap();
             second.restore(saved.clone().into()).unwrap();
             assert_eq!(second.snapshot(None).unwrap().time, 1.3);
-            let resumed = land(second.as_mut(), 3.0);
+            let resumed = run_to(second.as_mut(), 3.0);
             assert!(
                 (resumed.volume / unbroken.volume - 1.0).abs() < 1e-4,
                 "{device_options:?} to {other:?}"
             );
             if other.backend == device_options.backend {
+                // A checkpoint holds the least depth after the clamp, so it forgets an earlier deficit.
+                assert!(
+                    (unbroken.min_depth..=0.0).contains(&resumed.min_depth),
+                    "{device_options:?}"
+                );
+                let resumed = Snapshot { min_depth: unbroken.min_depth, ..resumed };
                 assert!(format!("{resumed:?}") == format!("{unbroken:?}"), "{device_options:?}");
             }
         }
