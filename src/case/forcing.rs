@@ -28,6 +28,11 @@ impl Forcing {
         Batch::new(&self.0)
     }
 
+    /// The text by which a checkpoint identifies it. The form is frozen.
+    pub fn canonical(&self) -> String {
+        format!("Forcing([{}])", self.0.each_ref().map(Expression::canonical).join(", "))
+    }
+
     pub(super) fn read(
         entry: &Entry,
         fields: &Fields,

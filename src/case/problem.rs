@@ -3,6 +3,7 @@
 use super::{Forcing, Formulas, SchemeSettings, Series};
 use crate::Error;
 use crate::mesh::{Location, Mesh, Point, Seam};
+use std::slice::from_ref;
 
 /// A flow problem as plain arrays. Nodal arrays follow the mesh's node order, and are finite.
 #[derive(Debug, Clone)]
@@ -118,14 +119,21 @@ impl Condition {
 
     /// What it imposes that varies in time.
     pub fn series(&self) -> &[Series] {
+        self.parameters().0
+    }
+
+    /// All that it holds: its series in time, and its other numbers.
+    pub fn parameters(&self) -> (&[Series], &[f64]) {
         match self {
+            Self::Wall | Self::Natural | Self::Open | Self::Periodic => (&[], &[]),
             Self::Depth(series)
             | Self::Level(series)
             | Self::TotalDischarge(series)
             | Self::UnitDischarge(series)
-            | Self::Wave(series) => std::slice::from_ref(series),
-            Self::State(series) => series,
-            _ => &[],
+            | Self::Wave(series) => (from_ref(series), &[]),
+            Self::State(series) => (series, &[]),
+            Self::NormalDepth(slope) => (&[], from_ref(slope)),
+            Self::Rating(curve) => (&[], curve.rows().as_flattened()),
         }
     }
 }

@@ -53,6 +53,15 @@ impl Crs {
             Self::GeoKeys(keys) => keys.wkt(),
         }
     }
+
+    /// The text by which a checkpoint identifies it. The form is frozen.
+    pub fn canonical(&self) -> String {
+        match self {
+            Self::Epsg(code) => format!("Epsg({code})"),
+            Self::Wkt(wkt) => format!("Wkt({wkt:?})"),
+            Self::GeoKeys(keys) => format!("GeoKeys({})", keys.canonical()),
+        }
+    }
 }
 
 impl fmt::Display for Crs {

@@ -1,6 +1,10 @@
-//! A checksum of each part of a case, by which a resumed run knows that it is the same.
+//! A checksum of each part of a case, with which a resumed run checks that its case is unchanged.
 //!
-//! Checkpoints store these, so what goes into a part is fixed. New parts may be added.
+//! Checkpoints store these, so each part's name and bytes are frozen, and none may come from the
+//! `Debug` text of our types. `tests/stored-runs` holds checkpoints that cover every part.
+//!
+//! A part with nothing in it is left out. So a new optional key needs one line in [`of`], in the
+//! form of `forcing`'s, and cases without that key keep their fingerprint.
 
 use crate::case::{Boundary, Case, Condition, Format, Friction, Problem, Series};
 use crc32fast::Hasher;
@@ -9,19 +13,26 @@ use std::collections::BTreeMap;
 /// Each part's checksum, by the keys of the case that give it.
 pub type Fingerprint = BTreeMap<String, u32>;
 
+/// The checksum of no bytes. Early checkpoints store it for parts that are now left out.
+const EMPTY: u32 = 0;
+const BETWEEN_NODES: &str = "bed or initial between the nodes";
+
 pub fn of(case: &Case) -> Fingerprint {
     let (problem, output) = (&case.problem, &case.output);
     let mut parts = Fingerprint::new();
     let mut part = |name: &str, fill: &dyn Fn(&mut Sum)| {
         let mut sum = Sum { hasher: Hasher::new(), end: problem.end };
         fill(&mut sum);
-        parts.insert(name.into(), sum.hasher.finalize());
+        let checksum = sum.hasher.finalize();
+        if checksum != EMPTY {
+            parts.insert(name.into(), checksum);
+        }
     };
     part("mesh", &|sum| {
         sum.numbers(problem.mesh.points().as_flattened());
         problem.mesh.elements().iter().for_each(|element| sum.nodes(element.nodes()));
     });
-    part("crs", &|sum| case.crs.iter().for_each(|crs| sum.text(&format!("{crs:?}"))));
+    part("crs", &|sum| case.crs.iter().for_each(|crs| sum.text(&crs.canonical())));
     part("gravity", &|sum| sum.numbers(&[problem.gravity]));
     part("bed", &|sum| sum.numbers(&problem.bed));
     part("initial", &|sum| sum.numbers(problem.initial.as_flattened()));
@@ -45,12 +56,13 @@ pub fn of(case: &Case) -> Fingerprint {
         let fields = problem.infiltration.iter().flat_map(|s| [&s.conductivity, &s.suction]);
         fields.for_each(|field| sum.numbers(field));
     });
-    part("forcing", &|sum| problem.forcing.iter().for_each(|all| sum.text(&format!("{all:?}"))));
+    part("forcing", &|sum| problem.forcing.iter().for_each(|all| sum.text(&all.canonical())));
     part("viscosity", &|sum| sum.numbers(&[problem.viscosity]));
     if !problem.scheme.name.is_main() {
-        part("bed or initial between the nodes", &|sum| sum.between_nodes(problem));
+        part(BETWEEN_NODES, &|sum| sum.between_nodes(problem));
     }
     part("time.start", &|sum| sum.numbers(&[problem.start]));
+    // These are the keys and words of the case file, which are frozen too.
     for (key, value) in problem.scheme.by_key().as_object().into_iter().flatten() {
         part(&format!("scheme.{key}"), &|sum| sum.text(&value.to_string()));
     }
@@ -77,12 +89,20 @@ pub fn of(case: &Case) -> Fingerprint {
     parts
 }
 
-/// The parts of `before` that `now` does not match. A changed mesh changes every field, so it is
-/// named alone.
-pub fn changes<'a>(before: &'a Fingerprint, now: &Fingerprint) -> Vec<&'a str> {
-    let changed = before.iter().filter(|&(part, sum)| now.get(part) != Some(sum));
-    let changed: Vec<_> = changed.map(|(part, _)| part.as_str()).collect();
+/// The parts that have changed, come or gone. A changed mesh changes every field, so it is named
+/// alone.
+pub fn changes<'a>(before: &'a Fingerprint, now: &'a Fingerprint) -> Vec<&'a str> {
+    let added = now.keys().filter(|part| !before.contains_key(*part) && !has_default(part));
+    let differs = |part: &&String| before.get(*part).unwrap_or(&EMPTY) != now.get(*part).unwrap_or(&EMPTY);
+    let mut changed: Vec<_> = before.keys().chain(added).filter(differs).map(String::as_str).collect();
+    changed.sort_unstable();
     if changed.contains(&"mesh") { vec!["mesh"] } else { changed }
+}
+
+/// Whether a part is filled even when the case does not give it. A checkpoint that lacks such a
+/// part is older than it, or of another scheme, and says nothing about it.
+fn has_default(part: &str) -> bool {
+    part.starts_with("scheme.") || ["viscosity", BETWEEN_NODES].contains(&part)
 }
 
 struct Sum {
@@ -113,7 +133,7 @@ impl Sum {
         self.list(text.as_bytes(), u8::to_le_bytes);
     }
 
-    /// Takes in the rows that bear on the run, so that a table can grow for a later end.
+    /// Only the rows that affect the run, so that a table may be extended for a later end.
     fn series(&mut self, series: &Series) {
         let rows = series.rows();
         let before_end = rows.partition_point(|row| row[0] < self.end);
@@ -132,21 +152,12 @@ impl Sum {
     }
 
     fn boundary(&mut self, Boundary { name, edges, condition }: &Boundary) {
-        use std::slice::from_ref;
-        let (kind, series, numbers): (_, &[Series], &[f64]) = match condition {
-            Condition::Wall => ("wall", &[], &[]),
-            Condition::Natural => ("natural", &[], &[]),
-            Condition::Periodic => ("periodic", &[], &[]),
-            Condition::Open => ("open", &[], &[]),
-            Condition::Depth(series) => ("depth", from_ref(series), &[]),
-            Condition::Level(series) => ("level", from_ref(series), &[]),
-            Condition::TotalDischarge(series) => ("total", from_ref(series), &[]),
-            Condition::UnitDischarge(series) => ("unit", from_ref(series), &[]),
-            Condition::Wave(series) => ("wave", from_ref(series), &[]),
-            Condition::State(series) => ("state", series, &[]),
-            Condition::NormalDepth(slope) => ("normal_depth", &[], from_ref(slope)),
-            Condition::Rating(curve) => ("rating", &[], curve.rows().as_flattened()),
+        let kind = match condition {
+            Condition::TotalDischarge(_) => "total",
+            Condition::UnitDischarge(_) => "unit",
+            other => other.kind(),
         };
+        let (series, numbers) = condition.parameters();
         self.text(name);
         self.nodes(edges.as_flattened());
         self.text(kind);
@@ -190,5 +201,17 @@ mod tests {
         ] {
             assert_eq!(changes(&before, &of(&case(BUSY, &[small, change]))), parts, "{change}");
         }
+    }
+
+    #[test]
+    fn an_optional_part_counts_only_where_it_is_given() {
+        let [without, with] = [&[][..], &["forcing.qx=t"]].map(|keys| of(&case(BUSY, keys)));
+        assert!(!without.contains_key("forcing"));
+        assert_eq!([changes(&without, &with), changes(&with, &without)], [["forcing"]; 2]);
+        let mut early = without.clone();
+        early.insert("forcing".into(), EMPTY);
+        early.remove("scheme.sills").unwrap();
+        assert!(changes(&early, &without).is_empty());
+        assert_eq!(changes(&early, &with), ["forcing"]);
     }
 }

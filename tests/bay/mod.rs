@@ -109,12 +109,12 @@ impl Run {
         files_in(&self.path(""))
     }
 
-    /// Takes the case and the results of a stored run.
+    /// Takes the case, its files and the results of a stored run.
     pub fn adopt(&self, stored: &Path) {
-        fs::copy(stored.join("case.json"), self.dir.path().join("case.json")).unwrap();
         fs::create_dir(self.path("")).unwrap();
-        for (name, bytes) in files_in(&stored.join("results")) {
-            fs::write(self.path(&name), bytes).unwrap();
+        for (name, bytes) in files_in(stored) {
+            let result = name.strip_prefix("results/").map(|name| self.path(name));
+            fs::write(result.unwrap_or_else(|| self.dir.path().join(&name)), bytes).unwrap();
         }
     }
 

@@ -5,6 +5,7 @@
 //! and a tree that can be bounded over an interval, by which a series finds its short pulses.
 
 mod batch;
+mod canonical;
 mod functions;
 mod interval;
 mod parser;

@@ -84,6 +84,12 @@ impl GeoKeys {
         Ok(())
     }
 
+    /// Its part of [`Crs::canonical`].
+    pub fn canonical(&self) -> String {
+        let Self { entries, doubles, ascii } = self;
+        format!("GeoKeys {{ entries: {entries:?}, doubles: {doubles:?}, ascii: {ascii:?} }}")
+    }
+
     pub(super) fn pixel_is_point(&self) -> bool {
         self.code(RASTER_TYPE) == Some(PIXEL_IS_POINT)
     }
