@@ -3,8 +3,12 @@
 use crate::case::Case;
 use crate::case::expression::Scope;
 use crate::formats::table::{self, Column, Hints};
-use crate::formats::ugrid::StoredResults;
-use crate::formats::{checkpoint, geojson, geotiff, read_mesh, read_raster, telemac_cli, text};
+use crate::formats::results::ugrid::StoredResults;
+use crate::formats::results::checkpoint;
+use crate::formats::vector::geojson;
+use crate::formats::raster::{geotiff, read_raster};
+use crate::formats::mesh::{read_mesh, telemac_cli};
+use crate::formats::text;
 use crate::mesh::Mesh;
 use crate::mesh::rectangle::{Shape, structured};
 use crate::{Error, Result};

@@ -1,51 +1,18 @@
 //! From a case file to a [`Case`].
 
-use super::calendar::Calendar;
-use super::domain::Domain;
-use super::entry::{Entry, Section};
-use super::expression::Scope;
-use super::field::Fields;
-use super::names::Names;
-use super::needs::Needs;
-use super::range::Range;
-use super::series::SeriesReader;
-use super::spelling::number;
-use super::terrain::{Lattice, Terrain};
+use super::fields::mesh_data::MeshDataInUse;
+use super::fields::nodal::Fields;
+use super::fields::series::SeriesReader;
+use super::fields::terrain::{Lattice, Terrain};
+use super::keys;
+use super::syntax::entry::{Entry, Section};
+use super::syntax::json::{self, Json};
+use super::syntax::names::Names;
+use super::syntax::overrides;
 use super::{Crs, Exact, Forcing, Formulas, Method, Observed, Output, Problem};
-use super::{
-    boundaries, crests, friction, gauges, initial, json, output, overrides, periodic, scheme,
-    sections, sources,
-};
-use crate::formats::{code_page, text};
+use crate::formats::text::{self, code_page};
 use crate::{Error, Result};
 use std::path::Path;
-
-const VERSION: usize = 1;
-const KEYS: [&str; 23] = [
-    "$schema",
-    "version",
-    "title",
-    "mesh",
-    "crs",
-    "gravity",
-    "define",
-    "bed",
-    "initial",
-    "friction",
-    "viscosity",
-    "boundaries",
-    "rain",
-    "inflows",
-    "infiltration",
-    "forcing",
-    "time",
-    "scheme",
-    "gauges",
-    "sections",
-    "output",
-    "checkpoint",
-    "exact",
-];
 
 /// A case file, checked and resolved.
 #[derive(Debug, Clone)]
@@ -83,57 +50,66 @@ impl Case {
 
     /// Reads the text of a case. `path` names it in messages, and its paths start from there.
     pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Self> {
-        let mut json = json::parse(text).map_err(|error| error.within(path.display()))?;
+        let json = json::parse(text).map_err(|error| error.within(path.display()))?;
+        Self::from_tree(json, path, overrides)
+    }
+
+    fn from_tree(mut json: Json, path: &Path, overrides: &[String]) -> Result<Self> {
         // A root that is no object is the file's fault, not that of an override.
         Entry::root(&json, path).open_section()?;
         for assignment in overrides {
             overrides::apply(&mut json, assignment)?;
         }
         let root = Entry::root(&json, path);
-        check_version(&root.open_section()?)?;
-        Self::resolve(&root.section(&KEYS)?)
+        keys::header::check_version(&root.open_section()?)?;
+        let known: Vec<_> = keys::all().into_iter().map(|(key, ..)| key).collect();
+        Self::resolve(&root.section(&known)?)
     }
 
     fn resolve(case: &Section) -> Result<Self> {
-        // What needs no mesh comes first, so that a slip there is reported at once.
-        let title = case.get("title").map(Entry::text).transpose()?.map(String::from);
+        // What needs no mesh comes first, so that a mistake there is reported at once.
+        let title = keys::header::title(case.get("title"))?;
         let mesh = case.require("mesh")?;
-        let time = case.require("time")?.section(&["start", "end", "origin"])?;
-        let [start, end] = period(&time)?;
-        let calendar = Calendar::read(time.get("origin"))?;
-        let gravity = case.number("gravity", Range::positive(1e4))?.unwrap_or(9.81);
-        let viscosity = case.number("viscosity", Range::between(0.0, 1e9))?.unwrap_or(0.0);
-        let scope = scope(case.get("define"), gravity)?;
-        let scheme = scheme::read(case.get("scheme"))?;
-        let terrain = Terrain::new(case.get("crs"))?;
-        let (output, wet_depth) = output::read(case.get("output"), end - start)?;
-        let checkpoint_every = output::checkpoint_every(case.get("checkpoint"))?;
+        let ([start, end], calendar) = keys::time::read(case.require("time")?)?;
+        let gravity = keys::gravity::read(case.get("gravity"))?;
+        let viscosity = keys::viscosity::read(case.get("viscosity"))?;
+        let scope = keys::define::read(case.get("define"), gravity)?;
+        let scheme = keys::scheme::read(case.get("scheme"))?;
+        let terrain = Terrain::new(case.get("crs").map(keys::crs::read).transpose()?);
+        let (output, wet_depth) = keys::output::read(case.get("output"), end - start)?;
+        let checkpoint_every = keys::checkpoint::read(case.get("checkpoint"))?;
         let exact = case.get("exact").map(|entry| Exact::read(entry, &scope));
         let exact = exact.transpose()?;
 
         let mut notices = Vec::new();
-        let mut domain = Domain::read(mesh, case, &terrain)?;
-        let bed = Fields::bed(case.get("bed"), mesh, &domain, &scope, &terrain)?;
-        domain.bed = None;
+        let mut domain = keys::mesh::read(mesh, case, &terrain)?;
+        let bed = keys::bed::read(case.get("bed"), mesh, &mut domain, &scope, &terrain)?;
         let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
-        let initial = initial::read(case.get("initial"), &fields)?;
+        let initial = keys::initial::read(case.get("initial"), &fields)?;
         let formulas = Formulas::read(case.get("bed"), case.get("initial"), &fields)?;
-        let friction = friction::read(case.get("friction"), &fields)?;
-        domain.keep_only(&Needs::of(case, &["bed", "initial", "friction"]));
+        let friction = keys::friction::read(case.get("friction"), &fields)?;
+        domain.keep_only(&MeshDataInUse::of(case, &["bed", "initial", "friction"]));
         let fields = Fields::new(&domain, &scope, &terrain, &bed, start);
         let mut series =
             SeriesReader { scope: &scope, period: [start, end], calendar, notices: &mut notices };
         let mut names = Names::of("boundary or source");
-        let boundaries =
-            boundaries::read(case.get("boundaries"), &fields, &friction, &mut series, &mut names)?;
-        let rain = sources::rain(case.get("rain"), &fields, &mut series, &mut names)?;
-        let inflows = sources::inflows(case.get("inflows"), &domain.mesh, &mut series, &mut names)?;
-        let infiltration = sources::infiltration(case.get("infiltration"), &fields, &mut names)?;
+        let boundaries = keys::boundaries::read(
+            case.get("boundaries"),
+            &fields,
+            &friction,
+            &mut series,
+            &mut names,
+        )?;
+        let rain = keys::rain::read(case.get("rain"), &fields, &mut series, &mut names)?;
+        let inflows =
+            keys::inflows::read(case.get("inflows"), &domain.mesh, &mut series, &mut names)?;
+        let infiltration = keys::infiltration::read(case.get("infiltration"), &fields, &mut names)?;
         let forcing =
             case.get("forcing").map(|f| Forcing::read(f, &fields, [start, end], &mut names));
         let forcing = forcing.transpose()?;
-        let (gauges, observations) = gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
-        let sections = sections::read(case.get("sections"), &domain.mesh, &mut notices)?;
+        let (gauges, observations) =
+            keys::gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
+        let sections = keys::sections::read(case.get("sections"), &domain.mesh, &mut notices)?;
         if rain.is_some()
             && matches!(scheme.name, Method::Alpha | Method::Gms | Method::Hydrostatic)
         {
@@ -146,7 +122,7 @@ impl Case {
         if let Some((exact, entry)) = exact.as_ref().zip(case.get("exact")) {
             exact.check(entry, &fields, [start, end])?;
         }
-        notices.extend(domain.walled_up(mesh, &boundaries));
+        notices.extend(keys::mesh::walled_up(&domain, mesh, &boundaries));
         let mut problem = Problem {
             mesh: domain.mesh,
             gravity,
@@ -168,8 +144,10 @@ impl Case {
             sections,
             wet_depth,
         };
-        case.get("boundaries").map(|entry| periodic::join(entry, &mut problem)).transpose()?;
-        notices.extend(crests::notice(&problem));
+        case.get("boundaries")
+            .map(|entry| keys::boundaries::periodic::join(entry, &mut problem))
+            .transpose()?;
+        notices.extend(keys::scheme::crests::notice(&problem));
         let lattice = terrain.lattice(case.get("bed"))?;
         let crs = terrain.finish(&mut notices);
         Ok(Self {
@@ -184,43 +162,4 @@ impl Case {
             notices,
         })
     }
-}
-
-/// Comes before the check of the keys, since a later version may have others.
-fn check_version(case: &Section) -> Result<()> {
-    let Some(entry) = case.get("version") else {
-        return Ok(());
-    };
-    match entry.whole_number(1, u32::MAX as usize)? {
-        VERSION => Ok(()),
-        later => Err(entry.error(format_args!(
-            "this Freshet reads cases of version {VERSION}, not {later}; install a newer one"
-        ))),
-    }
-}
-
-fn period(time: &Section) -> Result<[f64; 2]> {
-    let start = time.number("start", Range::TIME)?.unwrap_or(0.0);
-    let entry = time.require("end")?;
-    let end = entry.number(Range::TIME)?;
-    if end <= start {
-        let (start, end) = (number(start), number(end));
-        return Err(entry.error(format_args!("is {end}, but must be after the start, {start}")));
-    }
-    Ok([start, end])
-}
-
-fn scope(define: Option<&Entry>, gravity: f64) -> Result<Scope> {
-    let mut scope = Scope::new(gravity);
-    let Some(define) = define else {
-        return Ok(scope);
-    };
-    for (name, entry) in define.open_section()?.members() {
-        let expression = entry.expression(&scope, &["x", "y", "z", "t"])?;
-        if let Some(value) = expression.as_constant().filter(|value| !value.is_finite()) {
-            return Err(entry.error(Range::ANY.complaint(value, "")));
-        }
-        entry.blame(scope.define(name, expression))?;
-    }
-    Ok(scope)
 }

@@ -13,14 +13,14 @@ pub struct Problem {
     pub bed: Vec<f64>,
     /// Depth (never negative) and the two components of discharge, at `start`.
     pub initial: Vec<[f64; 3]>,
-    /// What lies between the nodes. Whoever changes `bed` or `initial` resets this.
+    /// The bed and the initial state between the nodes. Reset it on changing `bed` or `initial`.
     pub formulas: Formulas,
     pub friction: Friction,
     /// Kinematic, in m²/s.
     pub viscosity: f64,
     /// No edge is in two of these. Edges in none are walls.
     pub boundaries: Vec<Boundary>,
-    /// The edges of the periodic boundaries, in pairs. Nodes that these make one have the same
+    /// The edges of the periodic boundaries, in pairs. Paired nodes have the same
     /// values in every nodal array, but for a bed that [is tilted](Self::is_tilted).
     pub seams: Vec<Seam>,
     /// Rain and inflows.
@@ -34,7 +34,7 @@ pub struct Problem {
     pub(super) scheme_place: String,
     pub gauges: Vec<Gauge>,
     pub sections: Vec<Section>,
-    /// Speeds and arrivals count only where the depth passes this.
+    /// Speeds and arrivals count only where the depth exceeds this.
     pub wet_depth: f64,
 }
 
@@ -44,6 +44,26 @@ impl Problem {
         let (place, name) = (&self.scheme_place, self.scheme.name.name());
         Error::Input(format!("{place}: the scheme \"{name}\" does not support {what}; {remedy}"))
     }
+
+    /// The terms of the volume balance, walls included. This is the order of `Snapshot::exchanged`.
+    pub fn exchanges(&self) -> impl Iterator<Item = Exchange> + use<> {
+        let boundaries = (0..self.boundaries.len()).map(Exchange::Boundary);
+        boundaries
+            .chain((0..self.sources.len()).map(Exchange::Source))
+            .chain(self.infiltration.as_ref().map(|_| Exchange::Infiltration))
+            .chain(self.forcing.as_ref().map(|_| Exchange::Forcing))
+    }
+}
+
+/// A way by which water enters or leaves the domain.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exchange {
+    /// An index into [`Problem::boundaries`].
+    Boundary(usize),
+    /// An index into [`Problem::sources`].
+    Source(usize),
+    Infiltration,
+    Forcing,
 }
 
 /// The bed's resistance.
@@ -59,7 +79,7 @@ pub enum Friction {
     Linear(f64),
 }
 
-/// A stretch of the mesh's boundary and what holds on it.
+/// A part of the mesh's boundary, and its condition.
 #[derive(Debug, Clone)]
 pub struct Boundary {
     /// Its column in the balance.
@@ -82,36 +102,20 @@ pub enum Condition {
     UnitDischarge(Series),
     /// Depth, qx and qy.
     State([Series; 3]),
-    /// Waves and floods leave; the water outside stays as it was at the start.
+    /// Lets waves and floods out. The state outside is held at its initial value, so water also
+    /// comes in if the level falls below that.
     Open,
-    /// The level of a wave that comes in over the water of the start. Reflections leave.
+    /// The level of an incoming wave, on top of the initial state. Reflections leave.
     Wave(Series),
     /// Uniform flow down this positive slope. Manning's n is positive at each of its nodes.
     NormalDepth(f64),
     /// The outflow in m³/s, never negative and never falling, with the level in place of time.
     Rating(Series),
-    /// Each edge is one with another: see [`Problem::seams`].
+    /// Each edge is paired with another: see [`Problem::seams`].
     Periodic,
 }
 
 impl Condition {
-    /// Its `type`, as the case spells it.
-    pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Wall => "wall",
-            Self::Natural => "natural",
-            Self::Depth(_) => "depth",
-            Self::Level(_) => "level",
-            Self::TotalDischarge(_) | Self::UnitDischarge(_) => "discharge",
-            Self::State(_) => "state",
-            Self::Open => "open",
-            Self::Wave(_) => "wave",
-            Self::NormalDepth(_) => "normal_depth",
-            Self::Rating(_) => "rating",
-            Self::Periodic => "periodic",
-        }
-    }
-
     /// Whether water can enter or leave the domain here.
     pub fn is_open(&self) -> bool {
         !matches!(self, Self::Wall | Self::Periodic)
@@ -159,7 +163,7 @@ pub struct Source {
 }
 
 impl Source {
-    /// The weight at each of so many nodes.
+    /// The weight at each node, given their count.
     pub fn field(&self, nodes: usize) -> Vec<f64> {
         let mut field = vec![0.0; nodes];
         self.weights.iter().for_each(|&(node, weight)| field[node as usize] = weight);
@@ -167,7 +171,7 @@ impl Source {
     }
 }
 
-/// The soil takes water at up to K (1 + S / F), where F is the depth that it has taken so far
+/// The infiltration capacity is K (1 + S / F), where F is the depth infiltrated so far
 /// (Green and Ampt, 1911). A constant rate has S = 0.
 #[derive(Debug, Clone)]
 pub struct Infiltration {
@@ -175,6 +179,11 @@ pub struct Infiltration {
     pub conductivity: Vec<f64>,
     /// S at each node: the suction head times the moisture deficit, in m.
     pub suction: Vec<f64>,
+}
+
+impl Infiltration {
+    /// Its column in the balance.
+    pub const NAME: &str = "infiltration";
 }
 
 /// A named line, through which the discharge is recorded at every step.

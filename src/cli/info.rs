@@ -3,8 +3,9 @@
 use super::print;
 use crate::Result;
 use crate::formats::crs::Units;
-use crate::formats::telemac_cli::{self, Liquid};
-use crate::formats::{is_raster, read_mesh, read_raster, selafin};
+use crate::formats::mesh::telemac_cli::{self, Liquid};
+use crate::formats::mesh::{read_mesh, selafin};
+use crate::formats::raster::{is_raster, read_raster};
 use crate::mesh::geometry::{bounds, distance};
 use crate::mesh::{Element, Mesh, Point};
 use serde_json::{Value, json};

@@ -1,7 +1,7 @@
 //! `freshet init`.
 
 use super::print::{self, figure};
-use crate::formats::{Raster, read_raster};
+use crate::formats::raster::{Raster, read_raster};
 use crate::mesh::Point;
 use crate::mesh::geometry::{length, midpoint, minus};
 use crate::{Error, Result, case};

@@ -6,7 +6,7 @@ use super::layout::{Layout, MARGIN, number};
 use super::relief;
 use crate::Result;
 use crate::case::{Gauge, Problem};
-use crate::formats::png;
+use crate::formats::raster::png;
 use crate::run::Observer;
 use crate::run::folder::{self, Folder};
 use crate::scheme::Snapshot;

@@ -4,7 +4,7 @@ use super::raster::Grid;
 use super::water::Water;
 use crate::case::{Case, Format, Lattice};
 use crate::formats::crs::Reference;
-use crate::formats::{Raster, geotiff};
+use crate::formats::raster::{Raster, geotiff};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{length, minus};
 use crate::run::folder::{self, Folder};

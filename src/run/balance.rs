@@ -3,7 +3,7 @@
 use super::Observer;
 use super::folder::{self, Folder, Table};
 use crate::Result;
-use crate::case::{Forcing, Problem};
+use crate::case::{Boundary, Exchange, Forcing, Infiltration, Problem};
 use crate::scheme::Snapshot;
 use serde::Serialize;
 use std::sync::Arc;
@@ -41,14 +41,23 @@ impl Volume {
     }
 }
 
-/// The ways by which water can come or go: the index of each in a snapshot, and its name.
+/// The exchanges that have a column: the index of each in a snapshot, and its name.
 pub fn exchanges(problem: &Problem) -> impl Iterator<Item = (usize, &str)> {
-    let boundaries = problem.boundaries.iter().map(|b| b.condition.is_open().then_some(&*b.name));
-    let sources = problem.sources.iter().map(|source| Some(source.name.as_str()));
-    let soil = problem.infiltration.iter().map(|_| Some("infiltration"));
-    let forcing = problem.forcing.iter().map(|_| Some(Forcing::NAME));
-    let names = boundaries.chain(sources).chain(soil).chain(forcing);
+    let names = problem.exchanges().map(|exchange| name(problem, exchange));
     names.enumerate().filter_map(|(index, name)| Some((index, name?)))
+}
+
+/// The name of an exchange's column in the balance. Closed boundaries have none.
+fn name(problem: &Problem, exchange: Exchange) -> Option<&str> {
+    match exchange {
+        Exchange::Boundary(index) => {
+            let Boundary { name, condition, .. } = &problem.boundaries[index];
+            condition.is_open().then_some(name)
+        }
+        Exchange::Source(index) => Some(&problem.sources[index].name),
+        Exchange::Infiltration => Some(Infiltration::NAME),
+        Exchange::Forcing => Some(Forcing::NAME),
+    }
 }
 
 /// The observer that writes balance.csv.

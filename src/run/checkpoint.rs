@@ -7,7 +7,7 @@ use super::plan::{Intervals, Plan};
 use super::record::Leg;
 use super::recorders::Tally;
 use crate::Result;
-use crate::formats::checkpoint::{self, Contents};
+use crate::formats::results::checkpoint::{self, Contents};
 use crate::scheme::{Progress, Stream};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -93,8 +93,10 @@ pub fn of(case: &Case) -> Fingerprint {
 /// alone.
 pub fn changes<'a>(before: &'a Fingerprint, now: &'a Fingerprint) -> Vec<&'a str> {
     let added = now.keys().filter(|part| !before.contains_key(*part) && !has_default(part));
-    let differs = |part: &&String| before.get(*part).unwrap_or(&EMPTY) != now.get(*part).unwrap_or(&EMPTY);
-    let mut changed: Vec<_> = before.keys().chain(added).filter(differs).map(String::as_str).collect();
+    let differs =
+        |part: &&String| before.get(*part).unwrap_or(&EMPTY) != now.get(*part).unwrap_or(&EMPTY);
+    let mut changed: Vec<_> =
+        before.keys().chain(added).filter(differs).map(String::as_str).collect();
     changed.sort_unstable();
     if changed.contains(&"mesh") { vec!["mesh"] } else { changed }
 }

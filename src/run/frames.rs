@@ -4,7 +4,7 @@ use super::Observer;
 use super::folder::{self, Folder};
 use super::frame_files::{self, Widths};
 use crate::case::{Case, Problem};
-use crate::formats::csv_writer::CsvWriter;
+use crate::formats::table::writer::CsvWriter;
 use crate::scheme::{Progress, Snapshot, StepLog};
 use crate::{Error, Result};
 use std::borrow::Cow;

@@ -2,7 +2,7 @@
 
 use super::velocity;
 use crate::case::Problem;
-use crate::formats::ugrid::Field;
+use crate::formats::results::ugrid::Field;
 use crate::scheme::Snapshot;
 
 /// A quantity's value at a node.

@@ -5,7 +5,7 @@ use super::checkpoint::{Extent, Notes};
 use super::fingerprint::{self, Fingerprint};
 use super::folder::{self, Folder};
 use crate::case::{Case, Problem};
-use crate::formats::checkpoint::{self, Contents, Fault, VERSION};
+use crate::formats::results::checkpoint::{self, Contents, Fault, VERSION};
 use crate::scheme::{Solver, Stream};
 use crate::{Error, Result};
 use serde::Deserialize;

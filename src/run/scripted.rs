@@ -1,6 +1,6 @@
 //! A stand-in solver whose flow is known, for tests of all that lies around the schemes.
 
-use crate::case::{Case, Problem, Section};
+use crate::case::{Case, Exchange, Problem, Section};
 use crate::mesh::geometry::minus;
 use crate::scheme::{
     Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog, Stream,
@@ -47,8 +47,7 @@ pub struct Scripted {
     gauges: usize,
     /// For each section, the discharge to its right for each metre of depth.
     sections: Vec<f64>,
-    /// The problem's sources and infiltration, of which the kth, from one, adds k m³/s.
-    sources: usize,
+    exchanges: Vec<Exchange>,
     progress: Progress,
     /// The time last asked for.
     goal: f64,
@@ -70,7 +69,7 @@ impl Scripted {
         };
         Self {
             sections: problem.sections.iter().map(factors).collect(),
-            sources: problem.sources.len() + problem.infiltration.iter().count(),
+            exchanges: problem.exchanges().collect(),
             nodes: problem.mesh.points().len(),
             gauges: problem.gauges.len(),
             progress: Progress { time: problem.start, ..Progress::default() },
@@ -115,8 +114,12 @@ impl Solver for Scripted {
         let time = self.progress.time;
         self.stops.push((time, next));
         let highest = time.min(PEAK);
-        let mut exchanged = vec![[0.0; 2], [AREA * highest, AREA * (time - highest)]];
-        exchanged.extend((1..=self.sources).map(|k| [k as f64 * time, 0.0]));
+        let volumes = |exchange: &Exchange| match *exchange {
+            Exchange::Boundary(1) => [AREA * highest, AREA * (time - highest)],
+            Exchange::Boundary(_) | Exchange::Forcing => [0.0; 2],
+            Exchange::Source(index) => [(index + 1) as f64 * time, 0.0],
+            Exchange::Infiltration => [3.0 * time, 0.0],
+        };
         Ok(Snapshot {
             time,
             state: vec![state(time); self.nodes],
@@ -127,7 +130,7 @@ impl Solver for Scripted {
             shortest_step: Some((0, STEP)),
             min_depth: 0.0,
             volume: AREA * depth(time),
-            exchanged,
+            exchanged: self.exchanges.iter().map(volumes).collect(),
             cells: None,
         })
     }

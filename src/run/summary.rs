@@ -137,7 +137,8 @@ impl Summary {
         self.steps = progress.steps;
         self.redone_steps = progress.redone;
         self.stages = progress.stages;
-        self.min_depth = last.min_depth;
+        // The scheme's value is from before its clamp to zero, and results give that after it.
+        self.min_depth = if last.min_depth > 0.0 { last.min_depth } else { 0.0 };
         self.max_speed = last.max_speed.iter().copied().fold(0.0, f64::max);
         self.max_depth_speed = last.max_depth_speed.iter().copied().fold(0.0, f64::max);
         self.shortest_step = last.shortest_step.map(|(node, seconds)| {

@@ -192,7 +192,7 @@ fn a_failed_run_leaves_whole_selafin_and_vtk_frames() {
     let mut trial = Trial::new(&[r#"output.formats=["selafin", "vtk"]"#]);
     trial.solver.fails_at = 5.0;
     trial.run(&mut []);
-    let selafin = crate::formats::read_mesh(&trial.dir.path().join(folder::SELAFIN)).unwrap();
+    let selafin = crate::formats::mesh::read_mesh(&trial.dir.path().join(folder::SELAFIN)).unwrap();
     assert_eq!(selafin.bed.unwrap(), [10.0; 15]);
     let collection = String::from_utf8(trial.read(folder::VTK)).unwrap();
     assert_eq!(collection.matches("<DataSet").count(), 2);

@@ -2,7 +2,7 @@
 
 use super::functions::{self, Binary, Function, Unary};
 use super::{Expression, Scope, Term, VARIABLES, in_name};
-use crate::case::spelling;
+use crate::case::syntax::messages;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -126,12 +126,12 @@ impl<'a> Parser<'a> {
         let text = self.take(start.len() - after.len());
         match text.parse::<f64>() {
             Ok(number) if number.is_finite() => Ok(Term::Number(number)),
-            _ => Err(self.error(start, &format!("{} is not a number", spelling::quote(text)))),
+            _ => Err(self.error(start, &format!("{} is not a number", messages::quote(text)))),
         }
     }
 
     fn name(&mut self, name: &str) -> std::result::Result<Term, String> {
-        let allowed = || spelling::list(self.variables.iter().copied());
+        let allowed = || messages::list(self.variables.iter().copied());
         if let Some(slot) = VARIABLES.iter().position(|variable| *variable == name) {
             if !self.variables.contains(&name) {
                 return Err(format!("{name} has no meaning here; use {}", allowed()));
@@ -145,7 +145,7 @@ impl<'a> Parser<'a> {
             }
             let defined = self.scope.names.keys().map(String::as_str);
             let known = self.variables.iter().copied().chain(defined);
-            return Err(spelling::unknown("name", name, known));
+            return Err(messages::unknown("name", name, known));
         };
         for (slot, variable) in VARIABLES.iter().enumerate() {
             if definition.uses[slot] && !self.variables.contains(variable) {
@@ -165,7 +165,7 @@ impl<'a> Parser<'a> {
             let why = match name {
                 "log" => "write ln for the natural logarithm, or log10".into(),
                 "pow" => "write a power as a^b".into(),
-                _ => spelling::unknown("function", name, functions::names()),
+                _ => messages::unknown("function", name, functions::names()),
             };
             return Err(self.error(start, &why));
         };

@@ -72,7 +72,8 @@ fn monai_has_its_nodes_on_the_surveyed_values() {
     let Some(grid) = data("monai/Benchmark_2_Bathymetry.asc") else {
         return;
     };
-    let (problem, raster) = (load("monai.json"), crate::formats::read_raster(&grid).unwrap());
+    let (problem, raster) =
+        (load("monai.json"), crate::formats::raster::read_raster(&grid).unwrap());
     let from_south = raster.values.chunks(raster.width).rev().flatten();
     assert_eq!(problem.bed.len(), raster.values.len());
     assert!(problem.bed.iter().zip(from_south).all(|(bed, value)| (bed - value).abs() < 1e-12));

@@ -1,8 +1,8 @@
 //! The reader, the schema and the manual know the same keys and words.
 
 use super::with_tables;
+use crate::case::keys::scheme::{dg, implicit, vfroe};
 use crate::case::schema;
-use crate::case::schemes::{dg, implicit, vfroe};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -41,7 +41,7 @@ fn samples() -> Vec<Value> {
         json!({ "scheme": crate::case::SchemeSettings {
             cfl: Some(0.5),
             alpha0: Some(0.1),
-            weights: Some(crate::case::settings::Weights::Linear),
+            weights: Some(crate::case::keys::scheme::settings::Weights::Linear),
             ..Default::default()
         } }),
     ];
@@ -162,15 +162,17 @@ fn cases_under(folder: &Path) -> Vec<Value> {
     let read = |path: &Path| match path.extension() {
         _ if path.is_dir() => cases_under(path),
         Some(extension) if extension == "json" => {
-            vec![plain(&crate::case::json::parse(&std::fs::read_to_string(path).unwrap()).unwrap())]
+            vec![plain(
+                &crate::case::syntax::json::parse(&std::fs::read_to_string(path).unwrap()).unwrap(),
+            )]
         }
         _ => Vec::new(),
     };
     folder.read_dir().unwrap().flat_map(|entry| read(&entry.unwrap().path())).collect()
 }
 
-fn plain(json: &crate::case::json::Json) -> Value {
-    use crate::case::json::Value::*;
+fn plain(json: &crate::case::syntax::json::Json) -> Value {
+    use crate::case::syntax::json::Value::*;
     match &json.value {
         Null => Value::Null,
         Bool(value) => json!(value),

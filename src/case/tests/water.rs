@@ -1,7 +1,7 @@
 //! Sources, sinks, outlets and sections give the right weights and series.
 
 use super::{channel, with_tables};
-use crate::case::footprint::nodal_areas;
+use crate::case::fields::integrals::nodal_areas;
 use crate::case::{Condition, Observed, Problem, Series};
 use crate::mesh::Point;
 

@@ -2,7 +2,7 @@
 
 use super::plane::{Plane, Sampler};
 use crate::Result;
-use crate::formats::ugrid::StoredResults;
+use crate::formats::results::ugrid::StoredResults;
 use crate::mesh::geometry::{length, minus};
 use crate::mesh::{Mesh, Point};
 use crate::report::canvas::Colour;

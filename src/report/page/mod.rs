@@ -8,11 +8,10 @@ mod series;
 #[cfg(test)]
 mod tests;
 
+use crate::formats::results::ugrid::StoredResults;
 use crate::formats::text::read_text;
-use crate::formats::ugrid::StoredResults;
-use crate::run::folder;
 use crate::run::setting::Setting;
-use crate::run::{FORMAT_VERSION, SectionFlow};
+use crate::run::{FORMAT_VERSION, SectionFlow, folder};
 use crate::{Error, Result};
 use map::Map;
 use serde::de::DeserializeOwned;

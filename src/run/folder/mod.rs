@@ -3,9 +3,9 @@
 #[cfg(test)]
 mod tests;
 
-use crate::formats::csv_writer::CsvWriter;
-use crate::formats::growing::GrowingFile;
-use crate::formats::vtk;
+use crate::formats::results::growing::GrowingFile;
+use crate::formats::results::vtk;
+use crate::formats::table::writer::CsvWriter;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};

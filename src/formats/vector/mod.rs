@@ -1,0 +1,3 @@
+//! Files of polygons and lines.
+
+pub mod geojson;
