@@ -1,37 +1,13 @@
-//! From a case file to a folder of results: what the library and the command line share.
+//! A [`Simulation`] that runs to its end and writes a folder of results: what [`run`] and the
+//! command line share.
 
 use crate::case::Case;
 use crate::network::Crew;
-use crate::report::{DepthMap, RasterMaps};
 use crate::run::folder::Folder;
-use crate::run::{self, Leg, Observer, Plan, Summary};
-use crate::scheme::{self, DeviceOptions, Solver};
-use crate::{Backend, Error, Precision, Result};
+use crate::run::{Observer, Segment, Summary};
+use crate::{Error, Options, Result, Simulation};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-/// The choices of `freshet run`. Start from `Options::default()` and set what differs.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// The folder for the results; by default `<case stem>.out`, in the current folder.
-    pub out: Option<PathBuf>,
-    /// Where the arithmetic is done.
-    pub backend: Backend,
-    /// By default f32, but f64 on the reference back end.
-    pub precision: Option<Precision>,
-    /// The threads of the `cpu` back end; by default one a core.
-    pub threads: Option<usize>,
-    /// Part of the name of the graphics adapter to use, in any letter case.
-    pub adapter: Option<String>,
-    /// Keys of the case to replace, each as `KEY=VALUE`.
-    pub overrides: Vec<String>,
-    /// Whether earlier results in the folder may be removed.
-    pub force: bool,
-    /// Whether to go on from the folder's latest checkpoint, perhaps to a later end time. A run that
-    /// came to no checkpoint starts again.
-    pub resume: bool,
-}
 
 /// Runs a case file to its end time and writes its results. It prints nothing.
 ///
@@ -53,62 +29,38 @@ pub fn run(case: impl AsRef<Path>, options: &Options) -> Result<Summary> {
 
 /// A run that is ready to start.
 pub struct Job {
-    pub plan: Plan,
-    pub solver: Box<dyn Solver>,
+    pub simulation: Simulation,
     pub folder: Folder,
-    pub leg: Leg,
+    pub segment: Segment,
 }
 
 impl Job {
-    /// Does all that can be refused. The folder comes last, so that a refusal leaves it untouched.
+    /// Does every check that can refuse the run. The folder comes last, so that a refusal leaves it untouched.
     /// With a `crew`, this is its rank 0.
     pub fn new(path: &Path, options: &Options, crew: Option<Arc<Crew>>) -> Result<Self> {
-        let mut leg = Leg::begin();
+        let mut segment = Segment::begin();
         if options.resume && options.force {
             let why = "--resume keeps the earlier results and --force removes them; choose one";
             return Err(Error::Input(why.into()));
         }
-        let mut plan = plan(path, &options.overrides)?;
-        let device_options = DeviceOptions {
-            backend: options.backend,
-            precision: options.precision,
-            threads: options.threads,
-            adapter: options.adapter.clone(),
-        };
-        let mut solver = match crew {
-            Some(crew) => scheme::fe::ranks::solver(crew, &mut plan.case.problem, &device_options)?,
-            None => scheme::solver(&plan.case.problem, &device_options)?,
-        };
+        let case = Case::load(path, &options.overrides)?;
+        let mut simulation = Simulation::set_up(case, path, options, crew)?;
         let out = options.out.clone().unwrap_or_else(|| default_folder(path));
         if !options.resume {
-            return Ok(Self { plan, solver, folder: Folder::claim(&out, options.force)?, leg });
+            return Ok(Self { simulation, folder: Folder::claim(&out, options.force)?, segment });
         }
         let mut folder = Folder::lock(&out)?;
         let with_end = |end: f64| {
             Case::load(path, &[&options.overrides[..], &[format!("time.end={end:?}")]].concat())
         };
-        leg.from = run::resume(&mut plan, solver.as_mut(), &mut folder, with_end)?;
-        Ok(Self { plan, solver, folder, leg })
+        segment.from = simulation.restore(&mut folder, with_end)?;
+        Ok(Self { simulation, folder, segment })
     }
 
     /// Runs to the end, a failure or an interruption; the summary says which.
-    pub fn run(mut self, watcher: Option<&mut dyn Observer>) -> Summary {
-        let mut map = DepthMap::new(&self.plan.case.problem, &self.folder);
-        let mut rasters = RasterMaps::new(&self.plan.case, &self.folder);
-        let mut observers: Vec<&mut dyn Observer> = vec![&mut map, &mut rasters];
-        if let Some(watcher) = watcher {
-            observers.push(watcher);
-        }
-        let solver = self.solver.as_mut();
-        run::record(&self.plan, solver, &self.folder, &mut observers, &self.leg)
+    pub fn run(self, observer: Option<&mut dyn Observer>) -> Summary {
+        self.simulation.record(&self.folder, observer, &self.segment)
     }
-}
-
-/// Reads a case, and refuses all that is wrong with it whatever the hardware.
-pub fn plan(path: &Path, overrides: &[String]) -> Result<Plan> {
-    let case = Case::load(path, overrides)?;
-    let plan = RasterMaps::check(&case).and_then(|()| Plan::new(case));
-    plan.map_err(|error| error.within(path.display()))
 }
 
 fn default_folder(case: &Path) -> PathBuf {
@@ -131,7 +83,7 @@ mod tests {
     fn bad_input_touches_no_output() {
         let dir = tempfile::tempdir().unwrap();
         let (case, out) = (dir.path().join("case.json"), dir.path().join("out"));
-        std::fs::write(&case, run::scripted::CASE).unwrap();
+        std::fs::write(&case, crate::run::scripted::CASE).unwrap();
         for (bad, named) in [
             ("output.every=1e-12", "output.every"),
             ("output.gauges_every=1e-12", "output.gauges_every"),

@@ -28,7 +28,7 @@ pub struct Case {
     pub exact: Option<Exact>,
     /// What was measured at each of the problem's gauges.
     pub observations: Vec<Option<Observed>>,
-    /// What the user should hear of, though it does not stop a run.
+    /// Warnings that do not stop a run.
     pub notices: Vec<String>,
 }
 
@@ -51,16 +51,28 @@ impl Case {
     /// Reads the text of a case. `path` names it in messages, and its paths start from there.
     pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Self> {
         let json = json::parse(text).map_err(|error| error.within(path.display()))?;
-        Self::from_tree(json, path, overrides)
+        Self::from_tree(json, path, path.parent().unwrap_or(Path::new("")), overrides)
     }
 
-    fn from_tree(mut json: Json, path: &Path, overrides: &[String]) -> Result<Self> {
+    /// Reads a case that is in memory. `name` stands for it in messages, and its paths start from
+    /// `folder`.
+    pub fn from_value(
+        value: &serde_json::Value,
+        name: &Path,
+        folder: &Path,
+        overrides: &[String],
+    ) -> Result<Self> {
+        let json = json::from_value(value).map_err(|error| error.within(name.display()))?;
+        Self::from_tree(json, name, folder, overrides)
+    }
+
+    fn from_tree(mut json: Json, name: &Path, folder: &Path, overrides: &[String]) -> Result<Self> {
         // A root that is no object is the file's fault, not that of an override.
-        Entry::root(&json, path).open_section()?;
+        Entry::root(&json, name, folder).open_section()?;
         for assignment in overrides {
             overrides::apply(&mut json, assignment)?;
         }
-        let root = Entry::root(&json, path);
+        let root = Entry::root(&json, name, folder);
         keys::header::check_version(&root.open_section()?)?;
         let known: Vec<_> = keys::all().into_iter().map(|(key, ..)| key).collect();
         Self::resolve(&root.section(&known)?)

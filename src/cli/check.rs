@@ -8,9 +8,10 @@ mod tests;
 
 use super::args::{CaseArgs, EngineArgs};
 use super::print::{self, figure};
+use crate::case::Case;
 use crate::mesh::Point;
-use crate::{Result, job, scheme};
-use limits::Pace;
+use crate::{Result, scheme, simulation};
+use limits::StepLimits;
 use quality::{Quality, SHARP_ANGLE};
 use survey::Survey;
 
@@ -30,7 +31,7 @@ pub struct CheckArgs {
 
 pub fn execute(args: CheckArgs) -> Result<()> {
     let path = &args.case.case;
-    let case = job::plan(path, &args.case.overrides)?.case;
+    let case = simulation::plan(Case::load(path, &args.case.overrides)?, path)?.case;
     let survey =
         Survey::of(&case, &scheme::estimate(&case.problem, &args.device_options.device_options())?);
     if args.json {
@@ -121,7 +122,7 @@ fn ground(survey: &Survey) -> String {
     lines.join("\n")
 }
 
-fn pace(when: &str, pace: &Pace) -> String {
+fn pace(when: &str, pace: &StepLimits) -> String {
     let places = pace.limits.iter().map(|limit| {
         let gain = limit.gain.map_or_else(String::new, |gain| format!("{gain:.2} times as long"));
         [place(limit.at), figure(limit.step, 3), gain]

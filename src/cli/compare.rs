@@ -56,7 +56,7 @@ fn table(comparison: &Comparison) -> String {
     let verdict = |holds| if holds { "ok" } else { "FAILED" };
     let header = ["pass", "output", "bit-identical", "largest difference", "largest value", ""];
     let rows = comparison.outputs.iter().filter(|output| output.values > 0).map(|output| {
-        // Rounded down, so that only all of them reads as 100.
+        // Rounded down, so that 100 % means every value.
         let share = (1e5 * output.identical as f64 / output.values as f64).floor() / 1e3;
         [
             output.pass.into(),

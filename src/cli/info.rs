@@ -93,7 +93,7 @@ fn raster(path: &Path) -> Result<Value> {
     }))
 }
 
-/// A mesh that no run would take is still described, with the reason.
+/// A mesh that a run would refuse is still described, with the reason.
 fn mesh(path: &Path) -> Result<Value> {
     let file = read_mesh(path)?;
     let checked = Mesh::new(file.points.clone(), file.elements.clone());

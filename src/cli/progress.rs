@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::time::Instant;
 
 const BAR_UNITS: u64 = 1000;
-/// The rate forgets the past over this many seconds, since a step's cost follows the water.
+/// The time constant of the rate's moving average, in s. A step's cost varies with the wet area.
 const RATE_MEMORY: f64 = 10.0;
 /// Lines come after a tenth of the time spent so far, but within these bounds, in seconds.
 const LINE_PAUSE: [f64; 2] = [5.0, 300.0];
@@ -17,7 +17,7 @@ const LINE_PAUSE: [f64; 2] = [5.0, 300.0];
 /// The observer that reports on standard error.
 pub struct Meter {
     bar: ProgressBar,
-    pace: Pace,
+    pace: Rate,
     began: Instant,
     next_line: f64,
 }
@@ -29,7 +29,7 @@ impl Meter {
         let bar = ProgressBar::new(BAR_UNITS).with_style(style);
         Self {
             bar: bar.with_finish(ProgressFinish::AndClear),
-            pace: Pace::new(problem.start, problem.end),
+            pace: Rate::new(problem.start, problem.end),
             began: Instant::now(),
             next_line: LINE_PAUSE[0],
         }
@@ -58,16 +58,16 @@ impl Observer for Meter {
 }
 
 /// Simulated time against the wall clock.
-struct Pace {
+struct Rate {
     start: f64,
     end: f64,
     time: f64,
     elapsed: f64,
-    /// Simulated seconds and wall-clock seconds, each summed with fading weights.
+    /// Simulated seconds and wall-clock seconds, each summed with exponentially decaying weights.
     recent: [f64; 2],
 }
 
-impl Pace {
+impl Rate {
     fn new(start: f64, end: f64) -> Self {
         Self { start, end, time: start, elapsed: 0.0, recent: [0.0; 2] }
     }
@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn the_time_left_follows_the_recent_rate() {
-        let mut pace = Pace::new(100.0, 2100.0);
+        let mut pace = Rate::new(100.0, 2100.0);
         assert_eq!(pace.describe(), "  0%  100 of 2100 s");
         pace.update(900.0, 1.0);
         for second in 1..=200 {

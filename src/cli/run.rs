@@ -44,7 +44,7 @@ pub struct RunArgs {
 
 pub fn execute(args: RunArgs) -> ExitCode {
     let stop = Arc::default();
-    // The crew outlasts the complaint: once any rank has left, the launcher may end the rest.
+    // The error is printed before MPI is finalised: once one rank exits, the launcher may kill the rest.
     match Signals::catch(&stop).and_then(|signals| Ok((signals, Crew::join(&stop)?))) {
         Ok((signals, crew)) => run(args, signals, stop, crew.clone()).unwrap_or_else(complain),
         Err(error) => complain(error),
@@ -74,9 +74,9 @@ fn run(
         resume: args.resume,
     };
     let mut job = Job::new(&args.case.case, &options, crew)?;
-    job.leg.stop = stop;
+    job.segment.stop = stop;
     signals.defer()?;
-    for notice in job.leg.from.iter().flat_map(|from| &from.notices) {
+    for notice in job.segment.from.iter().flat_map(|from| &from.notices) {
         print::note(format_args!("note: {notice}"));
     }
     let folder = job.folder.path().display().to_string();
@@ -84,8 +84,8 @@ fn run(
         job.run(None)
     } else {
         introduce(&job, options.resume);
-        let problem = &job.plan.case.problem;
-        let time = job.leg.from.as_ref().map_or(problem.start, |from| from.time());
+        let problem = &job.simulation.plan.case.problem;
+        let time = job.segment.from.as_ref().map_or(problem.start, |from| from.time());
         let mut meter = Meter::new(problem).resumed_at(time);
         job.run(Some(&mut meter))
     };
@@ -109,11 +109,11 @@ fn run(
 }
 
 fn introduce(job: &Job, resume: bool) {
-    let case = &job.plan.case;
+    let case = &job.simulation.plan.case;
     for notice in &case.notices {
         print::note(format_args!("note: {notice}"));
     }
-    match &job.leg.from {
+    match &job.segment.from {
         Some(from) if from.is_finished() => {
             return print::note("The run has reached its end already; a later time.end extends it");
         }
@@ -121,7 +121,7 @@ fn introduce(job: &Job, resume: bool) {
         None if resume => print::note("There is no checkpoint yet, so the run starts afresh"),
         None => {}
     }
-    let (mesh, device) = (&case.problem.mesh, job.solver.device());
+    let (mesh, device) = (&case.problem.mesh, job.simulation.solver.device());
     print::note(format_args!(
         "Running {} nodes and {} elements on {} in {}: {}",
         mesh.points().len(),

@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM, which the program answers and the library leaves alone.
+//! Ctrl-C and SIGTERM, which the program handles and the library does not.
 //!
 //! SIGHUP is not among them: a handler for it would undo `nohup`.
 
@@ -18,7 +18,7 @@ const ECHO: Duration = Duration::from_millis(50);
 pub struct Signals {
     /// Whether a signal ends the process at once.
     fatal: Arc<AtomicBool>,
-    /// Whether this process has had one. Another rank may set the flag too.
+    /// Whether this process has received one. Another rank may set the flag too.
     heard: Arc<AtomicBool>,
 }
 

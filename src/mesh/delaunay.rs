@@ -1,4 +1,4 @@
-//! A Delaunay triangulation that can be mended by flips as its nodes move.
+//! A Delaunay triangulation that can be restored by flips as its nodes move.
 //!
 //! It is for well-spaced points only, and so needs no exact arithmetic.
 
@@ -86,7 +86,7 @@ impl Delaunay {
         successors(first, onward).map(|side| side / 3)
     }
 
-    /// Puts the triangles in the order of their last nodes, which the cache rewards.
+    /// Puts the triangles in the order of their last nodes, for cache locality.
     pub fn sort(&mut self, nodes: usize) {
         let last = |&[a, b, c]: &[u32; 3]| a.max(b).max(c) as usize;
         let mut free = vec![0; nodes + 1];

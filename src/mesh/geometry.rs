@@ -62,7 +62,7 @@ pub fn listed(points: impl IntoIterator<Item = Point>) -> String {
     pairs.collect::<Vec<_>>().join(", ")
 }
 
-/// An element's corners measured from its first, so that map coordinates cost no digits.
+/// An element's corners measured from its first, so that large coordinates lose no precision.
 /// A triangle's fourth corner is its first again.
 pub struct Corners {
     pub origin: Point,

@@ -13,7 +13,7 @@ const MAX_ELEMENTS: usize = 2 * MAX_NODES;
 /// Beyond any map projection, and far from where products of lengths overflow.
 const MAX_COORDINATE: f64 = 1e12;
 
-/// The words by which a refusal of a size is told from other faults in a header.
+/// Marks a message as a size limit, to tell it from other errors in a header.
 pub const PAST_THE_LIMIT: &str = "is past the limit";
 
 /// Refuses a mesh past the limits. The counts are floats so that an estimate cannot overflow.

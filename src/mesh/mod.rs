@@ -131,7 +131,7 @@ impl Mesh {
         geometry::bounds(self.boundary.iter().map(|&[node, _]| self.point(node)))
     }
 
-    /// The elements around each node, listed under its [leader](leaders): where each leader's list
+    /// The elements around each node, listed under its [primary](leaders): where each one's list
     /// starts (and the last ends), and the lists. An element is there once for each such corner.
     pub fn elements_around(&self, leaders: &[u32]) -> (Vec<u32>, Vec<u32>) {
         let corners = || self.elements.iter().map(Element::nodes);
@@ -156,7 +156,7 @@ impl Mesh {
     }
 }
 
-/// A point of the mesh, as the nodes of its element and their shape functions there.
+/// Interpolates nodal fields at one point: the nodes of its element and their shape functions there.
 /// A triangle repeats its first node with a weight of zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Location {

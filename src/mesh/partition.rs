@@ -1,4 +1,4 @@
-//! Cuts a curve through the mesh into stretches of equal work.
+//! Cuts a curve through the mesh into contiguous parts of equal work.
 
 /// Where each of `parts` stretches of the items starts, and where the last ends. Each has from one
 /// to `most` items, which must be possible, and the heaviest is as light as that allows.

@@ -1,4 +1,4 @@
-//! Points that know their element, for fields that differ from one element to the next.
+//! Points given by element and local coordinates, for fields that jump between elements.
 
 use super::geometry::{Corners, bilinear, cross};
 use super::{Element, Location, Mesh, Point};

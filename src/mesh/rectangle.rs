@@ -54,7 +54,7 @@ pub fn unstructured(x: [f64; 2], y: [f64; 2], size: f64) -> Result<Mesh> {
             "the size of the elements is {size}; give a length above zero"
         )));
     }
-    let plan = Plan::for_size(extent, size);
+    let plan = NodeCounts::for_size(extent, size);
     check_size(plan.nodes(), 0.0)?;
     plan.mesh(x, y)
 }
@@ -72,13 +72,13 @@ pub fn with_nodes(x: [f64; 2], y: [f64; 2], nodes: usize) -> Result<Mesh> {
     let (mut fine, mut coarse) = (0.0, 4.0 * extent[0].max(extent[1]));
     for _ in 0..60 {
         let size = 0.5 * (fine + coarse);
-        if Plan::for_size(extent, size).nodes() > nodes {
+        if NodeCounts::for_size(extent, size).nodes() > nodes {
             fine = size;
         } else {
             coarse = size;
         }
     }
-    let mut plan = Plan::for_size(extent, coarse);
+    let mut plan = NodeCounts::for_size(extent, coarse);
     plan.inside += nodes - plan.nodes();
     plan.mesh(x, y)
 }
@@ -88,13 +88,13 @@ pub fn with_nodes(x: [f64; 2], y: [f64; 2], nodes: usize) -> Result<Mesh> {
 const TRIANGLE_AREA: f64 = 0.425;
 
 /// How many nodes go where. The counts are whole numbers, held as floats so as not to overflow.
-struct Plan {
+struct NodeCounts {
     /// Edges along x and along y.
     divisions: [f64; 2],
     inside: f64,
 }
 
-impl Plan {
+impl NodeCounts {
     fn for_size(extent: Point, size: f64) -> Self {
         let [width, height] = extent.map(|side| (side / size).min(1e100));
         let divisions = [width, height].map(|side| side.round().max(1.0));

@@ -1,4 +1,4 @@
-//! Periodic boundaries: edges that a shift lays onto one another.
+//! Periodic boundaries: pairs of edges that a translation maps onto each other.
 
 use super::geometry::{distance, dot, length, listed, midpoint, minus, round_off};
 use super::{Mesh, Point};
@@ -6,7 +6,7 @@ use crate::{Error, Result};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-/// The ends of twin edges may miss each other by this share of their length.
+/// The ends of paired edges may miss each other by this share of their length.
 const TOLERANCE: f64 = 1e-4;
 /// Edges are parallel if the cosine of their angle passes this.
 const PARALLEL: f64 = 1.0 - 1e-6;
@@ -15,7 +15,7 @@ const MAX_SHIFTS: usize = 3;
 
 type Edge = [u32; 2];
 
-/// Two edges of [`Mesh::boundary`] that are one. They run in opposite directions.
+/// Two edges of [`Mesh::boundary`] that are joined. They run in opposite directions.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Seam {
     pub edges: [Edge; 2],
@@ -24,14 +24,14 @@ pub struct Seam {
 }
 
 impl Seam {
-    /// Each node of the first edge, with its twin on the second.
+    /// Each node of the first edge, with its image on the second.
     pub fn twins(&self) -> [[u32; 2]; 2] {
         let [[a, b], [c, d]] = self.edges;
         [[a, d], [b, c]]
     }
 }
 
-/// For each node of the mesh, the first of those that the seams make one with it.
+/// For each node of the mesh, its primary: the lowest node that it is joined to.
 pub fn leaders(mesh: &Mesh, seams: &[Seam]) -> Vec<u32> {
     let mut leaders: Vec<_> = (0..mesh.points.len() as u32).collect();
     for twins in seams.iter().flat_map(Seam::twins) {
@@ -141,7 +141,7 @@ mod tests {
     }
 
     #[test]
-    fn an_edge_without_a_twin_is_named() {
+    fn an_edge_without_an_image_is_named() {
         let mut mesh = structured([0.0, 2.0], [0.0, 3.0], [2, 3], Shape::Quad).unwrap();
         let west = mesh.boundary.iter().copied().filter(|e| e[0] % 3 == 0 && e[1] % 3 == 0);
         assert!(mesh.seams(west.collect()).is_err());

@@ -45,7 +45,7 @@ impl Location {
         if depths.iter().all(|&depth| depth <= 2.0 * least(depths)) {
             return None;
         }
-        // The squares leave films next to no say in the level.
+        // Weighting by the squares keeps thin films from affecting the level.
         let weight = |k: usize| depths[k] * depths[k];
         let total = self.weighted_sum(weight);
         if total <= 0.0 {

@@ -77,7 +77,7 @@ impl Canvas {
         self.text([left, middle], text, INK);
     }
 
-    /// Lays a colour over the pixels between two corners, as thickly as `cover` says at each centre.
+    /// Blends a colour into the pixels between two corners, with the opacity `cover` at each centre.
     fn paint(
         &mut self,
         low: [f64; 2],

@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Colour, PAPER, TEXT_HEIGHT, mix, text_width};
 use super::depth_scale::DepthScale;
-use super::layout::{Layout, MARGIN, number};
+use super::layout::{MARGIN, MapLayout, number};
 use super::relief;
 use crate::Result;
 use crate::case::{Gauge, Problem};
@@ -41,7 +41,7 @@ impl Observer for DepthMap<'_> {
 
 fn draw(problem: &Problem, last: &Snapshot) -> Canvas {
     let mesh = &problem.mesh;
-    let layout = Layout::new(mesh.bounds());
+    let layout = MapLayout::new(mesh.bounds());
     let deepest = last.max_depth.iter().copied().fold(0.0, f64::max);
     let scale = DepthScale::new(deepest, problem.wet_depth);
     let mut canvas = Canvas::new(layout.page);
@@ -64,7 +64,7 @@ fn draw(problem: &Problem, last: &Snapshot) -> Canvas {
 
 fn draw_flood(
     canvas: &mut Canvas,
-    layout: &Layout,
+    layout: &MapLayout,
     problem: &Problem,
     max_depth: &[f64],
     scale: &DepthScale,
@@ -96,7 +96,7 @@ fn shaded(colour: Colour, light: f32) -> Colour {
 }
 
 /// Marks every gauge, and names those whose names have room.
-fn draw_gauges(canvas: &mut Canvas, layout: &Layout, gauges: &[Gauge]) {
+fn draw_gauges(canvas: &mut Canvas, layout: &MapLayout, gauges: &[Gauge]) {
     const GAP: f64 = 11.0;
     for gauge in gauges {
         let centre = layout.position(gauge.point);
@@ -135,7 +135,7 @@ mod tests {
             max_depth: problem.mesh.points().iter().map(in_north_west).collect(),
             ..Snapshot::default()
         };
-        let (canvas, layout) = (draw(&problem, &last), Layout::new(problem.mesh.bounds()));
+        let (canvas, layout) = (draw(&problem, &last), MapLayout::new(problem.mesh.bounds()));
         let colour_at = |point| {
             let [column, row] = layout.position(point).map(|p| p as usize);
             canvas.pixels[row * canvas.size[0] + column]
@@ -150,7 +150,7 @@ mod tests {
     fn a_lake_ends_at_its_shoreline_with_or_without_a_film_on_the_bank() {
         // The ground rises from -3 m at x = 2 to 5 m at x = 3, and passes the level at x = 2.5.
         let problem = scripted::case(&["bed=if(x > 2.5, 5, -3)"]).problem;
-        let layout = Layout::new(problem.mesh.bounds());
+        let layout = MapLayout::new(problem.mesh.bounds());
         for film in [0.0, 0.002] {
             let max_depth = problem.bed.iter().map(|bed| (1.0 - bed).max(film)).collect();
             let canvas = draw(&problem, &Snapshot { max_depth, ..Snapshot::default() });

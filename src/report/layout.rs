@@ -1,7 +1,7 @@
 //! Where a map lies on its page, and the axes and scale around it.
 
 use super::canvas::{Canvas, Colour, INK, text_width};
-use super::raster::Grid;
+use super::pixel_grid::PixelGrid;
 use crate::mesh::Point;
 use crate::run::round_down;
 
@@ -21,17 +21,17 @@ pub const TICK: f64 = 5.0;
 pub const TICK_LABEL: f64 = 17.0;
 const GREY: Colour = [110, 116, 124];
 
-pub struct Layout {
+pub struct MapLayout {
     pub page: [usize; 2],
     /// The map's pixels, and the place of the first on the page.
-    pub grid: Grid,
+    pub grid: PixelGrid,
     pub corner: [usize; 2],
     bounds: [Point; 2],
     /// The axis that is drawn too long, if one is.
     stretched: Option<usize>,
 }
 
-impl Layout {
+impl MapLayout {
     pub fn new(bounds: [Point; 2]) -> Self {
         let [low, high] = bounds;
         let extent = [high[0] - low[0], high[1] - low[1]];
@@ -49,7 +49,7 @@ impl Layout {
         let width = needed.max(MIN_WIDTH);
         Self {
             page: [width as usize, (HEADER + size[1] + FOOTER) as usize],
-            grid: Grid {
+            grid: PixelGrid {
                 north_west: [low[0], high[1]],
                 pixel: [extent[0] / size[0], extent[1] / size[1]],
                 size: size.map(|pixels| pixels as usize),
@@ -141,7 +141,7 @@ mod tests {
     fn any_shape_of_mesh_fills_the_long_side_and_stays_visible() {
         for extent in [[75.0, 30.0], [1.0, 1.0], [1e5, 1.0], [1e-3, 10.0]] {
             let low = [500_000.0, 6e6];
-            let layout = Layout::new([low, [low[0] + extent[0], low[1] + extent[1]]]);
+            let layout = MapLayout::new([low, [low[0] + extent[0], low[1] + extent[1]]]);
             assert_eq!(layout.page[0].max(layout.page[1]), 1400);
             for axis in 0..2 {
                 assert!(layout.grid.size[axis] >= 60);

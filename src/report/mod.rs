@@ -5,7 +5,7 @@ mod depth_map;
 mod depth_scale;
 mod layout;
 pub mod page;
-mod raster;
+mod pixel_grid;
 mod raster_maps;
 mod relief;
 mod water;

@@ -1,6 +1,6 @@
 //! The maxima and the arrival time as GeoTIFF files.
 
-use super::raster::Grid;
+use super::pixel_grid::PixelGrid;
 use super::water::Water;
 use crate::case::{Case, Format, Lattice};
 use crate::formats::crs::Reference;
@@ -48,7 +48,7 @@ impl Observer for RasterMaps<'_> {
 }
 
 /// In the order of [`folder::RASTERS`], each made when it is asked for.
-fn maps(case: &Case, grid: Grid, last: &Snapshot) -> impl Iterator<Item = Raster> {
+fn maps(case: &Case, grid: PixelGrid, last: &Snapshot) -> impl Iterator<Item = Raster> {
     /// From the results, and the water and the bed at a point.
     type Quantity = fn(&Snapshot, &Water, f64) -> Option<f64>;
     let quantities: [Quantity; 5] = [
@@ -75,13 +75,13 @@ fn maps(case: &Case, grid: Grid, last: &Snapshot) -> impl Iterator<Item = Raster
 }
 
 /// The cells of the maps, if the case wants any.
-fn grid(case: &Case) -> Result<Option<Grid>> {
+fn grid(case: &Case) -> Result<Option<PixelGrid>> {
     if !case.output.formats.contains(&Format::Geotiff) {
         return Ok(None);
     }
     let mesh = &case.problem.mesh;
     let square = |side| around(mesh, Lattice { corner: [0.0; 2], cell: [side; 2] });
-    let cells = |grid: &Grid| grid.size[0] as f64 * grid.size[1] as f64;
+    let cells = |grid: &PixelGrid| grid.size[0] as f64 * grid.size[1] as f64;
     let [low, high] = mesh.bounds();
     let [width, height] = minus(high, low);
     if let Some(side) = case.output.cell_size {
@@ -104,12 +104,12 @@ fn grid(case: &Case) -> Result<Option<Grid>> {
 }
 
 /// The cells of a lattice that cover the mesh.
-fn around(mesh: &Mesh, Lattice { corner, cell }: Lattice) -> Grid {
+fn around(mesh: &Mesh, Lattice { corner, cell }: Lattice) -> PixelGrid {
     const SLACK: f64 = 1e-4;
     let [low, high] = mesh.bounds().map(|point| minus(point, corner));
     let first = [0, 1].map(|k| (low[k] / cell[k] + SLACK).floor());
     let end = [0, 1].map(|k| (high[k] / cell[k] - SLACK).ceil().max(first[k] + 1.0));
-    Grid {
+    PixelGrid {
         north_west: [corner[0] + first[0] * cell[0], corner[1] + end[1] * cell[1]],
         pixel: cell,
         size: [0, 1].map(|k| ((end[k] - first[k]) as usize).max(1)),
@@ -155,7 +155,7 @@ mod tests {
             for (cell, &value) in map.values.iter().enumerate() {
                 let x = 0.25 + 0.5 * (cell % 8) as f64;
                 let expected = at_cell(x)[k];
-                // A film has a say in the level as the square of its share of the depth.
+                // A film is weighted in the level by the square of its share of the depth.
                 let slack = if at_node(4.0)[0] == FILM { 1e-4 } else { 0.0 };
                 let agrees = (value - expected).abs() <= slack;
                 assert!(agrees || (value.is_nan() && expected.is_nan()), "{k} at {x}: {value}");

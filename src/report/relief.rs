@@ -7,7 +7,7 @@ use crate::mesh::Mesh;
 const TYPICAL_SLOPE: f64 = 0.35;
 const MAX_STRETCH: f64 = 50.0;
 
-/// The light that each node catches from a sun 45° high in the north-west; level ground has 1.
+/// The illumination of each node by a sun 45° high in the north-west; level ground has 1.
 pub fn light(mesh: &Mesh, bed: &[f64]) -> Vec<f32> {
     // Around each node: the bed's slope times the area, and the area, both doubled.
     let mut sums = vec![[0.0_f32; 3]; bed.len()];

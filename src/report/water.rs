@@ -5,7 +5,7 @@ use crate::mesh::Location;
 /// The water at a point, which ends at its shoreline.
 pub struct Water {
     pub depth: f64,
-    /// The point, weighted to the corners that stand in this water.
+    /// The point, weighted to the corners that are under this body of water.
     corners: Location,
 }
 

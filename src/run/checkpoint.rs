@@ -1,11 +1,11 @@
-//! Checkpoints: what they note beside the solver's state, when they fall, and how they are stored.
+//! Checkpoints: what they hold beside the solver's state, when they are due, and how they are stored.
 
 use super::fingerprint::Fingerprint;
 use super::folder::{self, Folder};
-use super::frame_files::Widths;
 use super::plan::{Intervals, Plan};
-use super::record::Leg;
-use super::recorders::Tally;
+use super::record::Segment;
+use super::writers::Totals;
+use super::writers::frame_files::Widths;
 use crate::Result;
 use crate::formats::results::checkpoint::{self, Contents};
 use crate::scheme::{Progress, Stream};
@@ -18,7 +18,8 @@ use std::time::{Duration, Instant};
 /// The wall-clock time between checkpoints, unless the case sets their interval.
 const PAUSE: Duration = Duration::from_secs(600);
 
-/// All of a checkpoint but the solver's arrays. A change here needs a new [`checkpoint::VERSION`].
+/// All of a checkpoint but the solver's arrays. The serde names are the stored format: a change to
+/// them needs a new [`checkpoint::VERSION`].
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Notes {
     pub case: Fingerprint,
@@ -32,9 +33,10 @@ pub struct Notes {
     /// Whether a frame falls at `time`. A checkpoint comes before it, so it is still to be written.
     pub frame_due: bool,
     pub wall_seconds: f64,
-    pub tally: Tally,
+    #[serde(rename = "tally")]
+    pub totals: Totals,
     /// The files that grow.
-    pub files: BTreeMap<String, Extent>,
+    pub files: BTreeMap<String, FileExtent>,
 }
 
 impl Notes {
@@ -44,16 +46,16 @@ impl Notes {
     }
 }
 
-/// How far a file had come.
+/// The length of a growing file at a checkpoint.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Extent {
+pub struct FileExtent {
     /// Without its tail.
     pub length: u64,
-    /// The CRC-32 of the last bytes, which tells a file that another program has saved since.
+    /// The CRC-32 of the last bytes, to detect a file that another program has since saved.
     ending: u32,
 }
 
-impl Extent {
+impl FileExtent {
     /// Less than the smallest frame: the bytes before the frames of results.nc do change.
     const ENDING: u64 = 48;
 
@@ -79,10 +81,10 @@ pub struct Checkpoints<'a> {
 }
 
 impl<'a> Checkpoints<'a> {
-    pub fn new(plan: &'a Plan, folder: &'a Folder, widths: Widths, leg: &Leg) -> Self {
-        let (from, clock) = (leg.from.as_ref(), leg.clock);
+    pub fn new(plan: &'a Plan, folder: &'a Folder, widths: Widths, segment: &Segment) -> Self {
+        let (from, clock) = (segment.from.as_ref(), segment.clock);
         let (number, time, frames) = from.map_or((0, plan.case.problem.start, 0), |from| {
-            (from.number, from.notes.time, from.notes.tally.frames)
+            (from.number, from.notes.time, from.notes.totals.frames)
         });
         Self { plan, folder, widths, number, time, frames, written: clock(), clock }
     }
@@ -99,22 +101,22 @@ impl<'a> Checkpoints<'a> {
             }
     }
 
-    /// Stores a state. All that the `tally` counts must have been handed to its files.
+    /// Stores a state. All that the `totals` counts must already be in its files.
     pub fn write(
         &mut self,
         Stream { progress, lengths, numbers }: Stream,
         frame_due: bool,
-        tally: Tally,
+        totals: Totals,
         wall_seconds: f64,
     ) -> Result<()> {
         let mut files = BTreeMap::new();
         for (name, tail) in folder::GROWING {
             let extent = |file: &File| {
-                Extent::of(file, file.metadata()?.len().saturating_sub(tail.len() as u64))
+                FileExtent::of(file, file.metadata()?.len().saturating_sub(tail.len() as u64))
             };
             files.extend(self.folder.sync(name, extent)?.map(|extent| (name.into(), extent)));
         }
-        self.folder.sync_vtk_frames(self.frames..tally.frames)?;
+        self.folder.sync_vtk_frames(self.frames..totals.frames)?;
         let Progress { time, steps, redone, stages } = progress;
         let notes = Notes {
             case: self.plan.fingerprint.clone(),
@@ -125,7 +127,7 @@ impl<'a> Checkpoints<'a> {
             counts: [steps, redone, stages],
             frame_due,
             wall_seconds,
-            tally,
+            totals,
             files,
         };
         self.number += 1;
@@ -135,11 +137,11 @@ impl<'a> Checkpoints<'a> {
                 Contents { notes: serde_json::to_vec(&notes)?, lengths, numbers },
             )
         })?;
-        (self.time, self.frames, self.written) = (time, notes.tally.frames, (self.clock)());
+        (self.time, self.frames, self.written) = (time, notes.totals.frames, (self.clock)());
         Ok(())
     }
 
-    /// Puts all that was written after the latest checkpoint on the disk.
+    /// Syncs to the disk what was written after the latest checkpoint.
     pub fn sync_rest(&self, frames: usize) -> Result<()> {
         self.folder.sync_vtk_frames(self.frames..frames)?;
         folder::results().try_for_each(|name| self.folder.sync(name, |_| Ok(())).map(drop))

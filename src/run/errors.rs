@@ -142,7 +142,7 @@ impl Comparison<'_> {
             sums.add(self.sample(self.state[node], exact(mesh.points()[node], bed[node]), 0.0));
         }
         if self.cells.is_some() {
-            // These nodes are only made from the cells, so they count in their own norm alone.
+            // These nodal values are derived from the cells, so they enter only the nodal norm.
             let discharge = sums.discharge.iter_mut().flatten();
             sums.depth.iter_mut().chain(discharge).for_each(|moments| moments.max = 0.0);
         }
@@ -166,7 +166,7 @@ impl Comparison<'_> {
         }
     }
 
-    /// A cell that has only its average is held to the average of the exact solution.
+    /// A cell that has only its average is compared with the average of the exact solution.
     fn in_cell(
         &self,
         cells: &Cells,

@@ -59,7 +59,7 @@ impl Plan {
     }
 
     /// Takes over a checkpoint's intervals, and drops the times that it has passed.
-    pub(super) fn go_on(&mut self, notes: &Notes) -> Result<()> {
+    pub(super) fn resume_from(&mut self, notes: &Notes) -> Result<()> {
         let (problem, every) = (&self.case.problem, notes.intervals.frames);
         if every < (problem.end - problem.start) / MAX_FRAMES {
             return Err(Error::Input(format!(

@@ -1,7 +1,7 @@
 //! Finds the checkpoint to go on from, and refuses one that does not fit.
 
 use super::Plan;
-use super::checkpoint::{Extent, Notes};
+use super::checkpoint::{FileExtent, Notes};
 use super::fingerprint::{self, Fingerprint};
 use super::folder::{self, Folder};
 use crate::case::{Case, Problem};
@@ -18,7 +18,7 @@ pub struct Resumed {
     pub(super) number: u64,
     pub(super) notes: Notes,
     /// The run's summary, if it has completed and is to go no further.
-    pub(super) finished: Option<Earlier>,
+    pub(super) finished: Option<EarlierSummary>,
     /// Why later checkpoints were passed over.
     pub notices: Vec<String>,
 }
@@ -33,9 +33,9 @@ impl Resumed {
     }
 }
 
-/// What a summary.json tells that a checkpoint does not.
+/// The fields of an earlier summary.json that a checkpoint lacks.
 #[derive(Deserialize)]
-pub(super) struct Earlier {
+pub(super) struct EarlierSummary {
     status: String,
     time: f64,
     pub backend: String,
@@ -49,7 +49,7 @@ pub(super) struct Earlier {
 }
 
 /// Restores a new solver from the latest sound checkpoint in the folder, and changes no file. With
-/// no checkpoint, it clears the folder of a run that came to none.
+/// no checkpoint, it clears the folder of a run that wrote none.
 ///
 /// `with_end` resolves the same case for another end time. A series that is an expression is
 /// sampled over the run, so only that can be compared with the case of a run that is extended.
@@ -62,7 +62,7 @@ pub fn resume(
     let place = folder.path().display().to_string();
     let refuse = |why: String| Error::Input(format!("{place}: cannot resume: {why}"));
     let summary = fs::read(folder.path().join(folder::SUMMARY)).unwrap_or_default();
-    let earlier = serde_json::from_slice::<Earlier>(&summary).ok();
+    let earlier = serde_json::from_slice::<EarlierSummary>(&summary).ok();
     let mut faults = Vec::new();
     for number in folder.checkpoints().into_iter().rev() {
         let name = folder::checkpoint(number);
@@ -89,11 +89,11 @@ pub fn resume(
             false => reread(&mut plan.case.problem, || with_end(notes.end))?,
         };
         check_case(&notes, &case, &plan.case.problem).map_err(refuse)?;
-        plan.go_on(&notes).map_err(|error| refuse(error.to_string()))?;
+        plan.resume_from(&notes).map_err(|error| refuse(error.to_string()))?;
         solver.restore(state).map_err(|error| error.within(format!("{place}: {name}")))?;
         folder.keep(notes.files.iter().map(|(name, extent)| (name.clone(), extent.length)));
         let at_end =
-            |run: &Earlier| run.status == "completed" && [run.time, notes.time] == [end; 2];
+            |run: &EarlierSummary| run.status == "completed" && [run.time, notes.time] == [end; 2];
         let notice = |fault| format!("{fault}, so the run goes on from {name}");
         let notices = faults.iter().map(notice).collect();
         return Ok(Some(Resumed { number, finished: earlier.filter(at_end), notes, notices }));
@@ -136,7 +136,7 @@ fn altered_file(folder: &Folder, notes: &Notes) -> Option<&'static str> {
     folder::GROWING.into_iter().map(|(name, _)| name).find(|&name| {
         notes.files.get(name).is_some_and(|then| {
             let file = File::open(folder.path().join(name));
-            file.and_then(|file| Extent::of(&file, then.length)).ok() != Some(*then)
+            file.and_then(|file| FileExtent::of(&file, then.length)).ok() != Some(*then)
         })
     })
 }
@@ -161,7 +161,7 @@ fn check_case(
             notes.time
         ));
     }
-    match notes.tally.fits(problem) {
+    match notes.totals.fits(problem) {
         true => Ok(()),
         false => Err(format!("the checkpoint has other gauges or sections; {AFRESH}")),
     }

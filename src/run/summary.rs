@@ -1,7 +1,7 @@
 //! What summary.json holds.
 
 use super::errors::Errors;
-use super::recorders::Tally;
+use super::writers::Totals;
 use super::{GaugePeaks, SectionFlow, Volume};
 use crate::case::{Case, Problem};
 use crate::scheme::{Backend, Device, Precision, Progress, Snapshot};
@@ -125,13 +125,13 @@ impl Summary {
         }
     }
 
-    /// Takes in the figures of a run that has come this far.
+    /// Fills in the figures of the run so far.
     pub(super) fn fill(
         &mut self,
         problem: &Problem,
         progress: &Progress,
         last: &Snapshot,
-        tally: &Tally,
+        totals: &Totals,
     ) {
         self.time = progress.time;
         self.steps = progress.steps;
@@ -145,10 +145,10 @@ impl Summary {
             let [x, y] = problem.mesh.points()[node];
             ShortestStep { seconds, x, y }
         });
-        self.volume = Volume::new(tally.initial_volume, last);
-        let peaks = tally.gauges.0.iter().zip(&problem.gauges);
+        self.volume = Volume::new(totals.initial_volume, last);
+        let peaks = totals.gauges.0.iter().zip(&problem.gauges);
         self.gauges = peaks.map(|(peak, gauge)| peak.at(gauge, problem)).collect();
-        self.sections = tally.sections.0.clone();
+        self.sections = totals.sections.0.clone();
     }
 
     /// Marks the run as failed. The first cause stands, and gets the time unless it gives its own.

@@ -37,7 +37,7 @@ impl Trial {
     }
 
     fn run(&mut self, others: &mut [&mut dyn Observer]) -> Summary {
-        record(&self.plan, &mut self.solver, &self.folder, others, &Leg::begin())
+        record(&self.plan, &mut self.solver, &self.folder, others, &Segment::begin())
     }
 
     fn read(&self, name: &str) -> Vec<u8> {

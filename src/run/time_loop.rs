@@ -10,7 +10,7 @@ use std::sync::Arc;
 /// How many calls in a row may leave a solver's clock where it was.
 const MAX_IDLE_CALLS: u32 = 100;
 
-/// Something that follows a run. An error from it fails the run.
+/// Receives a run's steps and frames. An error from it fails the run.
 pub trait Observer {
     /// Sees the steps taken since the last call: several times a second.
     fn steps(&mut self, _log: &StepLog, _progress: &Progress) -> Result<()> {
@@ -28,59 +28,60 @@ pub trait Observer {
     }
 }
 
-/// An observer that can also keep the solver's state, and stop the run there.
-pub trait Keeper: Observer {
-    /// Is asked whenever the solver returns.
-    fn wants_state(&self, progress: &Progress) -> bool;
+/// An observer that can also save the solver's state, and stop the run there.
+pub trait Checkpointer: Observer {
+    /// Called whenever the solver returns.
+    fn wants_checkpoint(&self, progress: &Progress) -> bool;
 
-    /// Waits until it has done with the frames so far.
-    fn settle(&mut self) -> Result<()>;
+    /// Waits until the frames so far are written, and releases them.
+    fn flush(&mut self) -> Result<()>;
 
     /// Comes after the steps that led to `state`, and before the frame there, if one is due.
-    fn keep(&mut self, state: Stream, frame_due: bool) -> Result<ControlFlow<()>>;
+    fn checkpoint(&mut self, state: Stream, frame_due: bool) -> Result<ControlFlow<()>>;
 }
 
 /// Takes the solver through the frame times, until it has completed them or is interrupted.
-/// It keeps `progress` and `last` up to date, so that they tell how far a failed run came.
-pub fn march(
+/// It keeps `progress` and `last` up to date, so that they tell how far a failed run got.
+pub fn integrate(
     solver: &mut dyn Solver,
     frames: impl Iterator<Item = f64>,
-    keeper: &mut dyn Keeper,
+    checkpointer: &mut dyn Checkpointer,
     progress: &mut Progress,
     last: &mut Option<Arc<Snapshot>>,
 ) -> Result<Status> {
     let (mut frames, mut log) = (frames.peekable(), StepLog::default());
     while let Some(time) = frames.next() {
         while advance(solver, time, &mut log, progress, |log, progress| {
-            hand_over(keeper, log, progress).map(|()| keeper.wants_state(progress))
+            report_steps(checkpointer, log, progress)
+                .map(|()| checkpointer.wants_checkpoint(progress))
         })? {
             let saved = solver.save(&mut log).inspect(|saved| *progress = saved.progress);
-            let seen = hand_over(keeper, &mut log, progress);
+            let seen = report_steps(checkpointer, &mut log, progress);
             let state = saved.and_then(|saved| seen.map(|()| saved))?;
-            if keeper.keep(state, progress.time >= time)?.is_break() {
-                renew(solver, None, keeper, last)?;
+            if checkpointer.checkpoint(state, progress.time >= time)?.is_break() {
+                replace_snapshot(solver, None, checkpointer, last)?;
                 return Ok(Status::Interrupted);
             }
         }
-        let frame = renew(solver, frames.peek().copied(), keeper, last)?;
-        keeper.frame(frame)?;
+        let frame = replace_snapshot(solver, frames.peek().copied(), checkpointer, last)?;
+        checkpointer.frame(frame)?;
     }
     Ok(Status::Completed)
 }
 
-/// Replaces `last` by the flow where the solver stands.
-fn renew<'a>(
+/// Replaces `last` by the solver's current flow.
+fn replace_snapshot<'a>(
     solver: &mut dyn Solver,
     next: Option<f64>,
-    keeper: &mut dyn Keeper,
+    checkpointer: &mut dyn Checkpointer,
     last: &'a mut Option<Arc<Snapshot>>,
 ) -> Result<&'a Arc<Snapshot>> {
-    let mut release = || keeper.settle().map(|()| *last = None);
-    let snapshot = solver.next_snapshot(next, &mut release).and_then(tidy)?;
+    let mut release = || checkpointer.flush().map(|()| *last = None);
+    let snapshot = solver.next_snapshot(next, &mut release).and_then(checked)?;
     Ok(last.insert(Arc::new(snapshot)))
 }
 
-fn hand_over(observer: &mut dyn Observer, log: &mut StepLog, progress: &Progress) -> Result<()> {
+fn report_steps(observer: &mut dyn Observer, log: &mut StepLog, progress: &Progress) -> Result<()> {
     let seen = observer.steps(log, progress);
     log.times.clear();
     log.readings.clear();
@@ -96,18 +97,24 @@ pub fn to_end(problem: &Problem, solver: &mut dyn Solver) -> Result<(Snapshot, S
     Ok((snapshot(solver, None)?, log, progress))
 }
 
-/// Advances to `until` and keeps no record of the way.
-pub fn land(
+/// Advances to `until`. The steps are shown to the observer, and not stored.
+pub fn advance_to(
     solver: &mut dyn Solver,
     until: f64,
     progress: &mut Progress,
-    watcher: &mut Option<Box<dyn Observer>>,
+    observer: &mut Option<Box<dyn Observer>>,
 ) -> Result<()> {
     advance(solver, until, &mut StepLog::default(), progress, |log, progress| {
         let log = std::mem::take(log);
-        watcher.as_mut().map_or(Ok(()), |watcher| watcher.steps(&log, progress)).map(|()| false)
+        observer.as_mut().map_or(Ok(()), |observer| observer.steps(&log, progress)).map(|()| false)
     })
     .map(drop)
+}
+
+/// One stop of [`integrate`], with no observer: advances to `until`, and gives the flow there.
+pub fn flow_at(solver: &mut dyn Solver, until: f64, progress: &mut Progress) -> Result<Snapshot> {
+    advance_to(solver, until, progress, &mut None)?;
+    snapshot(solver, None)
 }
 
 /// Calls the solver until it lands on `until`, and `report` after each call, even one that fails.
@@ -138,12 +145,12 @@ fn advance(
     Ok(false)
 }
 
-/// The flow where the solver stands.
+/// The solver's current flow.
 pub fn snapshot(solver: &mut dyn Solver, next: Option<f64>) -> Result<Snapshot> {
-    tidy(solver.snapshot(next)?)
+    checked(solver.snapshot(next)?)
 }
 
-fn tidy(mut snapshot: Snapshot) -> Result<Snapshot> {
+fn checked(mut snapshot: Snapshot) -> Result<Snapshot> {
     if !snapshot.volume.is_finite() {
         let time = snapshot.time;
         return Err(Error::Failed(format!("at t = {time} s the depth is no longer finite")));

@@ -40,7 +40,7 @@ pub fn compare<T: Real>(
     let (mut progress, mut watcher) = (begun, watch(&adapter));
     for stop in stops {
         checked.check_step()?;
-        run::land(checked.solver(), stop, &mut progress, &mut watcher)?;
+        run::advance_to(checked.solver(), stop, &mut progress, &mut watcher)?;
     }
     let on_gpu = checked.solver().snapshot(None)?;
     let outputs = checked.agreements;
@@ -50,7 +50,7 @@ pub fn compare<T: Real>(
     let mut reference = scheme::solver(problem, &device_options)?;
     let (mut progress, mut watcher) = (begun, watch("the reference"));
     for stop in stops {
-        run::land(reference.as_mut(), stop, &mut progress, &mut watcher)?;
+        run::advance_to(reference.as_mut(), stop, &mut progress, &mut watcher)?;
     }
     let (depth_l1, depth_max) = distance(problem, &on_gpu, &reference.snapshot(None)?);
     Ok(Comparison {

@@ -43,7 +43,7 @@ impl Blocks {
         Self { width, inside }
     }
 
-    /// Turns over the blocks that are joined to `start` by their sides, and counts them.
+    /// Flood fill: inverts the blocks that are joined to `start` by their sides, and counts them.
     fn flip(&mut self, start: usize) -> usize {
         let was = self.inside[start];
         let (mut waiting, mut count) = (std::collections::VecDeque::from([start]), 0);

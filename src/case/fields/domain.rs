@@ -1,6 +1,6 @@
 //! The mesh on which fields are resolved, with the data that its file brought.
 
-use super::materials::Zones;
+use super::materials::ElementMaterials;
 use super::mesh_data::MeshDataInUse;
 use crate::Result;
 use crate::case::syntax::entry::Entry;
@@ -18,7 +18,7 @@ pub struct Domain {
     /// The mesh's own bed, until the key `bed` has been read.
     pub bed: Option<Vec<f64>>,
     pub tags: Vec<(String, Vec<[u32; 2]>)>,
-    pub zones: Zones,
+    pub materials: ElementMaterials,
     /// Those that are no longer needed are empty.
     pub variables: Vec<(String, Vec<f64>)>,
     /// The tags that the file marks as open boundaries.
@@ -27,11 +27,11 @@ pub struct Domain {
 
 impl Domain {
     /// Frees the rest of the file's materials and variables.
-    pub fn keep_only(&mut self, needs: &MeshDataInUse) {
-        if !needs.materials {
-            self.zones = Zones::default();
+    pub fn keep_only(&mut self, in_use: &MeshDataInUse) {
+        if !in_use.materials {
+            self.materials = ElementMaterials::default();
         }
-        let others = self.variables.iter_mut().filter(|(name, _)| !needs.has_variable(name));
+        let others = self.variables.iter_mut().filter(|(name, _)| !in_use.has_variable(name));
         others.for_each(|(_, values)| *values = Vec::new());
     }
 
@@ -66,7 +66,7 @@ impl Domain {
             is_strip: false,
             bed: None,
             tags: Vec::new(),
-            zones: Zones::default(),
+            materials: ElementMaterials::default(),
             variables: Vec::new(),
             liquid: HashSet::new(),
         }
@@ -81,7 +81,7 @@ impl Domain {
         for (_, edges) in &mut self.tags {
             *edges = refined.split_edges(edges);
         }
-        self.zones.refine();
+        self.materials.refine();
         self.used.resize(refined.mesh.points().len(), true);
         self.mesh = refined.mesh;
         Ok(self)

@@ -13,7 +13,7 @@ const NONE: u32 = u32::MAX;
 
 /// The materials that a mesh file gives to its elements.
 #[derive(Default)]
-pub struct Zones {
+pub struct ElementMaterials {
     /// Each material that is in use, in rising order.
     present: Vec<i64>,
     /// For each element, where its material is in that list: `width` bytes, the lowest first.
@@ -23,7 +23,7 @@ pub struct Zones {
     names: Vec<(String, i64)>,
 }
 
-impl Zones {
+impl ElementMaterials {
     /// `materials` has one for each element, or is empty.
     pub fn new(materials: Vec<i64>, names: Vec<(String, i64)>) -> Self {
         // Collecting the set would first copy the list.
@@ -60,10 +60,10 @@ impl Zones {
 pub struct Materials {
     /// Each node's first link. Nodes within one material share theirs.
     chains: Vec<u32>,
-    links: Vec<Link>,
+    links: Vec<ShareLink>,
 }
 
-struct Link {
+struct ShareLink {
     place: u32,
     area: f64,
     next: u32,
@@ -77,7 +77,7 @@ impl Materials {
         domain: &Domain,
         has_base: bool,
     ) -> Result<(Self, Vec<Entry<'a>>)> {
-        let Zones { present, names, .. } = &domain.zones;
+        let ElementMaterials { present, names, .. } = &domain.materials;
         if present.is_empty() {
             return Err(table.error("the mesh has no materials; use \"regions\" or a \"raster\""));
         }
@@ -106,7 +106,7 @@ impl Materials {
 
         let place = |material| places.get(material).copied().unwrap_or(values.len()) as u32;
         let places: Vec<_> = present.iter().map(place).collect();
-        let of_element = domain.zones.of_elements().map(|zone| places[zone]);
+        let of_element = domain.materials.of_elements().map(|index| places[index]);
         Ok((Self::around_nodes(&domain.mesh, of_element, values.len() as u32), values))
     }
 
@@ -124,7 +124,7 @@ impl Materials {
         // Most nodes between materials have two, and few have more than three.
         let mixed = chains.iter().filter(|&&chain| chain == MIXED).count();
         let mut links = Vec::with_capacity(last as usize + 1 + 5 * mixed / 2);
-        links.extend((0..=last).map(|place| Link { place, area: 1.0, next: NONE }));
+        links.extend((0..=last).map(|place| ShareLink { place, area: 1.0, next: NONE }));
         for (element, place) in elements() {
             if element.nodes().iter().all(|&node| chains[node as usize] <= last) {
                 continue;
@@ -149,7 +149,7 @@ impl Materials {
                     next = &mut links[at].next;
                 }
                 *next = new;
-                links.push(Link { place, area, next: NONE });
+                links.push(ShareLink { place, area, next: NONE });
             }
         }
         Self { chains, links }
@@ -173,9 +173,9 @@ mod tests {
     fn any_number_of_materials_survives_a_refinement() {
         for count in [0, 1, 256, 257, 66_000] {
             let materials: Vec<i64> = (0..count).map(|k| 5 - (k << 33)).collect();
-            let mut zones = Zones::new(materials.clone(), Vec::new());
-            zones.refine();
-            let found = zones.of_elements().map(|zone| zones.present[zone]);
+            let mut stored = ElementMaterials::new(materials.clone(), Vec::new());
+            stored.refine();
+            let found = stored.of_elements().map(|index| stored.present[index]);
             assert!(found.eq(materials.iter().flat_map(|&material| [material; 4])));
         }
     }

@@ -14,10 +14,10 @@ pub struct MeshDataInUse {
 impl MeshDataInUse {
     /// What is asked for anywhere in the case, but under the keys that are `done`.
     pub fn of(case: &Section, done: &[&str]) -> Self {
-        let mut needs = Self::default();
+        let mut in_use = Self::default();
         let left = case.members().filter(|(key, _)| !done.contains(key));
-        left.for_each(|(key, entry)| needs.add(key, entry.value()));
-        needs
+        left.for_each(|(key, entry)| in_use.add(key, entry.value()));
+        in_use
     }
 
     pub fn has_variable(&self, name: &str) -> bool {

@@ -36,7 +36,7 @@ pub fn schema() -> serde_json::Value {
         ("classes", "The value for each whole number in the raster.", table(number())),
         ("scale", "Multiplies the raster's values.", or_else(number(), 1)),
         ("shift", "[dx, dy], in m, by which the raster is moved.", pair(number())),
-        ("fill", "What stands where the raster has no data.",
+        ("fill", "The value where the raster has no data.",
             either([words(&["nearest"]), number()])),
         ("variable", "The name of a variable of the mesh file.", text()),
         ("materials", "A field for each material of the mesh file, by number or name.",
@@ -59,10 +59,10 @@ pub struct Fields<'a> {
 
 struct Field<'a> {
     entry: Entry<'a>,
-    form: Form<'a>,
+    form: FieldForm<'a>,
 }
 
-enum Form<'a> {
+enum FieldForm<'a> {
     Expression(Expression),
     Nodal(&'a [f64]),
     Raster(RasterField),
@@ -94,7 +94,7 @@ impl<'a> Fields<'a> {
         let own = self.domain.bed.as_deref();
         let field = || match (entry, own) {
             (Some(entry), _) => self.read(entry, &["x", "y"], own, 0),
-            (None, Some(own)) => Ok(Field { entry: mesh.clone(), form: Form::Nodal(own) }),
+            (None, Some(own)) => Ok(Field { entry: mesh.clone(), form: FieldForm::Nodal(own) }),
             (None, None) => Err(mesh.error("the file holds no bed; add the key \"bed\"")),
         };
         self.values(field, Range::ELEVATION, &self.domain.used, "the bed ")
@@ -136,7 +136,7 @@ impl<'a> Fields<'a> {
         let field = |form| Field { entry: entry.clone(), form };
         match entry.value() {
             Value::Number(_) | Value::Text(_) => {
-                return Ok(field(Form::Expression(entry.expression(self.scope, variables)?)));
+                return Ok(field(FieldForm::Expression(entry.expression(self.scope, variables)?)));
             }
             Value::Object(_) if depth < MAX_NESTING => {}
             Value::Object(_) => {
@@ -150,18 +150,18 @@ impl<'a> Fields<'a> {
             section.only_with("base", "regions")?;
         }
         let base = || match (section.get("base"), own) {
-            (None, Some(values)) => Ok(field(Form::Nodal(values))),
+            (None, Some(values)) => Ok(field(FieldForm::Nodal(values))),
             _ => self.read(section.require("base")?, variables, own, depth + 1),
         };
         let inner = |entry: &Entry<'a>| self.read(entry, variables, None, depth + 1);
         Ok(field(match section.one_of(&["raster", "variable", "materials", "regions"])? {
-            ("raster", _) => Form::Raster(RasterField::read(entry, self.terrain)?),
-            ("variable", name) => Form::Nodal(self.domain.variable(name)?),
+            ("raster", _) => FieldForm::Raster(RasterField::read(entry, self.terrain)?),
+            ("variable", name) => FieldForm::Nodal(self.domain.variable(name)?),
             ("materials", table) => {
                 let has_base = section.get("base").is_some() || own.is_some();
                 let (materials, listed) = Materials::read(table, self.domain, has_base)?;
                 let fields = listed.iter().map(inner).chain(has_base.then(base));
-                Form::Materials(materials, fields.collect::<Result<_>>()?)
+                FieldForm::Materials(materials, fields.collect::<Result<_>>()?)
             }
             (_, regions) => self.regions(base()?, regions, inner)?,
         }))
@@ -172,7 +172,7 @@ impl<'a> Fields<'a> {
         base: Field<'a>,
         list: &Entry<'a>,
         read: impl Fn(&Entry<'a>) -> Result<Field<'a>>,
-    ) -> Result<Form<'a>> {
+    ) -> Result<FieldForm<'a>> {
         let (mut regions, mut areas, bounds) = (Vec::new(), Vec::new(), self.domain.mesh.bounds());
         let mut polygons = Vec::new();
         for item in list.items()? {
@@ -183,11 +183,11 @@ impl<'a> Fields<'a> {
             regions.push(Region { adds: key == "add", field: read(field)? });
             polygons.push(polygon.clone());
         }
-        let cover = PolygonIndex::new(areas);
+        let polygon_index = PolygonIndex::new(areas);
         let mut idle: BTreeSet<_> = (0..regions.len()).collect();
         let mut points = self.domain.mesh.points().iter();
         while let Some(&point) = points.next().filter(|_| !idle.is_empty()) {
-            for region in cover.at(point) {
+            for region in polygon_index.at(point) {
                 idle.remove(&region);
             }
         }
@@ -202,7 +202,7 @@ impl<'a> Fields<'a> {
                 polygons[first].place()
             ));
         }
-        Ok(Form::Regions(Box::new(base), cover, regions))
+        Ok(FieldForm::Regions(Box::new(base), polygon_index, regions))
     }
 
     /// A value out of range is an error at a wanted node, and zero at any other.
@@ -213,7 +213,7 @@ impl<'a> Fields<'a> {
         wanted: &[bool],
         subject: &str,
     ) -> Result<Vec<f64>> {
-        // What lasts is allocated first, so that what does not leaves no hole beneath it.
+        // The result is allocated before the temporaries, so that freeing them leaves no hole in the heap.
         let mut values = Vec::with_capacity(wanted.len());
         let (field, points) = (&read()?, self.domain.mesh.points());
         let nodes = (0..wanted.len()).into_par_iter().with_min_len(4096);
@@ -226,7 +226,7 @@ impl<'a> Fields<'a> {
                 let place = format!(" at {}", messages::point(points[node]));
                 let (_, culprit) = self.at(field, node, points[node]);
                 return Err(culprit.entry.error(match &culprit.form {
-                    Form::Raster(layer) if value.is_nan() => layer.complaint(points[node]),
+                    FieldForm::Raster(raster) if value.is_nan() => raster.complaint(points[node]),
                     _ => subject.to_string() + &range.complaint(*value, &place),
                 }));
             }
@@ -239,43 +239,43 @@ impl<'a> Fields<'a> {
 
     /// Refuses a gap between the nodes, in any raster of `part` that the `whole` field uses there.
     fn check_gaps(&self, whole: &Field, part: &Field, wanted: &[bool]) -> Result<()> {
-        let layer = match &part.form {
-            Form::Raster(layer) => layer,
-            Form::Regions(base, _, regions) => {
+        let raster = match &part.form {
+            FieldForm::Raster(raster) => raster,
+            FieldForm::Regions(base, _, regions) => {
                 let mut parts = regions.iter().map(|region| &region.field).chain([&**base]);
                 return parts.try_for_each(|part| self.check_gaps(whole, part, wanted));
             }
             _ => return Ok(()),
         };
-        let gaps = layer.gaps();
+        let gaps = raster.gaps();
         for (&gap, location) in gaps.iter().zip(self.domain.mesh.locate(&gaps)) {
             let nodes = location.map(|location| location.nodes.map(|node| node as usize));
             if let Some(nodes) = nodes.filter(|nodes| nodes.iter().all(|&node| wanted[node]))
                 && std::ptr::eq(self.at(whole, nodes[0], gap).1, part)
             {
-                return Err(part.entry.error(layer.complaint(gap)));
+                return Err(part.entry.error(raster.complaint(gap)));
             }
         }
         Ok(())
     }
 
-    /// Says how much of the raster that a field is based on had to be made up.
+    /// Gives notice of the nodes that lie on no data of the field's base raster, and were filled.
     fn check_fill(&self, field: &Field, wanted: &[bool]) -> Result<()> {
-        let layer = match &field.form {
-            Form::Raster(layer) => layer,
-            Form::Regions(base, ..) => return self.check_fill(base, wanted),
+        let raster = match &field.form {
+            FieldForm::Raster(raster) => raster,
+            FieldForm::Regions(base, ..) => return self.check_fill(base, wanted),
             _ => return Ok(()),
         };
         let points = self.domain.mesh.points();
-        if !points.iter().any(|&point| layer.covers(point)) {
+        if !points.iter().any(|&point| raster.covers(point)) {
             let [from, to] = self.domain.mesh.bounds().map(messages::point);
             return Err(field.entry.error(format_args!(
                 "the mesh spans {from} to {to}, but {}; put both in the same coordinates",
-                layer.span()
+                raster.span()
             )));
         }
         let points = points.iter().zip(wanted).filter(|(_, wanted)| **wanted);
-        let distances = points.filter_map(|(&point, _)| layer.fill_distance(point));
+        let distances = points.filter_map(|(&point, _)| raster.fill_distance(point));
         let (count, furthest) = distances.fold((0, 0.0), |(n, most), d| (n + 1, d.max(most)));
         if count > 0 {
             self.terrain.notice(format!(
@@ -287,28 +287,28 @@ impl<'a> Fields<'a> {
         Ok(())
     }
 
-    /// The value at a point, which is a node or lies near it, and the field to blame if it is wrong.
+    /// The value at a point, which is a node or lies near it, and the field that an error should name.
     fn at<'f>(&self, field: &'f Field<'f>, node: usize, point: Point) -> (f64, &'f Field<'f>) {
         let sum = |under: (f64, _), (value, part)| match under.0.is_finite() {
             true => (under.0 + value, part),
             false => under,
         };
         match &field.form {
-            Form::Expression(expression) => {
+            FieldForm::Expression(expression) => {
                 let bed = self.bed.get(node).copied().unwrap_or(0.0);
                 (expression.at(point, bed, self.start), field)
             }
-            Form::Nodal(values) => (values[node], field),
-            Form::Raster(layer) => (layer.at(point), field),
-            Form::Materials(materials, fields) => {
+            FieldForm::Nodal(values) => (values[node], field),
+            FieldForm::Raster(raster) => (raster.at(point), field),
+            FieldForm::Materials(materials, fields) => {
                 let terms = materials.shares(node).map(|(index, share)| {
                     let (value, part) = self.at(&fields[index], node, point);
                     (share * value, part)
                 });
                 terms.fold((0.0, field), sum)
             }
-            Form::Regions(base, cover, regions) => {
-                let covering = cover.at(point).into_iter().map(|index| &regions[index]);
+            FieldForm::Regions(base, polygon_index, regions) => {
+                let covering = polygon_index.at(point).into_iter().map(|index| &regions[index]);
                 covering.fold(self.at(base, node, point), |under, region| {
                     let over = self.at(&region.field, node, point);
                     if region.adds { sum(under, over) } else { over }

@@ -42,8 +42,8 @@ pub fn read_areas_over(entry: &Entry, mesh: [Point; 2]) -> Result<Vec<Area>> {
 pub fn read_lines(entry: &Entry) -> Result<Vec<Vec<Point>>> {
     read(entry, None, &|source| {
         let mut lines = match source {
-            Source::Points(points) => vec![points],
-            Source::GeoJson(shapes) => {
+            Geometry::Points(points) => vec![points],
+            Geometry::GeoJson(shapes) => {
                 let closed = |ring: Vec<Point>| [&ring[..], &ring[..1]].concat();
                 let rings = shapes.polygons.into_iter().flatten().map(closed);
                 shapes.lines.into_iter().filter(|line| !line.is_empty()).chain(rings).collect()
@@ -63,7 +63,7 @@ pub fn is_near(line: &[Point], point: Point, reach: f64) -> bool {
     line.windows(2).any(|side| nearest_on_edge(point, [side[0], side[1]]).1 <= reach)
 }
 
-enum Source {
+enum Geometry {
     Points(Vec<Point>),
     GeoJson(Shapes),
 }
@@ -71,7 +71,7 @@ enum Source {
 fn read<T>(
     entry: &Entry,
     mesh: Option<[Point; 2]>,
-    convert: &dyn Fn(Source) -> Result<Vec<T>>,
+    convert: &dyn Fn(Geometry) -> Result<Vec<T>>,
 ) -> Result<Vec<T>> {
     match entry.value() {
         Value::Text(_) => {
@@ -80,20 +80,20 @@ fn read<T>(
             let shapes = parse(&text, &path, mesh).and_then(convert);
             entry.blame(shapes.map_err(|error| error.within(path.display())))
         }
-        Value::List(items) if items.first().is_some_and(|first| is_source(&first.value)) => {
+        Value::List(items) if items.first().is_some_and(|first| is_geometry(&first.value)) => {
             let mut all = Vec::new();
             for item in entry.items()? {
                 all.extend(read(&item, mesh, convert)?);
             }
             Ok(all)
         }
-        Value::List(_) => entry.blame(convert(Source::Points(entry.points()?))),
+        Value::List(_) => entry.blame(convert(Geometry::Points(entry.points()?))),
         _ => Err(entry.expected("[[x, y], ...] or the path of a CSV or GeoJSON file")),
     }
 }
 
 /// Whether this is a path or a list of points, and so not one point.
-fn is_source(value: &Value) -> bool {
+fn is_geometry(value: &Value) -> bool {
     match value {
         Value::List(items) => {
             matches!(items.first(), Some(first) if matches!(first.value, Value::List(_)))
@@ -102,11 +102,11 @@ fn is_source(value: &Value) -> bool {
     }
 }
 
-fn parse(text: &str, path: &Path, mesh: Option<[Point; 2]>) -> Result<Source> {
+fn parse(text: &str, path: &Path, mesh: Option<[Point; 2]>) -> Result<Geometry> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     if !(geojson::recognises(text) || extension == "geojson" || extension == "json") {
         let points = table::points(text)?;
-        return extent(points.iter()).map(|_| Source::Points(points));
+        return extent(points.iter()).map(|_| Geometry::Points(points));
     }
     let shapes = geojson::read(text)?;
     let extent = extent(shapes.polygons.iter().flatten().chain(&shapes.lines).flatten())?;
@@ -126,7 +126,7 @@ fn parse(text: &str, path: &Path, mesh: Option<[Point; 2]>) -> Result<Source> {
              metres, add \"crs\": null to the file's outermost object",
             to_utm()
         ),
-        _ => return Ok(Source::GeoJson(shapes)),
+        _ => return Ok(Geometry::GeoJson(shapes)),
     }))
 }
 
@@ -151,14 +151,14 @@ fn looks_like_degrees(extent @ [low, high]: [Point; 2], mesh: Option<[Point; 2]>
     size >= 0.0 && could_be_degrees(extent) && misplaced
 }
 
-fn areas(source: Source) -> Result<Vec<Area>> {
+fn areas(source: Geometry) -> Result<Vec<Area>> {
     let polygons = match source {
-        Source::Points(points) => vec![vec![points]],
-        Source::GeoJson(shapes) if shapes.polygons.is_empty() => {
+        Geometry::Points(points) => vec![vec![points]],
+        Geometry::GeoJson(shapes) if shapes.polygons.is_empty() => {
             let is_closed = |line: &Vec<Point>| line.len() > 3 && line.first() == line.last();
             shapes.lines.into_iter().filter(is_closed).map(|ring| vec![ring]).collect()
         }
-        Source::GeoJson(shapes) => shapes.polygons,
+        Geometry::GeoJson(shapes) => shapes.polygons,
     };
     let mut areas = Vec::new();
     for rings in polygons {

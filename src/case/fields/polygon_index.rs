@@ -103,15 +103,15 @@ mod tests {
             let ring =
                 |radius| (0..corners).map(|k| at(radius, k as f64 / corners as f64)).collect();
             let area = Area { outer: ring(10.0), holes: vec![ring(4.0)] };
-            let cover = PolygonIndex::new([(7, area.clone()), (7, area.clone())]);
+            let index = PolygonIndex::new([(7, area.clone()), (7, area.clone())]);
             for side in area.outer.windows(2).chain(area.holes[0].windows(2)) {
                 for share in [0.0, 0.1, 1.0 / 3.0, 0.77] {
                     let point = [0, 1].map(|k| side[0][k] + share * (side[1][k] - side[0][k]));
-                    assert_eq!(cover.at(point), [7]);
+                    assert_eq!(index.at(point), [7]);
                 }
             }
             for turn in (0..50).map(|k| f64::from(k) / 50.0) {
-                let found = [3.0, 6.0, 10.001].map(|radius| cover.at(at(radius, turn)).len());
+                let found = [3.0, 6.0, 10.001].map(|radius| index.at(at(radius, turn)).len());
                 assert_eq!(found, [0, 1, 0]);
             }
         }

@@ -29,7 +29,7 @@ pub struct RasterField {
     fill: Option<Fill>,
 }
 
-/// What stands where there is no data.
+/// The value where there is no data.
 enum Fill {
     Value(f64),
     /// With the centres and values of the cells at the edge of the data, once they are needed.
@@ -109,7 +109,7 @@ impl RasterField {
     /// How far a point is from the cell that fills it, if one does.
     pub fn fill_distance(&self, point: Point) -> Option<f64> {
         self.fill.as_ref().filter(|_| self.sample(point).is_none())?;
-        Some(length(minus(*self.nearest_on_rim(point)?.geom(), point)))
+        Some(length(minus(*self.nearest_edge_cell(point)?.geom(), point)))
     }
 
     /// The centres of the unfilled cells without data that lie next to a cell with some.
@@ -121,7 +121,7 @@ impl RasterField {
     }
 
     fn filled(&self, point: Point) -> f64 {
-        self.sample(point).or_else(|| Some(self.nearest_on_rim(point)?.data)).unwrap_or(f64::NAN)
+        self.sample(point).or_else(|| Some(self.nearest_edge_cell(point)?.data)).unwrap_or(f64::NAN)
     }
 
     /// Blends those of the four centres around a point that have data, if its own cell is one.
@@ -160,15 +160,15 @@ impl RasterField {
         self.shifted(self.raster.point(cell.map(|index| index as f64 + 0.5)))
     }
 
-    fn nearest_on_rim(&self, point: Point) -> Option<&GeomWithData<Point, f64>> {
-        let Some(Fill::Nearest(rim)) = &self.fill else {
+    fn nearest_edge_cell(&self, point: Point) -> Option<&GeomWithData<Point, f64>> {
+        let Some(Fill::Nearest(edge_cells)) = &self.fill else {
             return None;
         };
-        let rim = rim.get_or_init(|| {
+        let edge_cells = edge_cells.get_or_init(|| {
             let item = |cell| GeomWithData::new(self.centre(cell), self.raster.value(cell));
             RTree::bulk_load(self.beside_the_edge(true).map(item).collect())
         });
-        rim.nearest_neighbor(point)
+        edge_cells.nearest_neighbor(point)
     }
 
     /// The cells with data, or those without, that share a side with the other kind.

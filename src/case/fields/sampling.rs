@@ -54,9 +54,9 @@ pub fn tabulate(
 
 /// The least and greatest values seen.
 #[derive(Clone, Copy)]
-struct Extent([f64; 2]);
+struct ValueRange([f64; 2]);
 
-impl Extent {
+impl ValueRange {
     fn with(self, value: f64) -> Self {
         Self([self.0[0].min(value), self.0[1].max(value)])
     }
@@ -91,12 +91,12 @@ impl Sampler<'_> {
         (apart && from < middle && middle < to).then_some(middle)
     }
 
-    fn survey(&self) -> Result<(Vec<Row>, Extent)> {
+    fn survey(&self) -> Result<(Vec<Row>, ValueRange)> {
         let [start, end] = self.period;
         let time = |i| start + (end - start) * (i as f64 / FIRST_SPANS as f64);
         let times = (0..FIRST_SPANS).map(time).chain([end]);
         let mut rows = times.map(|time| self.row(time)).collect::<Result<Vec<_>>>()?;
-        let mut extent = rows.iter().fold(Extent([rows[0][1]; 2]), |e, row| e.with(row[1]));
+        let mut extent = rows.iter().fold(ValueRange([rows[0][1]; 2]), |e, row| e.with(row[1]));
 
         // Floats that are not negative sort as their bits do. Of equal spans, the longest is first.
         let rank = |rows: &[Row], a: usize, b: usize| {

@@ -13,13 +13,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 /// Web Mercator, whose metres are true only at the equator.
 const WEB_MERCATOR: Crs = Crs::Epsg(3857);
 
-/// Keeps what the fields of a case find out as they are read.
+/// The rasters, the CRS and the notices that are collected as a case's fields are read.
 pub struct Terrain(Mutex<Found>);
 
 #[derive(Default)]
 struct Found {
     rasters: Vec<(PathBuf, Arc<Raster>)>,
-    /// With what named it.
+    /// With the key or file that gave it.
     crs: Option<(Crs, String)>,
     notices: Vec<String>,
 }
@@ -77,20 +77,20 @@ impl Terrain {
     /// The outline of the data in the raster that the `bed` is based on, if it is on one, for a
     /// mesh with edges of about `size`.
     pub fn outline(&self, bed: Option<&Entry>, size: f64) -> Result<Option<Vec<Point>>> {
-        let Some((layer, entry)) = self.base(bed)?.zip(bed) else {
+        let Some((field, entry)) = self.base(bed)?.zip(bed) else {
             return Ok(None);
         };
-        let ring = data_outline::outline(&layer.raster, size).ok_or_else(|| {
+        let ring = data_outline::outline(&field.raster, size).ok_or_else(|| {
             entry.error("the raster's data is too patchy to outline; make \"mesh.size\" smaller, or give \"mesh.outline\"")
         })?;
-        Ok(Some(ring.into_iter().map(|point| layer.shifted(point)).collect()))
+        Ok(Some(ring.into_iter().map(|point| field.shifted(point)).collect()))
     }
 
     /// The cells of the raster that the `bed` is based on, if it is on one.
     pub fn lattice(&self, bed: Option<&Entry>) -> Result<Option<Lattice>> {
-        Ok(self.base(bed)?.map(|layer| Lattice {
-            corner: layer.shifted(layer.raster.north_west),
-            cell: layer.raster.cell,
+        Ok(self.base(bed)?.map(|field| Lattice {
+            corner: field.shifted(field.raster.north_west),
+            cell: field.raster.cell,
         }))
     }
 
@@ -98,7 +98,7 @@ impl Terrain {
         self.found().notices.push(text);
     }
 
-    /// The case's system, or else that of its rasters. Adds what the user should hear of.
+    /// The case's system, or else that of its rasters. Moves the notices to `notices`.
     pub fn finish(&self, notices: &mut Vec<String>) -> Option<Crs> {
         let mut found = self.found();
         notices.append(&mut found.notices);

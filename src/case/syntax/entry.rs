@@ -9,11 +9,14 @@ use crate::{Error, Result};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-/// One value of a case, and the way to it.
+/// One value of a case, with its file and key.
 #[derive(Debug, Clone)]
 pub struct Entry<'a> {
     json: &'a Json,
+    /// Names the case in messages.
     file: &'a Path,
+    /// Where its relative paths start.
+    folder: &'a Path,
     /// As `--set` takes it, such as `boundaries.0.on`.
     key: String,
 }
@@ -26,9 +29,9 @@ pub struct Section<'a> {
 }
 
 impl<'a> Entry<'a> {
-    pub fn root(json: &'a Json, file: &'a Path) -> Self {
+    pub fn root(json: &'a Json, file: &'a Path, folder: &'a Path) -> Self {
         let key = String::new();
-        Self { json, file, key }
+        Self { json, file, folder, key }
     }
 
     pub fn value(&self) -> &'a Value {
@@ -41,6 +44,7 @@ impl<'a> Entry<'a> {
         match self.json.origin {
             _ if key.is_empty() => file.to_string(),
             Origin::Line(line) => format!("{file}: line {line}: {key}"),
+            Origin::Memory => format!("{file}: {key}"),
             Origin::Override => format!("{file}: --set {key}"),
         }
     }
@@ -141,7 +145,7 @@ impl<'a> Entry<'a> {
             rest = after;
         }
         path.push(rest);
-        Ok(self.file.parent().unwrap_or(Path::new("")).join(path))
+        Ok(self.folder.join(path))
     }
 
     pub fn items(&self) -> Result<Vec<Self>> {
@@ -187,7 +191,7 @@ impl<'a> Entry<'a> {
 
     fn child(&self, step: impl Display, json: &'a Json) -> Self {
         let dot = if self.key.is_empty() { "" } else { "." };
-        Self { json, file: self.file, key: format!("{}{dot}{step}", self.key) }
+        Self { json, file: self.file, folder: self.folder, key: format!("{}{dot}{step}", self.key) }
     }
 }
 

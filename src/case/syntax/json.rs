@@ -6,10 +6,15 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, ast};
 use std::collections::HashMap;
 
+/// The deepest nesting of a case in memory. It bounds the recursion.
+const MAX_DEPTH: usize = 128;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
     Line(usize),
     Override,
+    /// A value that a caller of the library built, which has no lines.
+    Memory,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -53,6 +58,31 @@ pub fn parse_override(text: &str) -> Result<Json> {
     }
     Ok(parsed
         .unwrap_or_else(|_| Json { origin: Origin::Override, value: Value::Text(text.into()) }))
+}
+
+/// Copies a case that is in memory.
+pub fn from_value(value: &serde_json::Value) -> Result<Json> {
+    copy(value, 0)
+}
+
+fn copy(value: &serde_json::Value, depth: usize) -> Result<Json> {
+    use serde_json::Value as Given;
+    if depth > MAX_DEPTH {
+        return Err(Error::Input(format!("is nested more than {MAX_DEPTH} deep")));
+    }
+    let child = |value| copy(value, depth + 1);
+    let value = match value {
+        Given::Null => Value::Null,
+        Given::Bool(value) => Value::Bool(*value),
+        Given::Number(number) => Value::Number(number.as_f64().unwrap_or(f64::NAN)),
+        Given::String(text) => Value::Text(text.clone()),
+        Given::Array(items) => Value::List(items.iter().map(child).collect::<Result<_>>()?),
+        Given::Object(members) => {
+            let members = members.iter().map(|(key, value)| Ok((key.clone(), child(value)?)));
+            Value::Object(members.collect::<Result<_>>()?)
+        }
+    };
+    Ok(Json { origin: Origin::Memory, value })
 }
 
 fn read(text: &str, origin: &dyn Fn(usize) -> Origin) -> Result<Json> {

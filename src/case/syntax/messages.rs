@@ -21,8 +21,8 @@ pub fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     }
 }
 
-/// Says that `name` is not a known `kind`, and names the nearest. Unless that is a likely slip
-/// of the finger, it lists the others too.
+/// Says that `name` is not a known `kind`, and names the nearest. Unless that is a likely
+/// typo, it lists the others too.
 pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<_> = known.into_iter().collect();
     let typed: String = name.to_lowercase().chars().take(100).collect();
@@ -55,7 +55,7 @@ pub fn point(point: [f64; 2]) -> String {
     format!("({x}, {y})")
 }
 
-/// The mesh and its extent, for one who has missed it.
+/// The mesh and its extent, for a message about a point outside it.
 pub fn mesh(mesh: &crate::mesh::Mesh) -> String {
     let [low, high] = mesh.bounds().map(point);
     format!("the mesh, which lies between {low} and {high}")

@@ -5,12 +5,12 @@ use crate::mesh::{Mesh, Point};
 use serde::Serialize;
 
 const PLACES: usize = 5;
-/// A place takes in the nodes within this many elements of its worst.
+/// Nodes within this many elements of a limiting node are reported as one place.
 const REACH: usize = 2;
 
-/// The time step under some water.
+/// The time step for one state of the water, and the places that limit it.
 #[derive(Debug, Serialize)]
-pub struct Pace {
+pub struct StepLimits {
     pub step: f64,
     /// How many steps of that length make up the run.
     pub steps: f64,
@@ -28,7 +28,7 @@ pub struct Limit {
     pub gain: Option<f64>,
 }
 
-impl Pace {
+impl StepLimits {
     /// `allowed` is the step that each node allows.
     pub fn new(problem: &Problem, step: f64, allowed: &[f64]) -> Self {
         let mut spent = vec![false; allowed.len()];
@@ -46,7 +46,7 @@ impl Pace {
             let gain = next.map(|next| allowed[next] / step);
             limits.push(Limit { at: problem.mesh.points()[node], step: allowed[node], gain });
         }
-        // On a regular grid the rest are all alike, and mending a few gains nothing.
+        // On a regular grid the rest are all alike, so fixing a few gains nothing.
         let is_idle = |before: &Limit, last: &Limit| {
             before.gain.zip(last.gain).is_some_and(|(before, last)| last < 1.001 * before)
         };

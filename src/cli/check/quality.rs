@@ -43,7 +43,7 @@ impl Quality {
     pub fn of(mesh: &Mesh, area: f64) -> Self {
         let (mut shortest_edge, mut smallest_angle) = (Least::NONE, Least::NONE);
         let (mut longest_edge, mut sharp_elements) = (0.0, 0);
-        // With these, every edge is counted twice.
+        // Adding the boundary edges counts every edge twice.
         let (mut total, mut count) = (length_of(mesh, mesh.boundary()), mesh.boundary().len());
         for element in mesh.elements() {
             let nodes = element.nodes();

@@ -1,6 +1,6 @@
 //! What can be told of a case without running it.
 
-use super::limits::Pace;
+use super::limits::StepLimits;
 use super::quality::{Quality, length_of};
 use crate::case::{self, Case, Condition, Friction, MM_PER_HOUR, Problem, nodal_areas};
 use crate::scheme::{Backend, Estimate, Precision};
@@ -20,22 +20,22 @@ pub struct Survey {
     pub wall_length: f64,
     pub start: f64,
     pub end: f64,
-    pub boundaries: Vec<Boundary>,
-    pub sources: Vec<Source>,
-    pub gauges: Vec<Gauge>,
-    pub sections: Vec<Section>,
+    pub boundaries: Vec<BoundaryFindings>,
+    pub sources: Vec<SourceFindings>,
+    pub gauges: Vec<GaugeFindings>,
+    pub sections: Vec<SectionFindings>,
     pub backend: Backend,
     pub precision: Precision,
     pub adapter: String,
     pub solver_bytes: u64,
     /// `None` on a dry start.
-    pub at_start: Option<Pace>,
+    pub at_start: Option<StepLimits>,
     /// For the main scheme only.
-    pub under_one_metre: Option<Pace>,
+    pub under_one_metre: Option<StepLimits>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Boundary {
+pub struct BoundaryFindings {
     pub name: String,
     pub r#type: &'static str,
     pub edges: usize,
@@ -46,7 +46,7 @@ pub struct Boundary {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Source {
+pub struct SourceFindings {
     pub name: String,
     pub nodes: usize,
     /// What it adds over the run.
@@ -54,7 +54,7 @@ pub struct Source {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Gauge {
+pub struct GaugeFindings {
     pub name: String,
     pub bed: f64,
     /// At the start.
@@ -62,7 +62,7 @@ pub struct Gauge {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Section {
+pub struct SectionFindings {
     pub name: String,
     /// Of its part in the mesh.
     pub length: f64,
@@ -81,18 +81,18 @@ impl Survey {
         let source = |source: &case::Source| {
             let reached =
                 source.weights.iter().map(|&(node, weight)| weight * areas[node as usize]);
-            Source {
+            SourceFindings {
                 name: source.name.clone(),
                 nodes: source.weights.len(),
                 volume: reached.sum::<f64>() * source.rate.integral(problem.start, problem.end),
             }
         };
-        let gauge = |gauge: &case::Gauge| Gauge {
+        let gauge = |gauge: &case::Gauge| GaugeFindings {
             name: gauge.name.clone(),
             bed: gauge.location.interpolate(|node| problem.bed[node]),
             depth: gauge.location.depth(|node| problem.bed[node], |node| problem.initial[node][0]),
         };
-        let section = |section: &case::Section| Section {
+        let section = |section: &case::Section| SectionFindings {
             name: section.name.clone(),
             length: section.length,
         };
@@ -119,15 +119,17 @@ impl Survey {
             precision: estimate.device.precision,
             adapter: estimate.device.adapter.clone(),
             solver_bytes: estimate.solver_bytes,
-            at_start: estimate.step.map(|step| Pace::new(problem, step, &estimate.node_steps)),
+            at_start: estimate
+                .step
+                .map(|step| StepLimits::new(problem, step, &estimate.node_steps)),
             under_one_metre: estimate.unit_steps.as_ref().map(|steps| {
-                Pace::new(problem, steps.iter().copied().fold(f64::INFINITY, f64::min), steps)
+                StepLimits::new(problem, steps.iter().copied().fold(f64::INFINITY, f64::min), steps)
             }),
         }
     }
 }
 
-fn boundary(boundary: &case::Boundary, problem: &Problem) -> Boundary {
+fn boundary(boundary: &case::Boundary, problem: &Problem) -> BoundaryFindings {
     let length = length_of(&problem.mesh, &boundary.edges);
     let over_the_run = |series: &case::Series| series.integral(problem.start, problem.end);
     let volume = match &boundary.condition {
@@ -136,7 +138,7 @@ fn boundary(boundary: &case::Boundary, problem: &Problem) -> Boundary {
         _ => None,
     };
     let beds = boundary.edges.iter().flatten().map(|&node| problem.bed[node as usize]);
-    Boundary {
+    BoundaryFindings {
         name: boundary.name.clone(),
         r#type: boundary.condition.kind(),
         edges: boundary.edges.len(),

@@ -45,7 +45,7 @@ fn a_deep_pit_is_named_with_what_it_costs() {
         channel(r#""bed": "if(hypot(x - 12, y - 1) < 0.1, -99, 0)", "initial": {"level": 1}"#);
     assert!((survey.initial_volume - 139.0).abs() < 1e-11);
     let flat = channel(r#""initial": {"level": 1}"#).under_one_metre.unwrap().step;
-    let Pace { step, limits, .. } = survey.at_start.unwrap();
+    let StepLimits { step, limits, .. } = survey.at_start.unwrap();
     let [pit] = &limits[..] else { panic!("{limits:?}") };
     assert_eq!(pit.at, [12.0, 1.0]);
     assert!(step < 0.2 * flat && (step * pit.gain.unwrap() / flat - 1.0).abs() < 1e-9);

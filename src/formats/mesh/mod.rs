@@ -30,7 +30,7 @@ pub struct MeshFile {
     pub variables: Vec<(String, Vec<f64>)>,
     /// Chains of edges, in either direction. No two have the same name.
     pub tags: Vec<(String, Vec<[u32; 2]>)>,
-    /// The tags that the file means water to cross.
+    /// The tags that the file marks as open boundaries.
     pub liquid: Vec<String>,
     /// One for each of `elements`, or empty.
     pub materials: Vec<i64>,
@@ -40,12 +40,12 @@ pub struct MeshFile {
     pub file_elements: usize,
     /// Whether the file ends with an element, and nothing in it tells if that was the last.
     pub ends_openly: bool,
-    /// What the user should hear of the file's content.
+    /// Warnings about the file's content.
     pub notices: Vec<String>,
 }
 
 impl MeshFile {
-    /// What the user should hear of the file, given the mesh that it makes.
+    /// Warnings about the file, given the mesh that it makes.
     pub fn notices_on(&self, mesh: &Mesh) -> Vec<String> {
         let gap = self.ends_openly.then(|| gap(mesh)).flatten().map(|point| {
             format!(

@@ -98,7 +98,7 @@ impl Raster {
             && self.range().is_some_and(|[min, max]| max - min > 10.0 * extent)
     }
 
-    /// Checks the placing, and turns the heights into metres.
+    /// Checks the georeferencing, and turns the heights into metres.
     fn finished(mut self) -> Result<Self> {
         let placed = self.bounds().as_flattened().iter().all(|x| x.abs() <= 1e9);
         if !placed || !self.cell.iter().all(|&size| size >= 1e-9) {

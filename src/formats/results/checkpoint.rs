@@ -14,7 +14,7 @@ use crc32fast::Hasher;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::iter;
 
-/// It also stands for the meaning of the notes and the arrays.
+/// It also versions the meaning of the notes and the arrays.
 pub const VERSION: u32 = 1;
 const MAGIC: [u8; 8] = *b"FRESHETC";
 const MAX_ARRAYS: u64 = 1000;

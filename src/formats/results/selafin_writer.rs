@@ -42,7 +42,7 @@ impl Selafin {
         let (double, origin) = (origin.is_none(), origin.unwrap_or_default());
         let mut file = GrowingFile::new(file, &[], &[])?;
         file.append_with(|sink| {
-            let mut records = Records { sink, double };
+            let mut records = RecordWriter { sink, double };
             let tag = if double { "SERAFIND" } else { "SERAFIN " };
             records.text(&format!("{:TITLE_LETTERS$.TITLE_LETTERS$}{tag}", ascii(title)))?;
             records.integers([labels.len() as i32, 0])?;
@@ -72,7 +72,7 @@ impl Selafin {
     /// Adds a frame. `value` takes the index of a variable and that of a node.
     pub fn append(&mut self, time: f64, value: impl Fn(usize, usize) -> f64) -> io::Result<()> {
         self.file.append_with(|sink| {
-            let mut records = Records { sink, double: self.double };
+            let mut records = RecordWriter { sink, double: self.double };
             records.reals([time].into_iter())?;
             let of = |variable| records.reals((0..self.nodes).map(|node| value(variable, node)));
             (0..self.variables).try_for_each(of)
@@ -120,12 +120,12 @@ fn boundary_numbers(mesh: &Mesh) -> Vec<i32> {
 }
 
 /// Fortran records. Within the limits of a mesh, none passes the 2 GiB that its length can tell.
-struct Records<'a, 'b> {
+struct RecordWriter<'a, 'b> {
     sink: &'a mut Sink<'b>,
     double: bool,
 }
 
-impl Records<'_, '_> {
+impl RecordWriter<'_, '_> {
     fn record<const N: usize>(
         &mut self,
         count: usize,

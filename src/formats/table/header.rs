@@ -1,6 +1,6 @@
 //! What the row above a table's numbers says of them.
 
-use super::layout::{Layout, Record};
+use super::layout::{Record, TableLayout};
 use super::{at_line, shortened};
 use crate::Result;
 
@@ -27,7 +27,7 @@ pub struct Header {
 
 impl Header {
     /// `record` is the line `text` in cells, and the data has `width` cells a row.
-    pub fn new(record: &Record, text: &str, layout: &Layout, width: usize) -> Self {
+    pub fn new(record: &Record, text: &str, layout: &TableLayout, width: usize) -> Self {
         // Headers are often spaced by eye, whatever parts the numbers.
         let bare = text.trim_start_matches(['#', ' ']);
         let spaced = bare.split("  ").flat_map(|part| part.split('\t')).map(str::trim);

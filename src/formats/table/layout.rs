@@ -44,7 +44,7 @@ impl Record {
 
 /// Where the data are. There is a column of numbers, and another, or a date or a clock time.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Layout {
+pub struct TableLayout {
     pub delimiter: u8,
     pub numbers: Vec<usize>,
     /// The first column of dates, which may have their clock times with them.
@@ -53,7 +53,7 @@ pub struct Layout {
     pub clock: Option<usize>,
 }
 
-impl Layout {
+impl TableLayout {
     /// The layout that fits the most rows.
     pub fn detect(text: &str, date_format: Option<&str>) -> Result<Self> {
         let mut votes = BTreeMap::new();

@@ -18,7 +18,7 @@ use crate::{Error, Result};
 pub use dates::Date;
 use decimal::Mark;
 use header::Header;
-use layout::{Layout, Record};
+use layout::{Record, TableLayout};
 pub use series::{Column, Hints, TimeSeries};
 use std::path::Path;
 
@@ -71,7 +71,7 @@ pub fn points(text: &str) -> Result<Vec<Point>> {
 
 /// Columns are known by their places in the file, from zero.
 struct Table {
-    layout: Layout,
+    layout: TableLayout,
     /// The rows above the numbers, from the nearest upward.
     headers: Vec<Header>,
     /// At least one.
@@ -80,7 +80,7 @@ struct Table {
 
 impl Table {
     fn parse(text: &str, date_format: Option<&str>) -> Result<Self> {
-        let mut layout = Layout::detect(text, date_format)?;
+        let mut layout = TableLayout::detect(text, date_format)?;
         let mut records: Vec<_> = layout::records(text, layout.delimiter).collect();
         let filled = |record: &Record| layout.filled(record, date_format);
         let mut first = records.iter().position(|record| filled(record) >= 2).unwrap_or(0);

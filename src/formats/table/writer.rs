@@ -43,7 +43,7 @@ impl<W: Write> CsvWriter<W> {
 
 /// Text that a spreadsheet shows as text, in one cell.
 ///
-/// Some spreadsheets split at semicolons or tabs whatever the quotes, so an apostrophe disarms a
+/// Some spreadsheets split at semicolons or tabs whatever the quotes, so an apostrophe escapes a
 /// formula after those, as well as at the start.
 fn text_cell(text: &str) -> String {
     const BREAKS: [char; 6] = [',', ';', '\t', '\r', '\n', '"'];

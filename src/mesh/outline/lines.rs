@@ -1,16 +1,16 @@
-//! The plan's rings and polylines: clipped, thinned, and marked where they bend or meet.
+//! The spec's rings and polylines: clipped, thinned, and marked where they bend or meet.
 
 use super::snap::APART;
-use super::{Plan, Sizing};
+use super::{MeshSpec, Sizing};
 use crate::Result;
 use crate::mesh::geometry::{between, distance, dot, length, minus, nearest_on_edge, turn};
 use crate::mesh::{Point, check_size};
 use rstar::primitives::{GeomWithData, Line as Segment};
 use rstar::{RTree, RTreeObject};
 
-/// Vertices closer than this share of the size are one.
+/// Vertices closer than this fraction of the size are merged.
 const SAME_VERTEX: f64 = 0.02;
-/// A bend is measured between chords of this share of the size, so that finer wiggles are none.
+/// A bend is measured between chords of this share of the size, so that finer wiggles are ignored.
 const CHORD: f64 = 0.75;
 /// The most vertices that a chord spans, however they are tangled.
 const CHORD_VERTICES: usize = 200;
@@ -32,7 +32,7 @@ pub enum Role {
 pub struct Vertex {
     pub point: Point,
     pub size: f64,
-    /// How strong its claim is to be a node. Zero is none.
+    /// Its priority as a node; zero if it need not be one.
     pub rank: f64,
 }
 
@@ -44,10 +44,10 @@ pub struct Line {
 }
 
 /// The lines, with those that should move least first. The outline spans `extent`.
-pub fn prepare(plan: &Plan, extent: Point, sizing: &Sizing) -> Result<Vec<Line>> {
-    let margin = 2.0 * plan.size;
+pub fn prepare(spec: &MeshSpec, extent: Point, sizing: &Sizing) -> Result<Vec<Line>> {
+    let margin = 2.0 * spec.size;
     let mut lines = Vec::new();
-    for (role, polygons) in [(Role::Outline, &plan.outline), (Role::Hole, &plan.holes)] {
+    for (role, polygons) in [(Role::Outline, &spec.outline), (Role::Hole, &spec.holes)] {
         for (index, ring) in polygons.iter().flat_map(|rings| rings.iter().enumerate()) {
             let mut ring = clipped(ring, true, extent, margin);
             if (ring_area(&ring) > 0.0) != (index == 0) {
@@ -56,13 +56,13 @@ pub fn prepare(plan: &Plan, extent: Point, sizing: &Sizing) -> Result<Vec<Line>>
             lines.extend(Line::new(role, &ring, true, sizing));
         }
     }
-    for line in &plan.breaklines {
+    for line in &spec.breaklines {
         let closed = line.len() > 3 && line.first() == line.last();
         let line = clipped(line, closed, extent, margin);
         lines.extend(Line::new(Role::Breakline, &line, closed, sizing));
     }
     let sides = lines.iter().flat_map(|line| line.vertices.windows(2));
-    let nodes = sides.map(|side| distance(side[0].point, side[1].point) / plan.size);
+    let nodes = sides.map(|side| distance(side[0].point, side[1].point) / spec.size);
     check_size(nodes.sum(), 0.0)?;
     add_junctions(&mut lines, sizing);
     Ok(lines)
@@ -117,7 +117,7 @@ fn rank(vertices: &[Vertex], index: usize, closed: bool) -> f64 {
     if bend > least { bend } else { 0.0 }
 }
 
-/// Adds a vertex where lines cross, and where a corner or an end all but touches an earlier line.
+/// Adds a vertex where lines cross, and where a corner or an end nearly touches an earlier line.
 fn add_junctions(lines: &mut [Line], sizing: &Sizing) {
     let segments = lines.iter().enumerate().flat_map(|(line, Line { vertices, .. })| {
         let sides = vertices.windows(2).enumerate().filter(|(_, v)| v[0].point != v[1].point);

@@ -1,6 +1,6 @@
 //! Triangles that fill an outline, around holes and along breaklines.
 //!
-//! One small element sets the time step of a whole run, so the size rules: detail finer than
+//! One small element sets the time step of a whole run, so the size takes priority: detail finer than
 //! about half of it is merged away, never resolved. `lines` cleans the input, `stations` chooses
 //! nodes along each line, and `snap` merges those that crowd one another. `constraints` triangulates
 //! them, `skeleton` keeps the inside, `front` fills that with nodes, and `smooth` evens them out.
@@ -27,7 +27,7 @@ pub type Rings = Vec<Vec<Point>>;
 
 /// What to mesh. Any of its lines may cross or touch any other.
 #[derive(Debug, Clone, Default)]
-pub struct Plan {
+pub struct MeshSpec {
     /// The mesh covers all of these.
     pub outline: Vec<Rings>,
     pub holes: Vec<Rings>,
@@ -39,7 +39,7 @@ pub struct Plan {
     pub regions: Vec<(Rings, f64)>,
 }
 
-/// Where a mesh departs from its plan, because the size is too coarse for it.
+/// Where a mesh departs from its spec, because the size is too coarse for it.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Departures {
     /// Holes that are left out.
@@ -65,11 +65,11 @@ impl Nodes {
     }
 }
 
-impl Plan {
-    /// The same plan gives the same mesh on every machine.
+impl MeshSpec {
+    /// The same spec gives the same mesh on every machine.
     pub fn mesh(mut self) -> Result<(Mesh, Departures)> {
         let [origin, far] = self.check()?;
-        // Work from the corner, so that map coordinates cost no digits.
+        // Work from the corner, so that large map coordinates lose no precision.
         self.shift(origin);
         let extent = minus(far, origin);
         let sizing = Sizing::new(&self, extent)?;
@@ -92,7 +92,7 @@ impl Plan {
         Ok((Mesh::new(nodes.points, skeleton.delaunay.into_elements())?, departures))
     }
 
-    /// The box around the outline, if the plan can be meshed at all.
+    /// The box around the outline, if the spec can be meshed at all.
     fn check(&self) -> Result<[Point; 2]> {
         let [low, high] = bounds(self.outline.iter().flatten().flatten().copied());
         if !(low[0] < high[0] && low[1] < high[1]) {

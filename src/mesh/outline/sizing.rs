@@ -1,7 +1,7 @@
 //! The length that edges should have at each point.
 
 use super::lines::{clipped, ring_area, sides};
-use super::{Plan, Rings};
+use super::{MeshSpec, Rings};
 use crate::Result;
 use crate::mesh::geometry::{bounds, distance};
 use crate::mesh::{Point, check_size};
@@ -26,30 +26,30 @@ struct Region {
 }
 
 impl Sizing {
-    /// Refuses a plan whose mesh would be past the limits. Its outline spans `extent`.
-    pub fn new(plan: &Plan, extent: Point) -> Result<Self> {
+    /// Refuses a spec whose mesh would be past the limits. Its outline spans `extent`.
+    pub fn new(spec: &MeshSpec, extent: Point) -> Result<Self> {
         let nodes = |rings: &Rings, size: f64| {
             let rings: Rings = rings.iter().map(|ring| clipped(ring, true, extent, 0.0)).collect();
             let mut areas = rings.iter().map(|ring| ring_area(ring).abs());
             let area = areas.next().unwrap_or(0.0) - areas.sum::<f64>();
             let perimeter: f64 =
                 rings.iter().flat_map(|r| sides(r)).map(|[a, b]| distance(a, b)).sum();
-            let grading = perimeter * (1.0 / size - 1.0 / plan.size) / GROWTH;
+            let grading = perimeter * (1.0 / size - 1.0 / spec.size) / GROWTH;
             (area / (size * size) + grading) / NODE_AREA
         };
-        let finer = || plan.regions.iter().filter(|(_, size)| *size < plan.size);
-        let coarse = plan.outline.iter().map(|rings| nodes(rings, plan.size));
+        let finer = || spec.regions.iter().filter(|(_, size)| *size < spec.size);
+        let coarse = spec.outline.iter().map(|rings| nodes(rings, spec.size));
         check_size(coarse.chain(finer().map(|(rings, size)| nodes(rings, *size))).sum(), 0.0)?;
 
         let regions = finer().map(|(rings, size)| {
             let [low, high] = bounds(rings.iter().flatten().copied());
-            let reach = (plan.size - size) / GROWTH;
+            let reach = (spec.size - size) / GROWTH;
             let around = Rectangle::from_corners(low.map(|x| x - reach), high.map(|x| x + reach));
             let sides = rings.iter().flat_map(|ring| sides(ring)).filter(|[a, b]| a != b);
             let sides = RTree::bulk_load(sides.map(|[a, b]| Line::new(a, b)).collect());
             GeomWithData::new(around, Region { size: *size, sides })
         });
-        Ok(Self { coarsest: plan.size, regions: RTree::bulk_load(regions.collect()) })
+        Ok(Self { coarsest: spec.size, regions: RTree::bulk_load(regions.collect()) })
     }
 
     pub fn at(&self, point: Point) -> f64 {

@@ -1,4 +1,4 @@
-//! Turns lines into paths through well-spaced nodes. A later line gives way to an earlier one.
+//! Turns lines into paths through well-spaced nodes. A later line snaps to an earlier one.
 
 use super::lines::{Line, Role};
 use super::{Nodes, Sizing, stations};

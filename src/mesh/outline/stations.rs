@@ -13,7 +13,7 @@ const LONGEST: f64 = 1.35;
 /// Lengths are measured in strides of about this share of the size, which pass over wiggles.
 const STRIDE: f64 = 0.5;
 
-/// The vertices that are nodes, strongest first. A weaker one close by gives way.
+/// The vertices that are nodes, by priority. One close to a higher one is dropped.
 pub fn corners(vertices: &[Vertex]) -> Vec<usize> {
     let mut claims: Vec<_> = (0..vertices.len()).filter(|&v| vertices[v].rank > 0.0).collect();
     claims.sort_by(|&a, &b| vertices[b].rank.total_cmp(&vertices[a].rank));

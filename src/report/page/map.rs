@@ -7,10 +7,10 @@ use crate::mesh::geometry::{length, minus};
 use crate::mesh::{Mesh, Point};
 use crate::report::canvas::Colour;
 use crate::report::depth_scale::DepthScale;
-use crate::report::raster::Grid;
+use crate::report::pixel_grid::PixelGrid;
 use crate::report::relief;
 use crate::report::water::Water;
-use crate::run::setting::Setting;
+use crate::run::run_setting::RunSetting;
 use serde::Serialize;
 use std::io::{Read, Seek};
 
@@ -18,7 +18,7 @@ use std::io::{Read, Seek};
 const MAX_FRAMES: usize = 121;
 const FRAME_BYTES: usize = 24_000_000;
 const OUTLINE_POINTS: usize = 50_000;
-/// A tsunami on a deep ocean still shows.
+/// Fine enough to show a tsunami on a deep ocean.
 const COARSEST_DEPTH_STEP: f64 = 0.01;
 const LIGHT_STEP: f64 = 1.0 / 64.0;
 const RAMP_COLOURS: usize = 33;
@@ -70,7 +70,7 @@ impl Map {
     /// The map of these results, if they have a frame.
     pub fn new(
         file: &mut StoredResults<impl Read + Seek>,
-        setting: &Setting,
+        setting: &RunSetting,
         notes: &mut Vec<String>,
     ) -> Result<Option<Self>> {
         if file.frames() == 0 {
@@ -128,7 +128,7 @@ impl Map {
         });
         let light: Vec<_> =
             relief::light(&file.mesh, &file.bed).into_iter().map(f64::from).collect();
-        let Grid { north_west, pixel: cell, size } = sampler.grid;
+        let PixelGrid { north_west, pixel: cell, size } = sampler.grid;
         Ok(Some(Self {
             north_west,
             cell,
@@ -211,7 +211,7 @@ fn thinned<T>(
 }
 
 /// The mesh's boundary, less as much of its finest detail as it takes to bound its size.
-fn outline(mesh: &Mesh, grid: &Grid) -> Vec<Vec<[f32; 2]>> {
+fn outline(mesh: &Mesh, grid: &PixelGrid) -> Vec<Vec<[f32; 2]>> {
     let position = |node: u32| grid.position(mesh.points()[node as usize]);
     let mut rings: Vec<Vec<_>> =
         mesh.rings().into_iter().map(|ring| ring.into_iter().map(position).collect()).collect();

@@ -10,7 +10,7 @@ mod tests;
 
 use crate::formats::results::ugrid::StoredResults;
 use crate::formats::text::read_text;
-use crate::run::setting::Setting;
+use crate::run::run_setting::RunSetting;
 use crate::run::{FORMAT_VERSION, SectionFlow, folder};
 use crate::{Error, Result};
 use map::Map;
@@ -25,7 +25,7 @@ use std::path::Path;
 #[derive(Serialize)]
 struct Data {
     summary: StoredSummary,
-    setting: Setting,
+    setting: RunSetting,
     curves: Curves,
     map: Option<Map>,
     /// What the page leaves out, and why.
@@ -83,7 +83,7 @@ pub fn write(folder: &Path, out: &Path) -> Result<Written> {
 }
 
 fn read(folder: &Path, summary: StoredSummary) -> Result<Data> {
-    let mut setting: Setting = read_json(&folder.join(folder::SETTING))?;
+    let mut setting: RunSetting = read_json(&folder.join(folder::SETTING))?;
     if setting.title.is_none() {
         let path = folder.canonicalize().unwrap_or_default();
         setting.title = path.file_name().map(|name| name.to_string_lossy().into());
@@ -119,7 +119,7 @@ fn read_summary(folder: &Path) -> Result<StoredSummary> {
     }
 }
 
-fn read_map(path: &Path, setting: &Setting, notes: &mut Vec<String>) -> Result<Option<Map>> {
+fn read_map(path: &Path, setting: &RunSetting, notes: &mut Vec<String>) -> Result<Option<Map>> {
     let Some(file) = open(path)? else {
         let remedy = "keep \"ugrid\" in output.formats";
         notes.push(format!("There is no map, since the folder has no results.nc: {remedy}."));

@@ -2,7 +2,7 @@
 
 use crate::mesh::geometry::{cross, minus};
 use crate::mesh::{Location, Mesh};
-use crate::report::raster::Grid;
+use crate::report::pixel_grid::PixelGrid;
 use crate::report::water::mean;
 use crate::{Error, Result};
 use base64::Engine;
@@ -18,7 +18,7 @@ const COVERED_CELLS: [f64; 2] = [5e4, 1e6];
 /// The most cells in the box around the mesh, and along one side of it.
 const BOX_CELLS: f64 = 3e6;
 const SIDE_CELLS: f64 = 16_384.0;
-/// A flume still shows what varies across it.
+/// Enough cells to show the variation across a narrow flume.
 const LEAST_SIDE_CELLS: f64 = 16.0;
 /// Differences between such codes stay exact in JavaScript's numbers.
 const LARGEST_CODE: f64 = 1e15;
@@ -34,7 +34,7 @@ pub struct Plane {
 
 /// Where the centre of each cell lies in a mesh.
 pub struct Sampler {
-    pub grid: Grid,
+    pub grid: PixelGrid,
     /// Nodes and their weights, which are all zero outside the mesh.
     cells: Vec<[(u32, f32); 3]>,
 }
@@ -113,7 +113,7 @@ impl Encoder {
     }
 }
 
-fn grid_over(mesh: &Mesh) -> Grid {
+fn grid_over(mesh: &Mesh) -> PixelGrid {
     let [low, high] = mesh.bounds();
     let extent = minus(high, low);
     let offset = |node: u32| minus(mesh.points()[node as usize], low);
@@ -122,7 +122,7 @@ fn grid_over(mesh: &Mesh) -> Grid {
     let covered = (CELLS_A_NODE * mesh.points().len() as f64).clamp(least, most);
     let side = (area / covered).max(extent[0] * extent[1] / BOX_CELLS).sqrt();
     let size = extent.map(|extent| (extent / side).round().clamp(LEAST_SIDE_CELLS, SIDE_CELLS));
-    Grid {
+    PixelGrid {
         north_west: [low[0], high[1]],
         pixel: [extent[0] / size[0], extent[1] / size[1]],
         size: size.map(|cells| cells as usize),
@@ -157,7 +157,7 @@ mod tests {
     #[test]
     fn a_plane_holds_the_field_to_half_a_step_and_nothing_outside_the_mesh() {
         let sampler = Sampler::new(&triangle(4.0, 3.0));
-        let Grid { size: [columns, rows], pixel, .. } = sampler.grid;
+        let PixelGrid { size: [columns, rows], pixel, .. } = sampler.grid;
         let values = decode(&sampler.plane(&[-100.0, 300.0, -400.0], 0.01).unwrap());
         assert_eq!(values.len(), columns * rows);
         for (cell, value) in values.into_iter().enumerate() {

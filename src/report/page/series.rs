@@ -2,9 +2,9 @@
 
 use super::envelope::{Curve, Envelope};
 use super::{RESTORE, open};
-use crate::formats::text::number;
+use crate::formats::text::{decode, number, shortened};
 use crate::run::folder;
-use crate::run::setting::Setting;
+use crate::run::run_setting::RunSetting;
 use crate::{Error, Result};
 use serde::Serialize;
 use std::io::{BufRead, BufReader};
@@ -45,7 +45,7 @@ impl Curves {
     pub fn read(
         folder: &Path,
         completed: bool,
-        setting: &mut Setting,
+        setting: &mut RunSetting,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
         let (gauges, sections) = (setting.gauges.len(), setting.sections.len());
@@ -99,15 +99,43 @@ fn boundary_names(
     if !completed && !line.ends_with(b"\n") {
         return Ok(Vec::new());
     }
-    let wrong = || refuse("the titles are not `time`, then `NAME_discharge` for each boundary");
-    let mut reader = csv::Reader::from_reader(&line[..]);
-    let titles = reader.headers().ok().filter(|titles| titles.len() > 1).ok_or_else(wrong)?;
+    let line = title_line(&line).map_err(|why| refuse(&why))?;
+    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(line.as_bytes());
+    let titles = reader.headers().ok().filter(|titles| titles.len() > 1);
+    let titles = titles.ok_or_else(|| refuse("there is no column beside the time"))?;
     let name = |(k, title): (usize, &str)| {
-        let name = title.trim_end().strip_suffix("_discharge").ok_or_else(wrong)?;
+        let parts = title.rsplit_once('_');
+        let Some((name, _)) = parts.filter(|(_, end)| end.eq_ignore_ascii_case("discharge")) else {
+            let (column, title) = (k + 2, shortened(title));
+            return Err(refuse(&format!(
+                "column {column} is titled \"{title}\", not NAME_discharge"
+            )));
+        };
         let same = |known: &&String| known.replace('\'', "") == name.replace('\'', "");
         Ok(exchanges.get(k).filter(same).map_or(name, String::as_str).to_owned())
     };
     titles.iter().skip(1).enumerate().map(name).collect()
+}
+
+/// The text of a table's first line, or else how the table differs from one that a run writes.
+fn title_line(bytes: &[u8]) -> std::result::Result<String, String> {
+    if bytes.contains(&0) {
+        return Err("the file is in UTF-16, or is not text".into());
+    }
+    let text = decode(bytes).map_err(|error| error.to_string())?;
+    let first = text.split([',', ';', '\t']).next().unwrap_or_default();
+    let title = first.trim_matches(AROUND_CELLS);
+    Err(if bytes.is_empty() {
+        "the file is empty".into()
+    } else if text.trim_end().contains('\n') {
+        "the lines end with a carriage return alone".into()
+    } else if !title.eq_ignore_ascii_case("time") {
+        format!("the titles start with \"{}\", not with \"time\"", shortened(title))
+    } else if text[first.len()..].starts_with([';', '\t']) {
+        "the columns are separated by semicolons or tabs, not by commas".into()
+    } else {
+        return Ok(text.into_owned());
+    })
 }
 
 /// Reads a table as a run wrote it, a line at a time: titles, then rows of a time and `group`
@@ -129,17 +157,21 @@ fn read_table(
         if (text.is_empty() && line > 1) || !(completed || text.ends_with('\n')) {
             break;
         }
-        let mut cells = text.split(',').map(|cell| cell.trim_matches(AROUND_CELLS));
+        let cells = text.split(',').map(|cell| cell.trim_matches(AROUND_CELLS));
         if line == 1 {
-            let timed = cells.next().is_some_and(|title| title.eq_ignore_ascii_case("time"));
-            if !timed || text.trim_end().contains('\r') {
-                return Err(refuse("this is not a line of titles that starts with `time,`".into()));
-            }
+            title_line(&bytes).map_err(refuse)?;
         } else if !cells.clone().all(str::is_empty) {
-            let row: Option<Vec<_>> = cells.map(number).collect();
-            let row = row.filter(|row| row.len() == columns);
-            let row =
-                row.ok_or_else(|| refuse(format!("this is not a row of {columns} numbers")))?;
+            let value = |(cell, column): (&str, usize)| {
+                let why = || format!("column {column} holds \"{}\", not a number", shortened(cell));
+                number(cell).ok_or_else(|| refuse(why()))
+            };
+            let row = cells.zip(1..).map(value).collect::<Result<Vec<_>>>()?;
+            if row.len() != columns {
+                return Err(refuse(format!(
+                    "this is not a row of {columns} numbers: it has {}",
+                    row.len()
+                )));
+            }
             for (curve, cells) in curves.iter_mut().zip(row[1..].chunks_exact(group)) {
                 curve.push([row[0], cells[chosen]]);
             }
@@ -182,6 +214,27 @@ mod tests {
     fn a_wrong_row_is_named() {
         let error = curves(TABLE.replace(",7", "").as_bytes()).unwrap_err();
         assert!(error.to_string().starts_with("line 3: this is not a row of 5 numbers"));
+    }
+
+    #[test]
+    fn a_table_that_was_saved_in_another_form_is_refused_with_the_cause() {
+        let read = |table: &str| {
+            let names = boundary_names(table.as_bytes(), true, &[])?;
+            read_table(table.as_bytes(), true, [1, 0], &mut [Envelope::new(10)]).map(|()| names)
+        };
+        assert_eq!(read("Time, sea_Discharge \n0, 1\n").unwrap(), ["sea"]);
+        for (table, cause) in [
+            ("", "line 1: the file is empty"),
+            ("t\0i\0m\0e\0", "UTF-16"),
+            ("time,sea_discharge\r0,1\r", "carriage return"),
+            ("time;sea_discharge\n0;1\n", "semicolons"),
+            ("Results\ntime,sea_discharge\n", "start with \"Results\""),
+            ("time,sea_discharge,note\n", "column 3 is titled \"note\""),
+            ("time,sea_discharge\n0,#N/A\n", "line 2: column 2 holds \"#N/A\""),
+        ] {
+            let error = read(table).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use super::*;
 use crate::run::folder::Folder;
 use crate::run::scripted::{self, Scripted};
-use crate::run::{Leg, Plan, record};
+use crate::run::{Plan, Segment, record};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -15,7 +15,7 @@ fn results(overrides: &[&str], fails_at: f64) -> TempDir {
     let mut solver = Scripted::new(&plan.case.problem);
     solver.fails_at = fails_at;
     let folder = Folder::claim(dir.path(), false).unwrap();
-    record(&plan, &mut solver, &folder, &mut [], &Leg::begin());
+    record(&plan, &mut solver, &folder, &mut [], &Segment::begin());
     dir
 }
 

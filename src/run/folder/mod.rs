@@ -113,7 +113,7 @@ impl Folder {
         Ok(Self { path: path.into(), kept: BTreeMap::new(), _lock: lock })
     }
 
-    /// Earlier results are an error, unless `force` allows their removal. Other files are left.
+    /// EarlierSummary results are an error, unless `force` allows their removal. Other files are left.
     pub fn clear(&self, force: bool) -> Result<()> {
         let mut names = [SUMMARY.into()].into_iter().chain(self.beside_summary());
         if let Some(name) = names.find(|name| !force && self.holds(name)) {
@@ -198,7 +198,7 @@ impl Folder {
     }
 
     /// Opens a growing CSV file with these column titles.
-    pub fn table(&self, name: &str, titles: &[impl AsRef<str>]) -> Result<Table> {
+    pub fn table(&self, name: &str, titles: &[impl AsRef<str>]) -> Result<CsvFile> {
         self.grow(
             name,
             |file| CsvWriter::new(GrowingFile::new(file, &[], &[])?, titles),
@@ -216,7 +216,7 @@ impl Folder {
         self.replace(SUMMARY, DRAFT, |mut file| file.write_all(text.as_bytes()))
     }
 
-    /// Puts a file on the disk in one step: a reader sees all of the old one or all of the new.
+    /// Replaces a file atomically: a reader sees all of the old one or all of the new.
     fn replace(
         &self,
         name: &str,
@@ -238,7 +238,7 @@ impl Folder {
         Ok(())
     }
 
-    /// Waits until a file is on the disk, and then looks at it. It may be absent.
+    /// Syncs a file to the disk, and then inspects it. It may be absent.
     pub fn sync<T>(
         &self,
         name: &str,
@@ -290,7 +290,7 @@ pub struct ResultFile<W> {
     writer: W,
 }
 
-pub type Table = ResultFile<CsvWriter<GrowingFile>>;
+pub type CsvFile = ResultFile<CsvWriter<GrowingFile>>;
 
 impl<W> ResultFile<W> {
     fn new(path: PathBuf, writer: io::Result<W>) -> Result<Self> {
@@ -308,12 +308,12 @@ fn open_in_place(path: &Path) -> io::Result<File> {
     File::options().write(true).create(true).truncate(false).open(path)
 }
 
-/// Puts a folder's list of names on the disk, on the systems that can.
+/// Syncs a directory, on the systems that can.
 fn sync_names(path: &Path) {
     let _ = File::open(path).and_then(|folder| folder.sync_all());
 }
 
-/// An error before the run is the user's to mend.
+/// An error before the run starts counts as bad input.
 fn refusal(error: Error) -> Error {
     Error::Input(error.to_string())
 }

@@ -40,9 +40,9 @@ fn a_checkpoint_falls_every_ten_minutes_unless_the_case_says_when() {
     let times = |seconds, keys| {
         let Trial { plan, solver, folder, .. } = &mut Trial::new(keys);
         let mut slow = Slow { seconds, folder, time: 0.0, seen: Vec::new() };
-        let mut leg = Leg::begin();
-        leg.clock = || NOW.get();
-        assert_eq!(record(plan, solver, folder, &mut [&mut slow], &leg).cause, None);
+        let mut segment = Segment::begin();
+        segment.clock = || NOW.get();
+        assert_eq!(record(plan, solver, folder, &mut [&mut slow], &segment).cause, None);
         slow.look();
         slow.seen
     };
@@ -79,14 +79,14 @@ fn steps_that_a_save_runs_ahead_are_recorded_and_a_resume_goes_on_after_them() {
     while statuses.last() != Some(&Status::Completed) {
         let Trial { plan, solver, folder, .. } = &mut trial;
         *solver = Scripted::new(&plan.case.problem);
-        let mut leg = Leg::begin();
-        leg.from = resume(plan, solver, folder, |_| unreachable!()).unwrap();
-        leg.stop.store(true, std::sync::atomic::Ordering::Relaxed);
-        let summary = record(plan, solver, folder, &mut [], &leg);
+        let mut segment = Segment::begin();
+        segment.from = resume(plan, solver, folder, |_| unreachable!()).unwrap();
+        segment.stop.store(true, std::sync::atomic::Ordering::Relaxed);
+        let summary = record(plan, solver, folder, &mut [], &segment);
         assert_eq!(summary.cause, None);
         statuses.push(summary.status);
     }
-    // Each leg takes six steps, or fewer if it lands on a frame.
+    // Each segment takes six steps, or fewer if it lands on a frame.
     assert_eq!(statuses[..7], [Status::Interrupted; 7]);
     for name in [folder::GAUGES, folder::BALANCE, folder::FRAMES, folder::FINAL] {
         assert!(trial.read(name) == unbroken.read(name), "{name}");

@@ -10,7 +10,7 @@ use crate::case::{Condition, Series};
 
 /// A type of boundary.
 #[derive(Clone, Copy)]
-pub struct Kind {
+pub struct BoundaryKind {
     /// Its `type` in the case file. Checkpoints identify it by this too.
     pub name: &'static str,
     pub required: &'static [&'static str],
@@ -20,7 +20,7 @@ pub struct Kind {
     pub meaning: &'static str,
 }
 
-impl Kind {
+impl BoundaryKind {
     /// Its keys, beside those that every boundary has.
     pub fn keys(&self) -> Vec<&'static str> {
         [self.required, self.optional].concat()
@@ -31,7 +31,7 @@ impl Kind {
 /// A condition with no row does not compile.
 macro_rules! kinds {
     ($($name:literal, $condition:pat, $required:expr, $optional:expr, $read:expr, $meaning:literal;)*) => {
-        pub const KINDS: &[Kind] = &[$(Kind {
+        pub const KINDS: &[BoundaryKind] = &[$(BoundaryKind {
             name: $name,
             required: &$required,
             optional: &$optional,
@@ -55,7 +55,7 @@ kinds! {
     "wall", Wall, [], [], |_, _| Ok(Condition::Wall),
         "No water crosses it.";
     "natural", Natural, [], [], |_, _| Ok(Condition::Natural),
-        "Imposes nothing. For outflow that is supercritical.";
+        "Imposes nothing: the flow continues as it is just inside. It holds no level, so a sea needs open.";
     "open", Open, [], [], |_, _| Ok(Condition::Open),
         "Lets waves and floods out. It also lets water in, if the level falls below its starting value.";
     "depth", Depth(_), ["value"], [], depth,
@@ -65,7 +65,7 @@ kinds! {
     "discharge", TotalDischarge(_) | UnitDischarge(_), [], ["total", "unit"], discharge,
         "Imposes the discharge, positive inward.";
     "state", State(_), ["depth"], ["qx", "qy"], state,
-        "Imposes depth and discharge together. For inflow that is supercritical.";
+        "Imposes the discharge, and the depth too where the inflow is supercritical.";
     "wave", Wave(_), ["value"], [], wave,
         "Sends a wave of the given level in, and lets its reflections out.";
     "normal_depth", NormalDepth(_), ["slope"], [], normal_depth,

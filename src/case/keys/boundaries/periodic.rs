@@ -1,4 +1,4 @@
-//! Joins the periodic boundaries, and gives the nodes that they make one the same values.
+//! Joins the periodic boundaries, and gives paired nodes the same values.
 
 use crate::Result;
 use crate::case::fields::integrals::nodal_areas;
@@ -43,7 +43,7 @@ pub fn join(entry: &Entry, problem: &mut Problem) -> Result<()> {
 }
 
 impl Problem {
-    /// Whether the bed falls from a periodic side to its twin, as in an endless sloping channel.
+    /// Whether the bed falls from a periodic side to the opposite one, as in an endless sloping channel.
     pub fn is_tilted(&self) -> bool {
         self.seams.iter().flat_map(Seam::twins).any(|twins| self.rises_otherwise(twins, 0.0))
     }
@@ -78,7 +78,7 @@ fn check_bed(entry: &Entry, problem: &Problem) -> Result<()> {
     Ok(())
 }
 
-/// The nodes that are one, each with its share of their area.
+/// The groups of paired nodes, each node with its share of their area.
 struct Groups(Vec<Vec<(usize, f64)>>);
 
 impl Groups {

@@ -5,7 +5,7 @@ mod outline;
 use crate::Result;
 use crate::case::Boundary;
 use crate::case::fields::domain::Domain;
-use crate::case::fields::materials::Zones;
+use crate::case::fields::materials::ElementMaterials;
 use crate::case::fields::mesh_data::MeshDataInUse;
 use crate::case::fields::terrain::Terrain;
 use crate::case::syntax::entry::Entry;
@@ -103,7 +103,8 @@ fn from_file(entry: &Entry, section: &Section, terrain: &Terrain) -> Result<Doma
     let path = entry.path()?;
     let in_file = |error: crate::Error| error.within(path.display()).within(entry.place());
     let mut file = entry.blame(read_mesh(&path))?;
-    let zones = Zones::new(take(&mut file.materials), take(&mut file.material_names));
+    let materials =
+        ElementMaterials::new(take(&mut file.materials), take(&mut file.material_names));
     match section.get("units") {
         Some(units) => units.choice(&[("metres", ()), ("meters", ())])?,
         None => file.check_metres().map_err(in_file)?,
@@ -128,7 +129,7 @@ fn from_file(entry: &Entry, section: &Section, terrain: &Terrain) -> Result<Doma
     Ok(Domain {
         bed: file.bed,
         tags: file.tags,
-        zones,
+        materials,
         variables: file.variables,
         liquid: file.liquid.into_iter().collect(),
         ..Domain::bare(mesh)

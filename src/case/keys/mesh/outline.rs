@@ -10,7 +10,7 @@ use crate::case::syntax::messages::{number, point};
 use crate::case::syntax::range::Range;
 use crate::formats::raster::is_raster;
 use crate::mesh::geometry::bounds;
-use crate::mesh::outline::{Departures, Plan, Rings};
+use crate::mesh::outline::{Departures, MeshSpec, Rings};
 use crate::mesh::{Mesh, Point};
 
 /// All but `size`, which each of them needs.
@@ -46,15 +46,15 @@ pub fn mesh(section: &Section, bed: Option<&Entry>, terrain: &Terrain) -> Result
         Ok(polygons)
     };
 
-    let mut plan = Plan { outline, size, ..Plan::default() };
+    let mut spec = MeshSpec { outline, size, ..MeshSpec::default() };
     let is_empty = |entry: &Entry| entry.items().is_ok_and(|items| items.is_empty());
     let given = |key| section.get(key).filter(|entry| !is_empty(entry));
     if let Some(entry) = given("holes") {
-        plan.holes = polygons(entry)?;
+        spec.holes = polygons(entry)?;
     }
     if let Some(entry) = given("breaklines") {
-        plan.breaklines = breaklines(entry, extent)?;
-        check_place(entry, &plan.breaklines);
+        spec.breaklines = breaklines(entry, extent)?;
+        check_place(entry, &spec.breaklines);
     }
     for item in given("regions").map(Entry::items).transpose()?.unwrap_or_default() {
         let region = item.section(&["polygon", "size"])?;
@@ -66,9 +66,9 @@ pub fn mesh(section: &Section, bed: Option<&Entry>, terrain: &Terrain) -> Result
                 number(size)
             ));
         }
-        plan.regions.extend(polygons(region.require("polygon")?)?.into_iter().map(|p| (p, own)));
+        spec.regions.extend(polygons(region.require("polygon")?)?.into_iter().map(|p| (p, own)));
     }
-    let (mesh, departures) = size_entry.blame(plan.mesh())?;
+    let (mesh, departures) = size_entry.blame(spec.mesh())?;
     for complaint in complaints(departures) {
         terrain.notice(format!("{}: {complaint}", size_entry.place()));
     }

@@ -15,14 +15,14 @@ pub fn deserialize<T: DeserializeOwned>(entry: &Entry) -> Result<T> {
 
 /// An error inside serde, whose own messages lack the file and the key.
 #[derive(Debug, thiserror::Error)]
-pub enum Fault {
+pub enum SerdeError {
     #[error(transparent)]
     Placed(#[from] Error),
     #[error("{0}")]
     Loose(String),
 }
 
-impl Fault {
+impl SerdeError {
     fn placed(self, entry: &Entry) -> Error {
         match self {
             Self::Placed(error) => error,
@@ -31,15 +31,15 @@ impl Fault {
     }
 }
 
-impl de::Error for Fault {
+impl de::Error for SerdeError {
     fn custom<T: std::fmt::Display>(why: T) -> Self {
         Self::Loose(why.to_string())
     }
 }
 
-type Visited<T> = std::result::Result<T, Fault>;
+type Visited<T> = std::result::Result<T, SerdeError>;
 
-impl<'de> IntoDeserializer<'de, Fault> for &Entry<'_> {
+impl<'de> IntoDeserializer<'de, SerdeError> for &Entry<'_> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -48,7 +48,7 @@ impl<'de> IntoDeserializer<'de, Fault> for &Entry<'_> {
 }
 
 impl<'de> Deserializer<'de> for &Entry<'_> {
-    type Error = Fault;
+    type Error = SerdeError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Visited<V::Value> {
         let visited: Visited<_> = match *self.value() {

@@ -26,7 +26,7 @@ pub struct DgSettings {
     pub projection: Projection,
 }
 
-/// How the bed and the first level become polynomials.
+/// How the bed and the initial level become polynomials.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Projection {
@@ -76,7 +76,7 @@ pub(in crate::case) fn keys() -> Vec<Key> {
     let share = json!({ "type": "number", "minimum": 0, "maximum": 1 });
     vec![
         ("degree", "The degree of the polynomials in a cell.", or_else(degree, usual.degree)),
-        ("limiter", "The limiters of dg: depth is all but the one on slopes.",
+        ("limiter", "The limiters of dg. With depth, the slope limiter is off and the others stay on.",
             choice(&["full", "depth", "none"])),
         ("troubled", "The indicator above which a cell's slopes are limited.",
             or_else(at_least(0.0), usual.troubled)),
@@ -84,7 +84,7 @@ pub(in crate::case) fn keys() -> Vec<Key> {
             or_else(share, usual.dry_fraction)),
         ("max_velocity", "In m/s. A cell with a greater u or v takes that of its neighbours.",
             positive_up_to(1e6)),
-        ("projection", "How the bed and the first level become polynomials.",
+        ("projection", "How the bed and the initial level become polynomials.",
             choice(&["cellwise", "continuous"])),
     ]
 }

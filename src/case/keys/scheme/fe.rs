@@ -28,7 +28,7 @@ pub fn keys() -> Vec<Key> {
             choice(&["full", "depth", "none"])),
         ("residual", "The entropy residual of ev.", choice(&["flat", "bed", "none"])),
         ("friction", "How friction is stepped in time.", choice(&["implicit", "explicit"])),
-        ("relax", "The share by which the bound on kinetic energy is widened.",
+        ("relax", "The fraction by which the limiter's bound on kinetic energy is relaxed.",
             or_else(at_least(0.0), 0.05)),
         ("alpha0", "The smoothness indicator below which no viscosity is added.", alpha0),
         ("power", "The power to which the smoothness indicator is raised.", power),

@@ -14,7 +14,7 @@ pub struct Binary {
     pub size_bytes: usize,
 }
 
-/// It hands out only what is there, so no count can make a reader allocate more than the file.
+/// It returns only what the file holds, so no count can make a reader allocate more than the file.
 pub struct Cursor<'a> {
     bytes: Bytes<'a>,
     pub binary: Option<Binary>,

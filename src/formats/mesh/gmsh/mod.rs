@@ -1,7 +1,7 @@
 //! Gmsh's .msh meshes, versions 2.2 and 4.1, as text or binary.
 
+mod builder;
 mod cursor;
-mod model;
 mod repeats;
 #[cfg(test)]
 mod tests;
@@ -11,8 +11,8 @@ use crate::Result;
 use crate::formats::text::input_file::{Bytes, InputFile};
 use crate::formats::text::shortened;
 use crate::mesh::check_size;
+use builder::{ElementType, MeshBuilder};
 use cursor::{Binary, Cursor};
-use model::{Kind, Model};
 use std::cell::Cell;
 use std::collections::HashMap;
 
@@ -49,11 +49,11 @@ pub fn read(source: &InputFile) -> Result<MeshFile> {
 }
 
 fn sections(mut file: Cursor) -> Result<MeshFile> {
-    let (mut model, mut groups, mut version) = (Model::default(), Groups::new(), None);
+    let (mut builder, mut groups, mut version) = (MeshBuilder::default(), Groups::new(), None);
     let mut has_nodes = false;
     loop {
         let name = match file.word()? {
-            [] => return model.finish(),
+            [] => return builder.finish(),
             [b'$', name @ ..] => name.to_vec(),
             _ => continue,
         };
@@ -68,21 +68,21 @@ fn sections(mut file: Cursor) -> Result<MeshFile> {
                     file.error("parametric nodes are read only in version 4.1; save as that")
                 );
             }
-            (b"PhysicalNames", _) => names(&mut file, &mut model)?,
+            (b"PhysicalNames", _) => names(&mut file, &mut builder)?,
             (b"Entities", Some(4)) => entities(&mut file, false, &mut groups)?,
             (b"PartitionedEntities", Some(4)) => entities(&mut file, true, &mut groups)?,
             (b"Nodes", Some(version)) => {
                 if std::mem::replace(&mut has_nodes, true) {
                     return Err(file.error("there is a second $Nodes; save the mesh as one part"));
                 }
-                (if version == 2 { nodes_2 } else { nodes_4 })(&mut file, &mut model)?;
-                model.index_nodes(&file)?;
+                (if version == 2 { nodes_2 } else { nodes_4 })(&mut file, &mut builder)?;
+                builder.index_nodes(&file)?;
             }
-            (b"Elements", Some(2)) => elements_2(&mut file, &mut model)?,
-            (b"Elements", Some(_)) => elements_4(&mut file, &groups, &mut model)?,
+            (b"Elements", Some(2)) => elements_2(&mut file, &mut builder)?,
+            (b"Elements", Some(_)) => elements_4(&mut file, &groups, &mut builder)?,
             _ => {
                 if name == b"NodeData" && has_nodes {
-                    node_data(&mut file, &mut model)?;
+                    node_data(&mut file, &mut builder)?;
                 }
                 file.skip_to(&closing)?;
                 continue;
@@ -126,32 +126,32 @@ fn unread_version(file: &Cursor, version: &str) -> crate::Error {
     ))
 }
 
-fn names(file: &mut Cursor, model: &mut Model) -> Result<()> {
+fn names(file: &mut Cursor, builder: &mut MeshBuilder) -> Result<()> {
     for _ in 0..file.heading()? {
         let (group, name) = ((file.written()?, file.written()?), file.rest_of_line()?);
         if !name.is_empty() {
-            model.names.insert(group, name);
+            builder.names.insert(group, name);
         }
     }
     Ok(())
 }
 
-fn nodes_2(file: &mut Cursor, model: &mut Model) -> Result<()> {
+fn nodes_2(file: &mut Cursor, builder: &mut MeshBuilder) -> Result<()> {
     let count = file.heading()?;
     check_size(count as f64, 0.0).map_err(|error| file.error(error))?;
-    (0..count).try_for_each(|_| model.add_tag(file).and_then(|()| model.add_place(file)))
+    (0..count).try_for_each(|_| builder.add_tag(file).and_then(|()| builder.add_place(file)))
 }
 
 /// In binary, elements of one type and number of tags share a header.
-fn elements_2(file: &mut Cursor, model: &mut Model) -> Result<()> {
-    model.repeats.get_or_insert_default();
+fn elements_2(file: &mut Cursor, builder: &mut MeshBuilder) -> Result<()> {
+    builder.repeats.get_or_insert_default();
     let mut left = file.heading()?;
     while left > 0 {
         let is_binary = file.binary.is_some();
         if !is_binary {
             file.size()?;
         }
-        let kind = Kind::read(file)?;
+        let kind = ElementType::read(file)?;
         let (count, tags) = (if is_binary { file.size()? } else { 1 }, file.size()?);
         left =
             left.checked_sub(count).ok_or_else(|| file.damaged("there are too many elements"))?;
@@ -161,7 +161,7 @@ fn elements_2(file: &mut Cursor, model: &mut Model) -> Result<()> {
             }
             let group = if tags > 0 { Some(physical(file)?) } else { None };
             (1..tags).try_for_each(|_| file.int().map(drop))?;
-            model.add_element(kind, group.filter(|&group| group != 0).as_slice(), file)?;
+            builder.add_element(kind, group.filter(|&group| group != 0).as_slice(), file)?;
         }
     }
     Ok(())
@@ -199,7 +199,7 @@ fn entities(file: &mut Cursor, partitioned: bool, groups: &mut Groups) -> Result
                 )));
             };
             let own = (0..count).map(|_| physical(file)).collect::<Result<_>>()?;
-            // A seam between partitions carries the groups of the surface that it cuts.
+            // An interface between partitions carries the groups of the surface that it cuts.
             if parent_dimension == dimension {
                 groups.insert((dimension, tag), own);
             }
@@ -217,15 +217,15 @@ fn blocks(file: &mut Cursor) -> Result<(u64, u64)> {
     Ok((blocks, total))
 }
 
-fn nodes_4(file: &mut Cursor, model: &mut Model) -> Result<()> {
+fn nodes_4(file: &mut Cursor, builder: &mut MeshBuilder) -> Result<()> {
     let (blocks, total) = blocks(file)?;
     check_size(total as f64, 0.0).map_err(|error| file.error(error))?;
     for _ in 0..blocks {
         let [dimension, _, parametric] = [file.int()?, file.int()?, file.int()?];
         let count = file.size()?;
-        (0..count).try_for_each(|_| model.add_tag(file))?;
+        (0..count).try_for_each(|_| builder.add_tag(file))?;
         for _ in 0..count {
-            model.add_place(file)?;
+            builder.add_place(file)?;
             if parametric != 0 {
                 (0..dimension).try_for_each(|_| file.any_real().map(drop))?;
             }
@@ -234,20 +234,20 @@ fn nodes_4(file: &mut Cursor, model: &mut Model) -> Result<()> {
     Ok(())
 }
 
-fn elements_4(file: &mut Cursor, groups: &Groups, model: &mut Model) -> Result<()> {
+fn elements_4(file: &mut Cursor, groups: &Groups, builder: &mut MeshBuilder) -> Result<()> {
     for _ in 0..blocks(file)?.0 {
         let groups = groups.get(&(file.int()?, file.int()?)).map_or(&[][..], Vec::as_slice);
-        let kind = Kind::read(file)?;
+        let kind = ElementType::read(file)?;
         for _ in 0..file.size()? {
             file.size()?;
-            model.add_element(kind, groups, file)?;
+            builder.add_element(kind, groups, file)?;
         }
     }
     Ok(())
 }
 
 /// Keeps a view that has a name and one value a node.
-fn node_data(file: &mut Cursor, model: &mut Model) -> Result<()> {
+fn node_data(file: &mut Cursor, builder: &mut MeshBuilder) -> Result<()> {
     let mut lines = || -> Result<Vec<String>> {
         let count @ ..=16 = file.heading()? else {
             return Err(file.damaged("a view has too many tags"));
@@ -257,7 +257,7 @@ fn node_data(file: &mut Cursor, model: &mut Model) -> Result<()> {
     let (texts, _times, integers) = (lines()?, lines()?, lines()?);
     let integer = |k: usize| integers.get(k).and_then(|text| text.parse::<u64>().ok());
     match (texts.into_iter().next(), integer(1), integer(2)) {
-        (Some(name), Some(1), Some(count)) => model.add_variable(name, count, file),
+        (Some(name), Some(1), Some(count)) => builder.add_variable(name, count, file),
         _ => Ok(()),
     }
 }

@@ -28,7 +28,8 @@ pub fn recognises(bytes: &[u8]) -> bool {
 /// The mesh, and the variables of the first frame.
 pub fn read(source: &InputFile) -> Result<MeshFile> {
     let little_endian = source.start().starts_with(&TITLE_BYTES.to_le_bytes());
-    let mut file = Records { source, bytes: source.bytes(0), order: Order { little_endian } };
+    let mut file =
+        RecordReader { source, bytes: source.bytes(0), order: ByteOrder { little_endian } };
     file.short("the title", TITLE_BYTES.into())?;
     let names = names(&mut file)?;
     let [_, _, east, north, _, _, planes, _, shared, dated] = file.integers("the parameters")?;
@@ -72,7 +73,7 @@ pub fn read(source: &InputFile) -> Result<MeshFile> {
 }
 
 /// The variables' names: the first half of each label, whose second half is the unit.
-fn names(file: &mut Records) -> Result<Vec<String>> {
+fn names(file: &mut RecordReader) -> Result<Vec<String>> {
     let counts: [i32; 2] = file.integers("the number of variables")?;
     let mut names = Vec::new();
     for _ in counts.into_iter().flat_map(|count| 0..count) {
@@ -83,7 +84,7 @@ fn names(file: &mut Records) -> Result<Vec<String>> {
 }
 
 fn connectivity(
-    file: &mut Records,
+    file: &mut RecordReader,
     count: u64,
     corners: usize,
     nodes: u64,
@@ -114,7 +115,7 @@ fn connectivity(
 
 /// Reads the first frame, and checks that the file does not stop within a later one.
 fn first_frame(
-    file: &mut Records,
+    file: &mut RecordReader,
     names: Vec<String>,
     nodes: u64,
 ) -> Result<Vec<(String, Vec<f64>)>> {
@@ -145,11 +146,11 @@ fn damaged(at: u64, cause: &str) -> Error {
 }
 
 #[derive(Clone, Copy)]
-struct Order {
+struct ByteOrder {
     little_endian: bool,
 }
 
-impl Order {
+impl ByteOrder {
     fn big_endian<const N: usize>(self, mut word: [u8; N]) -> [u8; N] {
         if self.little_endian {
             word.reverse();
@@ -160,10 +161,10 @@ impl Order {
 
 /// A cursor over the records. It opens only those that the file is long enough for, so no count
 /// in a header can make the reader allocate more than the file holds.
-struct Records<'a> {
+struct RecordReader<'a> {
     source: &'a InputFile,
     bytes: Bytes<'a>,
-    order: Order,
+    order: ByteOrder,
 }
 
 /// A record whose content is the next thing to read.
@@ -173,7 +174,7 @@ struct Record<'a> {
     length: u64,
 }
 
-impl Records<'_> {
+impl RecordReader<'_> {
     fn at(&self) -> u64 {
         self.bytes.position()
     }

@@ -1,4 +1,4 @@
-//! What the cards of a .2dm file add up to.
+//! Builds the mesh from the cards of a .2dm file.
 
 use super::{SOLID_CARDS, at_line, elevations, is, kind};
 use crate::formats::mesh::MeshFile;
@@ -33,7 +33,7 @@ struct NodeString {
     nodes: Vec<(u64, usize)>,
 }
 
-/// Ids in the room of an index. A small id is its own label, and the others are listed here.
+/// Ids, stored in the width of an index. A small id is its own label, and the others are listed here.
 #[derive(Default)]
 struct Labels(Vec<u64>);
 

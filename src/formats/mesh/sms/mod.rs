@@ -9,17 +9,17 @@ use crate::{Error, Result};
 use cards::Cards;
 
 /// A kind of element.
-struct Kind {
+struct ElementType {
     card: &'static str,
     nodes: usize,
 }
 
-const KINDS: [Kind; 5] = [
-    Kind { card: "E3T", nodes: 3 },
-    Kind { card: "E4Q", nodes: 4 },
-    Kind { card: "E6T", nodes: 6 },
-    Kind { card: "E8Q", nodes: 8 },
-    Kind { card: "E9Q", nodes: 9 },
+const KINDS: [ElementType; 5] = [
+    ElementType { card: "E3T", nodes: 3 },
+    ElementType { card: "E4Q", nodes: 4 },
+    ElementType { card: "E6T", nodes: 6 },
+    ElementType { card: "E8Q", nodes: 8 },
+    ElementType { card: "E9Q", nodes: 9 },
 ];
 
 const SOLID_CARDS: [&str; 5] = ["E4T", "TET", "E5P", "E6W", "E8H"];
@@ -72,7 +72,7 @@ fn is(word: &str, card: &str) -> bool {
     word.eq_ignore_ascii_case(card)
 }
 
-fn kind(card: &str) -> Option<&'static Kind> {
+fn kind(card: &str) -> Option<&'static ElementType> {
     KINDS.iter().find(|kind| is(card, kind.card))
 }
 

@@ -10,9 +10,9 @@ use tiff::tags::{Tag, Type};
 
 const UNCOMPRESSED: u16 = 1;
 const LZW: u16 = 5;
-/// More than LZW or Deflate can make of a byte.
+/// Above the greatest compression ratio of LZW and Deflate.
 const MAX_EXPANSION: u64 = 4096;
-/// More than a file of nothing but left-out tiles has to a byte.
+/// Above the cells per byte of a file whose tiles are all omitted.
 const MAX_CELLS_A_BYTE: usize = 1 << 16;
 /// How many images, which are mostly overviews, are looked through for a mask.
 const MAX_IMAGES: usize = 32;

@@ -121,7 +121,7 @@ impl GeoKeys {
             Some(_) => Units::Feet,
         };
         let code = code.filter(|&code| Units::of_epsg(code) == units);
-        // What is passed on places maps of areas, and says nothing of their values.
+        // These keys go into our maps, whose pixels are areas and whose values are not heights.
         self.entries.retain(|entry| entry[0] != RASTER_TYPE && entry[0] < VERTICAL_CRS);
         let crs = code.map(Crs::Epsg).or(projects.then_some(Crs::GeoKeys(self)));
         Ok(Reference { crs, units, height_unit })

@@ -81,7 +81,7 @@ fn placing(decoder: &mut Decoder) -> Result<(Point, [f64; 2])> {
     let tie = doubles(decoder, Tag::ModelTiepointTag)?;
     let matrix = doubles(decoder, Tag::ModelTransformationTag)?;
     let why = match (&scale[..], &tie[..], &matrix[..]) {
-        // The standard reads a negative y scale as south-up, but GDAL as a slip of the sign.
+        // The standard reads a negative y scale as south-up, but GDAL as a sign error.
         ([_, ..0.0, ..], [_, ..], _) => {
             "has a negative y scale, which programs read in opposite ways; rewrite it with \
              gdal_translate, and check which way up it lies"
@@ -104,7 +104,7 @@ fn placing(decoder: &mut Decoder) -> Result<(Point, [f64; 2])> {
     Err(Error::Input(format!("the raster {why}")))
 }
 
-/// The scale and offset of the heights, from the z of the placing. Older files have junk there,
+/// The scale and offset of the heights, from the z of the georeferencing. Older files have junk there,
 /// so as in GDAL it counts only in version 1.1, and with a vertical system.
 fn z_scaling(decoder: &mut Decoder, keys: &GeoKeys) -> Result<[f64; 2]> {
     let directory: Option<Vec<u16>> = decoder.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?;

@@ -18,13 +18,13 @@ const BUFFER_BYTES: usize = 1 << 18;
 
 /// How numbers are stored, with the format's code for each.
 #[derive(Debug, Clone, Copy)]
-pub enum Kind {
+pub enum DataType {
     Int = 4,
     Float = 5,
     Double = 6,
 }
 
-impl Kind {
+impl DataType {
     /// Always a multiple of four, so data needs no padding.
     fn bytes(self) -> u64 {
         match self {
@@ -46,7 +46,7 @@ impl Kind {
 #[derive(Debug, Clone, Copy)]
 pub enum Value<'a> {
     Text(&'a str),
-    Number(Kind, f64),
+    Number(DataType, f64),
 }
 
 /// A name and its value.
@@ -61,10 +61,10 @@ pub struct Dimension(usize);
 pub struct Variable(usize);
 
 /// A variable's entry in the header, and the place of its data.
-struct Entry {
+struct VariableEntry {
     /// Its name, dimensions and attributes, encoded.
     description: Vec<u8>,
-    kind: Kind,
+    kind: DataType,
     in_records: bool,
     /// The size of its data, or of its part of one record.
     bytes: u64,
@@ -75,7 +75,7 @@ struct Entry {
 pub struct Schema {
     dimensions: Vec<(&'static str, usize)>,
     attributes: Vec<u8>,
-    entries: Vec<Entry>,
+    entries: Vec<VariableEntry>,
 }
 
 impl Schema {
@@ -100,7 +100,7 @@ impl Schema {
     pub fn variable(
         &mut self,
         name: &str,
-        kind: Kind,
+        kind: DataType,
         dimensions: &[Dimension],
         attributes: &[Attribute],
     ) -> Variable {
@@ -113,7 +113,7 @@ impl Schema {
         push_attributes(&mut description, attributes);
         let lengths = || dimensions.iter().map(|d| self.dimensions[d.0].1);
         let count: u64 = lengths().map(|length| length.max(1) as u64).product();
-        self.entries.push(Entry {
+        self.entries.push(VariableEntry {
             description,
             kind,
             in_records: lengths().next() == Some(UNLIMITED),
@@ -162,7 +162,7 @@ impl Schema {
 /// A file being written.
 pub struct Writer<W> {
     sink: W,
-    entries: Vec<Entry>,
+    entries: Vec<VariableEntry>,
     record_bytes: u64,
     records: u32,
     buffer: Vec<u8>,
@@ -273,9 +273,9 @@ mod tests {
     fn a_file_follows_the_grammar_of_the_format() {
         let mut schema = Schema::new(&[("a", Value::Text("b"))]);
         let (time, node) = (schema.record_dimension("t"), schema.dimension("n", 2));
-        let depth = schema.variable("h", Kind::Float, &[time, node], &[]);
-        let fill = [("f", Value::Number(Kind::Int, -1.0))];
-        let index = schema.variable("i", Kind::Int, &[node], &fill);
+        let depth = schema.variable("h", DataType::Float, &[time, node], &[]);
+        let fill = [("f", Value::Number(DataType::Int, -1.0))];
+        let index = schema.variable("i", DataType::Int, &[node], &fill);
         let mut bytes = Vec::new();
         let mut file = Writer::new(Cursor::new(&mut bytes), schema).unwrap();
         for values in [[1.0, 2.0], [3.0, 4.0]] {
@@ -304,7 +304,7 @@ mod tests {
     fn a_record_that_does_not_fit_is_not_counted() {
         let mut schema = Schema::new(&[]);
         let dimensions = [schema.record_dimension("t"), schema.dimension("n", 100)];
-        let depth = schema.variable("h", Kind::Double, &dimensions, &[]);
+        let depth = schema.variable("h", DataType::Double, &dimensions, &[]);
         let mut disk = [0; 2000];
         let mut file = Writer::new(Cursor::new(&mut disk[..]), schema).unwrap();
         while file.put(depth, [1.0; 100]).is_ok() {
@@ -317,7 +317,7 @@ mod tests {
     fn a_variable_too_large_for_the_format_is_refused() {
         let mut schema = Schema::new(&[]);
         let node = schema.dimension("n", 1 << 29);
-        schema.variable("x", Kind::Double, &[node], &[]);
+        schema.variable("x", DataType::Double, &[node], &[]);
         assert!(Writer::new(Cursor::new(Vec::new()), schema).is_err());
     }
 }

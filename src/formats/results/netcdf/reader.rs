@@ -3,16 +3,16 @@
 //! It reads a variable or a record at a time, so a file may be far larger than memory. The header
 //! may take up to 1 MiB, and every variable is checked against the file's length on opening.
 
-use super::{ATTRIBUTE_LIST, DIMENSION_LIST, Kind, MAGIC, UNLIMITED, VARIABLE_LIST};
+use super::{ATTRIBUTE_LIST, DIMENSION_LIST, DataType, MAGIC, UNLIMITED, VARIABLE_LIST};
 use crate::{Error, Result};
 use std::io::{Read, Seek, SeekFrom};
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 
 /// Where a variable's data lies.
-struct Place {
+struct DataRange {
     name: Vec<u8>,
-    kind: Kind,
+    kind: DataType,
     in_records: bool,
     /// The size of its data, or of its part of one record.
     bytes: u64,
@@ -23,7 +23,7 @@ struct Place {
 pub struct Reader<R> {
     source: R,
     dimensions: Vec<(Vec<u8>, usize)>,
-    places: Vec<Place>,
+    places: Vec<DataRange>,
     record_bytes: u64,
     records: usize,
 }
@@ -66,7 +66,7 @@ impl<R: Read + Seek> Reader<R> {
 
     /// All of a fixed variable, or a record variable's part of this record.
     pub fn get(&mut self, name: &str, record: Option<usize>) -> Result<Vec<f64>> {
-        let fits = |place: &&Place| {
+        let fits = |place: &&DataRange| {
             place.name == name.as_bytes()
                 && place.in_records == record.is_some()
                 && record.is_none_or(|record| record < self.records)
@@ -79,9 +79,11 @@ impl<R: Read + Seek> Reader<R> {
         self.source.read_exact(&mut bytes).map_err(unreadable)?;
         let words = bytes.as_chunks().0.iter();
         Ok(match place.kind {
-            Kind::Int => words.map(|&word| i32::from_be_bytes(word).into()).collect(),
-            Kind::Float => words.map(|&word| f32::from_be_bytes(word).into()).collect(),
-            Kind::Double => bytes.as_chunks().0.iter().map(|&w| f64::from_be_bytes(w)).collect(),
+            DataType::Int => words.map(|&word| i32::from_be_bytes(word).into()).collect(),
+            DataType::Float => words.map(|&word| f32::from_be_bytes(word).into()).collect(),
+            DataType::Double => {
+                bytes.as_chunks().0.iter().map(|&w| f64::from_be_bytes(w)).collect()
+            }
         })
     }
 }
@@ -136,7 +138,7 @@ impl<'a> Header<'a> {
         self.list(ATTRIBUTE_LIST, skip).map(drop)
     }
 
-    fn variable(&mut self, dimensions: &[(Vec<u8>, usize)]) -> Result<Place> {
+    fn variable(&mut self, dimensions: &[(Vec<u8>, usize)]) -> Result<DataRange> {
         let name = self.name()?;
         let (mut count, mut in_records) = (1u64, false);
         for position in 0..self.word()? {
@@ -148,11 +150,13 @@ impl<'a> Header<'a> {
         }
         self.skip_attributes()?;
         let code = self.word()?;
-        let kind = [Kind::Int, Kind::Float, Kind::Double].into_iter().find(|&k| k as u32 == code);
+        let kind = [DataType::Int, DataType::Float, DataType::Double]
+            .into_iter()
+            .find(|&k| k as u32 == code);
         let kind = kind.ok_or_else(|| self.broken())?;
         let _redundant_size = self.word()?;
         let offset = u64::from(self.word()?) << 32 | u64::from(self.word()?);
-        Ok(Place { name, kind, in_records, bytes: count.saturating_mul(kind.bytes()), offset })
+        Ok(DataRange { name, kind, in_records, bytes: count.saturating_mul(kind.bytes()), offset })
     }
 
     fn broken(&self) -> Error {

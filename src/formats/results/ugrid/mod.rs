@@ -3,7 +3,7 @@
 mod reader;
 
 use super::netcdf::Value::{Number, Text};
-use super::netcdf::{Attribute, Dimension, Kind, Schema, Variable, Writer};
+use super::netcdf::{Attribute, DataType, Dimension, Schema, Variable, Writer};
 use crate::formats::crs::Crs;
 use crate::mesh::Mesh;
 pub use reader::StoredResults;
@@ -24,7 +24,7 @@ const TIME: &str = "time";
 
 /// A quantity given at the nodes.
 #[derive(Debug, Clone, Copy)]
-pub struct Field {
+pub struct FieldInfo {
     pub name: &'static str,
     /// What viewers list. MDAL pairs "…, x-component" and "…, y-component" into a vector.
     pub long_name: &'static str,
@@ -49,14 +49,14 @@ impl<W: Write + Seek> Ugrid<W> {
         mesh: &Mesh,
         bed: &[f64],
         crs: Option<&Crs>,
-        fields: &[Field],
-        kind: Kind,
+        fields: &[FieldInfo],
+        kind: DataType,
         kept: Option<(u32, u64)>,
     ) -> io::Result<Self> {
         let mut schema = Schema::new(&[
             ("Conventions", Text("CF-1.8 UGRID-1.0")),
             ("source", Text(concat!("Freshet ", env!("CARGO_PKG_VERSION")))),
-            ("freshet_format_version", Number(Kind::Int, FORMAT_VERSION)),
+            ("freshet_format_version", Number(DataType::Int, FORMAT_VERSION)),
         ]);
         let (points, elements) = (mesh.points(), mesh.elements());
         let corners = elements.iter().map(|e| e.nodes().len()).fold(3, usize::max);
@@ -85,8 +85,8 @@ impl<W: Write + Seek> Ugrid<W> {
             common.into_iter().chain(mapping).collect()
         };
         let altitude = at_nodes("bed", "m", ("standard_name", Text("altitude")));
-        let altitude = schema.variable(BED, Kind::Double, &[node], &altitude);
-        let define_field = |field: &Field| {
+        let altitude = schema.variable(BED, DataType::Double, &[node], &altitude);
+        let define_field = |field: &FieldInfo| {
             let fill = ("_FillValue", Number(kind, f64::NAN));
             let attributes = at_nodes(field.long_name, field.units, fill);
             let dimensions: &[_] = if field.each_frame { &[frame, node] } else { &[node] };
@@ -127,29 +127,29 @@ impl<W: Write + Seek> Ugrid<W> {
 fn define_topology(schema: &mut Schema) -> Variable {
     let attributes = [
         ("cf_role", Text("mesh_topology")),
-        ("topology_dimension", Number(Kind::Int, 2.0)),
+        ("topology_dimension", Number(DataType::Int, 2.0)),
         ("node_coordinates", Text("mesh2d_node_x mesh2d_node_y")),
         ("node_dimension", Text("mesh2d_nNodes")),
         ("face_node_connectivity", Text(FACE_NODES)),
         ("face_dimension", Text("mesh2d_nFaces")),
         ("max_face_nodes_dimension", Text(CORNERS)),
     ];
-    schema.variable(TOPOLOGY, Kind::Int, &[], &attributes)
+    schema.variable(TOPOLOGY, DataType::Int, &[], &attributes)
 }
 
 fn define_connectivity(schema: &mut Schema, dimensions: [Dimension; 2]) -> Variable {
     let attributes = [
         ("cf_role", Text("face_node_connectivity")),
-        ("start_index", Number(Kind::Int, 0.0)),
-        ("_FillValue", Number(Kind::Int, NO_NODE)),
+        ("start_index", Number(DataType::Int, 0.0)),
+        ("_FillValue", Number(DataType::Int, NO_NODE)),
     ];
-    schema.variable(FACE_NODES, Kind::Int, &dimensions, &attributes)
+    schema.variable(FACE_NODES, DataType::Int, &dimensions, &attributes)
 }
 
 fn define_coordinate(schema: &mut Schema, name: &str, axis: &str, node: Dimension) -> Variable {
     let standard_name = format!("projection_{axis}_coordinate");
     let attributes = [("standard_name", Text(&standard_name)), ("units", Text("m"))];
-    schema.variable(name, Kind::Double, &[node], &attributes)
+    schema.variable(name, DataType::Double, &[node], &attributes)
 }
 
 fn define_crs(schema: &mut Schema, crs: &Crs) -> Option<Variable> {
@@ -157,17 +157,17 @@ fn define_crs(schema: &mut Schema, crs: &Crs) -> Option<Variable> {
     let wkt = crs.wkt();
     let attributes = match (&code, &wkt) {
         (Some((epsg, code)), _) => {
-            [("epsg", Number(Kind::Int, (*epsg).into())), ("EPSG_code", Text(code))]
+            [("epsg", Number(DataType::Int, (*epsg).into())), ("EPSG_code", Text(code))]
         }
         (None, Some(wkt)) => [("wkt", Text(wkt)), ("crs_wkt", Text(wkt))],
         (None, None) => return None,
     };
-    Some(schema.variable(CRS, Kind::Int, &[], &attributes))
+    Some(schema.variable(CRS, DataType::Int, &[], &attributes))
 }
 
 fn define_time(schema: &mut Schema, frame: Dimension) -> Variable {
     // MDAL reads a bare "seconds" as hours.
     let attributes =
         [("standard_name", Text("time")), ("units", Text("seconds since 2000-01-01 00:00:00"))];
-    schema.variable(TIME, Kind::Double, &[frame], &attributes)
+    schema.variable(TIME, DataType::Double, &[frame], &attributes)
 }

@@ -55,7 +55,7 @@ impl<R: Read + Seek> StoredResults<R> {
     }
 }
 
-/// What is no index becomes one that no mesh has.
+/// A value that is not a valid index becomes one that is out of range for any mesh.
 fn node_index(value: f64) -> u32 {
     (if value >= 0.0 { value as i32 } else { i32::MAX }) as u32
 }
@@ -63,8 +63,8 @@ fn node_index(value: f64) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::results::netcdf::Kind;
-    use crate::formats::results::ugrid::{Field, Ugrid};
+    use crate::formats::results::netcdf::DataType;
+    use crate::formats::results::ugrid::{FieldInfo, Ugrid};
     use proptest::prelude::*;
     use std::io::Cursor;
 
@@ -74,12 +74,12 @@ mod tests {
     }
 
     fn sample() -> Vec<u8> {
-        let field = |name, each_frame| Field { name, long_name: name, units: "m", each_frame };
+        let field = |name, each_frame| FieldInfo { name, long_name: name, units: "m", each_frame };
         let fields = [field("depth", true), field("most", false)];
         let mut bytes = Vec::new();
         let sink = Cursor::new(&mut bytes);
         let mut file =
-            Ugrid::new(sink, &mesh(), &[7.0; 5], None, &fields, Kind::Float, None).unwrap();
+            Ugrid::new(sink, &mesh(), &[7.0; 5], None, &fields, DataType::Float, None).unwrap();
         for time in [0.0, 10.0, 20.0] {
             file.append(time, |field, node| time + (100 * field + node) as f64).unwrap();
         }

@@ -73,7 +73,7 @@ impl<'a> Bytes<'a> {
         &self.held[self.at - count..self.at]
     }
 
-    /// Trades what has been taken for another piece, if there is one.
+    /// Drops the bytes already taken and reads another piece, if there is one.
     #[cold]
     fn hold_more(&mut self) -> Result<bool> {
         let Some(piece) = self.pieces.next().transpose()? else {

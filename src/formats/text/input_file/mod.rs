@@ -104,7 +104,7 @@ pub fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
 }
 
 fn line_ends(bytes: &[u8]) -> usize {
-    // Sums that fit a byte are made many at a time.
+    // Counts are summed in bytes, which vectorises.
     let count = |run: &[u8]| run.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>();
     bytes.chunks(192).map(|run| usize::from(count(run))).sum()
 }

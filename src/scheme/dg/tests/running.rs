@@ -1,7 +1,7 @@
 //! The scheme among boundaries, sources, threads and checkpoints.
 
 use super::*;
-use crate::run::{land, to_end};
+use crate::run::{advance_to, to_end};
 use crate::scheme::{DeviceOptions, Progress, StepLog, solver};
 use crate::testing::BUSY;
 
@@ -44,7 +44,7 @@ fn neither_threads_nor_vectors_nor_a_checkpoint_change_a_bit() {
     let [mut first, mut second, mut resumed] =
         [begin(Backend::Cpu, 1), begin(Backend::Reference, 1), begin(Backend::Cpu, 3)];
     for solver in [&mut first, &mut second] {
-        land(solver.as_mut(), 0.05, &mut Progress::default(), &mut None).unwrap();
+        advance_to(solver.as_mut(), 0.05, &mut Progress::default(), &mut None).unwrap();
     }
     resumed.restore(first.save(&mut StepLog::default()).unwrap()).unwrap();
     let [first, second, resumed] = [first, second, resumed].map(|mut solver| {

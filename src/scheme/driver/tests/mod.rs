@@ -10,7 +10,7 @@ use crate::Result;
 use crate::case::Problem;
 use crate::run::errors::errors;
 use crate::run::folder::Folder;
-use crate::run::{Leg, Plan, Status, record, to_end};
+use crate::run::{Plan, Segment, Status, record, to_end};
 use crate::scheme::{Backend, DeviceOptions, Precision, StepLog};
 use crate::testing::{BUSY, Flow, case, device_options};
 use rusanov::Rusanov;
@@ -154,7 +154,7 @@ fn the_final_table_has_a_row_a_cell() {
     let mut solver = start(&plan.case.problem, &one_thread(), Rusanov::new).unwrap();
     let dir = tempfile::tempdir().unwrap();
     let folder = Folder::claim(dir.path(), false).unwrap();
-    let summary = record(&plan, solver.as_mut(), &folder, &mut [], &Leg::begin());
+    let summary = record(&plan, solver.as_mut(), &folder, &mut [], &Segment::begin());
     assert_eq!(summary.status, Status::Completed);
     let table = std::fs::read_to_string(dir.path().join("final.csv")).unwrap();
     assert_eq!(table.lines().count(), 21);

@@ -1,7 +1,6 @@
 //! Whole runs that fail halfway: each says why, when and where, and its frames open.
 
 use crate::case::Problem;
-use crate::job::Job;
 use crate::report::page;
 use crate::run::folder;
 use crate::scheme::fe::gpu::{Gpu, Target};
@@ -54,8 +53,9 @@ impl<S: Solver + ?Sized, F: FnMut(&mut Box<S>)> Solver for Mishap<S, F> {
 
 /// Runs the case on the solver that `make` gives, to a failure at 2 s, and returns the cause.
 fn cause(device_options: &DeviceOptions, make: impl FnOnce(Problem) -> Box<dyn Solver>) -> String {
-    let (job, dir) = job(DAM, &[], device_options);
-    let summary = Job { solver: make(job.plan.case.problem.clone()), ..job }.run(None);
+    let (mut job, dir) = job(DAM, &[], device_options);
+    job.simulation.solver = make(job.simulation.plan.case.problem.clone());
+    let summary = job.run(None);
     assert_eq!(summary.status, Status::Failed, "{device_options:?}");
     let error = summary.into_result().unwrap_err();
     let (cause, out) = (error.to_string(), dir.path().join("out"));

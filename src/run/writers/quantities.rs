@@ -1,8 +1,8 @@
 //! The quantities that result files give at the nodes.
 
-use super::velocity;
 use crate::case::Problem;
-use crate::formats::results::ugrid::Field;
+use crate::formats::results::ugrid::FieldInfo;
+use crate::run::velocity;
 use crate::scheme::Snapshot;
 
 /// A quantity's value at a node.
@@ -15,15 +15,15 @@ pub const U: AtNode = |problem, frame, node| velocity(frame.state[node], problem
 pub const V: AtNode = |problem, frame, node| velocity(frame.state[node], problem.wet_depth)[1];
 
 /// What changes from frame to frame.
-pub const FLOW: [(Field, AtNode); 4] = [
+pub const FLOW: [(FieldInfo, AtNode); 4] = [
     (series("depth", "depth", "m"), DEPTH),
     (series("level", "level", "m"), LEVEL),
     (series("u", "velocity, x-component", "m s-1"), U),
     (series("v", "velocity, y-component", "m s-1"), V),
 ];
 
-/// What sums the run up, as far as it has come.
-pub const SO_FAR: [(Field, AtNode); 5] = [
+/// The maxima and the arrival time so far.
+pub const SO_FAR: [(FieldInfo, AtNode); 5] = [
     (so_far("max_depth", "m"), |_, frame, node| frame.max_depth[node]),
     (so_far("max_level", "m"), |problem, frame, node| problem.bed[node] + frame.max_depth[node]),
     (so_far("max_speed", "m s-1"), |_, frame, node| frame.max_speed[node]),
@@ -31,10 +31,10 @@ pub const SO_FAR: [(Field, AtNode); 5] = [
     (so_far("arrival_time", "s"), |_, frame, node| frame.arrival[node]),
 ];
 
-const fn series(name: &'static str, long_name: &'static str, units: &'static str) -> Field {
-    Field { name, long_name, units, each_frame: true }
+const fn series(name: &'static str, long_name: &'static str, units: &'static str) -> FieldInfo {
+    FieldInfo { name, long_name, units, each_frame: true }
 }
 
-const fn so_far(name: &'static str, units: &'static str) -> Field {
-    Field { each_frame: false, ..series(name, name, units) }
+const fn so_far(name: &'static str, units: &'static str) -> FieldInfo {
+    FieldInfo { each_frame: false, ..series(name, name, units) }
 }

@@ -1,31 +1,39 @@
-//! The observers whose files grow as a run goes, as one.
+//! The observers that append to result files during a run, and [`Writers`], which holds them all.
 
-use super::balance::Balance;
+pub mod balance;
+pub mod discharges;
+pub mod frame_files;
+pub mod frames;
+pub mod gauges;
+mod quantities;
+mod resampler;
+
 use super::checkpoint::Notes;
-use super::discharges::Discharges;
 use super::folder::Folder;
-use super::frame_files::{self, Widths};
-use super::frames::Frames;
-use super::gauges::{Gauges, Peak};
-use super::readings::Latest;
 use super::{Observer, Plan, SectionFlow};
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::{Progress, Snapshot, StepLog};
+use balance::Balance;
+use discharges::Discharges;
+use frame_files::Widths;
+use frames::Frames;
+use gauges::{Gauges, Peak};
+use resampler::LastReadings;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use std::thread::Scope;
 
-/// What the recorders remember, and a checkpoint with them.
+/// The writers' running totals. Checkpoints store them, so the field names are frozen.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Tally {
+pub struct Totals {
     pub frames: usize,
     pub initial_volume: f64,
-    pub gauges: (Vec<Peak>, Latest),
-    pub sections: (Vec<SectionFlow>, Latest),
+    pub gauges: (Vec<Peak>, LastReadings),
+    pub sections: (Vec<SectionFlow>, LastReadings),
 }
 
-impl Tally {
+impl Totals {
     pub fn fits(&self, problem: &Problem) -> bool {
         let ((peaks, at_gauges), (flows, at_sections)) = (&self.gauges, &self.sections);
         [peaks.len(), at_gauges.readings.len()] == [problem.gauges.len(); 2]
@@ -33,7 +41,7 @@ impl Tally {
     }
 }
 
-pub struct Recorders<'scope> {
+pub struct Writers<'scope> {
     balance: Balance,
     gauges: Gauges<'scope>,
     discharges: Discharges,
@@ -41,8 +49,8 @@ pub struct Recorders<'scope> {
     frame_count: usize,
 }
 
-impl<'scope> Recorders<'scope> {
-    /// Begins the files, or goes on with them from a checkpoint.
+impl<'scope> Writers<'scope> {
+    /// Creates the files, or reopens them at a checkpoint.
     pub fn start(
         scope: &'scope Scope<'scope, '_>,
         plan: &'scope Plan,
@@ -50,10 +58,10 @@ impl<'scope> Recorders<'scope> {
         widths: Widths,
         notes: Option<&Notes>,
     ) -> Result<Self> {
-        let from = notes.map(|notes| &notes.tally);
+        let from = notes.map(|notes| &notes.totals);
         let (case, problem) = (&plan.case, &plan.case.problem);
         let (rows, frame_count) = (|| plan.gauge_rows.clone(), from.map_or(0, |from| from.frames));
-        let flows = notes.map(|notes| (notes.time, notes.tally.sections.0.clone()));
+        let flows = notes.map(|notes| (notes.time, notes.totals.sections.0.clone()));
         let frames = || Frames::start(scope, case, widths, folder, frame_count);
         let has_frames = case.output.formats.iter().any(|f| frame_files::FORMATS.contains(f));
         Ok(Self {
@@ -65,18 +73,18 @@ impl<'scope> Recorders<'scope> {
         })
     }
 
-    pub fn tally(&self) -> Tally {
-        Tally {
+    pub fn totals(&self) -> Totals {
+        Totals {
             frames: self.frame_count,
             initial_volume: self.balance.initial.unwrap_or_default(),
-            gauges: self.gauges.tally(),
-            sections: self.discharges.tally(),
+            gauges: self.gauges.totals(),
+            sections: self.discharges.totals(),
         }
     }
 
-    /// Waits until the files hold all that has been seen. The tables always do.
-    pub fn settle(&mut self) -> Result<()> {
-        self.frames.as_mut().map_or(Ok(()), Frames::settle)
+    /// Waits until the queued frames are written. The tables need no waiting.
+    pub fn flush(&mut self) -> Result<()> {
+        self.frames.as_mut().map_or(Ok(()), Frames::flush)
     }
 
     fn each(&mut self, mut call: impl FnMut(&mut dyn Observer) -> Result<()>) -> Result<()> {
@@ -87,17 +95,17 @@ impl<'scope> Recorders<'scope> {
     }
 }
 
-impl Observer for Recorders<'_> {
+impl Observer for Writers<'_> {
     fn steps(&mut self, log: &StepLog, progress: &Progress) -> Result<()> {
-        self.each(|recorder| recorder.steps(log, progress))
+        self.each(|writer| writer.steps(log, progress))
     }
 
     fn frame(&mut self, frame: &Arc<Snapshot>) -> Result<()> {
         self.frame_count += 1;
-        self.each(|recorder| recorder.frame(frame))
+        self.each(|writer| writer.frame(frame))
     }
 
     fn finish(&mut self, last: &Snapshot) -> Result<()> {
-        self.each(|recorder| recorder.finish(last))
+        self.each(|writer| writer.finish(last))
     }
 }

@@ -8,7 +8,7 @@ const SLACK: f64 = 1e-9;
 
 /// Pixels in rows, north at the top.
 #[derive(Debug, Clone, Copy)]
-pub struct Grid {
+pub struct PixelGrid {
     /// The outer corner of the first pixel.
     pub north_west: Point,
     /// The width and height of a pixel, in metres.
@@ -17,7 +17,7 @@ pub struct Grid {
     pub size: [usize; 2],
 }
 
-impl Grid {
+impl PixelGrid {
     /// How many pixels a point lies to the right of the north-west corner, and below it.
     pub fn position(&self, [x, y]: Point) -> [f64; 2] {
         let [west, north] = self.north_west;
@@ -80,7 +80,7 @@ mod tests {
     fn every_centre_in_the_mesh_is_found_where_it_lies() {
         let (x, y) = ([500_000.0, 500_004.0], [6e6, 6e6 + 2.0]);
         // The grid overhangs to the west and falls short to the south; centres lie on edges.
-        let grid = Grid { north_west: [x[0] - 1.0, y[1]], pixel: [0.5, 0.25], size: [10, 6] };
+        let grid = PixelGrid { north_west: [x[0] - 1.0, y[1]], pixel: [0.5, 0.25], size: [10, 6] };
         for (cells, shape) in [([4, 4], Shape::Triangle), ([16, 48], Shape::Quad)] {
             let mesh = rectangle::structured(x, y, cells, shape).unwrap();
             let mut found = [[false; 10]; 6];

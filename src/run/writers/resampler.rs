@@ -1,8 +1,8 @@
 //! Readings that come at every step, written at even times.
 
-use super::folder::Table;
-use super::schedule::Schedule;
 use crate::Result;
+use crate::run::folder::CsvFile;
+use crate::run::schedule::Schedule;
 use serde::{Deserialize, Serialize};
 
 /// What a gauge reads: see [`StepLog::readings`](crate::scheme::StepLog::readings).
@@ -10,27 +10,27 @@ pub type Reading = [f64; 3];
 
 /// The end of the last step.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Latest {
+pub struct LastReadings {
     pub time: f64,
     pub readings: Vec<Reading>,
 }
 
-impl Latest {
-    /// Before the first frame, all reads zero.
+impl LastReadings {
+    /// All zeros, for use before the first frame.
     pub fn blank(start: f64, count: usize) -> Self {
         Self { time: start, readings: vec![[0.0; 3]; count] }
     }
 }
 
 /// A table whose rows are interpolated between steps.
-pub struct Recorder {
-    table: Table,
+pub struct Resampler {
+    table: CsvFile,
     rows: Schedule,
-    pub latest: Latest,
+    pub latest: LastReadings,
 }
 
-impl Recorder {
-    pub fn new(table: Table, rows: Schedule, latest: Latest) -> Self {
+impl Resampler {
+    pub fn new(table: CsvFile, rows: Schedule, latest: LastReadings) -> Self {
         Self { table, rows, latest }
     }
 

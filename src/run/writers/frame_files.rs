@@ -1,14 +1,14 @@
 //! The files that hold the frames, each of which opens after any frame.
 
-use super::folder::{self, Folder};
 use super::quantities::{AtNode, BED, DEPTH, FLOW, LEVEL, SO_FAR, U, V};
 use crate::Result;
 use crate::case::{Case, Format, Problem};
 use crate::formats::results::growing::GrowingFile;
-use crate::formats::results::netcdf::Kind;
+use crate::formats::results::netcdf::DataType;
 use crate::formats::results::selafin_writer::{self, Selafin};
 use crate::formats::results::ugrid::Ugrid;
 use crate::formats::results::vtk::{self, PointArray};
+use crate::run::folder::{self, Folder};
 use crate::scheme::{Precision, Snapshot};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
@@ -58,7 +58,7 @@ fn ugrid<'a>(
 ) -> Result<FrameFile<'a>> {
     let problem = &case.problem;
     let (fields, values): (Vec<_>, Vec<_>) = FLOW.into_iter().chain(SO_FAR).unzip();
-    let kind = if double { Kind::Double } else { Kind::Float };
+    let kind = if double { DataType::Double } else { DataType::Float };
     let open = |file: File, kept| {
         Ugrid::new(file, &problem.mesh, &problem.bed, case.crs.as_ref(), &fields, kind, kept)
     };

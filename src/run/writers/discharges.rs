@@ -1,12 +1,12 @@
 //! The discharges through the sections and the open boundaries: the volume that the scheme passed
 //! in each step, over the step's length.
 
-use super::Observer;
-use super::folder::{self, Folder, Table};
-use super::readings::Latest;
-use super::schedule::Schedule;
+use super::resampler::LastReadings;
 use crate::Result;
 use crate::case::Problem;
+use crate::run::Observer;
+use crate::run::folder::{self, CsvFile, Folder};
+use crate::run::schedule::Schedule;
 use crate::scheme::{Progress, StepLog};
 use serde::{Deserialize, Serialize};
 
@@ -24,7 +24,7 @@ pub struct SectionFlow {
 
 /// A table, and which of a step's [volumes](StepLog::volumes) its columns show.
 struct Hydrographs {
-    table: Table,
+    table: CsvFile,
     columns: Vec<usize>,
 }
 
@@ -83,11 +83,11 @@ impl Discharges {
     }
 
     /// Checkpoints have a place for the sections' last readings, which nothing needs.
-    pub fn tally(&self) -> (Vec<SectionFlow>, Latest) {
-        (self.flows.clone(), Latest::blank(self.time, self.flows.len()))
+    pub fn totals(&self) -> (Vec<SectionFlow>, LastReadings) {
+        (self.flows.clone(), LastReadings::blank(self.time, self.flows.len()))
     }
 
-    /// Takes in the step that ends at `time`.
+    /// Records the step that ends at `time`.
     fn step(&mut self, time: f64, volumes: &[f64]) -> Result<()> {
         let length = time - std::mem::replace(&mut self.time, time);
         let discharge = |volume: f64| if length > 0.0 { volume / length } else { 0.0 };

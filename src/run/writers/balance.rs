@@ -1,9 +1,9 @@
 //! The volume balance.
 
-use super::Observer;
-use super::folder::{self, Folder, Table};
 use crate::Result;
 use crate::case::{Boundary, Exchange, Forcing, Infiltration, Problem};
+use crate::run::Observer;
+use crate::run::folder::{self, CsvFile, Folder};
 use crate::scheme::Snapshot;
 use serde::Serialize;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub struct Volume {
 }
 
 impl Volume {
-    pub(super) fn new(initial: f64, frame: &Snapshot) -> Self {
+    pub(crate) fn new(initial: f64, frame: &Snapshot) -> Self {
         let total = |way: usize| frame.exchanged.iter().fold(0.0, |sum, ways| sum + ways[way]);
         let (added, removed) = (total(0), total(1));
         let supplied = initial + added;
@@ -62,7 +62,7 @@ fn name(problem: &Problem, exchange: Exchange) -> Option<&str> {
 
 /// The observer that writes balance.csv.
 pub struct Balance {
-    table: Table,
+    table: CsvFile,
     /// The indices of the [`exchanges`].
     open: Vec<usize>,
     /// The volume at the first frame.

@@ -1,4 +1,4 @@
-//! What the sections of a .msh file add up to, in either version.
+//! Builds the mesh from the sections of a .msh file, in either version.
 
 use super::cursor::Cursor;
 use super::repeats::Repeats;
@@ -14,9 +14,9 @@ const MAX_VARIABLES: usize = 16;
 
 /// A type of element: its dimension, and where each of its nodes comes in order around it.
 #[derive(Clone, Copy)]
-pub struct Kind(usize, &'static [usize]);
+pub struct ElementType(usize, &'static [usize]);
 
-impl Kind {
+impl ElementType {
     pub fn read(file: &mut Cursor) -> Result<Self> {
         Ok(match file.int()? {
             15 => Self(0, &[0]),
@@ -40,7 +40,7 @@ impl Kind {
 }
 
 #[derive(Default)]
-pub struct Model {
+pub struct MeshBuilder {
     mesh: MeshFile,
     bed: Vec<f64>,
     ids: NodeIds,
@@ -51,7 +51,7 @@ pub struct Model {
     pub repeats: Option<Repeats>,
 }
 
-impl Model {
+impl MeshBuilder {
     /// Reads the tag of the next node.
     pub fn add_tag(&mut self, file: &mut Cursor) -> Result<()> {
         self.ids.push(file.size()?, 0)?;
@@ -64,15 +64,20 @@ impl Model {
         push(&mut self.bed, file.real()?)
     }
 
-    /// Comes between the nodes and what refers to them.
+    /// Call this after the nodes, and before anything that refers to them.
     pub fn index_nodes(&mut self, file: &Cursor) -> Result<()> {
         let sorted = self.ids.sort();
         sorted.map_err(|twice| file.damaged(format_args!("two nodes have the tag {}", twice.id)))
     }
 
     /// Reads the nodes of an element that belongs to these physical groups.
-    pub fn add_element(&mut self, kind: Kind, groups: &[i64], file: &mut Cursor) -> Result<()> {
-        let Kind(dimension, places) = kind;
+    pub fn add_element(
+        &mut self,
+        kind: ElementType,
+        groups: &[i64],
+        file: &mut Cursor,
+    ) -> Result<()> {
+        let ElementType(dimension, places) = kind;
         let mut nodes = [0; 9];
         for &place in places {
             let tag = file.size()?;

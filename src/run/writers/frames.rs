@@ -1,10 +1,10 @@
 //! The flow at the nodes: the frames, written beside the solver on a thread, and final.csv.
 
-use super::Observer;
-use super::folder::{self, Folder};
 use super::frame_files::{self, Widths};
 use crate::case::{Case, Problem};
 use crate::formats::table::writer::CsvWriter;
+use crate::run::Observer;
+use crate::run::folder::{self, Folder};
 use crate::scheme::{Progress, Snapshot, StepLog};
 use crate::{Error, Result};
 use std::borrow::Cow;
@@ -17,7 +17,7 @@ const QUEUED_FRAMES: usize = 1;
 
 enum Task {
     Write(Arc<Snapshot>),
-    /// To tell that the tasks before it are done.
+    /// Answered once the tasks before it are done.
     Answer(SyncSender<()>),
 }
 
@@ -46,7 +46,7 @@ impl<'scope> Frames<'scope> {
     }
 
     /// Waits until the queued frames are written.
-    pub fn settle(&mut self) -> Result<()> {
+    pub fn flush(&mut self) -> Result<()> {
         let (answer, answered) = sync_channel(1);
         self.send(Task::Answer(answer))?;
         answered.recv().or_else(|_| self.close())

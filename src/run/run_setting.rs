@@ -1,16 +1,16 @@
 //! run_setting.json: what a reader of the results needs to know of their case.
 
-use super::balance;
 use super::folder::{self, Folder};
+use super::writers::balance;
 use crate::Result;
 use crate::case::{Case, Gauge, Observed, Section};
 use crate::mesh::Point;
 use serde::{Deserialize, Serialize};
 use std::io::{BufWriter, Write};
 
-/// The case's title, period and named places.
+/// The case's title, period and gauges and sections.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Setting {
+pub struct RunSetting {
     pub title: Option<String>,
     pub epsg: Option<u32>,
     pub start: f64,
@@ -40,7 +40,7 @@ pub struct SectionSite {
     pub line: Vec<Point>,
 }
 
-impl Setting {
+impl RunSetting {
     pub(super) fn of(case: &Case) -> Self {
         let problem = &case.problem;
         let gauge = |(gauge, observed): (&Gauge, &Option<Observed>)| {

@@ -1,11 +1,11 @@
 //! The gauges: their peaks, from every step, and their series, at even times.
 
-use super::folder::{self, Folder};
-use super::readings::{Latest, Reading, Recorder};
-use super::schedule::Schedule;
-use super::{Observer, velocity};
+use super::resampler::{LastReadings, Reading, Resampler};
 use crate::Result;
 use crate::case::{Gauge, Problem};
+use crate::run::folder::{self, Folder};
+use crate::run::schedule::Schedule;
+use crate::run::{Observer, velocity};
 use crate::scheme::{Progress, Snapshot, StepLog};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -24,7 +24,7 @@ pub struct GaugePeaks {
     pub arrival: Option<f64>,
 }
 
-/// The part of [`GaugePeaks`] that a run finds out.
+/// The part of [`GaugePeaks`] that a run accumulates.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Peak {
     depth: f64,
@@ -49,19 +49,19 @@ fn bed(gauge: &Gauge, problem: &Problem) -> f64 {
 /// The observer that writes gauges.csv and keeps the peaks.
 pub struct Gauges<'a> {
     problem: &'a Problem,
-    recorder: Recorder,
+    resampler: Resampler,
     beds: Vec<f64>,
     peaks: Vec<Peak>,
     started: bool,
 }
 
 impl<'a> Gauges<'a> {
-    /// `from` is the [`Self::tally`] to go on from.
+    /// `from` is the [`Self::totals`] to go on from.
     pub fn new(
         problem: &'a Problem,
         rows: Schedule,
         folder: &Folder,
-        from: Option<(Vec<Peak>, Latest)>,
+        from: Option<(Vec<Peak>, LastReadings)>,
     ) -> Result<Self> {
         let gauges = &problem.gauges;
         let mut titles = vec!["time".to_owned()];
@@ -70,30 +70,30 @@ impl<'a> Gauges<'a> {
         }
         let table = folder.table(folder::GAUGES, &titles)?;
         let (started, count) = (from.is_some(), gauges.len());
-        let dry = || (vec![Peak::default(); count], Latest::blank(problem.start, count));
+        let dry = || (vec![Peak::default(); count], LastReadings::blank(problem.start, count));
         let (peaks, latest) = from.unwrap_or_else(dry);
         let beds = gauges.iter().map(|gauge| bed(gauge, problem)).collect();
-        Ok(Self { problem, recorder: Recorder::new(table, rows, latest), beds, peaks, started })
+        Ok(Self { problem, resampler: Resampler::new(table, rows, latest), beds, peaks, started })
     }
 
-    pub fn tally(&self) -> (Vec<Peak>, Latest) {
-        (self.peaks.clone(), self.recorder.latest.clone())
+    pub fn totals(&self) -> (Vec<Peak>, LastReadings) {
+        (self.peaks.clone(), self.resampler.latest.clone())
     }
 
-    /// Takes in the step that ends at `time` with these readings.
+    /// Records the step that ends at `time` with these readings.
     fn step(&mut self, time: f64, readings: &[Reading]) -> Result<()> {
         if readings.is_empty() {
             return Ok(());
         }
         self.update_peaks(time, readings);
-        self.recorder.step(time, readings, |gauge, state| {
+        self.resampler.step(time, readings, |gauge, state| {
             let [u, v] = velocity(state, self.problem.wet_depth);
             [state[0], self.beds[gauge] + state[0], u, v]
         })
     }
 
     fn update_peaks(&mut self, time: f64, readings: &[Reading]) {
-        let (wet_depth, last) = (self.problem.wet_depth, &self.recorder.latest);
+        let (wet_depth, last) = (self.problem.wet_depth, &self.resampler.latest);
         for (gauge, peaks) in self.peaks.iter_mut().enumerate() {
             let (before, depth) = (last.readings[gauge][0], readings[gauge][0]);
             peaks.depth = peaks.depth.max(depth);
@@ -111,7 +111,7 @@ impl Observer for Gauges<'_> {
         for (&time, gauges) in log.times.iter().zip(readings) {
             self.step(time, gauges)?;
         }
-        self.recorder.flush()
+        self.resampler.flush()
     }
 
     fn frame(&mut self, frame: &Arc<Snapshot>) -> Result<()> {
@@ -126,6 +126,6 @@ impl Observer for Gauges<'_> {
             };
             self.step(self.problem.start, &readings)?;
         }
-        self.recorder.flush()
+        self.resampler.flush()
     }
 }
