@@ -2,22 +2,25 @@
 
 use super::args::EngineArgs;
 use super::print;
+use crate::Result;
 use crate::case::Case;
 use crate::scheme::fe::Adapter;
 use crate::scheme::{Device, Precision};
-use crate::verify::{Outcome, Row, Runner, Verdict, document, papers};
-use crate::{Error, Result};
+use crate::verify::{Outcome, Row, Runner, conclude, document, experiments};
 use std::cell::RefCell;
 use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "The precision is f64 here, as in the papers, unless the GPU that is asked for lacks it."
+    after_help = "The precision is f64 here, as in the papers, unless the GPU that is asked for lacks it.\n\n\
+        Known misses are printed with their causes. The exit code is 0 if they are the only misses, \
+        and 1 on a new miss or on a known one that now passes."
 )]
 pub struct VerifyArgs {
     /// Run only the experiments whose name starts so, or those of main, hydraulics, dg, vfroe or implicit
-    name: Option<String>,
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
     #[command(flatten)]
     device_options: EngineArgs,
     /// Take only the coarse meshes, which run in moments
@@ -26,7 +29,8 @@ pub struct VerifyArgs {
     /// List the experiments
     #[arg(long)]
     list: bool,
-    /// Also write the tables to this Markdown file, and their plots beside it
+    /// Also write the tables to this Markdown file, and their plots beside it. The tables of other
+    /// experiments that are in the file stay
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
     /// Print the figures as JSON
@@ -35,7 +39,7 @@ pub struct VerifyArgs {
 }
 
 pub fn execute(args: VerifyArgs) -> Result<()> {
-    let experiments = papers::experiments(args.name.as_deref())?;
+    let experiments = experiments(&args.names)?;
     if args.list {
         let rows = experiments.iter().map(|one| [one.name.into(), one.title.into()]);
         return print::line(print::table(["name", "experiment"], 2, rows));
@@ -54,30 +58,36 @@ pub fn execute(args: VerifyArgs) -> Result<()> {
         used.replace(format!("`{backend}` in {precision} ({})", device.adapter));
     };
     let runner = Runner { device_options, coarse: args.coarse, announce: &announce };
-    let mut outcomes = Vec::new();
+    let (mut outcomes, flags) = (Vec::new(), if args.coarse { " --coarse" } else { "" });
     for experiment in experiments {
         let outcome = experiment.run(&runner).inspect_err(|_| spinner.finish_and_clear())?;
         if !args.json {
             spinner.suspend(|| print::line(describe(&outcome)))?;
         }
+        if let Some(path) = &args.markdown {
+            let command = format!("freshet verify {}{flags}", outcome.name);
+            let written =
+                document::update(path, &outcome, &format!("`{command}` ran on {}.", used.borrow()));
+            written.inspect_err(|_| spinner.finish_and_clear())?;
+        }
         outcomes.push(outcome);
     }
     spinner.finish_and_clear();
 
-    if args.json { print::json(&outcomes) } else { print::line(document::tally(&outcomes)) }?;
-    if let Some(path) = &args.markdown {
-        document::write(path, &outcomes, &format!("These ran on {}", used.borrow()))?;
+    if args.json { print::json(&outcomes) } else { print::line(summary(&outcomes)) }?;
+    conclude(&outcomes)
+}
+
+/// The known misses with their causes, and the tally.
+fn summary(outcomes: &[Outcome]) -> String {
+    let mut text = String::new();
+    for outcome in outcomes {
+        text.extend(
+            outcome.known_misses().iter().map(|line| format!("{}: {line}\n\n", outcome.name)),
+        );
     }
-    let failing =
-        |outcome: &&Outcome| outcome.rows.iter().any(|row| row.verdict == Verdict::Failed);
-    let failed: Vec<_> = outcomes.iter().filter(failing).map(|outcome| outcome.name).collect();
-    match (&failed[..], &outcomes[..]) {
-        ([], [Outcome { name, skipped: Some(reason), .. }]) => {
-            Err(Error::Input(format!("{name}: {reason}")))
-        }
-        ([], _) => Ok(()),
-        _ => Err(Error::Failed(format!("rows are beyond their limit in {}", failed.join(", ")))),
-    }
+    let rows = outcomes.iter().flat_map(|outcome| &outcome.rows);
+    text + &document::tally(&rows.map(|row| row.verdict).collect::<Vec<_>>())
 }
 
 fn describe(outcome @ Outcome { name, title, rows, skipped, .. }: &Outcome) -> String {

@@ -49,7 +49,7 @@ pub fn measure(
     let setup_seconds = began.elapsed().as_secs_f64();
     let (device, costs, nodes) = (solver.device(), solver.costs(), problem.mesh.points().len());
 
-    // The first steps touch every page of memory, and put dry land to sleep.
+    // The first steps touch every page of memory, and take dry nodes out of the active set.
     solver.time_passes(problem.end)?;
     let timed = solver.time_passes(problem.end)?;
     let rate = stages_per_second(solver.as_mut(), problem.end, seconds)? * nodes as f64;

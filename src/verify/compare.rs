@@ -1,5 +1,6 @@
 //! A GPU against the CPU: pass by pass at several times, and then the whole run.
 
+use super::norms::{greatest, integrate};
 use crate::case::Problem;
 use crate::run::{self, Observer};
 use crate::scheme::fe::{Agreement, Checked, Target};
@@ -67,10 +68,7 @@ pub fn compare<T: Real>(
 /// The relative L1 and the largest difference in depth.
 fn distance(problem: &Problem, flow: &Snapshot, reference: &Snapshot) -> (f64, f64) {
     let gap = |node: usize| (flow.state[node][0] - reference.state[node][0]).abs();
-    let mut integral = 0.0;
-    for element in problem.mesh.elements() {
-        problem.mesh.quadrature(element, |at| integral += at.weight * at.location.interpolate(gap));
-    }
-    let largest = (0..flow.state.len()).map(gap).fold(0.0, f64::max);
+    let integral = integrate(&problem.mesh, |at| at.interpolate(gap));
+    let largest = greatest((0..flow.state.len()).map(gap));
     (integral / reference.volume.max(f64::MIN_POSITIVE), largest)
 }

@@ -1,181 +1,169 @@
-//! A paper's table of errors on ever finer meshes, run again.
+//! Errors on ever finer meshes and their rates of convergence, beside a paper's.
 
-use super::row::{MARGIN, Row};
-use super::runner::{Finished, Runner, Source};
+use super::Row;
+use super::runner::Finished;
 use crate::Result;
-use std::collections::btree_map::{BTreeMap, Entry};
 
 /// A rate of convergence may fall this far below the paper's.
-const RATE_MARGIN: f64 = 0.2;
-/// How many meshes a coarse run takes.
-const COARSE: usize = 2;
+pub const RATE_MARGIN: f64 = 0.2;
 
-pub type Counts = [usize; 5];
-pub type Figures = [f64; 5];
-
-/// The norms at the nodes are for columns whose figures are smaller than the error of merely
-/// interpolating the exact solution, and so cannot have been taken between the nodes.
+/// What the size of a mesh counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Norm {
-    L1,
-    L2,
-    Max,
-    NodalL1,
-    NodalMax,
+pub enum Unit {
+    /// All the nodes of a mesh in two dimensions.
+    Nodes,
+    Cells,
+    CellsASide,
 }
 
-impl Norm {
-    fn name(self) -> &'static str {
-        ["L1", "L2", "max", "nodal L1", "nodal max"][self as usize]
+impl Unit {
+    pub fn label(self, size: usize) -> String {
+        format!("{size} {}", ["nodes", "cells", "cells a side"][self as usize])
     }
 
-    fn by_quadrature(self) -> Self {
-        match self {
-            Self::NodalL1 => Self::L1,
-            Self::NodalMax => Self::Max,
-            other => other,
-        }
+    fn dimensions(self) -> f64 {
+        if self == Self::Nodes { 2.0 } else { 1.0 }
     }
 }
 
-/// The error in depth, in each norm.
-fn measure(flow: &Finished) -> Result<[f64; 5]> {
-    let (depth, problem) = (flow.errors()?.depth, &flow.case.problem);
-    let exact: Vec<_> = (problem.mesh.points().iter().zip(&problem.bed))
-        .filter_map(|(&point, &bed)| Some(flow.case.exact.as_ref()?.depth(point, bed, problem.end)))
-        .collect();
-    let (mut error, mut whole) = (0.0, 0.0);
-    for element in problem.mesh.elements() {
-        problem.mesh.quadrature(element, |at| {
-            error += at.weight
-                * at.location.interpolate(|node| flow.end.state[node][0] - exact[node]).abs();
-            whole += at.weight * at.location.interpolate(|node| exact[node]);
-        });
-    }
-    Ok([depth.l1, depth.l2, depth.max, error / whole, depth.max_at_nodes])
+/// One code's errors, on the first of `sizes` or on all of them.
+#[derive(Debug, Clone, Copy)]
+pub struct Convergence<'a> {
+    pub unit: Unit,
+    pub sizes: &'a [usize],
+    pub errors: &'a [f64],
 }
 
-/// One column of a table.
-pub struct Column {
-    pub method: &'static str,
-    pub overrides: &'static [&'static str],
-    pub norm: Norm,
-    /// The paper's errors on the study's meshes.
-    pub paper: Figures,
-    /// Those of the paper's other code, on its own meshes.
-    pub other: Option<(Counts, Figures)>,
-}
-
-pub struct Study<'a> {
-    pub source: Source,
-    pub nodes: Counts,
-    /// Applied on the two finest meshes only.
-    pub fine: &'static [&'static str],
-    pub columns: &'a [Column],
-}
-
-/// The order in the mesh size, which goes as one over the root of the node count.
-fn rate([coarse, fine]: [usize; 2], [before, after]: [f64; 2]) -> f64 {
-    2.0 * (before / after).ln() / (fine as f64 / coarse as f64).ln()
-}
-
-/// A code's error at another node count, along the power law of its nearest two meshes.
-fn scaled((counts, errors): (Counts, Figures), nodes: usize) -> f64 {
-    let first = counts.partition_point(|&count| count <= nodes).clamp(1, counts.len() - 1) - 1;
-    let order = rate([counts[first], counts[first + 1]], [errors[first], errors[first + 1]]);
-    errors[first] * (counts[first] as f64 / nodes as f64).powf(order / 2.0)
-}
-
-impl Study<'_> {
-    pub fn run(&self, runner: &Runner) -> Result<Vec<Row>> {
-        let meshes = if runner.coarse { COARSE } else { self.nodes.len() };
-        let mut known = BTreeMap::new();
-        let mut rows = Vec::new();
-        for column in self.columns {
-            let mut ours = Vec::new();
-            for (mesh, nodes) in self.nodes.into_iter().enumerate().take(meshes) {
-                let key = (column.overrides, nodes);
-                if let Entry::Vacant(unknown) = known.entry(key) {
-                    let size = format!("mesh.rectangle.nodes={nodes}");
-                    let fine = if mesh + 2 >= self.nodes.len() { self.fine } else { &[] };
-                    let overrides = [column.overrides, fine, &[&size]].concat();
-                    unknown.insert(measure(&runner.run(self.source, &overrides)?)?);
-                }
-                ours.push(known[&key][column.norm as usize]);
-            }
-            rows.extend(self.judge(column, &ours));
-            let norm = column.norm.by_quadrature();
-            rows.extend(self.nodes[..meshes].iter().filter(|_| norm != column.norm).map(
-                |&nodes| {
-                    let error = known[&(column.overrides, nodes)][norm as usize];
-                    Row::new(
-                        format!("{}, {}", column.method, norm.name()),
-                        format!("{nodes} nodes"),
-                        error,
-                    )
-                },
-            ));
-        }
-        Ok(rows)
+impl Convergence<'_> {
+    /// The order in the element size between two of the meshes.
+    fn rate(&self, from: usize, to: usize) -> f64 {
+        let finer = self.sizes[to] as f64 / self.sizes[from] as f64;
+        self.unit.dimensions() * (self.errors[from] / self.errors[to]).ln() / finer.ln()
     }
 
-    fn judge(&self, column: &Column, ours: &[f64]) -> Vec<Row> {
-        let series = format!("{}, {}", column.method, column.norm.name());
-        let between = |from: usize, to: usize, errors: &[f64]| {
-            rate([self.nodes[from], self.nodes[to]], [errors[from], errors[to]])
+    fn rate_from_previous(&self, mesh: usize) -> Option<f64> {
+        Some(self.rate(mesh.checked_sub(1)?, mesh))
+    }
+
+    /// The error at another size, along the power law of the nearest two meshes.
+    fn error_at(&self, size: usize) -> f64 {
+        let after = self.sizes.partition_point(|&own| own <= size).clamp(1, self.sizes.len() - 1);
+        let power = self.rate(after - 1, after) / self.unit.dimensions();
+        self.errors[after - 1] * (self.sizes[after - 1] as f64 / size as f64).powf(power)
+    }
+
+    /// A row for each mesh, with no limit.
+    pub fn rows(&self, series: &str) -> Vec<Row> {
+        let row = |(mesh, (&size, &error)): (usize, (&usize, &f64))| Row {
+            nodes: Some(size),
+            rate: self.rate_from_previous(mesh),
+            ..Row::new(series, self.unit.label(size), error)
         };
-        let row = |(mesh, &error): (usize, &f64)| {
-            let (nodes, paper) = (self.nodes[mesh], column.paper[mesh]);
-            let (aim, most) = match column.other.map(|other| scaled(other, nodes)) {
+        self.sizes.iter().zip(self.errors).enumerate().map(row).collect()
+    }
+
+    /// The rate from the first mesh to the last, with no limit.
+    pub fn overall_rate(&self, series: &str) -> Row {
+        Row::new(series, "rate, first to last", self.rate(0, self.errors.len() - 1))
+    }
+
+    /// [`Self::rows`], and an overall rate that must be at least `least`.
+    pub fn rows_with_rate(&self, series: &str, least: f64) -> Vec<Row> {
+        [self.rows(series), vec![self.overall_rate(series).at_least(least)]].concat()
+    }
+
+    /// Errors that aim at the paper's on the same meshes, and may be `factor` times as large. If
+    /// the paper has an `other` code, the better of the two is the aim and the weaker the limit.
+    pub fn rows_beside(
+        &self,
+        series: &str,
+        paper: &[f64],
+        factor: f64,
+        other: Option<Convergence>,
+    ) -> Vec<Row> {
+        let published = Convergence { errors: paper, ..*self };
+        let judge = |(mesh, (row, &paper)): (usize, (Row, &f64))| {
+            let (aim, most) = match other.map(|other| other.error_at(self.sizes[mesh])) {
                 Some(other) => (paper.min(other), paper.max(other)),
-                None => (paper, MARGIN * paper),
+                None => (paper, factor * paper),
             };
-            Row {
-                nodes: Some(nodes),
-                rate: (mesh > 0).then(|| between(mesh - 1, mesh, ours)),
-                paper_rate: (mesh > 0).then(|| between(mesh - 1, mesh, &column.paper)),
-                ..Row::new(&series, format!("{nodes} nodes"), error).aiming(aim, most)
-            }
+            Row { paper_rate: published.rate_from_previous(mesh), ..row }.aiming(aim, most)
         };
-        let mut rows: Vec<_> = ours.iter().enumerate().map(row).collect();
-        if ours.len() == self.nodes.len() {
-            let (ours, paper) = (between(2, 4, ours), between(2, 4, &column.paper));
-            let row = Row::new(&series, "rate, last three", ours);
-            rows.push(row.beside(paper).at_least(paper - RATE_MARGIN));
-        }
-        rows
+        self.rows(series).into_iter().zip(paper).enumerate().map(judge).collect()
     }
+
+    /// The rate from the mesh `from` to the last, against that of the paper's weaker code. It may
+    /// be lower by [`RATE_MARGIN`], but by no more than half, so that a stalled error always fails.
+    pub fn rate_beside(
+        &self,
+        series: &str,
+        (label, from): (&str, usize),
+        paper: &[f64],
+        other: Option<Convergence>,
+    ) -> Row {
+        let last = self.errors.len() - 1;
+        let paper = Convergence { errors: paper, ..*self }.rate(from, last);
+        let weaker = other.map_or(paper, |other| paper.min(other.rate(from, last)));
+        let least = (weaker - RATE_MARGIN).max(0.5 * weaker);
+        Row::new(series, label, self.rate(from, last)).beside(weaker).at_least(least)
+    }
+}
+
+/// What `measure` gives for a run at each size, and the last run. There must be a size.
+pub fn refine<T>(
+    sizes: &[usize],
+    run: impl Fn(usize) -> Result<Finished>,
+    measure: impl Fn(&Finished) -> Result<T>,
+) -> Result<(Vec<T>, Finished)> {
+    let mut last = run(sizes[0])?;
+    let mut errors = vec![measure(&last)?];
+    for &size in &sizes[1..] {
+        last = run(size)?;
+        errors.push(measure(&last)?);
+    }
+    Ok((errors, last))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::verify::Verdict;
+    use crate::verify::Verdict::{self, Failed, Met, MissedAim, Shown};
 
-    const NODES: Counts = [100, 400, 1600, 6400, 25600];
-    const SECOND_ORDER: Figures = [256.0, 64.0, 16.0, 4.0, 1.0];
+    const SECOND_ORDER: [f64; 3] = [16.0, 4.0, 1.0];
 
-    fn verdicts(other: Option<(Counts, Figures)>, ours: Figures) -> Vec<Verdict> {
-        let column =
-            Column { method: "", overrides: &[], norm: Norm::L1, paper: SECOND_ORDER, other };
-        let study = Study { source: ("", ""), nodes: NODES, fine: &[], columns: &[] };
-        study.judge(&column, &ours).iter().map(|row| row.verdict).collect()
+    fn on_nodes(errors: &[f64]) -> Convergence<'_> {
+        Convergence { unit: Unit::Nodes, sizes: &[100, 400, 1600], errors }
+    }
+
+    fn verdicts(rows: Vec<Row>) -> Vec<Verdict> {
+        rows.iter().map(|row| row.verdict).collect()
     }
 
     #[test]
     fn errors_scale_along_their_power_law() {
-        for (nodes, error) in [(50, 512.0), (400, 64.0), (800, 32.0), (51200, 0.5)] {
-            assert!((scaled((NODES, SECOND_ORDER), nodes) / error - 1.0).abs() < 1e-12);
+        for (nodes, error) in [(50, 32.0), (400, 4.0), (800, 2.0), (3200, 0.5)] {
+            assert!((on_nodes(&SECOND_ORDER).error_at(nodes) / error - 1.0).abs() < 1e-12);
         }
     }
 
     #[test]
-    fn a_large_error_or_a_low_rate_fails() {
-        use Verdict::{Failed, Met, MissedAim};
-        let ours = [321.0, 79.0, 8.0, 3.0, 1.0];
-        assert_eq!(verdicts(None, ours), [Failed, MissedAim, Met, Met, Met, Failed]);
-        let weaker = (NODES.map(|nodes| 2 * nodes), SECOND_ORDER);
-        let ours = [500.0, 129.0, 16.0, 4.0, 1.0];
-        assert_eq!(verdicts(Some(weaker), ours), [MissedAim, Failed, Met, Met, Met, Met]);
+    fn an_error_is_held_to_the_paper_or_to_its_weaker_code() {
+        let ours = on_nodes(&[20.1, 4.9, 1.0]);
+        let beside = |other| verdicts(ours.rows_beside("", &SECOND_ORDER, 1.25, other));
+        assert_eq!(beside(None), [Failed, MissedAim, Met]);
+        assert_eq!(beside(Some(on_nodes(&[30.0, 4.5, 2.0]))), [MissedAim, Failed, Met]);
+        assert_eq!(verdicts(ours.rows_with_rate("", 2.2)), [Shown, Shown, Shown, Failed]);
+    }
+
+    #[test]
+    fn a_rate_is_held_to_the_weaker_code_and_a_stalled_error_fails() {
+        let verdict = |ours: &[f64], paper: &[f64], other| {
+            on_nodes(ours).rate_beside("", ("", 0), paper, other).verdict
+        };
+        let first_order = [4.0, 2.0, 1.0];
+        assert_eq!(verdict(&[13.0, 4.0, 1.0], &SECOND_ORDER, None), Met);
+        assert_eq!(verdict(&[12.0, 4.0, 1.0], &SECOND_ORDER, None), Failed);
+        assert_eq!(verdict(&first_order, &SECOND_ORDER, Some(on_nodes(&first_order))), Met);
+        assert_eq!(verdict(&[1.0; 3], &[1.2, 1.1, 1.0], None), Failed);
     }
 }

@@ -3,16 +3,28 @@
 pub mod bench;
 pub mod compare;
 mod convergence;
-mod distance;
 pub mod document;
+mod experiment;
 mod hydraulics;
-pub mod papers;
+mod invariants;
+mod known_misses;
+mod norms;
+mod papers;
 mod plot;
 mod row;
 mod runner;
-mod table;
 #[cfg(test)]
 mod tests;
 
-pub use row::{Outcome, Row, Verdict};
+use experiment::Page;
+pub use experiment::{Outcome, conclude, experiments};
+pub use row::{Row, Verdict};
 pub use runner::Runner;
+
+static PAGES: [&Page; 5] = [
+    &papers::MAIN,
+    &hydraulics::PAGE,
+    &papers::fu::PAGE,
+    &papers::berthon::PAGE,
+    &papers::santos::PAGE,
+];

@@ -2,9 +2,6 @@
 
 use serde::Serialize;
 
-/// An error may be this many times the paper's.
-pub const MARGIN: f64 = 1.25;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
@@ -13,12 +10,35 @@ pub enum Verdict {
     Met,
     /// Worse than the paper's best, but within the limit.
     MissedAim,
+    /// Beyond the limit, and not on the list of known misses.
     Failed,
+    KnownMiss,
+    /// On the list of known misses, but within the limit.
+    UnexpectedPass,
+}
+
+impl Verdict {
+    /// As the tables have them.
+    const WORDS: [(Self, &str); 5] = [
+        (Self::Met, "ok"),
+        (Self::MissedAim, "above aim"),
+        (Self::Failed, "FAILED"),
+        (Self::KnownMiss, "known miss"),
+        (Self::UnexpectedPass, "NOW PASSES"),
+    ];
+
+    fn word(self) -> &'static str {
+        Self::WORDS.iter().find(|(verdict, _)| *verdict == self).map_or("", |(_, word)| word)
+    }
+
+    pub fn from_word(word: &str) -> Option<Self> {
+        Self::WORDS.iter().find(|(_, own)| *own == word).map(|(verdict, _)| *verdict)
+    }
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Row {
-    /// The method and the norm, or whatever else its neighbours share.
+    /// The method and the norm, or whatever else a group of rows has in common.
     pub series: String,
     pub label: String,
     /// The mesh's size, in the rows of a convergence study.
@@ -32,6 +52,8 @@ pub struct Row {
     pub rate: Option<f64>,
     pub paper_rate: Option<f64>,
     pub verdict: Verdict,
+    /// Why it is on the list of known misses.
+    pub cause: Option<&'static str>,
 }
 
 impl Row {
@@ -47,6 +69,7 @@ impl Row {
             rate: None,
             paper_rate: None,
             verdict: Verdict::Shown,
+            cause: None,
         }
     }
 
@@ -73,12 +96,27 @@ impl Row {
         Self { verdict, ..self }.beside(paper).at_most(most)
     }
 
+    /// An error that is round-off. Its limit is `round_off`, unless the paper's own is larger.
+    pub fn at_round_off(self, paper: f64, round_off: f64) -> Self {
+        self.beside(paper).at_most(round_off.max(paper))
+    }
+
+    /// How far a value lies beyond this row's limits.
+    pub fn excess(&self, value: f64) -> f64 {
+        let below = self.least.map_or(f64::NAN, |least| least - value);
+        below.max(self.most.map_or(f64::NAN, |most| value - most))
+    }
+
+    pub fn name(&self) -> String {
+        format!("{}: {}", self.series, self.label)
+    }
+
     fn judged(self, holds: impl Fn(f64) -> bool) -> Self {
         let verdict = if holds(self.value) { Verdict::Met } else { Verdict::Failed };
         Self { verdict: verdict.max(self.verdict), ..self }
     }
 
-    /// The columns of [`Outcome::header`].
+    /// The columns of [`Outcome::header`](super::Outcome::header).
     pub fn cells(&self) -> [String; 8] {
         let figure = |value: f64| match value.abs() {
             0.0 => "0".into(),
@@ -92,12 +130,6 @@ impl Row {
             (None, None) => String::new(),
         };
         let rate = |rate: Option<f64>| rate.map_or_else(String::new, |rate| format!("{rate:.2}"));
-        let verdict = match self.verdict {
-            Verdict::Shown => "",
-            Verdict::Met => "ok",
-            Verdict::MissedAim => "above aim",
-            Verdict::Failed => "FAILED",
-        };
         [
             self.series.clone(),
             self.label.clone(),
@@ -106,29 +138,8 @@ impl Row {
             self.paper.map_or_else(String::new, figure),
             rate(self.paper_rate),
             limit,
-            verdict.into(),
+            self.verdict.word().into(),
         ]
-    }
-}
-
-/// What one experiment gave.
-#[derive(Debug, Clone, Serialize)]
-pub struct Outcome {
-    pub name: &'static str,
-    pub title: &'static str,
-    /// How it differs from the paper's, and why rows miss their aim.
-    pub notes: &'static str,
-    pub rows: Vec<Row>,
-    /// Why there are no rows.
-    pub skipped: Option<String>,
-    /// What the rows' `paper` is.
-    #[serde(skip)]
-    pub reference: &'static str,
-}
-
-impl Outcome {
-    pub fn header(&self) -> [&'static str; 8] {
-        ["", "", "Freshet", "rate", self.reference, "rate", "limit", ""]
     }
 }
 
@@ -138,7 +149,7 @@ mod tests {
 
     #[test]
     fn verdicts_follow_the_aim_and_the_limit() {
-        let verdict = |value| Row::new("", "", value).aiming(1.0, MARGIN).verdict;
+        let verdict = |value| Row::new("", "", value).aiming(1.0, 1.25).verdict;
         assert_eq!(
             [1.0, 1.25, 1.26, f64::NAN].map(verdict),
             [Verdict::Met, Verdict::MissedAim, Verdict::Failed, Verdict::Failed]

@@ -1,27 +1,31 @@
 //! Runs the cases that are built into the program.
 
+use super::norms::greatest;
 use crate::case::{Case, Exact, nodal_areas};
 use crate::run::errors::{Errors, errors};
 use crate::scheme::{self, Device, DeviceOptions, Precision, Progress, Snapshot, StepLog};
 use crate::{Error, Result, run};
 use std::path::Path;
 
-/// A case file's name and text.
-pub type Source = (&'static str, &'static str);
+/// The limit of an error that should be round-off, in f64.
+pub const ROUND_OFF: f64 = 1e-13;
 
-/// The [`Source`] of a file under `cases`.
-macro_rules! source {
+/// A case file's name and text.
+pub type CaseFile = (&'static str, &'static str);
+
+/// The [`CaseFile`] of a file under `cases`.
+macro_rules! case_file {
     ($name:literal) => {
         ($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/cases/", $name)))
     };
 }
-pub(super) use source;
+pub(super) use case_file;
 
 pub struct Runner<'a> {
     pub device_options: DeviceOptions,
     /// Whether to take only the meshes that run in moments.
     pub coarse: bool,
-    /// Told of each run as it starts.
+    /// Called as each run starts.
     pub announce: &'a dyn Fn(&Case, &Device),
 }
 
@@ -35,13 +39,22 @@ pub struct Finished {
 }
 
 impl Runner<'_> {
-    /// The relative error that the precision allows in a sum of volumes.
-    pub fn round_off(&self) -> f64 {
-        if self.device_options.precision == Some(Precision::F32) { 1e-5 } else { 1e-12 }
+    pub fn is_f32(&self) -> bool {
+        self.device_options.precision == Some(Precision::F32)
     }
 
-    pub fn run(&self, source: Source, overrides: &[&str]) -> Result<Finished> {
-        let case = load(source, overrides)?;
+    /// The relative error that the precision allows in a sum of volumes.
+    pub fn round_off(&self) -> f64 {
+        if self.is_f32() { 1e-5 } else { ROUND_OFF }
+    }
+
+    /// All the items, or only the first `coarse` of them in a coarse run.
+    pub fn take<'a, T>(&self, items: &'a [T], coarse: usize) -> &'a [T] {
+        if self.coarse { &items[..coarse] } else { items }
+    }
+
+    pub fn run(&self, file: CaseFile, overrides: &[&str]) -> Result<Finished> {
+        let case = load(file, overrides)?;
         let mut solver = scheme::solver(&case.problem, &self.device_options)?;
         (self.announce)(&case, &solver.device());
         let start = solver.snapshot(None)?;
@@ -50,7 +63,7 @@ impl Runner<'_> {
     }
 }
 
-pub fn load((name, text): Source, overrides: &[&str]) -> Result<Case> {
+pub fn load((name, text): CaseFile, overrides: &[&str]) -> Result<Case> {
     let overrides: Vec<_> = overrides.iter().map(ToString::to_string).collect();
     Case::parse(text, Path::new(name), &overrides)
 }
@@ -65,7 +78,7 @@ impl Finished {
         errors(&self.case.problem, self.exact()?, &self.end)
     }
 
-    /// The water that is unaccounted for, over that at the start.
+    /// The error of the volume balance, relative to the volume at the start.
     pub fn imbalance(&self) -> f64 {
         let net: f64 = self.end.exchanged.iter().map(|[entered, left]| entered - left).sum();
         ((self.end.volume - net) / self.start.volume - 1.0).abs()
@@ -98,6 +111,6 @@ impl Finished {
     }
 
     pub fn max_depth(&self, gauge: usize) -> f64 {
-        self.history(gauge).map(|(_, [depth, ..])| depth).fold(0.0, f64::max)
+        greatest(self.history(gauge).map(|(_, [depth, ..])| depth))
     }
 }

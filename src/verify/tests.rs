@@ -1,74 +1,90 @@
 //! The checks themselves pass, and fail when they should.
 
 use super::compare::{Comparison, compare};
-use super::runner::source;
-use super::{Row, Runner, Verdict, papers};
+use super::experiment::Page;
+use super::invariants::invariants;
+use super::papers::MAIN;
+use super::runner::case_file;
+use super::{Row, Runner, Verdict, conclude, experiments};
 use crate::scheme::fe::Target;
-use crate::scheme::{Backend, DeviceOptions, Precision};
+use crate::scheme::{Backend, Precision};
 use crate::simd::Real;
 use crate::testing::{BUSY, VARIANTS, adapter, case, data, device_options};
 
-fn runner(device_options: DeviceOptions) -> Runner<'static> {
-    Runner { device_options, coarse: true, announce: &|_, _| {} }
-}
-
-fn assert_passes(device_options: DeviceOptions, wanted: impl Fn(&str) -> bool) {
-    let runner = runner(device_options);
-    for experiment in
-        papers::experiments(Some("main")).unwrap().into_iter().filter(|one| wanted(one.name))
-    {
-        let rows = experiment.run(&runner).unwrap().rows;
-        // The sliding states' errors are round-off, and `verify` fails one against its own figure.
-        // Here they must stay round-off: within the largest limit of their table.
-        let round_off = rows.iter().filter_map(|row| row.most).fold(0.0, f64::max);
-        let holds = |row: &Row| match experiment.name {
-            "sliding" => row.value <= round_off,
-            _ => row.verdict != Verdict::Failed,
-        };
-        let failed: Vec<_> = rows.iter().filter(|row| !holds(row)).collect();
-        assert!(!rows.is_empty() && failed.is_empty(), "{}: {failed:#?}", experiment.name);
+pub fn coarse_runner(backend: Backend, precision: Precision) -> Runner<'static> {
+    Runner {
+        device_options: device_options(backend, precision),
+        coarse: true,
+        announce: &|_, _| {},
     }
 }
 
-/// The coarse rows of a scheme beside the main one.
-pub fn assert_page_passes(page: &papers::Page) {
-    let runner = runner(device_options(Backend::Cpu, Precision::F64));
-    for experiment in page.experiments() {
-        let (name, rows) = (experiment.name, experiment.run(&runner).unwrap().rows);
-        let failed: Vec<_> = rows.iter().filter(|row| row.verdict == Verdict::Failed).collect();
-        assert!(name.starts_with(page.name), "{name}");
-        assert!(!rows.is_empty() && failed.is_empty(), "{name}: {failed:#?}");
+/// `verify` would exit with 0 on each wanted experiment, and judges a rate wherever it shows one.
+pub fn assert_passes(page: &Page, runner: &Runner, wanted: impl Fn(&str) -> bool) {
+    let chosen: Vec<_> = page.experiments().filter(|one| wanted(one.name)).collect();
+    assert!(!chosen.is_empty());
+    for experiment in chosen {
+        let outcomes = [experiment.run(runner).unwrap()];
+        let (name, rows) = (experiment.name, &outcomes[0].rows);
+        if let Err(error) = conclude(&outcomes) {
+            panic!(
+                "{error}\n{:#?}",
+                rows.iter().map(|row| row.cells().join(" | ")).collect::<Vec<_>>()
+            );
+        }
+        let judged = || rows.iter().filter(|row| row.verdict != Verdict::Shown);
+        let is_rate = |row: &Row| row.label.starts_with("rate");
+        assert!(judged().next().is_some(), "{name} judges nothing");
+        assert!(rows.iter().all(|row| row.rate.is_none()) || judged().any(is_rate), "{name}");
     }
+}
+
+/// The coarse rows of a scheme other than the main one.
+pub fn assert_page_passes(page: &Page) {
+    assert!(page.experiments().all(|one| one.name.starts_with(page.name)));
+    assert_passes(page, &coarse_runner(Backend::Cpu, Precision::F64), |_| true);
+}
+
+#[test]
+fn names_select_pages_and_prefixes_once_each_and_in_order() {
+    let select = |names: &[&str]| {
+        let names: Vec<_> = names.iter().map(ToString::to_string).collect();
+        experiments(&names).map(|all| all.iter().map(|one| one.name).collect::<Vec<_>>())
+    };
+    let chosen = select(&["thacker", "paraboloid", "paraboloid-1d"]).unwrap();
+    assert_eq!(chosen, ["paraboloid-1d", "paraboloid-2d", "thacker"]);
+    assert_eq!(select(&["main"]).unwrap().len(), MAIN.experiments().count());
+    assert!(select(&["ritter", "nothing"]).unwrap_err().to_string().contains("\"nothing\""));
 }
 
 #[test]
 fn the_coarse_rows_pass_on_the_cpu() {
-    assert_passes(device_options(Backend::Cpu, Precision::F64), |name| name != "malpasset");
+    assert_passes(&MAIN, &coarse_runner(Backend::Cpu, Precision::F64), |name| name != "malpasset");
 }
 
 #[test]
 fn the_coarse_rows_pass_on_the_gpu() {
     let Some(_) = adapter(false) else { return };
-    assert_passes(device_options(Backend::Gpu, Precision::F32), |name| name != "malpasset");
+    assert_passes(&MAIN, &coarse_runner(Backend::Gpu, Precision::F32), |name| name != "malpasset");
 }
 
 #[test]
 fn malpasset_is_within_a_metre_of_the_paper() {
     let Some(_) = data("malpasset/mal_50sec.3dm") else { return };
-    assert_passes(device_options(Backend::Cpu, Precision::F32), |name| name == "malpasset");
+    assert_passes(&MAIN, &coarse_runner(Backend::Cpu, Precision::F32), |name| name == "malpasset");
     let Some(_) = adapter(false) else { return };
-    assert_passes(device_options(Backend::Gpu, Precision::F32), |name| name == "malpasset");
+    assert_passes(&MAIN, &coarse_runner(Backend::Gpu, Precision::F32), |name| name == "malpasset");
 }
 
 #[test]
 fn the_small_malpasset_mesh_needs_few_stages_and_stays_slow() {
     let Some(_) = data("malpasset/geo_malpasset-small.slf") else { return };
-    let flow = runner(device_options(Backend::Cpu, Precision::F32))
-        .run(source!("malpasset-small.json"), &[])
-        .unwrap();
+    let runner = coarse_runner(Backend::Cpu, Precision::F32);
+    let flow = runner.run(case_file!("malpasset-small.json"), &[]).unwrap();
     assert!(flow.progress.stages <= 45_000, "{:?}", flow.progress);
     assert!(flow.end.max_speed.iter().all(|&speed| speed <= 45.0));
-    assert!(flow.imbalance() < 1e-5 && flow.end.min_depth == 0.0);
+    let rows = invariants(&runner, "", &flow);
+    assert!(rows.iter().all(|row| row.verdict != Verdict::Failed), "{rows:#?}");
 }
 
 fn compared<T: Real>(overrides: &[&str], edit: fn(String) -> String) -> Option<Comparison> {
@@ -134,25 +150,31 @@ fn compare_accepts_a_driver_that_rounds_differently() {
 
 #[test]
 fn ritter_and_thacker_are_as_accurate_as_the_scheme_was_designed_to_be() {
-    let runner = runner(device_options(Backend::Cpu, Precision::F32));
-    for (source, key, designed) in [
-        (source!("papers/ritter.json"), "scheme.name=ev", 1.19e-3),
-        (source!("papers/ritter.json"), "scheme.name=alpha", 2.94e-3),
-        (source!("papers/thacker.json"), "mesh.rectangle.nodes=1926", 5.28e-2),
-        (source!("papers/thacker.json"), "mesh.rectangle.nodes=7553", 1.41e-2),
+    let runner = coarse_runner(Backend::Cpu, Precision::F32);
+    for (file, key, designed) in [
+        (case_file!("papers/ritter.json"), "scheme.name=ev", 1.19e-3),
+        (case_file!("papers/ritter.json"), "scheme.name=alpha", 2.94e-3),
+        (case_file!("papers/thacker.json"), "mesh.rectangle.nodes=1926", 5.28e-2),
+        (case_file!("papers/thacker.json"), "mesh.rectangle.nodes=7553", 1.41e-2),
     ] {
-        let error = runner.run(source, &[key]).unwrap().errors().unwrap().depth.l1;
-        assert!(error <= 1.1 * designed, "{} with {key}: {error}", source.0);
+        let error = runner.run(file, &[key]).unwrap().errors().unwrap().depth.l1;
+        assert!(error <= 1.1 * designed, "{} with {key}: {error}", file.0);
     }
 }
 
 #[test]
 fn a_vortex_on_a_uniform_mesh_grows_no_noise() {
-    let runner = runner(device_options(Backend::Cpu, Precision::F32));
+    let runner = coarse_runner(Backend::Cpu, Precision::F32);
     let [coarse, fine] = [135, 200].map(|cells| {
         let mesh = format!("mesh.rectangle.cells=[{cells}, {cells}]");
         let overrides = [&mesh, "scheme.name=ev", "time.end=5"];
-        runner.run(source!("papers/fu/vortex.json"), &overrides).unwrap().errors().unwrap().depth.l1
+        runner
+            .run(case_file!("papers/fu/vortex.json"), &overrides)
+            .unwrap()
+            .errors()
+            .unwrap()
+            .depth
+            .l1
     });
     let rate = (coarse / fine).ln() / (200.0_f64 / 135.0).ln();
     assert!(rate > 1.5, "{coarse}, {fine}");

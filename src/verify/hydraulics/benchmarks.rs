@@ -2,13 +2,13 @@
 
 use crate::Result;
 use crate::case::{Gauge, Observed};
-use crate::verify::runner::source;
+use crate::verify::runner::case_file;
 use crate::verify::{Row, Runner};
 
 pub fn building(runner: &Runner) -> Result<Vec<Row>> {
     let coarse: &[_] =
         if runner.coarse { &["mesh.regions.0.size=0.1", "mesh.size=0.3"] } else { &[] };
-    let flow = runner.run(source!("hydraulics/building.json"), coarse)?;
+    let flow = runner.run(case_file!("hydraulics/building.json"), coarse)?;
     let mut rows = Vec::new();
     for (number, observed) in flow.case.observations.iter().enumerate() {
         let Some(Observed::Levels(measured)) = observed else { continue };
@@ -21,14 +21,14 @@ pub fn building(runner: &Runner) -> Result<Vec<Row>> {
         let row = Row::new("RMS error of the depth, m", name, (squares / before).sqrt());
         rows.push(if name == "G2" { row } else { row.at_most(0.025) });
     }
-    let on_top = flow.deepest_at(|_, bed| bed == 1.0);
+    let on_top = flow.max_depth_where(|_, bed| bed == 1.0);
     rows.push(Row::new("depth, m", "on the dam and the building", on_top).beside(0.0).at_most(0.0));
     Ok(rows)
 }
 
 pub fn plain(runner: &Runner) -> Result<Vec<Row>> {
     let keys: &[_] = if runner.coarse { &["mesh.rectangle.cells=[80, 100]"] } else { &[] };
-    let flow = runner.run(source!("hydraulics/plain.json"), keys)?;
+    let flow = runner.run(case_file!("hydraulics/plain.json"), keys)?;
     // From the second-order discontinuous Galerkin solver of LISFLOOD-FP.
     let peaks = [0.325, 0.275, 0.228, 0.200, 0.180];
     let gauges = flow.case.problem.gauges.iter().zip(peaks).enumerate();

@@ -1,8 +1,8 @@
 //! Open boundaries are stable, and pass what they are given.
 
 use crate::Result;
-use crate::scheme::Precision;
-use crate::verify::runner::{Finished, source};
+use crate::verify::norms::greatest;
+use crate::verify::runner::{Finished, case_file};
 use crate::verify::{Row, Runner};
 
 /// Every type behind which water can be at rest, as its keys. A `depth` needs a level bed.
@@ -23,7 +23,7 @@ const MESHES: [&str; 3] =
 pub fn sea(runner: &Runner) -> Result<Vec<Row>> {
     let (steps, seeds) = if runner.coarse { (200, 1) } else { (10_000, 3) };
     // f32 resolves a depth of 4 m to half a micrometre, so its own rounding keeps up some noise.
-    let most = if runner.device_options.precision == Some(Precision::F32) { 1e-4 } else { 1e-5 };
+    let most = if runner.is_f32() { 1e-4 } else { 1e-5 };
     let mut rows = Vec::new();
     for (number, (kind, keys)) in TYPES.into_iter().enumerate() {
         let mut worst = 0.0_f64;
@@ -38,7 +38,7 @@ pub fn sea(runner: &Runner) -> Result<Vec<Row>> {
             if kind == "depth" {
                 keys.push("bed=-2 + min(1, x / 30, (140 - y) / 30) * (1.5 * long + short)".into());
             }
-            worst = worst.max(motion(&for_steps(runner, keys, steps)?));
+            worst = greatest([worst, motion(&for_steps(runner, keys, steps)?)]);
         }
         let row = Row::new(format!("motion after {steps} steps, m"), kind, worst);
         rows.push(row.beside(0.0).at_most(most));
@@ -46,12 +46,12 @@ pub fn sea(runner: &Runner) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-/// Runs the sea for no fewer than so many steps, whose length a short run tells.
+/// Runs the sea for at least `steps` steps. A short run first measures the length of a step.
 fn for_steps(runner: &Runner, mut keys: Vec<String>, steps: u32) -> Result<Finished> {
     let mut run = |end: f64| {
         keys.push(format!("time.end={end}"));
         runner.run(
-            source!("hydraulics/sea.json"),
+            case_file!("hydraulics/sea.json"),
             &keys.iter().map(String::as_str).collect::<Vec<_>>(),
         )
     };
@@ -63,16 +63,17 @@ fn for_steps(runner: &Runner, mut keys: Vec<String>, steps: u32) -> Result<Finis
 fn motion(flow: &Finished) -> f64 {
     let celerity = (2.0 * flow.case.problem.gravity).sqrt();
     let changes = flow.start.state.iter().zip(&flow.end.state);
-    changes
-        .map(|([before, ..], [h, qx, qy])| (h - before).abs().max(qx.hypot(*qy) / celerity))
-        .fold(0.0, f64::max)
+    greatest(
+        changes
+            .flat_map(|([before, ..], [h, qx, qy])| [(h - before).abs(), qx.hypot(*qy) / celerity]),
+    )
 }
 
 pub fn chute(runner: &Runner) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for (regime, slope) in [("subcritical", 0.005_f64), ("supercritical", 0.03)] {
         let flow =
-            runner.run(source!("hydraulics/chute.json"), &[&format!("define.slope={slope}")])?;
+            runner.run(case_file!("hydraulics/chute.json"), &[&format!("define.slope={slope}")])?;
         let admitted = flow.end.exchanged[0][0] / (0.5 * 8.0 * flow.end.time);
         let normal = (0.03 * 0.5 / slope.sqrt()).powf(0.6);
         let depth = flow.history(0).last().map_or(f64::NAN, |(_, [depth, ..])| depth);

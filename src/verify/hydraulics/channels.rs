@@ -1,13 +1,13 @@
 //! A channel only a few elements wide carries Manning's discharge.
 
 use crate::Result;
-use crate::verify::runner::source;
+use crate::verify::runner::case_file;
 use crate::verify::{Row, Runner};
 
 /// The mesh's elements, if it is a grid; the width of the bottom; and the channel's direction.
 type Channel = (Option<&'static str>, f64, i32);
 
-const CHANNELS: [(&str, Channel); 9] = [
+const CHANNELS: [(&str, Channel); 11] = [
     ("V, along an irregular mesh", (None, 0.0, 0)),
     ("trapezoid, oblique to it", (None, 12.0, 1)),
     ("trapezoid, along it", (None, 12.0, 0)),
@@ -17,10 +17,6 @@ const CHANNELS: [(&str, Channel); 9] = [
     ("V, oblique across its diagonals", (Some("triangle"), 0.0, -1)),
     ("V, along quadrilaterals", (Some("quad"), 0.0, 0)),
     ("V, oblique to them", (Some("quad"), 0.0, 1)),
-];
-
-/// A grid turns these banks into stairs. They miss the aim, and are shown without a limit.
-const STAIRS: [(&str, Channel); 2] = [
     ("trapezoid, oblique to quadrilaterals", (Some("quad"), 12.0, 1)),
     ("trapezoid, oblique across diagonals", (Some("triangle"), 12.0, -1)),
 ];
@@ -28,14 +24,11 @@ const STAIRS: [(&str, Channel); 2] = [
 pub fn uniform_flow(runner: &Runner) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for (across, least) in [(4, 0.85), (8, 0.95)] {
-        let row = |&(label, channel): &(&str, Channel)| {
+        for &(label, channel) in runner.take(&CHANNELS, 2) {
             let series = format!("{across} across, over Manning's");
-            Ok(Row::new(series, label, share(runner, across, channel)?).beside(1.0))
-        };
-        for channel in &CHANNELS[..if runner.coarse { 2 } else { CHANNELS.len() }] {
-            rows.push(row(channel)?.at_least(least).at_most(2.0 - least));
+            let row = Row::new(series, label, share(runner, across, channel)?).beside(1.0);
+            rows.push(row.at_least(least).at_most(2.0 - least));
         }
-        rows.extend(STAIRS.iter().filter(|_| !runner.coarse).map(row).collect::<Result<Vec<_>>>()?);
     }
     Ok(rows)
 }
@@ -52,7 +45,7 @@ fn share(runner: &Runner, across: u32, (shape, bottom, turn): Channel) -> Result
         format!("define.turn={turn}"),
     ];
     let flow =
-        runner.run(source!("hydraulics/channel.json"), &keys.each_ref().map(String::as_str))?;
+        runner.run(case_file!("hydraulics/channel.json"), &keys.each_ref().map(String::as_str))?;
     // The level has moved from 2 m by the mean change of depth in the deep water.
     let deep = |node: usize| f64::from(flow.start.state[node][0] > 0.8);
     let change = |node: usize| flow.end.state[node][0] - flow.start.state[node][0];

@@ -1,11 +1,11 @@
 //! Sections and gauges read what the water does.
 
 use crate::Result;
-use crate::verify::runner::source;
+use crate::verify::runner::case_file;
 use crate::verify::{Row, Runner};
 
 pub fn sections(runner: &Runner) -> Result<Vec<Row>> {
-    let flow = runner.run(source!("hydraulics/valley.json"), &[])?;
+    let flow = runner.run(case_file!("hydraulics/valley.json"), &[])?;
     let passed = |column: usize| flow.volumes(column).sum::<f64>();
     let points = flow.case.problem.mesh.points();
     // The x at which each of the two sections crosses a node's y.
@@ -31,7 +31,7 @@ pub fn sections(runner: &Runner) -> Result<Vec<Row>> {
 }
 
 pub fn gauges(runner: &Runner) -> Result<Vec<Row>> {
-    let flow = runner.run(source!("hydraulics/quay.json"), &[])?;
+    let flow = runner.run(case_file!("hydraulics/quay.json"), &[])?;
     Ok(vec![
         Row::new("depth, m", "0.5 m short of the shoreline", flow.max_depth(0)).within(0.8, 1e-4),
         Row::new("depth, m", "0.5 m beyond it", flow.max_depth(1)).beside(0.0).at_most(0.0),

@@ -1,7 +1,7 @@
 //! Water stays below ground that it has not the energy to reach, and passes a crest as over a weir.
 
 use crate::Result;
-use crate::verify::runner::{Finished, source};
+use crate::verify::runner::{Finished, case_file};
 use crate::verify::{Row, Runner};
 
 const SCHEMES: [&str; 3] = ["ev", "alpha", "gms"];
@@ -17,9 +17,9 @@ fn grid(length: f64, width: f64, shape: &str) -> String {
 pub fn levees(runner: &Runner) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     let end = if runner.coarse { "time.end=100" } else { "time.end=600" };
-    for scheme in &SCHEMES[..if runner.coarse { 1 } else { 3 }] {
+    for scheme in runner.take(&SCHEMES, 1) {
         let name = format!("scheme.name={scheme}");
-        let run = |source, keys: &[&str]| runner.run(source, &[&[&name, end], keys].concat());
+        let run = |file, keys: &[&str]| runner.run(file, &[&[&name, end], keys].concat());
         let dry = |label, depth| {
             Row::new(format!("{scheme}, depth, m"), label, depth).beside(0.0).at_most(0.0)
         };
@@ -29,19 +29,19 @@ pub fn levees(runner: &Runner) -> Result<Vec<Row>> {
             ("the same, waves of 0.3 m", &[waves]),
             ("the same on quadrilaterals", &[waves, &quads]),
         ] {
-            let flow = run(source!("hydraulics/levee.json"), keys)?;
-            rows.push(dry(label, flow.deepest_at(|[x, _], _| x > 39.9)));
+            let flow = run(case_file!("hydraulics/levee.json"), keys)?;
+            rows.push(dry(label, flow.max_depth_where(|[x, _], _| x > 39.9)));
         }
-        let river = run(source!("hydraulics/river.json"), &[])?;
+        let river = run(case_file!("hydraulics/river.json"), &[])?;
         rows.push(dry(
             "on and behind a levee beside a river",
-            river.deepest_at(|[_, y], _| y > 23.9),
+            river.max_depth_where(|[_, y], _| y > 23.9),
         ));
-        let roof = run(source!("hydraulics/roof.json"), &[])?;
-        rows.push(dry("on a roof among waves", roof.deepest_at(|_, bed| bed > 1.0)));
+        let roof = run(case_file!("hydraulics/roof.json"), &[])?;
+        rows.push(dry("on a roof among waves", roof.max_depth_where(|_, bed| bed > 1.0)));
     }
     rows.push(roof_in_rain(runner)?);
-    let valley = runner.run(source!("hydraulics/valley.json"), &["time.end=200"])?;
+    let valley = runner.run(case_file!("hydraulics/valley.json"), &["time.end=200"])?;
     let label = "of the highest wet ground in a valley";
     rows.push(Row::new("ev, height above the energy level, m", label, climb(&valley)).at_most(0.0));
     Ok(rows)
@@ -51,7 +51,7 @@ pub fn levees(runner: &Runner) -> Result<Vec<Row>> {
 fn roof_in_rain(runner: &Runner) -> Result<Row> {
     let bed =
         "bed=if(max(abs(x - 30), abs(y - 20)) < 13, 50 + (max(abs(x - 30), abs(y - 20)) > 6), 0)";
-    let flow = runner.run(source!("hydraulics/roof.json"), &[bed, "rain.mm_per_hour=120"])?;
+    let flow = runner.run(case_file!("hydraulics/roof.json"), &[bed, "rain.mm_per_hour=120"])?;
     let fallen = flow.integral(|_, bed| f64::from(bed > 1.0) * 0.01);
     let held = flow.integral(|node, bed| f64::from(bed > 1.0) * flow.end.state[node][0]);
     Ok(Row::new("ev, water over its own rain", "on a roof with a parapet", held / fallen)
@@ -87,10 +87,10 @@ pub fn weir(runner: &Runner) -> Result<Vec<Row>> {
         ("alpha", "scheme.name=alpha"),
         ("gms", "scheme.name=gms"),
     ];
-    for (name, key) in &set_ups[..if runner.coarse { 1 } else { set_ups.len() }] {
+    for (name, key) in runner.take(&set_ups, 1) {
         for head in [0.03_f64, 0.1, 0.3, 1.0] {
             let keys = [key, &*format!("define.head={head}")];
-            let flow = runner.run(source!("hydraulics/weir.json"), &keys)?;
+            let flow = runner.run(case_file!("hydraulics/weir.json"), &keys)?;
             let ratio = flow.discharge(0) / (12.0 * 1.705 * head.powf(1.5));
             let row = Row::new(format!("{name}, over 1.705 H^1.5"), format!("H = {head} m"), ratio);
             rows.push(row.beside(1.0).at_least(0.75).at_most(1.25));
@@ -101,7 +101,7 @@ pub fn weir(runner: &Runner) -> Result<Vec<Row>> {
     let end = if runner.coarse { 500.0 } else { 5000.0 };
     let keys =
         ["boundaries.0={\"on\": \"x < 0.01\", \"type\": \"wall\"}", &format!("time.end={end}")];
-    let flow = runner.run(source!("hydraulics/weir.json"), &keys)?;
+    let flow = runner.run(case_file!("hydraulics/weir.json"), &keys)?;
     let left = (0.3_f64.powf(-0.5) + 1.705 * end / (2.0 * 30.0)).powi(-2);
     let far = |node: usize| f64::from(flow.case.problem.mesh.points()[node][0] < 20.0);
     let depth = flow.integral(|node, _| far(node) * flow.end.state[node][0]);

@@ -1,55 +1,28 @@
 //! §5 of Azerad, Guermond and Popov (2017).
 
-use super::{Experiment, showcases};
+use super::qualitative;
+use super::study::Norm::{self, L1, L2};
+use super::study::{Column, Figures, Study};
 use crate::Result;
-use crate::verify::convergence::Norm::{self, L1, L2};
-use crate::verify::convergence::{Column, Figures, Study};
-use crate::verify::runner::{Source, source};
+use crate::verify::experiment::{Experiment, experiment};
+use crate::verify::runner::{CaseFile, case_file};
 use crate::verify::{Row, Runner};
 
 pub static EXPERIMENTS: [Experiment; 6] = [
-    Experiment {
-        name: "bump-subcritical",
-        title: "Subcritical flow over a bump (2017, Table 1)",
-        notes: include_str!("notes/bump-subcritical.md"),
-        needs_data: false,
-        rows: subcritical,
-    },
-    Experiment {
-        name: "bump-transcritical",
-        title: "Transcritical flow over a bump (2017, Table 2)",
-        notes: include_str!("notes/bump-transcritical.md"),
-        needs_data: false,
-        rows: transcritical,
-    },
-    Experiment {
-        name: "bump-jump",
-        title: "A hydraulic jump behind a bump (2017, Table 3)",
-        notes: include_str!("notes/bump-jump.md"),
-        needs_data: false,
-        rows: jump,
-    },
-    Experiment {
-        name: "dam-break",
-        title: "Ritter's dam break from two starts (2017, Table 4)",
-        notes: include_str!("notes/dam-break.md"),
-        needs_data: false,
-        rows: ritter,
-    },
-    Experiment {
-        name: "thacker",
-        title: "Thacker's paraboloid (2017, Table 5)",
-        notes: include_str!("notes/thacker.md"),
-        needs_data: false,
-        rows: thacker,
-    },
-    Experiment {
-        name: "conical-island",
-        title: "A wave over a conical island (2017, §5.6)",
-        notes: include_str!("notes/conical-island.md"),
-        needs_data: false,
-        rows: showcases::conical_island,
-    },
+    experiment!("bump-subcritical", "Subcritical flow over a bump (2017, Table 1)", subcritical),
+    experiment!(
+        "bump-transcritical",
+        "Transcritical flow over a bump (2017, Table 2)",
+        transcritical
+    ),
+    experiment!("bump-jump", "A hydraulic jump behind a bump (2017, Table 3)", jump),
+    experiment!("dam-break", "Ritter's dam break from two starts (2017, Table 4)", ritter),
+    experiment!("thacker", "Thacker's paraboloid (2017, Table 5)", thacker),
+    experiment!(
+        "conical-island",
+        "A wave over a conical island (2017, §5.6)",
+        qualitative::conical_island
+    ),
 ];
 
 fn column(
@@ -64,7 +37,7 @@ fn column(
 /// The L1 and L2 errors of `alpha`, then those of `gms`.
 fn bump(
     runner: &Runner,
-    source: Source,
+    file: CaseFile,
     first: Norm,
     [a, b, c, d]: [Figures; 4],
 ) -> Result<Vec<Row>> {
@@ -76,7 +49,7 @@ fn bump(
         column("gms", gms, L1, c),
         column("gms", gms, L2, d),
     ];
-    Study { source, nodes: [248, 885, 3069, 12189, 48053], fine, columns }.run(runner)
+    Study { file, nodes: [248, 885, 3069, 12189, 48053], fine, columns }.run(runner)
 }
 
 fn subcritical(runner: &Runner) -> Result<Vec<Row>> {
@@ -86,7 +59,7 @@ fn subcritical(runner: &Runner) -> Result<Vec<Row>> {
         [4.99e-3, 3.39e-3, 1.95e-3, 1.03e-3, 5.19e-4],
         [9.57e-3, 6.36e-3, 3.62e-3, 1.90e-3, 9.57e-4],
     ];
-    bump(runner, source!("papers/bump-subcritical.json"), Norm::NodalL1, paper)
+    bump(runner, case_file!("papers/bump-subcritical.json"), Norm::NodalL1, paper)
 }
 
 fn transcritical(runner: &Runner) -> Result<Vec<Row>> {
@@ -96,7 +69,7 @@ fn transcritical(runner: &Runner) -> Result<Vec<Row>> {
         [1.63e-1, 9.09e-2, 4.67e-2, 2.35e-2, 1.17e-2],
         [1.57e-1, 8.73e-2, 4.49e-2, 2.27e-2, 1.13e-2],
     ];
-    bump(runner, source!("papers/bump-transcritical.json"), L1, paper)
+    bump(runner, case_file!("papers/bump-transcritical.json"), L1, paper)
 }
 
 fn jump(runner: &Runner) -> Result<Vec<Row>> {
@@ -106,7 +79,7 @@ fn jump(runner: &Runner) -> Result<Vec<Row>> {
         [7.40e-2, 4.43e-2, 2.71e-2, 1.74e-2, 1.15e-2],
         [1.12e-1, 8.60e-2, 7.71e-2, 7.19e-2, 6.54e-2],
     ];
-    bump(runner, source!("papers/bump-jump.json"), L1, paper)
+    bump(runner, case_file!("papers/bump-jump.json"), L1, paper)
 }
 
 fn ritter(runner: &Runner) -> Result<Vec<Row>> {
@@ -124,7 +97,7 @@ fn ritter(runner: &Runner) -> Result<Vec<Row>> {
         column("gms from 0 s", gms_dam, L2, [6.14e-2, 4.36e-2, 3.11e-2, 2.06e-2, 1.34e-2]),
     ];
     let nodes = [248, 816, 3069, 12189, 48053];
-    Study { source: source!("papers/ritter.json"), nodes, fine: &[], columns }.run(runner)
+    Study { file: case_file!("papers/ritter.json"), nodes, fine: &[], columns }.run(runner)
 }
 
 fn thacker(runner: &Runner) -> Result<Vec<Row>> {
@@ -143,5 +116,5 @@ fn thacker(runner: &Runner) -> Result<Vec<Row>> {
         column("hydrostatic", hydrostatic, L1, [7.85e-1, 7.44e-1, 5.46e-1, 3.33e-1, 1.82e-1]),
     ];
     let nodes = [508, 1926, 7553, 29870, 118851];
-    Study { source: source!("papers/thacker.json"), nodes, fine: &[], columns }.run(runner)
+    Study { file: case_file!("papers/thacker.json"), nodes, fine: &[], columns }.run(runner)
 }

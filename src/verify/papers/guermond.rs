@@ -1,71 +1,41 @@
 //! §7 of Guermond, Quezada de Luna, Popov, Kees and Farthing (2018). Its two codes are TAMU's,
 //! whose node counts are taken here, and Proteus.
 
-use super::{Experiment, showcases};
+use super::qualitative;
+use super::study::Norm::{self, L1, NodalMax};
+use super::study::{Column, Counts, Figures, Study};
 use crate::Result;
-use crate::scheme::Precision;
-use crate::verify::convergence::Norm::{self, L1, NodalMax};
-use crate::verify::convergence::{Column, Counts, Figures, Study};
-use crate::verify::row::MARGIN;
-use crate::verify::runner::source;
+use crate::verify::experiment::{Experiment, experiment};
+use crate::verify::runner::{ROUND_OFF, case_file};
 use crate::verify::{Row, Runner};
 
 pub static EXPERIMENTS: [Experiment; 8] = [
+    experiment!(
+        "jump-oscillations",
+        "A hydraulic jump with and without entropy viscosity (2018, Fig. 1)",
+        qualitative::jump_oscillations
+    ),
+    experiment!("ritter", "Ritter's dam break (2018, Table 1)", ritter),
+    experiment!("sliding", "Uniform flow down a plane (2018, Table 2)", sliding),
+    experiment!("rough-channel", "A steady flow with friction (2018, Table 3)", rough_channel),
+    experiment!(
+        "paraboloid-1d",
+        "Damped oscillation in a parabolic trough (2018, Table 4)",
+        trough
+    ),
+    experiment!("paraboloid-2d", "Damped rotation in a paraboloid (2018, Table 5)", bowl),
+    experiment!(
+        "three-mounds",
+        "A dam break over three mounds (2018, §7.8)",
+        qualitative::three_mounds
+    ),
     Experiment {
-        name: "jump-oscillations",
-        title: "A hydraulic jump with and without entropy viscosity (2018, Fig. 1)",
-        notes: include_str!("notes/jump-oscillations.md"),
-        needs_data: false,
-        rows: showcases::jump_oscillations,
-    },
-    Experiment {
-        name: "ritter",
-        title: "Ritter's dam break (2018, Table 1)",
-        notes: include_str!("notes/ritter.md"),
-        needs_data: false,
-        rows: ritter,
-    },
-    Experiment {
-        name: "sliding",
-        title: "Uniform flow down a plane (2018, Table 2)",
-        notes: include_str!("notes/sliding.md"),
-        needs_data: false,
-        rows: sliding,
-    },
-    Experiment {
-        name: "rough-channel",
-        title: "A steady flow with friction (2018, Table 3)",
-        notes: include_str!("notes/rough-channel.md"),
-        needs_data: false,
-        rows: rough_channel,
-    },
-    Experiment {
-        name: "paraboloid-1d",
-        title: "Damped oscillation in a parabolic trough (2018, Table 4)",
-        notes: include_str!("notes/paraboloid-1d.md"),
-        needs_data: false,
-        rows: trough,
-    },
-    Experiment {
-        name: "paraboloid-2d",
-        title: "Damped rotation in a paraboloid (2018, Table 5)",
-        notes: include_str!("notes/paraboloid-2d.md"),
-        needs_data: false,
-        rows: bowl,
-    },
-    Experiment {
-        name: "three-mounds",
-        title: "A dam break over three mounds (2018, §7.8)",
-        notes: include_str!("notes/three-mounds.md"),
-        needs_data: false,
-        rows: showcases::three_mounds,
-    },
-    Experiment {
-        name: "malpasset",
-        title: "The Malpasset dam break (2018, Table 6)",
-        notes: include_str!("notes/malpasset.md"),
         needs_data: true,
-        rows: showcases::malpasset,
+        ..experiment!(
+            "malpasset",
+            "The Malpasset dam break (2018, Table 6)",
+            qualitative::malpasset
+        )
     },
 ];
 
@@ -95,7 +65,7 @@ fn ritter(runner: &Runner) -> Result<Vec<Row>> {
         both(EV,     [1.10e-2, 3.40e-3, 1.04e-3, 3.12e-4, 8.75e-5], [2.14e-2, 7.75e-3, 2.31e-3, 6.88e-4, 2.23e-4]),
     ];
     let nodes = [248, 816, 3069, 12189, 48053];
-    Study { source: source!("papers/ritter.json"), nodes, fine: &[], columns }.run(runner)
+    Study { file: case_file!("papers/ritter.json"), nodes, fine: &[], columns }.run(runner)
 }
 
 fn sliding(runner: &Runner) -> Result<Vec<Row>> {
@@ -106,26 +76,23 @@ fn sliding(runner: &Runner) -> Result<Vec<Row>> {
         (0.002, 0.1, 0.01, 100.0, 1.49e-14),
         (2.0, 0.1, 1.0 / 3f64.sqrt(), 100.0, 1.86e-14),
     ];
-    let coarser = match runner.device_options.precision {
-        Some(Precision::F32) => f64::from(f32::EPSILON) / f64::EPSILON,
-        _ => 1.0,
-    };
+    let coarser = if runner.is_f32() { f64::from(f32::EPSILON) / f64::EPSILON } else { 1.0 };
     let row = |(q, n, slope, end, paper): (f64, f64, f64, f64, f64)| {
         let keys = [("define.q0", q), ("define.n", n), ("define.slope", slope), ("time.end", end)];
         let overrides = keys.map(|(key, value)| format!("{key}={value}"));
         let flow = runner
-            .run(source!("papers/sliding.json"), &overrides.each_ref().map(String::as_str))?;
+            .run(case_file!("papers/sliding.json"), &overrides.each_ref().map(String::as_str))?;
         let error = flow.errors()?.discharge.map_or(f64::NAN, |norms| norms.max_at_nodes);
         let label = format!("q = {q}, n = {n}, slope {slope:.2}, {end} s");
         Ok(Row::new("discharge, nodal max", label, error)
-            .aiming(coarser * paper, coarser * paper * MARGIN))
+            .at_round_off(coarser * paper, coarser * ROUND_OFF))
     };
     states.into_iter().map(row).collect()
 }
 
 fn rough_channel(runner: &Runner) -> Result<Vec<Row>> {
     Study {
-        source: source!("papers/rough-channel.json"),
+        file: case_file!("papers/rough-channel.json"),
         nodes: [258, 885, 3260, 12023, 47043],
         fine: &[r#"initial={"depth": "h", "qx": "q0"}"#, "time.end=60"],
         columns: &[
@@ -146,7 +113,7 @@ fn trough(runner: &Runner) -> Result<Vec<Row>> {
         both(EV,     NodalMax, [2.41e-2, 1.21e-2, 6.69e-3, 2.98e-3, 1.29e-3], [3.58e-2, 1.65e-2, 8.66e-3, 4.91e-3, 2.94e-3]),
     ];
     let nodes = [248, 816, 3069, 12191, 48053];
-    Study { source: source!("papers/paraboloid-1d.json"), nodes, fine: &[], columns }.run(runner)
+    Study { file: case_file!("papers/paraboloid-1d.json"), nodes, fine: &[], columns }.run(runner)
 }
 
 #[rustfmt::skip]
@@ -157,5 +124,5 @@ fn bowl(runner: &Runner) -> Result<Vec<Row>> {
         both(NodalMax, [8.12e-2, 4.55e-2, 1.98e-2, 1.11e-2, 6.21e-3], [8.41e-2, 4.07e-2, 2.64e-2, 1.34e-2, 6.46e-3]),
     ];
     let nodes = [508, 1926, 7553, 29870, 118851];
-    Study { source: source!("papers/paraboloid-2d.json"), nodes, fine: &[], columns }.run(runner)
+    Study { file: case_file!("papers/paraboloid-2d.json"), nodes, fine: &[], columns }.run(runner)
 }

@@ -1,82 +1,58 @@
 //! The experiments of Santos and Coutinho (2019), for `supg` and `implicit-fct`. The paper gives
 //! figures and volume errors, so the other limits come from reasoning, which the notes give.
 
-use super::{Experiment, Page};
 use crate::Result;
-use crate::verify::runner::{Finished, Source, source};
-use crate::verify::table::Table;
-use crate::verify::{Row, Runner, Verdict};
+use crate::verify::convergence::{Convergence, Unit, refine};
+use crate::verify::experiment::{Experiment, Page, experiment};
+use crate::verify::invariants::{least_depth, volume_error};
+use crate::verify::norms::greatest;
+use crate::verify::runner::{CaseFile, Finished, case_file};
+use crate::verify::{Row, Runner};
 
 pub static PAGE: Page = Page {
     name: "implicit",
-    preface: include_str!("notes/implicit.md"),
+    preface: include_str!("../notes/implicit.md"),
     reference: "paper",
     is_main_scheme: false,
-    papers: &[&EXPERIMENTS],
+    groups: &[&EXPERIMENTS],
 };
 
 static EXPERIMENTS: [Experiment; 4] = [
-    Experiment {
-        name: "implicit-dam-break",
-        title: "Stoker's dam break (§4.1)",
-        notes: include_str!("notes/implicit-dam-break.md"),
-        needs_data: false,
-        rows: dam_break,
-    },
-    Experiment {
-        name: "implicit-jump",
-        title: "Transcritical flow with a shock (§4.2)",
-        notes: include_str!("notes/implicit-jump.md"),
-        needs_data: false,
-        rows: jump,
-    },
-    Experiment {
-        name: "implicit-breach",
-        title: "The asymmetric dam break (§4.3)",
-        notes: include_str!("notes/implicit-breach.md"),
-        needs_data: false,
-        rows: breach,
-    },
-    Experiment {
-        name: "implicit-mounds",
-        title: "A dam break over three mounds (§4.4)",
-        notes: include_str!("notes/implicit-mounds.md"),
-        needs_data: false,
-        rows: mounds,
-    },
+    experiment!("implicit-dam-break", "Stoker's dam break (§4.1)", dam_break),
+    experiment!("implicit-jump", "Transcritical flow with a shock (§4.2)", jump),
+    experiment!("implicit-breach", "The asymmetric dam break (§4.3)", breach),
+    experiment!("implicit-mounds", "A dam break over three mounds (§4.4)", mounds),
 ];
 
 const NAMES: [&str; 5] = ["supg, δ91-MOD", "supg, YZβ", "implicit-fct", "ev", "gms"];
 const FCT: usize = 2;
 const EV: usize = 3;
 const GMS: usize = 4;
-/// A volume error above this is more than round-off.
-const ROUND_OFF: f64 = 1e-12;
 /// The order of convergence that a flow with a shock must show. The best there can be is one.
 const LEAST_RATE: f64 = 0.7;
 
 /// A case, and what the paper sets for it.
 struct Setup {
-    source: Source,
+    file: CaseFile,
     /// Of h and qx in YZβ. That of qy is always 1e10.
     reference: [f64; 2],
     viscosity: f64,
 }
 
 const DAM_BREAK: Setup = Setup {
-    source: source!("papers/santos/dam-break.json"),
+    file: case_file!("papers/santos/dam-break.json"),
     reference: [2.0, 8.859],
     viscosity: 1e-6,
 };
 const JUMP: Setup =
-    Setup { source: source!("papers/santos/jump.json"), reference: [0.33, 1e10], viscosity: 0.0 };
+    Setup { file: case_file!("papers/santos/jump.json"), reference: [0.33, 1e10], viscosity: 0.0 };
 const BREACH: Setup = Setup {
-    source: source!("papers/santos/breach.json"),
+    file: case_file!("papers/santos/breach.json"),
     reference: [7.27, 7.27 * 2.92],
     viscosity: 0.0,
 };
 const MOUNDS: Setup = Setup {
-    source: source!("papers/santos/mounds.json"),
+    file: case_file!("papers/santos/mounds.json"),
     reference: [1.875, 1e10],
     viscosity: 1e-6,
 };
@@ -95,68 +71,54 @@ impl Setup {
             _ => format!("scheme.name={}", NAMES[scheme]),
         };
         let viscosity = format!("viscosity={}", if scheme >= EV { 0.0 } else { self.viscosity });
-        runner.run(self.source, &[&[chosen.as_str(), &viscosity], overrides].concat())
+        runner.run(self.file, &[&[chosen.as_str(), &viscosity], overrides].concat())
     }
 
-    /// On strips of the first two counts of cells, and then on the paper's mesh.
-    fn series(&self, runner: &Runner, scheme: usize, sizes: [usize; 3]) -> Result<Vec<Finished>> {
-        let strips = sizes[..2].iter().map(|cells| {
-            let cells = format!("mesh.rectangle.cells=[{cells}, 1]");
-            self.run(runner, scheme, &[&cells, "mesh.rectangle.y=[0, 1]"])
-        });
-        strips.chain((!runner.coarse).then(|| self.run(runner, scheme, &[]))).collect()
+    /// The mean errors in depth on strips of the first two sizes and then on the paper's mesh, and
+    /// the last run.
+    fn errors(
+        &self,
+        runner: &Runner,
+        scheme: usize,
+        sizes: [usize; 3],
+    ) -> Result<(Vec<f64>, Finished)> {
+        let run = |cells| {
+            let strip = [&format!("mesh.rectangle.cells=[{cells}, 1]"), "mesh.rectangle.y=[0, 1]"];
+            self.run(runner, scheme, if cells == sizes[2] { &[] } else { &strip })
+        };
+        refine(runner.take(&sizes, 2), run, |flow| Ok(flow.distance_to_exact()?.depth.mean))
     }
 
-    /// Each scheme's errors, as `judge` takes them at a count of cells, and `more` of its finest
-    /// run. Also gives the error of flux correction over that of the better stabilised scheme.
-    fn converge(
+    /// Each scheme's errors, with the limits that `judge` gives by scheme and mesh, and the rows
+    /// that `more` gives for its finest run. The last row is the paper's finding that flux
+    /// correction does better than either stabilised scheme.
+    fn compare_schemes(
         &self,
         runner: &Runner,
         sizes: [usize; 3],
         judge: impl Fn(Row, usize, usize) -> Row,
         more: impl Fn(&str, &Finished, f64) -> Result<Vec<Row>>,
-    ) -> Result<(Vec<Row>, Row)> {
+    ) -> Result<Vec<Row>> {
         let (mut rows, mut finest) = (Vec::new(), Vec::new());
         for (scheme, &series) in NAMES[..=EV].iter().enumerate() {
-            let flows = self.series(runner, scheme, sizes)?;
-            let (errors, last) = (mean_errors(&flows)?, flows.len() - 1);
-            let (unit, paper, factor) = ("cells", &[], 1.0);
-            let table = Table { series, unit, sizes: &sizes, paper, factor, rate_margin: None };
-            let shown = table.judge(&errors).into_iter().enumerate();
+            let (errors, flow) = self.errors(runner, scheme, sizes)?;
+            let ours = Convergence { unit: Unit::Cells, sizes: &sizes, errors: &errors };
+            let (shown, last) = (ours.rows(series).into_iter().enumerate(), errors.len() - 1);
             rows.extend(shown.map(|(mesh, row)| judge(row, scheme, mesh)));
-            let finer = sizes[last] as f64 / sizes[0] as f64;
-            let rate = (errors[0] / errors[last]).log(finer);
-            rows.push(Row::new(series, "rate, first to last", rate).at_least(LEAST_RATE));
-            rows.extend(more(series, &flows[last], sizes[last] as f64)?);
-            rows.extend(soundness(series, &flows[last], None));
+            rows.push(ours.overall_rate(series).at_least(LEAST_RATE));
+            rows.extend(more(series, &flow, sizes[last] as f64)?);
+            rows.extend([least_depth(runner, series, &flow), volume_error(runner, series, &flow)]);
             finest.push(errors[last]);
         }
         let ratio = finest[FCT] / finest[0].min(finest[1]);
-        Ok((rows, Row::new(NAMES[FCT], "error over that of the better supg", ratio)))
+        rows.push(Row::new(NAMES[FCT], "error over that of the better supg", ratio).at_most(1.0));
+        Ok(rows)
     }
 }
 
-fn mean_errors(flows: &[Finished]) -> Result<Vec<f64>> {
-    flows.iter().map(|flow| Ok(flow.distance_to_exact()?.depth.mean)).collect()
-}
-
-/// Judged against an aim that is no figure of the paper's.
-fn aiming(row: Row, aim: f64) -> Row {
-    Row { verdict: if row.value <= aim { Verdict::Met } else { Verdict::MissedAim }, ..row }
-}
-
-/// The mean error of a `fall` in the depth that lies two cells off, in a channel of so many.
+/// The mean error of a step of height `fall` that is misplaced by two of a channel's `cells`.
 fn two_cells_off(fall: f64, cells: f64) -> f64 {
     2.0 * fall / cells
-}
-
-/// No depth is negative, and the volume is kept to round-off, or better where the paper keeps it so.
-fn soundness(series: &str, flow: &Finished, paper: Option<f64>) -> [Row; 2] {
-    let volume = Row::new(series, "volume error", flow.imbalance());
-    [
-        Row::new(series, "least depth, m", flow.end.min_depth).at_least(0.0),
-        Row { paper, ..volume.at_most(paper.unwrap_or(ROUND_OFF).min(ROUND_OFF)) },
-    ]
 }
 
 /// Each node's x and state at the end.
@@ -166,21 +128,23 @@ fn profile(flow: &Finished) -> impl Iterator<Item = (f64, [f64; 3])> {
 
 fn dam_break(runner: &Runner) -> Result<Vec<Row>> {
     let sizes = [76, 152, 302];
-    let first_order = mean_errors(&DAM_BREAK.series(runner, GMS, sizes)?)?;
+    let (first_order, _) = DAM_BREAK.errors(runner, GMS, sizes)?;
     let judge = |row: Row, scheme, mesh: usize| {
         let aim = two_cells_off(1.0, sizes[mesh] as f64);
-        if scheme < FCT { aiming(row, aim).at_most(first_order[mesh]) } else { row.at_most(aim) }
+        if scheme < FCT {
+            Row { paper: None, ..row.aiming(aim, first_order[mesh]) }
+        } else {
+            row.at_most(aim)
+        }
     };
-    let (mut rows, ratio) = DAM_BREAK.converge(runner, sizes, judge, |series, flow, _| {
+    DAM_BREAK.compare_schemes(runner, sizes, judge, |series, flow, _| {
         let beyond = profile(flow).map(|(_, [h, ..])| (h - 2.0).max(1.0 - h)).fold(0.0, f64::max);
         let velocity = flow.distance_to_exact()?.velocity.mean;
         Ok(vec![
             Row::new(series, "mean error in velocity, m/s", velocity),
             Row::new(series, "depth beyond 1 to 2 m, m", beyond),
         ])
-    })?;
-    rows.push(ratio.at_most(1.0));
-    Ok(rows)
+    })
 }
 
 fn jump(runner: &Runner) -> Result<Vec<Row>> {
@@ -188,7 +152,7 @@ fn jump(runner: &Runner) -> Result<Vec<Row>> {
     const HEIGHT: f64 = 0.1833;
     let sizes = [50, 100, 200];
     let judge = |row: Row, _, mesh: usize| row.at_most(two_cells_off(HEIGHT, sizes[mesh] as f64));
-    let (mut rows, ratio) = JUMP.converge(runner, sizes, judge, |series, flow, cells| {
+    JUMP.compare_schemes(runner, sizes, judge, |series, flow, cells| {
         let fast = |[h, qx, _]: [f64; 3]| qx * qx > flow.case.problem.gravity * h.powi(3);
         let last = profile(flow).filter(|node| fast(node.1)).map(|node| node.0).fold(0.0, f64::max);
         let (width, upstream) = (25.0 / cells, flow.sample(&[[4.0, 0.5]])?[0][0]);
@@ -198,9 +162,7 @@ fn jump(runner: &Runner) -> Result<Vec<Row>> {
             place.at_least(PLACE - 2.0 * width).at_most(PLACE + 2.0 * width),
             Row::new(series, "error in the depth upstream, relative", error),
         ])
-    })?;
-    rows.push(aiming(ratio, 1.0));
-    Ok(rows)
+    })
 }
 
 fn breach(runner: &Runner) -> Result<Vec<Row>> {
@@ -215,7 +177,7 @@ fn breach(runner: &Runner) -> Result<Vec<Row>> {
         let early = flow.history(0).find(|&(time, _)| time >= 2.5).map_or(f64::NAN, |(_, u)| u[0]);
         let early = row("depth in the breach at 2.5 s, m", early).beside(7.27);
         let ahead = profile(&flow).filter(|&(x, _)| x > 168.0 + 5.0 * size);
-        let ahead = ahead.map(|(_, [h, ..])| (h - 5.0).abs()).fold(0.0, f64::max);
+        let ahead = greatest(ahead.map(|(_, [h, ..])| (h - 5.0).abs()));
         let ahead = row("ripples ahead of the bore, m", ahead);
         let distance = flow.distance_to(&finer)?.depth.mean;
         rows.extend([
@@ -224,7 +186,8 @@ fn breach(runner: &Runner) -> Result<Vec<Row>> {
                 .at_most(two_cells_off(5.0, 200.0 / size)),
             if scheme == FCT { ahead.at_most(1e-3) } else { ahead },
         ]);
-        rows.extend(soundness(NAMES[scheme], &flow, paper));
+        rows.push(least_depth(runner, NAMES[scheme], &flow));
+        rows.push(Row { paper, ..volume_error(runner, NAMES[scheme], &flow) });
     }
     Ok(rows)
 }
@@ -238,20 +201,21 @@ fn mounds(runner: &Runner) -> Result<Vec<Row>> {
         let row = |label, value| Row::new(NAMES[scheme], label, value);
         let depths = || state.iter().zip(&problem.bed).map(|(u, &bed)| (u[0], bed));
         let levels = || depths().filter(|&(_, bed)| bed < 0.3).map(|(depth, bed)| depth + bed);
-        let range = levels().fold(0.0, f64::max) - levels().fold(f64::INFINITY, f64::min);
-        let stranded = depths().filter(|&(_, bed)| bed > 0.7).fold(0.0, |most, (h, _)| h.max(most));
+        let range = greatest(levels()) + greatest(levels().map(|level| -level));
+        let stranded = greatest(depths().filter(|&(_, bed)| bed > 0.7).map(|(depth, _)| depth));
         let mirrored: Vec<_> = problem.mesh.points().iter().map(|&[x, y]| [x, 30.0 - y]).collect();
         let pairs = flow.sample(&mirrored)?.into_iter().zip(state);
-        let lopsided = pairs.map(|(a, b)| (a[0] - b[0]).abs()).sum::<f64>() / state.len() as f64;
+        let asymmetry = pairs.map(|(a, b)| (a[0] - b[0]).abs()).sum::<f64>() / state.len() as f64;
         let wet = problem.wet_depth;
         rows.extend([
             row("greatest depth on a low mound, m", flow.max_depth(0)).at_least(wet),
             row("greatest depth on the high mound, m", flow.max_depth(1)).at_most(wet),
             row("range of the last level, m", range).at_most(0.1),
             row("depth left on the mounds, m", stranded).at_most(2.0 * wet),
-            row("north against south, mean, m", lopsided).at_most(0.005),
+            row("north against south, mean, m", asymmetry).at_most(0.005),
         ]);
-        rows.extend(soundness(NAMES[scheme], &flow, paper));
+        rows.push(least_depth(runner, NAMES[scheme], &flow));
+        rows.push(Row { paper, ..volume_error(runner, NAMES[scheme], &flow) });
     }
     Ok(rows)
 }
@@ -270,7 +234,7 @@ mod tests {
     #[test]
     fn the_exact_solutions_solve_the_equations() {
         for (setup, x) in [(DAM_BREAK, -25.0), (JUMP, 9.0), (JUMP, 11.0), (JUMP, 11.8)] {
-            let residuals = residuals(setup.source, &[], [x, 0.5, 7.0], [1e-4; 2]);
+            let residuals = residuals(setup.file, &[], [x, 0.5, 7.0], [1e-4; 2]);
             assert!(residuals.iter().all(|&r| r < 1e-4), "{x}: {residuals:?}");
         }
     }
@@ -278,7 +242,7 @@ mod tests {
     #[test]
     fn the_exact_shocks_conserve_volume_and_momentum_where_the_paper_has_them() {
         for (setup, speed, place) in [(DAM_BREAK, 4.183128, 4.183128), (JUMP, 0.0, 11.665615)] {
-            let exact = load(setup.source, &[]).unwrap().exact.unwrap();
+            let exact = load(setup.file, &[]).unwrap().exact.unwrap();
             let [before, after] = [place - 1e-5, place + 1e-5].map(|x| {
                 let (h, [q, _]) =
                     (exact.depth([x, 0.5], 0.0, 1.0), exact.discharge([x, 0.5], 0.0, 1.0).unwrap());

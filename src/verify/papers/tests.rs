@@ -1,11 +1,11 @@
 //! Each exact solution solves the shallow-water equations, so the errors are measured from the truth.
 
 use crate::case::Friction;
-use crate::verify::runner::{Source, load, source};
+use crate::verify::runner::{CaseFile, case_file, load};
 
 /// The residuals of volume and momentum at a point, each over the size of its terms.
 pub fn residuals(
-    source: Source,
+    file: CaseFile,
     overrides: &[&str],
     [x, y, t]: [f64; 3],
     [dx, dt]: [f64; 2],
@@ -14,7 +14,7 @@ pub fn residuals(
     let stencil = format!(r#"{{"x": {xs:?}, "y": {ys:?}, "cells": [2, 2], "shape": "quad"}}"#);
     let stencil = format!(r#"mesh={{"rectangle": {stencil}}}"#);
     let case =
-        load(source, &[overrides, &[&stencil, "boundaries=[]", "gauges=[]"]].concat()).unwrap();
+        load(file, &[overrides, &[&stencil, "boundaries=[]", "gauges=[]"]].concat()).unwrap();
     let (problem, exact) = (&case.problem, case.exact.as_ref().unwrap());
     // Depth, discharge and bed, this many spacings away.
     let at = |[i, j, n]: [f64; 3]| {
@@ -29,7 +29,7 @@ pub fn residuals(
         (side(1.0) - side(-1.0)) / (2.0 * [dx, dx, dt][axis])
     };
     let here @ [h, qx, qy, bed] = at([0.0; 3]);
-    assert!(h > 0.0, "{}: the point is dry", source.0);
+    assert!(h > 0.0, "{}: the point is dry", file.0);
     let drag = match &problem.friction {
         Friction::None => 0.0,
         Friction::Linear(rate) => *rate,
@@ -63,44 +63,45 @@ pub fn residuals(
 #[test]
 fn the_exact_solutions_solve_the_equations() {
     let small = [1e-3, 1e-3];
-    let checks: [(Source, &[&str], &[_], _); 11] = [
-        (source!("papers/ritter.json"), &[], &[[4.5, 0.5, 3.0], [6.0, 0.5, 5.0]], small),
-        (source!("papers/sliding.json"), &[], &[[7.0, 0.5, 1.0]], small),
-        (source!("papers/rough-channel.json"), &[], &[[4.0, 0.5, 1.0], [15.0, 0.5, 1.0]], small),
+    let checks: [(CaseFile, &[&str], &[_], _); 11] = [
+        (case_file!("papers/ritter.json"), &[], &[[4.5, 0.5, 3.0], [6.0, 0.5, 5.0]], small),
+        (case_file!("papers/sliding.json"), &[], &[[7.0, 0.5, 1.0]], small),
+        (case_file!("papers/rough-channel.json"), &[], &[[4.0, 0.5, 1.0], [15.0, 0.5, 1.0]], small),
         (
-            source!("papers/paraboloid-1d.json"),
+            case_file!("papers/paraboloid-1d.json"),
             &[],
             &[[4000.0, 9.0, 200.0], [6500.0, 9.0, 900.0]],
             [0.1; 2],
         ),
-        (source!("papers/paraboloid-2d.json"), &[], &[[4.5, 5.5, 0.3], [5.5, 6.0, 0.9]], small),
-        (source!("papers/thacker.json"), &[], &[[2.2, 2.3, 0.7], [1.8, 1.9, 3.0]], small),
-        (source!("papers/thacker.json"), &["define.lower=0"], &[[2.2, 2.3, 0.7]], small),
-        (source!("papers/bump-subcritical.json"), &[], &[[9.0, 0.5, 1.0], [10.7, 0.5, 1.0]], small),
+        (case_file!("papers/paraboloid-2d.json"), &[], &[[4.5, 5.5, 0.3], [5.5, 6.0, 0.9]], small),
+        (case_file!("papers/thacker.json"), &[], &[[2.2, 2.3, 0.7], [1.8, 1.9, 3.0]], small),
+        (case_file!("papers/thacker.json"), &["define.lower=0"], &[[2.2, 2.3, 0.7]], small),
         (
-            source!("papers/bump-transcritical.json"),
+            case_file!("papers/bump-subcritical.json"),
             &[],
             &[[9.0, 0.5, 1.0], [10.7, 0.5, 1.0]],
             small,
         ),
-        (source!("papers/bump-jump.json"), &[], &[[9.0, 0.5, 1.0], [11.0, 0.5, 1.0]], small),
-        (source!("papers/bump-jump.json"), &[], &[[11.8, 0.5, 1.0]], [1e-4; 2]),
+        (
+            case_file!("papers/bump-transcritical.json"),
+            &[],
+            &[[9.0, 0.5, 1.0], [10.7, 0.5, 1.0]],
+            small,
+        ),
+        (case_file!("papers/bump-jump.json"), &[], &[[9.0, 0.5, 1.0], [11.0, 0.5, 1.0]], small),
+        (case_file!("papers/bump-jump.json"), &[], &[[11.8, 0.5, 1.0]], [1e-4; 2]),
     ];
-    for (source, overrides, points, spacing) in checks {
+    for (file, overrides, points, spacing) in checks {
         for &point in points {
-            let residuals = residuals(source, overrides, point, spacing);
-            assert!(
-                residuals.iter().all(|&r| r < 1e-4),
-                "{} at {point:?}: {residuals:?}",
-                source.0
-            );
+            let residuals = residuals(file, overrides, point, spacing);
+            assert!(residuals.iter().all(|&r| r < 1e-4), "{} at {point:?}: {residuals:?}", file.0);
         }
     }
 }
 
 #[test]
 fn the_exact_jump_conserves_momentum() {
-    let case = load(source!("papers/bump-jump.json"), &["mesh.rectangle.nodes=248"]).unwrap();
+    let case = load(case_file!("papers/bump-jump.json"), &["mesh.rectangle.nodes=248"]).unwrap();
     let depth = |x| case.exact.as_ref().unwrap().depth([x, 0.5], 0.0, 0.0);
     let (mut before, mut after) = (11.0, 12.0);
     for _ in 0..40 {

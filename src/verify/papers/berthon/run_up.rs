@@ -1,14 +1,16 @@
 //! Carrier and Greenspan's run-up, against its exact solution.
 
 use super::carrier_greenspan::{E, flow};
-use super::measures::*;
+use super::variants::*;
 use crate::Result;
-use crate::verify::papers::showcases::soundness;
-use crate::verify::runner::{Finished, Source, source};
+use crate::verify::convergence::refine;
+use crate::verify::invariants::invariants;
+use crate::verify::norms::cell_means::{means, relative_l2, rms};
+use crate::verify::runner::{CaseFile, Finished, case_file};
 use crate::verify::{Row, Runner};
 use serde_json::json;
 
-pub const RUN_UP: Source = source!("papers/berthon/carrier-greenspan.json");
+pub const RUN_UP: CaseFile = case_file!("papers/berthon/carrier-greenspan.json");
 
 /// The scales (6.4) of the case, in metres, and its offshore end.
 const LENGTH: f64 = 20.0;
@@ -49,21 +51,21 @@ pub fn rows(runner: &Runner) -> Result<Vec<Row>> {
     let errors = |sizes, overrides: &[&str]| -> Result<([Vec<f64>; 2], Finished)> {
         let overrides = [overrides, &[&boundary]].concat();
         let run = |cells| on(runner, RUN_UP, cells, &overrides);
-        let (errors, flow) = study(taken(runner, sizes), run, error)?;
+        let (errors, flow) = refine(runner.take(sizes, 2), run, error)?;
         Ok(([0, 1].map(|norm| errors.iter().map(|both| both[norm]).collect()), flow))
     };
     for ((name, order), cfl, paper) in TABLE_6_2 {
         let ([_, over_rise], flow) = errors(&CELLS, &[order, cfl])?;
-        rows.extend(table(name, &CELLS, &paper, &over_rise));
-        rows.extend(soundness(runner, name, &flow));
+        rows.extend(on_cells(&CELLS, &over_rise).rows_beside(name, &paper, FACTOR, None));
+        rows.extend(invariants(runner, name, &flow));
     }
     // The time of the last profile of Fig. 6.9.
     for (name, scheme) in [FOURTH, MAIN] {
         let ([relative, _], _) = errors(&CELLS, &[scheme, "time.end=14.135"])?;
-        rows.extend(converging(&format!("{name}, t* = 1.4"), &CELLS, &relative, 0.8));
+        rows.extend(on_cells(&CELLS, &relative).rows_with_rate(&format!("{name}, t* = 1.4"), 0.8));
     }
     let ([_, over_rise], flow) = errors(&CELLS[..3], &[MAIN.1])?;
-    rows.extend(table(MAIN.0, &CELLS, &[], &over_rise));
-    rows.extend(soundness(runner, MAIN.0, &flow));
+    rows.extend(on_cells(&CELLS, &over_rise).rows(MAIN.0));
+    rows.extend(invariants(runner, MAIN.0, &flow));
     Ok(rows)
 }

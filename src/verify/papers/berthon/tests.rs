@@ -15,10 +15,10 @@ fn the_exact_solutions_solve_the_equations() {
         (dry::VACUUM, &[dry::VACUUM_EXACT], [[14.0, 0.1, 0.1], [24.0, 0.1, 0.3]], [1e-3, 1e-5]),
         (dry::OBLIQUE_DAM, &[], [[-0.1, 0.0, 0.05], [0.2, 0.1, 0.08]], [1e-4, 1e-5]),
     ];
-    for (source, overrides, points, spacing) in checks {
+    for (file, overrides, points, spacing) in checks {
         for point in points {
-            let residuals = residuals(source, overrides, point, spacing);
-            assert!(residuals.iter().all(|&r| r < 1e-4), "{} {point:?}: {residuals:?}", source.0);
+            let residuals = residuals(file, overrides, point, spacing);
+            assert!(residuals.iter().all(|&r| r < 1e-4), "{} {point:?}: {residuals:?}", file.0);
         }
     }
 }

@@ -1,13 +1,16 @@
 //! The experiments without dry land.
 
-use super::measures::*;
+use super::variants::*;
 use crate::Result;
-use crate::verify::papers::showcases::soundness;
-use crate::verify::runner::{Finished, Source, source};
+use crate::verify::convergence::refine;
+use crate::verify::invariants::invariants;
+use crate::verify::norms::cell_means::{Mean, beside_exact, relative_l2, rms};
+use crate::verify::norms::greatest;
+use crate::verify::runner::{CaseFile, Finished, case_file};
 use crate::verify::{Row, Runner};
 
-pub const SINE_WAVE: Source = source!("papers/berthon/sine-wave.json");
-pub const BUMP: Source = source!("papers/berthon/bump.json");
+pub const SINE_WAVE: CaseFile = case_file!("papers/berthon/sine-wave.json");
+pub const BUMP: CaseFile = case_file!("papers/berthon/bump.json");
 
 const AMPLITUDE: f64 = 0.04;
 
@@ -26,7 +29,8 @@ fn wavelength(means: &[Mean]) -> f64 {
 pub fn sine_wave(runner: &Runner) -> Result<Vec<Row>> {
     let end = if runner.coarse { "time.end=110" } else { "time.end=200" };
     let error = |means: &[Mean]| rms(means, |mean| mean.depth - mean.exact) / AMPLITUDE;
-    let (mut rows, mut most) = (Vec::new(), 1.0);
+    // Still water would have an error of 1/√2, which the first order must halve.
+    let (mut rows, mut most) = (Vec::new(), 0.5 * std::f64::consts::FRAC_1_SQRT_2);
     for (name, order) in [FIRST, SECOND, FOURTH] {
         let flow = runner.run(SINE_WAVE, &[order, end])?;
         let means = beside_exact(&flow, |_| true)?;
@@ -42,9 +46,9 @@ pub fn sine_wave(runner: &Runner) -> Result<Vec<Row>> {
     }
     let sizes = [125, 250];
     let run = |cells| on(runner, SINE_WAVE, cells, &[MAIN.1, end]);
-    let (errors, flow) = study(&sizes, run, |flow| Ok(error(&beside_exact(flow, |_| true)?)))?;
-    rows.extend(converging("ev, RMS error over the amplitude", &sizes, &errors, 0.8));
-    rows.extend(soundness(runner, MAIN.0, &flow));
+    let (errors, flow) = refine(&sizes, run, |flow| Ok(error(&beside_exact(flow, |_| true)?)))?;
+    rows.extend(on_cells(&sizes, &errors).rows_with_rate("ev, RMS error over the amplitude", 0.8));
+    rows.extend(invariants(runner, MAIN.0, &flow));
     Ok(rows)
 }
 
@@ -55,8 +59,8 @@ const TABLE_6_1: [(Variant, [f64; 6]); 3] = [
     (FOURTH, [7.422e-4, 1.961e-4, 6.155e-5, 2.103e-5, 7.242e-6, 1.562e-6]),
 ];
 
-/// On the two finest meshes. The only transient is then of the error's own size, and each 15 s
-/// that a wave takes to go there and back leave a third of it.
+/// The start on the two finest meshes. The only transient is then as small as the error, and it
+/// decays to a third in each 15 s, the time that a wave takes to cross the channel and return.
 const FROM_STEADY: [&str; 2] = [r#"initial={"depth": "h", "qx": "q0"}"#, "time.end=30"];
 
 pub fn bump(runner: &Runner) -> Result<Vec<Row>> {
@@ -64,21 +68,24 @@ pub fn bump(runner: &Runner) -> Result<Vec<Row>> {
     let errors = |sizes, overrides: &[&str]| {
         let start = |cells| if cells > 400 { &FROM_STEADY[..] } else { &[] };
         let run = |cells| on(runner, BUMP, cells, &[overrides, start(cells)].concat());
-        study(taken(runner, sizes), run, error)
+        refine(runner.take(sizes, 2), run, error)
     };
     let mut rows = Vec::new();
     for ((name, order), paper) in TABLE_6_1 {
-        rows.extend(table(name, &CELLS, &paper, &errors(&CELLS, &[order])?.0));
+        let (errors, _) = errors(&CELLS, &[order])?;
+        let ours = on_cells(&CELLS, &errors);
+        rows.extend(ours.rows_beside(name, &paper, FACTOR, None));
+        rows.push(ours.rate_beside(name, ("rate, first to last", 0), &paper, None));
     }
     for (alpha, beta) in [(3.0, 3.0), (1.5, 2.5)] {
         let family =
             format!(r#"scheme={{"name": "vfroe", "order": 2, "alpha": {alpha}, "beta": {beta}}}"#);
         let (series, ours) =
             (format!("order 2, α = {alpha}, β = {beta}"), errors(&CELLS[..3], &[&family])?.0);
-        rows.extend(converging(&series, &CELLS, &ours, 1.0));
+        rows.extend(on_cells(&CELLS, &ours).rows_with_rate(&series, 1.0));
     }
     let (ours, flow) = errors(&CELLS, &[MAIN.1])?;
-    rows.extend(converging(MAIN.0, &CELLS, &ours, 1.0));
-    rows.extend(soundness(runner, MAIN.0, &flow));
+    rows.extend(on_cells(&CELLS, &ours).rows_with_rate(MAIN.0, 1.0));
+    rows.extend(invariants(runner, MAIN.0, &flow));
     Ok(rows)
 }

@@ -6,30 +6,18 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use super::{Experiment, Page};
+use crate::verify::experiment::{Experiment, Page, experiment};
 
 pub static PAGE: Page = Page {
     name: "dg",
-    preface: include_str!("../notes/dg-preface.md"),
+    preface: include_str!("../../notes/dg.md"),
     reference: "paper",
     is_main_scheme: false,
-    papers: &[&EXPERIMENTS],
+    groups: &[&EXPERIMENTS],
 };
 
 const CONTINUOUS: &str = "scheme.projection=continuous";
 const DEFAULT_SCHEME: &str = "scheme.name=ev";
-
-macro_rules! experiment {
-    ($name:literal, $title:literal, $rows:path) => {
-        Experiment {
-            name: $name,
-            title: $title,
-            notes: include_str!(concat!("../notes/", $name, ".md")),
-            needs_data: false,
-            rows: $rows,
-        }
-    };
-}
 
 static EXPERIMENTS: [Experiment; 12] = [
     experiment!("dg-smooth-1d", "Smooth flow: Example 4.1, Table 1", tables::smooth_1d),

@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::mesh::Point;
 use crate::mesh::geometry::{between, distance};
+use crate::verify::norms::greatest;
 use crate::verify::runner::Finished;
 
 const SAMPLES: usize = 4000;
@@ -55,7 +56,7 @@ impl Profile {
         distance(self.line.0[0], self.line.0[1]) / SAMPLES as f64
     }
 
-    /// The sum of the rises and falls between the means over stretches of this length.
+    /// The total variation of the means over intervals of this length.
     pub fn variation(&self, length: f64) -> f64 {
         let stretches = self.values.chunks((length / self.spacing()).round().max(1.0) as usize);
         let means: Vec<_> =
@@ -63,22 +64,23 @@ impl Profile {
         means.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum()
     }
 
-    fn misses<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = f64> + 'a {
+    fn differences<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = f64> + 'a {
         self.values.iter().zip(&other.values).map(|(ours, theirs)| (ours - theirs).abs())
     }
 
-    /// By how many cells of this size the reference would have to be moved, to be as far from
-    /// itself in L¹ as this is.
+    /// The L¹ distance over the reference's total variation, in cells of this size. That is the
+    /// shift of the reference which would give the same distance.
     pub fn shift_from(&self, reference: &Self, cell: f64) -> f64 {
-        self.misses(reference).sum::<f64>() * self.spacing() / (reference.variation(cell) * cell)
+        self.differences(reference).sum::<f64>() * self.spacing()
+            / (reference.variation(cell) * cell)
     }
 
     pub fn furthest_from(&self, other: &Self) -> f64 {
-        self.misses(other).fold(0.0, f64::max)
+        greatest(self.differences(other))
     }
 
     pub fn furthest_from_value(&self, value: f64) -> f64 {
-        self.values.iter().fold(0.0, |most, ours| (ours - value).abs().max(most))
+        greatest(self.values.iter().map(|ours| (ours - value).abs()))
     }
 
     /// The x of the last point at which the value passes `least`.

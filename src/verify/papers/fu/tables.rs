@@ -5,14 +5,14 @@ use crate::Result;
 use crate::mesh::Place;
 use crate::mesh::geometry::distance;
 use crate::scheme::dg::Shape;
-use crate::verify::papers::showcases::soundness;
-use crate::verify::runner::{Finished, Source, source};
-use crate::verify::table::Table;
+use crate::verify::convergence::{Convergence, RATE_MARGIN, Unit, refine};
+use crate::verify::invariants::invariants;
+use crate::verify::norms::greatest;
+use crate::verify::runner::{CaseFile, Finished, ROUND_OFF, case_file};
 use crate::verify::{Row, Runner};
 
-/// An error must be within this factor of the paper's, and a rate within this margin, either way.
+/// An error must be within this factor of the paper's, either way.
 const FACTOR: f64 = 1.5;
-const RATE_MARGIN: f64 = 0.2;
 const QUANTITIES: [&str; 3] = ["depth", "velocity", "discharge"];
 const SQUARES: [usize; 4] = [25, 50, 100, 200];
 /// Algorithm 4, from a continuous bed and level.
@@ -110,16 +110,9 @@ fn errors(flow: &Finished, finer: Option<&Finished>) -> Result<Errors> {
     let places = || (0..mesh.elements().len()).flat_map(of_element);
     let wanted: Vec<_> = if let Some(finer) = finer {
         let points: Vec<_> = places().map(|place| place.point).collect();
-        let found = finer.case.problem.mesh.places(&points).into_iter();
-        found.map(|at| at.map_or([[f64::NAN; 2]; 3], |at| quantities_at(finer, &at))).collect()
+        finer.places(&points)?.iter().map(|at| quantities_at(finer, at)).collect()
     } else {
-        let (exact, time) = (flow.exact()?, flow.end.time);
-        let exact = |place: Place| {
-            let bed = flow.at(&place).1;
-            let [qx, qy] = exact.discharge(place.point, bed, time).unwrap_or_default();
-            quantities([exact.depth(place.point, bed, time), qx, qy], None)
-        };
-        places().map(exact).collect()
+        places().map(|at| Ok(quantities(flow.exact_at(&at)?, None))).collect::<Result<_>>()?
     };
     let mut sums = [0.0; 3];
     for ((place, wanted), (_, weight)) in places().zip(wanted).zip(rule.iter().cycle()) {
@@ -132,125 +125,121 @@ fn errors(flow: &Finished, finer: Option<&Finished>) -> Result<Errors> {
 }
 
 /// One case on ever finer meshes.
-struct Study<'a> {
+struct Example<'a> {
     runner: &'a Runner<'a>,
-    source: Source,
+    file: CaseFile,
     mesh: fn(usize) -> String,
     sizes: &'a [usize],
     finer: Option<&'a Finished>,
 }
 
-impl Study<'_> {
+impl Example<'_> {
     fn run(&self, settings: &[&str], size: usize) -> Result<Finished> {
-        self.runner.run(self.source, &[settings, &[&(self.mesh)(size)]].concat())
+        self.runner.run(self.file, &[settings, &[&(self.mesh)(size)]].concat())
     }
 
-    fn table<'a>(&self, series: &'a str, sizes: &'a [usize], paper: &'a [f64]) -> Table<'a> {
-        Table { series, unit: "cells a side", sizes, paper, factor: FACTOR, rate_margin: None }
-    }
-
-    fn beside(&self, degree: usize, settings: &[&str], paper: &[Errors]) -> Result<Vec<Row>> {
+    fn beside_paper(&self, degree: usize, settings: &[&str], paper: &[Errors]) -> Result<Vec<Row>> {
         let (setting, mut rows) = (format!("scheme.degree={degree}"), Vec::new());
-        let measure =
-            |&size| errors(&self.run(&[settings, &[&setting]].concat(), size)?, self.finer);
-        let ours: Vec<_> = self.sizes.iter().map(measure).collect::<Result<_>>()?;
+        let run = |size| self.run(&[settings, &[&setting]].concat(), size);
+        let (ours, _) = refine(self.sizes, run, |flow| errors(flow, self.finer))?;
         for (number, quantity) in QUANTITIES.into_iter().enumerate() {
             let column =
                 |table: &[Errors]| -> Vec<_> { table.iter().map(|row| row[number]).collect() };
             let (series, paper) = (format!("degree {degree}, {quantity}"), column(paper));
-            let judged = self.table(&series, self.sizes, &paper).judge(&column(&ours));
+            let judged =
+                on_sides(self.sizes, &column(&ours)).rows_beside(&series, &paper, FACTOR, None);
             let misses = judged.iter().filter_map(|row| Some((row.rate? - row.paper_rate?).abs()));
-            let miss = misses.reduce(f64::max);
+            let miss = greatest(misses);
             rows.extend(
                 judged.into_iter().zip(paper).map(|(row, paper)| row.at_least(paper / FACTOR)),
             );
-            let row = |miss| Row::new(&series, "rates, furthest from the paper's", miss);
-            rows.extend(miss.map(|miss| row(miss).at_most(RATE_MARGIN)));
+            let row = Row::new(&series, "rates, furthest from the paper's", miss);
+            rows.push(row.at_most(RATE_MARGIN));
         }
         Ok(rows)
     }
 
     /// The default scheme converges on two meshes, at first order or better.
-    fn by_default(&self, sizes: [usize; 2]) -> Result<Vec<Row>> {
-        let [coarse, fine] = sizes.map(|size| self.run(&[DEFAULT_SCHEME], size));
-        let (coarse, fine) = (coarse?, fine?);
-        let ours = [errors(&coarse, self.finer)?[0], errors(&fine, self.finer)?[0]];
-        let mut rows = self.table("ev, depth", &sizes, &[]).judge(&ours);
-        rows.push(Row::new("ev, depth", "rate", (ours[0] / ours[1]).log2()).at_least(1.0));
-        rows.extend(soundness(self.runner, "ev", &fine));
+    fn with_default_scheme(&self, sizes: [usize; 2]) -> Result<Vec<Row>> {
+        let run = |size| self.run(&[DEFAULT_SCHEME], size);
+        let (ours, fine) = refine(&sizes, run, |flow| Ok(errors(flow, self.finer)?[0]))?;
+        let mut rows = on_sides(&sizes, &ours).rows_with_rate("ev, depth", 1.0);
+        rows.extend(invariants(self.runner, "ev", &fine));
         Ok(rows)
     }
 }
 
-/// All the sizes, or the first `coarse` of them.
-fn some<'a>(runner: &Runner, sizes: &'a [usize], coarse: usize) -> &'a [usize] {
-    if runner.coarse { &sizes[..coarse] } else { sizes }
+fn on_sides<'a>(sizes: &'a [usize], errors: &'a [f64]) -> Convergence<'a> {
+    Convergence { unit: Unit::CellsASide, sizes, errors }
 }
 
 pub fn smooth_1d(runner: &Runner) -> Result<Vec<Row>> {
-    let (source, sizes) = (source!("papers/fu/smooth-1d.json"), [50, 100, 200, 400, 800]);
-    let study =
-        Study { runner, source, mesh: interval, sizes: some(runner, &sizes, 2), finer: None };
-    let finer = study.run(&PLAIN, if runner.coarse { 400 } else { 1600 })?;
-    let study = Study { finer: Some(&finer), ..study };
-    Ok([study.beside(2, &PLAIN, &TABLE_1)?, study.by_default([100, 200])?].concat())
+    let (file, sizes) = (case_file!("papers/fu/smooth-1d.json"), [50, 100, 200, 400, 800]);
+    let example =
+        Example { runner, file, mesh: interval, sizes: runner.take(&sizes, 2), finer: None };
+    let finer = example.run(&PLAIN, if runner.coarse { 400 } else { 1600 })?;
+    let example = Example { finer: Some(&finer), ..example };
+    Ok([example.beside_paper(2, &PLAIN, &TABLE_1)?, example.with_default_scheme([100, 200])?]
+        .concat())
 }
 
 pub fn lake(runner: &Runner) -> Result<Vec<Row>> {
-    let (source, mut rows) = (source!("papers/fu/lake.json"), Vec::new());
-    let study = Study { runner, source, mesh: interval, sizes: &[100, 200, 400], finer: None };
+    let (file, mut rows) = (case_file!("papers/fu/lake.json"), Vec::new());
+    let example = Example { runner, file, mesh: interval, sizes: &[100, 200, 400], finer: None };
     let beds = [("smooth", "define.step=0"), ("stepped", "define.step=1")];
     for ((bed, setting), table) in beds.into_iter().zip(TABLE_2) {
-        for (&size, paper) in some(runner, study.sizes, 1).iter().zip(table) {
+        for (&size, paper) in runner.take(example.sizes, 1).iter().zip(table) {
             let (ours, series) =
-                (errors(&study.run(&[setting], size)?, None)?, format!("{bed}, {size} cells"));
+                (errors(&example.run(&[setting], size)?, None)?, format!("{bed}, {size} cells"));
             let row = |n: usize| {
-                Row::new(&series, QUANTITIES[n], ours[n]).aiming(paper[n], FACTOR * paper[n])
+                Row::new(&series, QUANTITIES[n], ours[n]).at_round_off(paper[n], ROUND_OFF)
             };
             rows.extend([0, 1, 2].map(row));
         }
-        let (flow, series) = (study.run(&[setting, DEFAULT_SCHEME], 100)?, format!("ev, {bed}"));
+        let (flow, series) = (example.run(&[setting, DEFAULT_SCHEME], 100)?, format!("ev, {bed}"));
         let ours = errors(&flow, None)?;
-        rows.extend([0, 2].map(|n| Row::new(&series, QUANTITIES[n], ours[n]).at_most(1e-11)));
-        rows.extend(soundness(runner, &series, &flow));
+        rows.extend([0, 2].map(|n| Row::new(&series, QUANTITIES[n], ours[n]).at_most(ROUND_OFF)));
+        rows.extend(invariants(runner, &series, &flow));
     }
     Ok(rows)
 }
 
 pub fn smooth_2d(runner: &Runner) -> Result<Vec<Row>> {
-    let (source, sizes) = (source!("papers/fu/smooth-2d.json"), some(runner, &SQUARES, 1));
-    let study = Study { runner, source, mesh: square, sizes, finer: None };
+    let (file, sizes) = (case_file!("papers/fu/smooth-2d.json"), runner.take(&SQUARES, 2));
+    let example = Example { runner, file, mesh: square, sizes, finer: None };
     let quartic = [PLAIN[0], PLAIN[1], "scheme.degree=4", "scheme.cfl=0.8"];
-    let finer = study.run(&quartic, if runner.coarse { 20 } else { 90 })?;
-    let study = Study { finer: Some(&finer), ..study };
-    let mut rows = study.beside(2, &PLAIN, &TABLE_3)?;
+    let finer = example.run(&quartic, if runner.coarse { 30 } else { 90 })?;
+    let example = Example { finer: Some(&finer), ..example };
+    let mut rows = example.beside_paper(2, &PLAIN, &TABLE_3)?;
     if !runner.coarse {
         // The paper's reference has half the size of its last row, and so an eighth of its error.
-        let halved = errors(&study.run(&quartic, 45)?, Some(&finer))?;
+        let halved = errors(&example.run(&quartic, 45)?, Some(&finer))?;
         rows.extend([0, 1, 2].map(|n| {
             let row = Row::new("reference, its own error", QUANTITIES[n], halved[n] / 16.0);
             row.at_most(TABLE_3[3][n] / 8.0)
         }));
     }
-    Ok([rows, study.by_default([25, 50])?].concat())
+    Ok([rows, example.with_default_scheme([25, 50])?].concat())
 }
 
 pub fn manufactured(runner: &Runner) -> Result<Vec<Row>> {
-    let (source, sizes) = (source!("papers/fu/manufactured.json"), some(runner, &SQUARES, 2));
-    let study = Study { runner, source, mesh: square, sizes, finer: None };
-    let [fourth, fifth] = [2, 3].map(|k| study.beside(k, &PLAIN, &TABLES_4_AND_5[k - 2]));
+    let (file, sizes) = (case_file!("papers/fu/manufactured.json"), runner.take(&SQUARES, 2));
+    let example = Example { runner, file, mesh: square, sizes, finer: None };
+    let [fourth, fifth] = [2, 3].map(|k| example.beside_paper(k, &PLAIN, &TABLES_4_AND_5[k - 2]));
     let whole = |&size| {
-        let flow = study.run(&[PLAIN[0], PLAIN[1], "scheme.degree=3"], size)?;
+        let flow = example.run(&[PLAIN[0], PLAIN[1], "scheme.degree=3"], size)?;
         Ok(flow.distance_to_exact()?.depth.rms)
     };
     let whole: Vec<_> = sizes[..2].iter().map(whole).collect::<Result<_>>()?;
-    let whole = study.table("degree 3, depth, by 36 points", sizes, &[]).judge(&whole);
-    Ok([fourth?, fifth?, whole, study.by_default([25, 50])?].concat())
+    let whole = on_sides(sizes, &whole).rows("degree 3, depth, by 36 points");
+    Ok([fourth?, fifth?, whole, example.with_default_scheme([25, 50])?].concat())
 }
 
 pub fn vortex(runner: &Runner) -> Result<Vec<Row>> {
-    let (source, sizes) = (source!("papers/fu/vortex.json"), some(runner, &SQUARES, 2));
-    let study = Study { runner, source, mesh: square, sizes, finer: None };
-    let tables = TABLE_6.iter().enumerate().map(|(k, paper)| study.beside(k, &PLAIN[..1], paper));
-    Ok([tables.collect::<Result<Vec<_>>>()?.concat(), study.by_default([50, 100])?].concat())
+    let (file, sizes) = (case_file!("papers/fu/vortex.json"), runner.take(&SQUARES, 2));
+    let example = Example { runner, file, mesh: square, sizes, finer: None };
+    let tables =
+        TABLE_6.iter().enumerate().map(|(k, paper)| example.beside_paper(k, &PLAIN[..1], paper));
+    Ok([tables.collect::<Result<Vec<_>>>()?.concat(), example.with_default_scheme([50, 100])?]
+        .concat())
 }
