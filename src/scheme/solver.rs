@@ -109,7 +109,8 @@ pub struct Snapshot {
     pub arrival: Vec<f64>,
     /// The node that has allowed the shortest step so far, and that step's length in seconds.
     pub shortest_step: Option<(usize, f64)>,
-    /// The least depth at any node so far.
+    /// The least depth that any node or cell has had so far, before any clamp to zero. Round-off
+    /// can make it slightly negative, although no depth in `state` is.
     pub min_depth: f64,
     /// The water in the domain, in m³.
     pub volume: f64,

@@ -66,6 +66,9 @@ impl<L: Doubles> Euler<L> {
                 [at.get(level) + length * rise, at.get(qx) + length * x, at.get(qy) + length * y];
         }
         let positive = self.result[0][0].above(k.of(-f64::MIN_POSITIVE));
+        if L::bits(k.zero.above(self.result[0][0])) != 0 {
+            tally.undershoot = tally.undershoot.min(-(-self.result[0][0]).greatest());
+        }
         if let Some(forcing) = &model.forcing {
             self.force(at, (model, forcing), length, tally);
         }

@@ -56,7 +56,7 @@ impl Dg {
     ) -> Result<Tally, usize> {
         let (length, depths) = (step.length, Depths::new(&self.model, self.memory.deepest));
         let courant = (2.0 * self.cfl).max(1.0) * STABLE[self.model.operators.degree];
-        let mut tally = Tally::EMPTY;
+        let (mut tally, mut undershoot) = (Tally::EMPTY, 0.0_f64);
         for (number, [offset, weight, share]) in STAGES.into_iter().enumerate() {
             let time = time + offset * length;
             let (pace, cell) =
@@ -72,9 +72,11 @@ impl Dg {
             tally = self.passes.advance(&mut self.next, depths, Some(leg));
             step.stages += 1;
             tally.failed.map_or(Ok(()), Err)?;
+            undershoot = undershoot.min(tally.undershoot);
             books.forced += share * tally.forced;
             self.passes.settle(&mut self.next, Some((depths, &tally)));
         }
+        step.undershoot = undershoot;
         Ok(tally)
     }
 

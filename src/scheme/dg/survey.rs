@@ -28,18 +28,25 @@ pub struct Tally {
     pub failed: Option<usize>,
     /// The volume that the source terms added to the Euler result.
     pub forced: f64,
+    /// The most negative mean depth that the fluxes left in the Euler result, or zero.
+    pub undershoot: f64,
     /// The greatest of what [`survey`] gives.
     pub greatest: [f64; 4],
 }
 
 impl Tally {
-    pub const EMPTY: Self =
-        Self { failed: None, forced: 0.0, greatest: [0.0, 0.0, f64::MIN, f64::MIN] };
+    pub const EMPTY: Self = Self {
+        failed: None,
+        forced: 0.0,
+        undershoot: 0.0,
+        greatest: [0.0, 0.0, f64::MIN, f64::MIN],
+    };
 
     pub fn and(self, later: Self) -> Self {
         Self {
             failed: self.failed.or(later.failed),
             forced: self.forced + later.forced,
+            undershoot: self.undershoot.min(later.undershoot),
             greatest: std::array::from_fn(|n| self.greatest[n].max(later.greatest[n])),
         }
     }

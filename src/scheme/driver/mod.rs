@@ -95,6 +95,9 @@ pub struct Step {
     pub redone: u64,
     /// The site that allowed the shortest step, and that step before it was [`fitted`].
     pub limit: Option<(usize, f64)>,
+    /// The most negative depth that the step clamped to zero, or zero if it clamped none. A sink
+    /// that is limited to the water present is not a clamp.
+    pub undershoot: f64,
 }
 
 /// Why no step could be taken. The driver adds the time and the place.

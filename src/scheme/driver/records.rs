@@ -72,6 +72,13 @@ impl Records {
         Ok(())
     }
 
+    /// Counts a depth that a step clamped to zero: see [`super::Step::undershoot`].
+    pub fn note_undershoot(&mut self, depth: f64) {
+        if depth < 0.0 {
+            self.min_depth[0] = self.min_depth[0].min(depth);
+        }
+    }
+
     pub fn at_gauges(&self, scheme: &impl Scheme) -> impl Iterator<Item = [f64; 3]> {
         self.gauges.iter().map(|place| match scheme.at(place) {
             Some(([h, qx, qy], own)) if h > 0.0 => {

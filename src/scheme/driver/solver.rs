@@ -119,6 +119,7 @@ impl<S: Scheme> Run<S> {
         if let Some((site, seconds)) = step.limit.filter(|limit| limit.1 < self.shortest[0]) {
             self.shortest = [seconds, self.sites.nodes[site].into()];
         }
+        self.records.note_undershoot(step.undershoot);
         self.progress.steps += 1;
         self.progress.redone += step.redone;
         self.progress.stages += step.stages;

@@ -75,6 +75,7 @@ impl Ledger {
     }
 
     /// Takes `state` over a step to what was `solved`, with the depths that the flows give.
+    /// Returns the most negative of those before the clamp to zero, or zero.
     pub fn settle(
         &mut self,
         at: Moment,
@@ -82,18 +83,23 @@ impl Ledger {
         solved: &[Triple],
         state: &mut [Triple],
         books: &mut Books,
-    ) {
+    ) -> f64 {
         self.open(at, flows, step, [state, solved]);
         self.cut(at.space, flows, step);
         update(state, |i, state| {
             let (Account { own, owed, share, .. }, row) = (self.accounts[i], &at.space.rows[i]);
             let gets = step * self.income(at.space, flows, i);
-            let depth = ((own + gets - share * owed) / row.mass).max(0.0);
+            let unclamped = (own + gets - share * owed) / row.mass;
+            let depth = unclamped.max(0.0);
             // Less water than the solution expected moves no faster for that.
             let [expected, qx, qy] = solved[i];
             let kept = if depth < row.cut_off { 0.0 } else { (depth / expected).clamp(0.0, 1.0) };
-            *state = [depth, kept * qx, kept * qy];
+            *state = [unclamped, kept * qx, kept * qy];
         });
+        let mut undershoot = 0.0_f64;
+        for [depth, ..] in state {
+            (undershoot, *depth) = (undershoot.min(*depth), depth.max(0.0));
+        }
         let passed = |i: usize, flow: f64| {
             step * flow * if flow < 0.0 { self.accounts[i].share } else { 1.0 }
         };
@@ -110,6 +116,7 @@ impl Ledger {
             *volume = step * flow * self.accounts[if flow > 0.0 { from } else { to }].share;
         }
         books.forced = flows.forced.iter().enumerate().map(|(i, &flow)| passed(i, flow)).sum();
+        undershoot
     }
 
     fn open(&mut self, at: Moment, flows: &Flows, step: f64, [before, after]: [&[Triple]; 2]) {

@@ -130,12 +130,12 @@ impl<I: Integrator> Scheme for Stepper<I> {
         }
         let flows =
             self.sills.apply(space, integrator.accept(corrector), [state, &corrector.state]);
-        self.ledger.settle(at, (flows, length), &corrector.state, state, books);
+        let undershoot = self.ledger.settle(at, (flows, length), &corrector.state, state, books);
         self.speed_limit.apply(space, state);
         integrator.settled(&corrector.state, state);
         let (stages, limit) =
             (std::mem::take(&mut corrector.solves), (space.rows[row].node, stable));
-        Ok(Step { length, stages, redone, limit: stable.is_finite().then_some(limit) })
+        Ok(Step { length, stages, redone, limit: stable.is_finite().then_some(limit), undershoot })
     }
 
     fn state(&self, site: usize) -> Triple {

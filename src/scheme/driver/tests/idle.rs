@@ -18,6 +18,7 @@ struct Idle {
 #[derive(Clone, Copy)]
 enum Trouble {
     None,
+    Undershoot,
     NotFinite,
     Collapse,
     Breakdown,
@@ -34,17 +35,20 @@ impl Scheme for Idle {
         _: &Boundaries,
         _: &mut Books,
     ) -> std::result::Result<Step, Breakdown> {
-        let mut stable = 0.1;
+        let (mut stable, mut undershoot) = (0.1, 0.0);
         match self.trouble {
             _ if time < 0.99 => {}
             Trouble::None => {}
+            Trouble::Undershoot if time < 1.5 => undershoot = -0.25,
+            Trouble::Undershoot => {}
             Trouble::NotFinite => self.depths[6] = f64::NAN,
             Trouble::Collapse => stable = 1e-12,
             Trouble::Breakdown => {
                 return Err(Breakdown { cause: "it broke".into(), site: Some(6) });
             }
         }
-        Ok(Step { length: fitted(stable, most), stages: 2, redone: 0, limit: Some((6, stable)) })
+        let (length, limit) = (fitted(stable, most), Some((6, stable)));
+        Ok(Step { length, stages: 2, redone: 0, limit, undershoot })
     }
 
     fn state(&self, node: usize) -> [f64; 3] {
@@ -91,6 +95,12 @@ fn fixed_steps_land_without_a_sliver_and_twin_nodes_get_their_rain_once() {
     assert!(flow.end.arrival.iter().all(|time| (time - 1.2).abs() < 1e-12));
     assert!((flow.end.volume - 8.0 * 0.027).abs() < 1e-14 && flow.imbalance() < 1e-14);
     assert!(flow.end.cells.is_none() && flow.end.shortest_step == Some((6, 0.1)));
+}
+
+#[test]
+fn the_least_depth_is_that_before_a_clamp() {
+    let least = |trouble| run_with(&rainy(&[]), idle(trouble)).end.min_depth;
+    assert_eq!([least(Trouble::None), least(Trouble::Undershoot)], [0.0, -0.25]);
 }
 
 #[test]

@@ -139,7 +139,7 @@ impl Scheme for Rusanov {
                 self.resistance.as_ref().map_or(1.0, |r| r.factor(cell.roughness, new, length));
             *state = [new[0], left * new[1], left * new[2]];
         }
-        Ok(Step { length, stages: 1, redone: 0, limit })
+        Ok(Step { length, stages: 1, limit, ..Step::default() })
     }
 
     fn state(&self, cell: usize) -> [f64; 3] {

@@ -24,7 +24,9 @@ fn run(text: &str, overrides: &[&str]) -> Flow {
 
 fn assert_sound(flow: &Flow) {
     assert!(flow.imbalance() < 1e-13, "{}", flow.imbalance());
-    assert!(flow.end.min_depth >= 0.0);
+    // The outflow limiter empties a node to within round-off, and the rest is clamped.
+    assert!(flow.end.min_depth > -1e-14, "{}", flow.end.min_depth);
+    assert!(flow.end.state.iter().all(|state| state[0] >= 0.0));
 }
 
 const FORCING: &str = r#"forcing={"depth": "0.02 * (x < 9) - 0.02 * (x > 20)", "qx": "0.01"}"#;
