@@ -15,7 +15,7 @@ pub fn with_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T) -> Stat
             return inside;
         }
     }
-    // Below the critical depth the water outside is not felt: the flow goes over a free fall.
+    // Below the critical depth the water outside has no effect: the flow leaves as over a free fall.
     let critical = (inside.u + k.of(2.0) * c) * k.of(1.0 / 3.0);
     let imposed = (k.g * depth).sqrt();
     let (h, celerity) = match critical > imposed {
@@ -35,8 +35,8 @@ pub fn with_outside<T: Real>(k: &Constants<T>, inside: State<T>, outside: Side<T
         return inside;
     }
     // As a change of celerity, so that still water stays exactly as it is.
-    let met = k.of(0.25) * (inside.u - outside.u) + k.half * (outside.c - c);
-    let change = met.max((inside.u - c) * k.of(1.0 / 3.0)).max(-c);
+    let wanted = k.of(0.25) * (inside.u - outside.u) + k.half * (outside.c - c);
+    let change = wanted.max((inside.u - c) * k.of(1.0 / 3.0)).max(-c);
     let h = (inside.h + change * (c + (c + change)) / k.g).max(k.zero);
     moving(k, h, (inside.u - k.of(2.0) * change).max(-(c + change)), inside.v)
 }
@@ -47,12 +47,12 @@ pub fn incoming_wave<T: Real>(k: &Constants<T>, rest: Side<T>, depth: T) -> Side
     Side { u: (rest.u - k.of(2.0) * (c - rest.c)).max(-c), c }
 }
 
-/// Lets subcritical water out at Manning's speed; `pull` is the root of the slope over n.
-pub fn with_normal_flow<T: Real>(k: &Constants<T>, inside: State<T>, pull: T) -> State<T> {
+/// Lets subcritical water out at Manning's speed; `slope_over_n` is √S / n.
+pub fn with_normal_flow<T: Real>(k: &Constants<T>, inside: State<T>, slope_over_n: T) -> State<T> {
     if inside.u > inside.c {
         return inside;
     }
-    let speed = pull * (inside.h * inverse_cbrt(k, inside.h.max(k.tiny)));
+    let speed = slope_over_n * (inside.h * inverse_cbrt(k, inside.h.max(k.tiny)));
     moving(k, inside.h, speed.min(inside.c), inside.v)
 }
 

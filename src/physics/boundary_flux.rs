@@ -8,17 +8,23 @@ use crate::simd::Real;
 /// From this Froude number on, a boundary treats water as moving.
 pub const MOVING: f64 = 0.1;
 
+/// The speed from which a boundary treats this water as moving.
+#[inline(always)]
+pub fn moving_speed<T: Real>(water: State<T>) -> T {
+    T::of(MOVING) * water.c
+}
+
 /// From zero in still water to one in moving water.
 fn motion<T: Real>(k: &Constants<T>, water: State<T>) -> T {
-    let brisk = (k.of(MOVING) * water.c).max(k.dry);
-    (water.speed_squared() / (brisk * brisk)).min(k.one)
+    let threshold = moving_speed(water).max(k.dry);
+    (water.speed_squared() / (threshold * threshold)).min(k.one)
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Flux<T> {
     /// Outward, in m²/s.
     pub volume: T,
-    /// Outward, less the flux of the water inside, which a row's sums hold already.
+    /// Outward, less the flux of the water inside, which the node's own sums already include.
     pub momentum: [T; 2],
     /// The water on the boundary.
     pub water: State<T>,
@@ -40,7 +46,8 @@ pub fn of_state<T: Real>(
 }
 
 /// The flux of water at an imposed depth. `inward` is how much the outward velocity grows from the
-/// node to its neighbours: water enters with their velocity, for with its own a jet feeds itself.
+/// node to its neighbours: water enters with their velocity, since with the node's own an inflow
+/// would amplify itself.
 pub fn of_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T, inward: T) -> Flux<T> {
     let mut water = super::boundary::with_depth(k, inside, depth.max(k.zero));
     if inside.u > inside.c && water.h > inside.h {
@@ -52,8 +59,8 @@ pub fn of_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T, inward: T
     flux
 }
 
-/// A drag on nearly still water, for a node of imposed depth at a shore. Nothing else resists a
-/// flow in and out of a pocket there, and the viscosity's part in ΔH would feed it.
+/// A drag on nearly still water, for a node of imposed depth at a shore. Nothing else damps an
+/// oscillation in and out of a small pool there, and the viscosity's part in ΔH would amplify it.
 pub fn with_shore_drag<T: Real>(k: &Constants<T>, inside: State<T>, flux: Flux<T>) -> Flux<T> {
     let drag = (k.of(0.25) * (inside.c * inside.h)) * (k.one - motion(k, inside));
     let [x, y] = flux.momentum;
@@ -72,7 +79,10 @@ fn at_discharge<T: Real>(k: &Constants<T>, inside: State<T>, outflow: T, across:
 
 /// The same, with the pressure of the wave that brings the node's discharge to the given one.
 pub fn of_discharge<T: Real>(k: &Constants<T>, inside: State<T>, outflow: T, across: T) -> Flux<T> {
-    let mut flux = at_discharge(k, inside, outflow, across);
+    with_wave_pressure(inside, at_discharge(k, inside, outflow, across))
+}
+
+fn with_wave_pressure<T: Real>(inside: State<T>, mut flux: Flux<T>) -> Flux<T> {
     flux.momentum[0] += inside.c * (inside.h * inside.u - flux.volume);
     flux
 }
@@ -86,12 +96,15 @@ pub fn of_given<T: Real>(
     outflow: T,
 ) -> Flux<T> {
     let jet = State { u: outflow / given.h.max(k.dry), ..given };
-    let free = Flux { volume: outflow, ..of_state(k, inside, jet, given.v) };
-    let drowned = at_discharge(k, inside, outflow, given.v).momentum[0] > free.momentum[0];
-    match given.h > k.dry && -jet.u > given.c && !drowned {
-        true => free,
-        false => of_discharge(k, inside, outflow, given.v),
+    let subcritical = at_discharge(k, inside, outflow, given.v);
+    if given.h > k.dry && -jet.u > given.c {
+        let free = Flux { volume: outflow, ..of_state(k, inside, jet, given.v) };
+        let drowned = subcritical.momentum[0] > free.momentum[0];
+        if !drowned {
+            return free;
+        }
     }
+    with_wave_pressure(inside, subcritical)
 }
 
 /// The flux where nothing is imposed.

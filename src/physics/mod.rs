@@ -1,8 +1,12 @@
-//! Pointwise mathematics: no mesh, no I/O. Each file has a WGSL twin in `shaders/shared`.
+//! Pointwise mathematics: no mesh, no I/O. What the main scheme uses has a WGSL twin in `shaders`.
 
 pub mod boundary;
 pub mod boundary_flux;
+pub mod boundary_kind;
+pub mod cross_section;
+pub mod dry;
 pub mod friction;
+pub mod ghost;
 pub mod infiltration;
 mod state;
 mod wave_speed;

@@ -128,6 +128,7 @@ impl Solver for Scripted {
             min_depth: 0.0,
             volume: AREA * depth(time),
             exchanged,
+            set_source_volumes: [0.0; 2],
             cells: None,
         })
     }

@@ -1,9 +1,9 @@
 //! What the time loop knows of a scheme.
 
 use super::{Cells, Stream};
-use crate::Result;
 use crate::case::Problem;
 use crate::mesh::Place;
+use crate::{Error, Result};
 use serde::Serialize;
 use std::time::Duration;
 
@@ -118,6 +118,9 @@ pub struct Snapshot {
     /// of the problem's boundaries, then each of its sources, then its infiltration and its
     /// forcing if it has those.
     pub exchanged: Vec<[f64; 2]>,
+    /// The volumes that [`Solver::set_source`] has added and removed (both positive) since the
+    /// solver was made. They are no part of `exchanged`, and a checkpoint does not keep them.
+    pub set_source_volumes: [f64; 2],
     /// The unknowns, if they belong to the elements. The nodal arrays are then made from them.
     pub cells: Option<Cells>,
 }
@@ -133,7 +136,7 @@ impl Snapshot {
     }
 }
 
-/// A sum of positive terms, right to its last digit however many there are.
+/// A compensated (Kahan) sum of positive terms, accurate to round-off however many there are.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Total {
     pub sum: f64,
@@ -144,6 +147,23 @@ impl Total {
     pub fn plus(self, term: f64) -> Self {
         let sum = self.sum + (term + self.lost);
         Self { sum, lost: (term + self.lost) - (sum - self.sum) }
+    }
+}
+
+/// Refuses rates for [`Solver::set_source`] that do not fit a mesh with this many nodes.
+pub(super) fn check_source(rates: &[f64], nodes: usize) -> Result<()> {
+    if rates.len() != nodes {
+        return Err(Error::Input(format!(
+            "the source has {} rates, but the mesh has {nodes} nodes; give one for each node",
+            rates.len()
+        )));
+    }
+    match rates.iter().position(|rate| !rate.is_finite()) {
+        Some(node) => Err(Error::Input(format!(
+            "the source's rate at index {node} is {}; give finite rates, in m/s",
+            rates[node]
+        ))),
+        None => Ok(()),
     }
 }
 
@@ -164,7 +184,7 @@ pub struct Estimate {
     pub unit_steps: Option<Vec<f64>>,
 }
 
-/// A scheme under way.
+/// A scheme with its current state.
 pub trait Solver {
     fn device(&self) -> Device;
 
@@ -186,6 +206,13 @@ pub trait Solver {
     /// Goes on from a state saved for the same problem, perhaps with another end. Call it first.
     /// On the same back end and precision, every later step is that of an unbroken run.
     fn restore(&mut self, state: Stream) -> Result<()>;
+
+    /// Sets an extra rate of change of the depth at each mesh node, in m/s, which replaces any
+    /// earlier one and holds until the next. A negative rate takes no more water than is there.
+    /// Call it at the start, or when `advance` has landed. A checkpoint does not keep the rates.
+    fn set_source(&mut self, _rates: &[f64]) -> Result<()> {
+        Err(Error::Input("this solver takes no source; give rain or inflows in the case".into()))
+    }
 
     /// As `snapshot`. A solver that cannot afford two first has the caller `release` the last one,
     /// once it knows that the new one will be sound.

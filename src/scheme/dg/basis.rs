@@ -1,6 +1,6 @@
 //! The polynomials of a cell.
 
-use super::shape::{Rule, Shape};
+use super::reference_cell::{ReferenceCell, Rule};
 use crate::mesh::Point;
 
 /// The most that a basis has: those of degree 4 on a triangle.
@@ -22,9 +22,9 @@ pub struct Basis {
 
 impl Basis {
     /// By Gram and Schmidt's process, twice over so that round-off does not build up.
-    pub fn new(shape: Shape, degree: usize) -> Self {
+    pub fn new(shape: ReferenceCell, degree: usize) -> Self {
         let all = (0..=degree as i32).flat_map(|sum| (0..=sum).map(move |j| [sum - j, j]));
-        let powers = all.filter(|[_, j]| shape == Shape::Triangle || *j == 0).collect();
+        let powers = all.filter(|[_, j]| shape == ReferenceCell::Triangle || *j == 0).collect();
         let mut basis = Self { centre: shape.centre(), powers, polynomials: Vec::new() };
         let rule = shape.rule(degree);
         let monomials: Vec<_> = rule.iter().map(|&(at, _)| basis.monomials(at)).collect();
@@ -103,7 +103,7 @@ mod tests {
 
     #[test]
     fn a_polynomial_and_its_slope_survive_projection() {
-        for shape in [Shape::Interval, Shape::Triangle] {
+        for shape in [ReferenceCell::Interval, ReferenceCell::Triangle] {
             for degree in 1..=4 {
                 let (basis, rule) = (Basis::new(shape, degree), shape.rule(4));
                 let line = |[x, y]: Point| 0.3 + x - 0.6 * y;

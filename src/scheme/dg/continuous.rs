@@ -1,34 +1,35 @@
-//! The continuous polynomials next to a discontinuous field (Remark 4.1). Each corner takes the
-//! mean of its cells' values, and each side the mean of its two bulges between the corners.
+//! A continuous approximation of a discontinuous field (Remark 4.1). Each corner takes the mean of
+//! its cells' values. Along each side, the deviation from the chord between the corners (the side's
+//! bubble) is the mean of that in its two cells.
 
 use super::basis::{Modes, dot, project};
-use super::model::Model;
-use super::shape::{Rule, Shape};
+use super::discretisation::Discretisation;
+use super::reference_cell::{ReferenceCell, Rule};
 use crate::case::Problem;
 use crate::mesh::{Mesh, leaders};
 use rayon::prelude::*;
 
-pub struct Joiner<'a> {
+pub struct ContinuousProjection<'a> {
     mesh: &'a Mesh,
-    model: &'a Model,
+    model: &'a Discretisation,
     leaders: Vec<u32>,
     rule: Rule,
     projector: Vec<Modes>,
     /// For each point of the rule, and each side of a triangle.
-    bulges: Vec<Vec<Bulge>>,
+    bubbles: Vec<Vec<Bubble>>,
 }
 
-/// How the bulge of a side reaches a point inside.
-struct Bulge {
+/// How the bubble of a side extends to a point inside.
+struct Bubble {
     /// What turns modes into the height above the side's chord, at the spot across from the point:
     /// for each side, counted from its start and from its end.
     heights: [[Modes; 2]; 3],
-    /// The share of that height which arrives.
+    /// The factor on that height at the point.
     share: f64,
 }
 
-impl<'a> Joiner<'a> {
-    pub fn new(problem: &'a Problem, model: &'a Model) -> Self {
+impl<'a> ContinuousProjection<'a> {
+    pub fn new(problem: &'a Problem, model: &'a Discretisation) -> Self {
         let operators = &model.operators;
         let (shape, basis) = (operators.shape, &operators.basis);
         let height = |side: usize, along: f64| -> Modes {
@@ -36,36 +37,36 @@ impl<'a> Joiner<'a> {
             let on = basis.values(shape.on_side(side, along));
             std::array::from_fn(|mode| on[mode] - from[mode] - along * (to[mode] - from[mode]))
         };
-        let bulge = |[x, y]: [f64; 2], side: usize| {
+        let bubble = |[x, y]: [f64; 2], side: usize| {
             let [from, to] = shape.ends(side).map(|corner| [1.0 - x - y, x, y][corner]);
             let along = 0.5 * (1.0 + to - from);
             let heights = [0, 1, 2].map(|side| [along, 1.0 - along].map(|at| height(side, at)));
-            Bulge { heights, share: from * to / (along * (1.0 - along)) }
+            Bubble { heights, share: from * to / (along * (1.0 - along)) }
         };
         let (rule, sides) =
-            (shape.rule(operators.degree), 3 * usize::from(shape == Shape::Triangle));
+            (shape.rule(operators.degree), 3 * usize::from(shape == ReferenceCell::Triangle));
         Self {
             mesh: &problem.mesh,
             model,
             leaders: leaders(&problem.mesh, &problem.seams),
             projector: basis.projector(&rule),
-            bulges: rule
+            bubbles: rule
                 .iter()
-                .map(|&(at, _)| (0..sides).map(|s| bulge(at, s)).collect())
+                .map(|&(at, _)| (0..sides).map(|s| bubble(at, s)).collect())
                 .collect(),
             rule,
         }
     }
 
     fn leader(&self, cell: usize, corner: usize) -> usize {
-        self.leaders[self.model.tiling.node(self.mesh, cell, corner)] as usize
+        self.leaders[self.model.geometry.node(self.mesh, cell, corner)] as usize
     }
 
     /// What to add to the modes of each cell.
     pub fn changes(&self, field: impl Fn(usize) -> Modes + Sync) -> Vec<Modes> {
-        let (tiling, corners) = (&self.model.tiling, &self.model.operators.corners);
+        let (geometry, corners) = (&self.model.geometry, &self.model.operators.corners);
         let mut sums = vec![[0.0; 2]; self.leaders.len()];
-        for cell in 0..tiling.elements.len() {
+        for cell in 0..geometry.elements.len() {
             let modes = field(cell);
             for (corner, values) in corners.iter().enumerate() {
                 let [sum, count] = &mut sums[self.leader(cell, corner)];
@@ -79,12 +80,12 @@ impl<'a> Joiner<'a> {
                 let [sum, count] = sums[self.leader(cell, corner)];
                 lifts[corner] = sum / count - dot(&own, values);
                 beyond[corner] =
-                    tiling.beyond(cell, corner).map(|(cell, side)| (field(cell), side));
+                    geometry.beyond(cell, corner).map(|(cell, side)| (field(cell), side));
             }
             project(&self.projector, |point| {
                 let [x, y] = self.rule[point].0;
                 let mut change = dot(&lifts, &[1.0 - x - y, x, y]);
-                for (side, Bulge { heights, share }) in self.bulges[point].iter().enumerate() {
+                for (side, Bubble { heights, share }) in self.bubbles[point].iter().enumerate() {
                     if let Some((other, facing)) = &beyond[side] {
                         let gap = dot(other, &heights[*facing][1]) - dot(&own, &heights[side][0]);
                         change += 0.5 * share * gap;
@@ -93,6 +94,6 @@ impl<'a> Joiner<'a> {
                 change
             })
         };
-        (0..tiling.elements.len()).into_par_iter().map(change).collect()
+        (0..geometry.elements.len()).into_par_iter().map(change).collect()
     }
 }

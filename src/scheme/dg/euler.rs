@@ -1,22 +1,22 @@
 //! A forward Euler stage and its blend with the start of the step: Algorithms 1 and 3.
 
 use super::basis::MODES;
-use super::forcing::Forcing;
-use super::model::{Model, ROUGHNESS};
+use super::cell_means::StageStats;
+use super::coefficients::{Coefficients, Doubles, Group, Plane, set_bits};
+use super::discretisation::{Discretisation, ROUGHNESS};
 use super::operators::INNER;
-use super::planes::{Doubles, Group, Plane, Planes, set_bits};
 use super::rates::{Rates, Traces};
-use super::survey::Tally;
 use crate::physics::State;
 use crate::physics::friction::Law;
+use crate::scheme::driver::SourceRates;
 use crate::simd::SLICE;
 
 #[derive(Clone, Copy)]
-pub struct Stage<'a> {
-    pub start: &'a Planes,
+pub struct EulerStage<'a> {
+    pub start: &'a Coefficients,
     /// Whether the stage sets out from `start`, rather than from the state that it replaces.
     pub first: bool,
-    pub velocity: &'a Planes,
+    pub velocity: &'a Coefficients,
     pub traces: Traces<'a>,
     pub time: f64,
     pub length: f64,
@@ -24,42 +24,41 @@ pub struct Stage<'a> {
     pub weight: f64,
 }
 
-/// The room in which a thread takes a stage.
-pub struct Euler<L> {
+/// A thread's workspace for a stage.
+pub struct Euler<'a, L> {
     rates: Rates<L>,
     /// The Euler result, with the modes of a state.
     result: [[L; 3]; MODES],
     modes: [[L; 3]; MODES],
     points: [[L; 3]; INNER],
-    forcing: Vec<f64>,
+    sources: Option<SourceRates<'a>>,
 }
 
-impl<L: Doubles> Euler<L> {
+impl<'a, L: Doubles> Euler<'a, L> {
     #[inline(always)]
-    pub fn new(zero: L, model: &Model, stage: Option<&Stage>) -> Self {
-        let terms = model.forcing.as_ref().zip(stage);
+    pub fn new(zero: L, model: &'a Discretisation, stage: Option<&EulerStage>) -> Self {
         Self {
             rates: Rates::new(zero),
             result: [[zero; 3]; _],
             modes: [[zero; 3]; _],
             points: [[zero; 3]; _],
-            forcing: terms.map_or_else(Vec::new, |(terms, stage)| terms.rows(stage.time)),
+            sources: stage.and_then(|stage| model.sources.at(stage.time)),
         }
     }
 
-    /// The groups of a block must come in order.
+    /// Takes the stage for a group of cells, and writes the blend to their `state`.
     #[inline(always)]
     pub fn take(
         &mut self,
         at: &Group<L>,
-        (model, stage, dry): (&Model, &Stage, f64),
+        (model, stage, dry): (&Discretisation, &EulerStage, f64),
         state: &mut [Plane],
-        tally: &mut Tally,
+        stats: &mut StageStats,
     ) {
         let (k, start, length) = (&at.k, stage.start.block(at.block), at.k.splat(stage.length));
         let from = if stage.first { start } else { &*state };
-        let tilt = at.get(&from[model.tilt()]);
-        self.rates.work_out(at, model, [from, stage.velocity.block(at.block)], stage.traces);
+        let bed_share = at.get(&from[model.bed_share_plane()]);
+        self.rates.compute(at, model, [from, stage.velocity.block(at.block)], stage.traces);
         for (mode, [level, qx, qy]) in from.as_chunks().0.iter().enumerate() {
             let ([rise], [x, y]) = (self.rates.depth[mode], self.rates.discharge[mode]);
             self.result[mode] =
@@ -67,66 +66,74 @@ impl<L: Doubles> Euler<L> {
         }
         let positive = self.result[0][0].above(k.of(-f64::MIN_POSITIVE));
         if L::bits(k.zero.above(self.result[0][0])) != 0 {
-            tally.undershoot = tally.undershoot.min(-(-self.result[0][0]).greatest());
+            stats.undershoot = stats.undershoot.min(-(-self.result[0][0]).greatest());
         }
-        if let Some(forcing) = &model.forcing {
-            self.force(at, (model, forcing), length, tally);
-        }
+        self.add_sources(at, model, length, stats);
         let [depth, qx, qy] = self.result[0];
         let finite = k.of(f64::MAX).above(depth.abs() + qx.abs() + qy.abs());
         if let Some(lane) = set_bits(L::bits(!(positive & finite))).next() {
-            tally.failed.get_or_insert(at.cell() + lane);
+            stats.failed.get_or_insert(at.cell() + lane);
         }
         self.result[0][0] = depth.max(k.zero);
         if model.law != Law::None {
-            self.rub(at, model, [tilt, length], dry);
+            self.apply_friction(at, model, [bed_share, length], dry);
         }
         let weight = k.splat(stage.weight);
         let results = self.result.as_flattened();
-        for ((to, start), &result) in state[..model.tilt()].iter_mut().zip(start).zip(results) {
+        for ((to, start), &result) in
+            state[..model.bed_share_plane()].iter_mut().zip(start).zip(results)
+        {
             let start = at.get(start);
             at.set(to, start + weight * (result - start));
         }
-        at.set(&mut state[model.tilt()], tilt);
+        at.set(&mut state[model.bed_share_plane()], bed_share);
     }
 
-    /// Adds the source terms. They take no more water than a cell has.
+    /// Adds the source terms. The volume counted for a sink is no more than the cell has.
     #[inline(always)]
-    fn force(
+    fn add_sources(
         &mut self,
         at: &Group<L>,
-        (model, forcing): (&Model, &Forcing),
+        model: &Discretisation,
         length: L,
-        tally: &mut Tally,
+        stats: &mut StageStats,
     ) {
-        if at.lane == 0 {
-            forcing.work_out(at.block, &mut self.forcing);
+        let Some(sources) = &mut self.sources else { return };
+        for point in 0..model.operators.values.rows {
+            let [h, u, v] = self.rates.points[point];
+            let water = [h.max(at.k.zero), h * u, h * v];
+            self.points[point] = sources.rates(&at.k, model.inner_point(at, point), water);
         }
-        forcing.load(at, &self.forcing, &mut self.points);
         model.operators.projection.apply(&at.k, &self.points, &mut self.modes);
-        let real = at.get(&model.tiling.spacing.block(at.block)[0]).above(at.k.zero);
+        let is_cell = at.get(&model.geometry.spacing.block(at.block)[0]).above(at.k.zero);
         let (before, mut added) = (self.result[0][0], [0.0; SLICE]);
         let rates = self.modes[..model.operators.modes()].as_flattened();
         for (result, &rate) in self.result.as_flattened_mut().iter_mut().zip(rates) {
-            *result += L::select(real, length * rate, at.k.zero);
+            *result += L::select(is_cell, length * rate, at.k.zero);
         }
         (self.result[0][0].max(at.k.zero) - before).store(&mut added);
-        let areas = model.tiling.areas.iter().skip(at.cell());
+        let areas = model.geometry.areas.iter().skip(at.cell());
         for (depth, area) in added[..L::WIDTH].iter().zip(areas) {
-            tally.forced += depth * area;
+            stats.forced += depth * area;
         }
     }
 
     /// Friction, at each inner point.
     #[inline(always)]
-    fn rub(&mut self, at: &Group<L>, model: &Model, [tilt, length]: [L; 2], dry: f64) {
+    fn apply_friction(
+        &mut self,
+        at: &Group<L>,
+        model: &Discretisation,
+        [bed_share, length]: [L; 2],
+        dry: f64,
+    ) {
         let (k, operators, mean) = (&at.k, &model.operators, self.result[0]);
         let shallow = model.is_shallow(at, mean[0], dry);
         self.modes[0] = mean;
         for (mode, bed) in model.bed.block(at.block).iter().enumerate().skip(1) {
             let [level, qx, qy] = self.result[mode];
             self.modes[mode] = [
-                L::select(shallow, k.zero, level - tilt * at.get(bed)),
+                L::select(shallow, k.zero, level - bed_share * at.get(bed)),
                 L::select(shallow, k.zero, qx),
                 L::select(shallow, k.zero, qy),
             ];

@@ -1,6 +1,6 @@
-//! What crosses a side of a cell, at one point.
+//! The numerical flux at one point of a cell's side.
 
-use super::planes::Doubles;
+use super::coefficients::Doubles;
 use crate::physics::Constants;
 
 /// Depth, level and the two components of velocity, at a point of a side.
@@ -9,7 +9,7 @@ pub type Trace<L> = [L; 4];
 /// The water on both sides after the hydrostatic reconstruction (14), which changes nothing where
 /// the bed is continuous.
 #[derive(Clone, Copy)]
-pub struct Meeting<L> {
+pub struct FaceStates<L> {
     normal: [L; 2],
     depths: [L; 2],
     velocities: [[L; 2]; 2],
@@ -19,7 +19,7 @@ pub struct Meeting<L> {
     pub outflow: L,
 }
 
-impl<L: Doubles> Meeting<L> {
+impl<L: Doubles> FaceStates<L> {
     #[inline(always)]
     pub fn new(k: &Constants<L>, inside: Trace<L>, outside: Trace<L>, normal: [L; 2]) -> Self {
         let ([h_in, level_in, u_in, v_in], [h_out, level_out, u_out, v_out]) = (inside, outside);

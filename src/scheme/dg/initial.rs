@@ -1,11 +1,11 @@
 //! The bed and the first state, as polynomials.
 
 use super::basis::{MODES, Modes, dot, project};
-use super::continuous::Joiner;
-use super::model::{CREST, Model, TROUGH};
+use super::coefficients::{Coefficients, TASK};
+use super::continuous::ContinuousProjection;
+use super::discretisation::{CREST, Discretisation, TROUGH};
 use super::operators::INNER;
-use super::planes::{Planes, TASK};
-use super::shape::Rule;
+use super::reference_cell::Rule;
 use crate::case::Problem;
 use crate::case::schemes::dg::Projection;
 use crate::mesh::Place;
@@ -34,31 +34,31 @@ impl Sample {
     }
 }
 
-/// Gives the model its bed, and returns the state before any limiter.
-pub fn state(problem: &Problem, model: &mut Model) -> Planes {
-    let (mut state, tilt) = (model.empty_state(), model.tilt());
-    let Model { operators, tiling, bed, .. } = model;
+/// Sets the bed of the discretisation, and returns the state before any limiter.
+pub fn state(problem: &Problem, model: &mut Discretisation) -> Coefficients {
+    let (mut state, bed_share) = (model.empty_state(), model.bed_share_plane());
+    let Discretisation { operators, geometry, bed, .. } = model;
     let rule = operators.shape.rule(operators.degree.max(LEAST_RULE));
     let (projector, count) = (operators.basis.projector(&rule), operators.modes());
     bed.tasks().zip(state.tasks()).enumerate().for_each(|(task, (beds, states))| {
         let first = task * TASK * SLICE;
-        for cell in first..tiling.elements.len().min(first + TASK * SLICE) {
+        for cell in first..geometry.elements.len().min(first + TASK * SLICE) {
             let mut samples = [Sample::default(); INNER];
             for (sample, &(at, _)) in samples.iter_mut().zip(&rule) {
-                *sample = Sample::new(problem, &tiling.place(&problem.mesh, cell, at));
+                *sample = Sample::new(problem, &geometry.place(&problem.mesh, cell, at));
             }
             let (bed, flow) = polynomials(&samples[..rule.len()], &rule, &projector);
             let (block, lane) = ((cell - first) / SLICE, cell % SLICE);
-            let state = &mut states[block * (tilt + 1)..];
+            let state = &mut states[block * (bed_share + 1)..];
             (0..count).for_each(|mode| beds[block * count + mode][lane] = bed[mode]);
-            (0..tilt).for_each(|plane| state[plane][lane] = flow[plane % 3][plane / 3]);
-            state[tilt][lane] = 1.0;
+            (0..bed_share).for_each(|plane| state[plane][lane] = flow[plane % 3][plane / 3]);
+            state[bed_share][lane] = 1.0;
         }
     });
     if model.settings.projection == Projection::Continuous && model.operators.degree > 0 {
-        join(problem, model, &mut state);
+        make_continuous(problem, model, &mut state);
     }
-    (0..model.tiling.elements.len()).for_each(|cell| survey_bed(model, cell));
+    (0..model.geometry.elements.len()).for_each(|cell| set_bed_extremes(model, cell));
     state
 }
 
@@ -90,15 +90,15 @@ fn lake(samples: &[Sample]) -> Option<f64> {
 }
 
 /// Takes the jumps out of the bed and the level.
-fn join(problem: &Problem, model: &mut Model, state: &mut Planes) {
-    let joiner = Joiner::new(problem, model);
+fn make_continuous(problem: &Problem, model: &mut Discretisation, state: &mut Coefficients) {
+    let projection = ContinuousProjection::new(problem, model);
     let bed = |cell| model.modes(&model.bed, cell, [0, 1]);
     let level = |cell| {
         let mut modes = model.modes(state, cell, [0, 3]);
         modes[0] += model.bed.get(cell, 0);
         modes
     };
-    let changes = joiner.changes(bed).into_iter().zip(joiner.changes(level));
+    let changes = projection.changes(bed).into_iter().zip(projection.changes(level));
     for (cell, (bed, mut level)) in changes.enumerate() {
         level[0] = (level[0] - bed[0]).max(-state.get(cell, 0));
         for mode in 0..model.operators.modes() {
@@ -108,7 +108,7 @@ fn join(problem: &Problem, model: &mut Model, state: &mut Planes) {
     }
 }
 
-fn survey_bed(model: &mut Model, cell: usize) {
+fn set_bed_extremes(model: &mut Discretisation, cell: usize) {
     let mut bed = model.modes(&model.bed, cell, [0, 1]);
     bed[0] = 0.0;
     let (probes, traces) = (&model.operators.probes, &model.operators.traces);

@@ -2,44 +2,46 @@
 //! the comments cite. `docs/method-dg.md` describes it.
 
 mod basis;
-mod calming;
+mod boundary;
+mod cell_means;
+mod coefficients;
 mod continuous;
+mod discretisation;
 mod euler;
 mod flux;
-mod forcing;
+mod geometry;
 mod initial;
 mod kernels;
 mod limiters;
-mod model;
 mod operators;
 mod passes;
-mod planes;
 mod rates;
-mod rim;
-mod shape;
+mod reference_cell;
 mod slopes;
 mod step;
-mod survey;
 #[cfg(test)]
 mod tests;
-mod tiling;
 mod velocity;
+mod velocity_limiter;
 
 use super::driver::{
-    self, Books, Boundaries, Breakdown, Detail, Feature, Hosted, Layout, Scheme, Step,
+    self, Boundaries, Breakdown, Centring, Detail, DrivenSolver, Feature, Scheme, Step, StepVolumes,
 };
 use super::{Backend, DeviceOptions};
 use crate::Result;
 use crate::case::Problem;
 use crate::mesh::Place;
-use model::Model;
+use coefficients::Coefficients;
+use discretisation::Discretisation;
 use passes::Passes;
-use planes::Planes;
-pub use shape::Shape;
+pub use reference_cell::ReferenceCell;
 use std::sync::Arc;
-use step::Memory;
+use step::History;
 
-pub(super) fn start(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Hosted>> {
+pub(super) fn start(
+    problem: &Problem,
+    device_options: &DeviceOptions,
+) -> Result<Box<dyn DrivenSolver>> {
     let scalar = device_options.backend == Backend::Reference;
     driver::start(problem, device_options, |problem, boundaries| {
         Dg::new(problem, boundaries, scalar)
@@ -47,25 +49,25 @@ pub(super) fn start(problem: &Problem, device_options: &DeviceOptions) -> Result
 }
 
 struct Dg {
-    model: Arc<Model>,
+    model: Arc<Discretisation>,
     cfl: f64,
-    state: Planes,
-    /// The stages of a step.
-    next: Planes,
-    memory: Memory,
+    state: Coefficients,
+    /// The result of the latest stage.
+    next: Coefficients,
+    history: History,
     passes: Passes,
 }
 
 impl Dg {
     fn new(problem: &Problem, boundaries: &Boundaries, scalar: bool) -> Result<Self> {
-        let mut model = Model::new(problem, boundaries)?;
+        let mut model = Discretisation::new(problem, boundaries)?;
         let state = initial::state(problem, &mut model);
         let model = Arc::new(model);
         let mut scheme = Self {
             cfl: problem.scheme.cfl.unwrap_or(step::CFL),
             state,
             next: model.empty_state(),
-            memory: Memory::default(),
+            history: History::default(),
             passes: Passes::new(Arc::clone(&model), scalar),
             model,
         };
@@ -74,12 +76,12 @@ impl Dg {
     }
 
     fn cell(&self, element: usize) -> usize {
-        self.model.tiling.cells[element] as usize
+        self.model.geometry.cells[element] as usize
     }
 }
 
 impl Scheme for Dg {
-    const LAYOUT: Layout = Layout::Cells;
+    const CENTRING: Centring = Centring::Cells;
     const LACKS: &[Feature] = &[Feature::Viscosity];
 
     fn step(
@@ -87,28 +89,30 @@ impl Scheme for Dg {
         time: f64,
         most: f64,
         boundaries: &Boundaries,
-        books: &mut Books,
+        volumes: &mut StepVolumes,
     ) -> std::result::Result<Step, Breakdown> {
-        self.take_step([time, most], boundaries, books)
+        self.take_step(time, most, boundaries, volumes)
     }
 
-    fn state(&self, site: usize) -> [f64; 3] {
-        self.state.first(self.cell(site))
+    fn state(&self, dof: usize) -> [f64; 3] {
+        self.state.first(self.cell(dof))
     }
 
-    fn bed(&self, site: usize) -> f64 {
-        self.model.bed.get(self.cell(site), 0)
+    fn bed(&self, dof: usize) -> f64 {
+        self.model.bed.get(self.cell(dof), 0)
     }
 
-    fn pour(&mut self, site: usize, rise: f64) {
-        let cell = self.cell(site);
+    fn add_depth(&mut self, dof: usize, rise: f64) {
+        let cell = self.cell(dof);
         let before = self.state.get(cell, 0);
         let after = (before + rise).max(0.0);
         self.state.set(cell, 0, after);
-        for plane in (0..self.model.tilt()).filter(|plane| after < before && plane % 3 != 0) {
+        for plane in
+            (0..self.model.bed_share_plane()).filter(|plane| after < before && plane % 3 != 0)
+        {
             self.state.set(cell, plane, self.state.get(cell, plane) * (after / before));
         }
-        self.memory.stirred = 1.0;
+        self.history.needs_limiting = 1.0;
     }
 
     fn at(&self, place: &Place) -> Option<([f64; 3], f64)> {
@@ -123,12 +127,12 @@ impl Scheme for Dg {
     }
 
     fn arrays(&mut self) -> Vec<&mut [f64]> {
-        let memory = bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.memory));
-        vec![self.state.numbers_mut(), memory]
+        let history = bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.history));
+        vec![self.state.numbers_mut(), history]
     }
 
     fn restored(&mut self) {
-        self.derive();
+        self.update_derived();
     }
 
     fn vectors(&self) -> &'static str {

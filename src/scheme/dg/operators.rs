@@ -1,8 +1,8 @@
 //! The small matrices that every cell shares.
 
 use super::basis::{Basis, MODES, Modes};
-use super::planes::Doubles;
-use super::shape::Shape;
+use super::coefficients::Doubles;
+use super::reference_cell::ReferenceCell;
 use crate::physics::Constants;
 
 /// The most quadrature points that a cell has inside it, and on its sides.
@@ -56,7 +56,7 @@ impl Matrix {
 /// The quadrature is that of Remark 4.1: exact to degree 2k inside a cell, and 2k + 1 on a side.
 #[derive(Debug, Clone)]
 pub struct Operators {
-    pub shape: Shape,
+    pub shape: ReferenceCell,
     pub degree: usize,
     pub basis: Basis,
     pub side_rule: Vec<(f64, f64)>,
@@ -87,7 +87,7 @@ pub struct Operators {
 }
 
 impl Operators {
-    pub fn new(shape: Shape, degree: usize) -> Self {
+    pub fn new(shape: ReferenceCell, degree: usize) -> Self {
         let basis = Basis::new(shape, degree);
         let (rule, side_rule, modes) = (shape.rule(degree), shape.side_rule(degree), basis.count());
         let sides = 0..shape.corners().len();
@@ -153,7 +153,7 @@ impl Operators {
 /// Theorem 3.2 writes a cell's mean with Gauss and Lobatto's weight ŵ₁ on the sides. This is the
 /// mean over the other points of that rule, which is all that has to be positive of them (§3.4 of
 /// Xing and Zhang, 2013).
-fn inner_value(shape: Shape, degree: usize, outer: &[(Modes, f64)]) -> Modes {
+fn inner_value(shape: ReferenceCell, degree: usize, outer: &[(Modes, f64)]) -> Modes {
     let mut value = [0.0; MODES];
     value[0] = 1.0;
     if degree >= 2 {

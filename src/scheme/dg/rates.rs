@@ -1,11 +1,11 @@
 //! The right-hand side of the semi-discrete scheme (12).
 
 use super::basis::MODES;
-use super::flux::Meeting;
-use super::model::Model;
+use super::coefficients::{Doubles, Group, Plane};
+use super::discretisation::Discretisation;
+use super::flux::FaceStates;
+use super::geometry::SIDES;
 use super::operators::{INNER, OUTER};
-use super::planes::{Doubles, Group, Plane};
-use super::tiling::SIDES;
 use crate::simd::{Table, Tile};
 
 /// The columns of [`super::operators::Operators::tests`].
@@ -18,7 +18,7 @@ pub struct Traces<'a> {
     pub table: Table<'a, f64, 4>,
 }
 
-/// The rates of change of a group of cells, and the room to work them out in.
+/// The rates of change of a group of cells, and the workspace for computing them.
 pub struct Rates<L> {
     pub depth: [[L; 1]; MODES],
     pub discharge: [[L; 2]; MODES],
@@ -49,10 +49,10 @@ impl<L: Doubles> Rates<L> {
     }
 
     #[inline(always)]
-    pub fn work_out(
+    pub fn compute(
         &mut self,
         at: &Group<L>,
-        model: &Model,
+        model: &Discretisation,
         [state, velocity]: [&[Plane]; 2],
         traces: Traces,
     ) {
@@ -72,13 +72,19 @@ impl<L: Doubles> Rates<L> {
     }
 
     #[inline(always)]
-    fn evaluate(&mut self, at: &Group<L>, model: &Model, state: &[Plane], velocity: &[Plane]) {
-        let (bed, tilt) = (model.bed.block(at.block), at.get(&state[model.tilt()]));
+    fn evaluate(
+        &mut self,
+        at: &Group<L>,
+        model: &Discretisation,
+        state: &[Plane],
+        velocity: &[Plane],
+    ) {
+        let (bed, bed_share) = (model.bed.block(at.block), at.get(&state[model.bed_share_plane()]));
         let (state, velocity) = (state.as_chunks::<3>().0, velocity.as_chunks::<2>().0);
         for (((mode, [level, ..]), [u, v]), bed) in
             self.modes.iter_mut().zip(state).zip(velocity).zip(bed)
         {
-            *mode = [at.get(level) - tilt * at.get(bed), at.get(u), at.get(v)];
+            *mode = [at.get(level) - bed_share * at.get(bed), at.get(u), at.get(v)];
         }
         self.modes[0][0] = at.get(&state[0][0]);
         model.operators.values.apply(&at.k, &self.modes, &mut self.points);
@@ -89,22 +95,22 @@ impl<L: Doubles> Rates<L> {
     }
 
     #[inline(always)]
-    fn sides(&mut self, at: &Group<L>, model: &Model, traces: Traces) {
-        let (k, operators, tiling) = (&at.k, &model.operators, &model.tiling);
-        let sides = tiling.metric.block(at.block)[SIDES..].as_chunks::<3>().0;
+    fn sides(&mut self, at: &Group<L>, model: &Discretisation, traces: Traces) {
+        let (k, operators, geometry) = (&at.k, &model.operators, &model.geometry);
+        let sides = geometry.metric.block(at.block)[SIDES..].as_chunks::<3>().0;
         let mut point = 0;
         for [nx, ny, scale] in sides {
             let (normal, scale) = ([at.get(nx), at.get(ny)], -at.get(scale));
             for _ in &operators.side_rule {
                 let slot = at.block * operators.traces.rows + point;
-                let outside = at.gather(traces.table, &tiling.facing, slot);
-                let met = Meeting::new(k, at.unpack(&traces.tiles[slot]), outside, normal);
+                let outside = at.gather(traces.table, &geometry.facing, slot);
+                let face = FaceStates::new(k, at.unpack(&traces.tiles[slot]), outside, normal);
                 // On the boundary the record has a negative depth, and then the terms themselves.
                 let given = k.zero.above(outside[0]);
-                self.mass[point] = [scale * L::select(given, outside[1], met.outflow)];
+                self.mass[point] = [scale * L::select(given, outside[1], face.outflow)];
                 self.momentum[point] = [
-                    scale * L::select(given, outside[2], met.momentum(k, 0)),
-                    scale * L::select(given, outside[3], met.momentum(k, 1)),
+                    scale * L::select(given, outside[2], face.momentum(k, 0)),
+                    scale * L::select(given, outside[3], face.momentum(k, 1)),
                 ];
                 point += 1;
             }
@@ -113,10 +119,10 @@ impl<L: Doubles> Rates<L> {
 
     /// The integrals over the cell in A, and in B + C − A(½ u·v).
     #[inline(always)]
-    fn inside(&mut self, at: &Group<L>, model: &Model) {
+    fn inside(&mut self, at: &Group<L>, model: &Discretisation) {
         let (k, operators) = (&at.k, &model.operators);
         let (outer, inner) = (operators.traces.rows, operators.values.rows);
-        let metric = model.tiling.metric.block(at.block).as_chunks::<2>().0;
+        let metric = model.geometry.metric.block(at.block).as_chunks::<2>().0;
         for (point, &[h, u, v]) in self.points[..inner].iter().enumerate() {
             let mut force = [k.zero; 2];
             for (axis, [x, y]) in metric[..operators.shape.dimension()].iter().enumerate() {

@@ -1,9 +1,9 @@
 //! The characteristic TVB limiter of Cockburn and Shu (1998), with M = 0, on level and discharge.
 
-use super::model::Model;
-use super::planes::Plane;
-use super::shape::Shape;
-use super::tiling::OFFSETS;
+use super::coefficients::Plane;
+use super::discretisation::Discretisation;
+use super::geometry::OFFSETS;
+use super::reference_cell::ReferenceCell;
 use crate::mesh::Point;
 use crate::mesh::geometry::{cross, dot, length, minus};
 use crate::simd::{SLICE, Tiles};
@@ -11,7 +11,7 @@ use crate::simd::{SLICE, Tiles};
 /// Level, qx and qy, or a change in them.
 type Triple = [f64; 3];
 
-/// What [`super::survey::survey`] has written of every cell.
+/// What [`super::cell_means::write_means`] has written of every cell.
 #[derive(Clone, Copy)]
 pub struct Means<'a> {
     pub surfaces: &'a Tiles<f64, 4>,
@@ -50,7 +50,7 @@ impl Waves {
 
 /// Limits a troubled cell of the block `state`. If that changes anything, the cell is left linear.
 #[inline(never)]
-pub fn limit(model: &Model, means: Means, cell: usize, state: &mut [Plane]) {
+pub fn limit(model: &Discretisation, means: Means, cell: usize, state: &mut [Plane]) {
     let (operators, lane) = (&model.operators, cell % SLICE);
     let [depth, qx, qy] = [0, 1, 2].map(|plane| state[plane][lane]);
     let (velocity, celerity) = ([qx / depth, qy / depth], (model.gravity * depth).sqrt());
@@ -71,7 +71,7 @@ pub fn limit(model: &Model, means: Means, cell: usize, state: &mut [Plane]) {
     if !changed {
         return;
     }
-    state[3..model.tilt()].iter_mut().for_each(|plane| plane[lane] = 0.0);
+    state[3..model.bed_share_plane()].iter_mut().for_each(|plane| plane[lane] = 0.0);
     for field in 0..3 {
         let changes = balanced(limited.map(|side| side[field]));
         for mode in operators.linear() {
@@ -83,22 +83,22 @@ pub fn limit(model: &Model, means: Means, cell: usize, state: &mut [Plane]) {
 }
 
 /// For each side: the direction from the centre to its middle, and the most by which the state may
-/// change on that way, as the neighbours' means have it.
-fn allowances(model: &Model, means: Means, cell: usize) -> [(Point, Triple); 3] {
-    let (tiling, shape) = (&model.tiling, model.operators.shape);
+/// change along it, according to the neighbours' means.
+fn allowances(model: &Discretisation, means: Means, cell: usize) -> [(Point, Triple); 3] {
+    let (geometry, shape) = (&model.geometry, model.operators.shape);
     let mut beyond = [([0.0; 2], [0.0; 3]); 3];
     for (side, to) in beyond[..model.operators.sides()].iter_mut().enumerate() {
         *to = neighbour(model, means, cell, side);
     }
-    if shape == Shape::Interval {
+    if shape == ReferenceCell::Interval {
         return beyond.map(|(_, change)| ([1.0, 0.0], change));
     }
-    let [a, b, c, d] = [0, 1, 2, 3].map(|plane| tiling.metric.get(cell, plane));
+    let [a, b, c, d] = [0, 1, 2, 3].map(|plane| geometry.metric.get(cell, plane));
     [0, 1, 2].map(|side| {
         let [xi, eta] = minus(shape.on_side(side, 0.5), shape.centre());
         let way = [d * xi - b * eta, a * eta - c * xi].map(|part| part / (a * d - b * c));
-        // The way is a sum of those to this side's neighbour and to one more, with no negative
-        // factor. ν is 1.5.
+        // That vector is a sum, with no negative factor, of those to this side's neighbour and to
+        // one other. ν is 1.5.
         let (first, one) = beyond[side];
         let mix = |next: usize| {
             let (second, other) = beyond[(side + next) % 3];
@@ -110,17 +110,17 @@ fn allowances(model: &Model, means: Means, cell: usize) -> [(Point, Triple); 3] 
     })
 }
 
-/// The way to the centre beyond a side, and the change in the means. Beyond the boundary lies the
+/// The vector to the centre beyond a side, and the change in the means. Beyond the boundary lies the
 /// cell's mirror image: with its discharge mirrored too at a wall, and elsewhere the same.
-fn neighbour(model: &Model, means: Means, cell: usize, side: usize) -> (Point, Triple) {
-    let (tiling, own) = (&model.tiling, means.of(cell));
-    let offset = [0, 1].map(|axis| tiling.spacing.get(cell, OFFSETS + 2 * side + axis));
+fn neighbour(model: &Discretisation, means: Means, cell: usize, side: usize) -> (Point, Triple) {
+    let (geometry, own) = (&model.geometry, means.of(cell));
+    let offset = [0, 1].map(|axis| geometry.spacing.get(cell, OFFSETS + 2 * side + axis));
     if offset != [0.0; 2] {
-        let other = means.of(tiling.neighbour(cell, side));
+        let other = means.of(geometry.neighbour(cell, side));
         return (offset, [0, 1, 2].map(|k| other[k] - own[k]));
     }
-    let (normal, scale) = tiling.side(cell, side);
-    let turned = -2.0 * dot(normal, [own[1], own[2]]) * f64::from(tiling.walls[cell] >> side & 1);
+    let (normal, scale) = geometry.side(cell, side);
+    let turned = -2.0 * dot(normal, [own[1], own[2]]) * f64::from(geometry.walls[cell] >> side & 1);
     (normal.map(|part| part * 4.0 / (3.0 * scale)), [0.0, turned * normal[0], turned * normal[1]])
 }
 

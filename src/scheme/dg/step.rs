@@ -1,49 +1,44 @@
 //! A step of Algorithm 5, with its length (26), halved until the depth stays positive.
 
 use super::Dg;
-use super::passes::Leg;
-use super::survey::{Depths, Tally};
-use crate::scheme::driver::{Books, Boundaries, Breakdown, Step, fitted};
+use super::cell_means::{DepthThresholds, StageStats};
+use super::passes::StageSpec;
+use crate::scheme::driver::{Boundaries, Breakdown, Retry, Step, StepVolumes};
+use crate::scheme::runge_kutta::{SSPRK33, Stage};
 
 /// For each degree, about the greatest Courant number in (26) at which the linear scheme is stable.
 const STABLE: [f64; 5] = [0.6, 0.33, 0.2, 0.125, 0.085];
 /// The share of that which a step takes, unless the case says. For degree 2 it is the paper's.
 pub const CFL: f64 = 0.5;
-const HALVINGS: u64 = 40;
 
-/// SSP-RK3: for each stage its time, its weight in the blend, and its weight in the whole step.
-const STAGES: [[f64; 3]; 3] =
-    [[0.0, 1.0, 1.0 / 6.0], [1.0, 0.25, 1.0 / 6.0], [0.5, 2.0 / 3.0, 2.0 / 3.0]];
+const RETRY: Retry = Retry {
+    most_halvings: 40,
+    cause: "no step kept the depth from going negative and the flow finite",
+};
 
 impl Dg {
     pub(super) fn take_step(
         &mut self,
-        [time, most]: [f64; 2],
+        time: f64,
+        most: f64,
         boundaries: &Boundaries,
-        books: &mut Books,
+        volumes: &mut StepVolumes,
     ) -> Result<Step, Breakdown> {
-        if self.memory.stirred != 0.0 {
+        if self.history.needs_limiting != 0.0 {
             self.limit_state();
         }
-        let (pace, mut cell) = self.passes.close((boundaries, time), (&mut books.sides, 0.0));
-        let stable = self.cfl * STABLE[self.model.operators.degree] / pace;
-        let limit = (pace > 0.0).then(|| (self.element(cell), stable));
-        let mut step = Step { length: fitted(stable, most), limit, ..Step::default() };
-        while step.redone <= HALVINGS {
-            match self.attempt(time, &mut step, boundaries, books) {
-                Ok(tally) => {
-                    std::mem::swap(&mut self.state, &mut self.next);
-                    self.remember(&tally);
-                    return Ok(step);
-                }
-                Err(failed) => cell = failed,
-            }
-            books.clear();
-            self.derive();
-            (step.length, step.redone) = (0.5 * step.length, step.redone + 1);
-        }
-        let cause = "no step kept the depth from going negative and the flow finite".into();
-        Err(Breakdown { cause, site: Some(self.element(cell)) })
+        let (wave_rate, cell) =
+            self.passes.set_boundary((boundaries, time), (&mut volumes.sides, 0.0));
+        let stable = self.cfl * STABLE[self.model.operators.degree] / wave_rate;
+        RETRY.run(Step::new(self.element(cell), stable, most), volumes, |step, volumes| {
+            let stats = self.attempt(time, step, boundaries, volumes).map_err(|cell| {
+                self.update_derived();
+                self.element(cell)
+            })?;
+            std::mem::swap(&mut self.state, &mut self.next);
+            self.update_history(&stats);
+            Ok(())
+        })
     }
 
     /// Leaves the new state in `next`, or names a cell for which the step is too long.
@@ -52,65 +47,65 @@ impl Dg {
         time: f64,
         step: &mut Step,
         boundaries: &Boundaries,
-        books: &mut Books,
-    ) -> Result<Tally, usize> {
-        let (length, depths) = (step.length, Depths::new(&self.model, self.memory.deepest));
+        volumes: &mut StepVolumes,
+    ) -> Result<StageStats, usize> {
+        let (length, depths) =
+            (step.length, DepthThresholds::new(&self.model, self.history.deepest));
         let courant = (2.0 * self.cfl).max(1.0) * STABLE[self.model.operators.degree];
-        let (mut tally, mut undershoot) = (Tally::EMPTY, 0.0_f64);
-        for (number, [offset, weight, share]) in STAGES.into_iter().enumerate() {
-            let time = time + offset * length;
-            let (pace, cell) =
-                self.passes.close((boundaries, time), (&mut books.sides, share * length));
+        let mut stats = StageStats::EMPTY;
+        for Stage { number, weight, start_time, flux_weight, .. } in SSPRK33.stages() {
+            let (time, duration) = (time + start_time * length, flux_weight * length);
+            let (wave_rate, cell) =
+                self.passes.set_boundary((boundaries, time), (&mut volumes.sides, duration));
             // Waves can speed up within a step, above all where it starts on dry land.
-            if pace * length > courant {
+            if wave_rate * length > courant {
                 return Err(cell);
             }
-            for (face, volume) in &mut books.faces {
-                *volume += share * length * self.passes.outflow(face);
+            for (face, volume) in &mut volumes.faces {
+                *volume += duration * self.passes.outflow(face);
             }
-            let leg = Leg { start: &self.state, first: number == 0, time, length, weight };
-            tally = self.passes.advance(&mut self.next, depths, Some(leg));
+            let spec = StageSpec { start: &self.state, first: number == 0, time, length, weight };
+            stats = self.passes.advance(&mut self.next, depths, Some(spec));
             step.stages += 1;
-            tally.failed.map_or(Ok(()), Err)?;
-            undershoot = undershoot.min(tally.undershoot);
-            books.forced += share * tally.forced;
-            self.passes.settle(&mut self.next, Some((depths, &tally)));
+            stats.failed.map_or(Ok(()), Err)?;
+            step.undershoot = step.undershoot.min(stats.undershoot);
+            volumes.forced += flux_weight * stats.forced;
+            self.passes.finish(&mut self.next, Some((depths, &stats)));
         }
-        step.undershoot = undershoot;
-        Ok(tally)
+        Ok(stats)
     }
 
-    /// Limits a state that no stage has made.
+    /// Limits a state that did not come from a stage: the first, or one that sources have changed.
     pub(super) fn limit_state(&mut self) {
-        let depths = Depths::new(&self.model, self.memory.deepest);
-        let tally = self.passes.advance(&mut self.state, depths, None);
-        self.remember(&tally);
-        let depths = Depths::new(&self.model, self.memory.deepest);
-        self.passes.settle(&mut self.state, Some((depths, &tally)));
+        let depths = DepthThresholds::new(&self.model, self.history.deepest);
+        let stats = self.passes.advance(&mut self.state, depths, None);
+        self.update_history(&stats);
+        let depths = DepthThresholds::new(&self.model, self.history.deepest);
+        self.passes.finish(&mut self.state, Some((depths, &stats)));
     }
 
-    /// Finds again all that follows from the state.
-    pub(super) fn derive(&mut self) {
-        self.passes.settle(&mut self.state, None);
+    /// Recomputes the velocity and the traces from the state.
+    pub(super) fn update_derived(&mut self) {
+        self.passes.finish(&mut self.state, None);
     }
 
-    fn remember(&mut self, tally: &Tally) {
-        let deepest = self.memory.deepest.max(tally.deepest());
-        self.memory = Memory { deepest, stirred: 0.0 };
+    fn update_history(&mut self, stats: &StageStats) {
+        let deepest = self.history.deepest.max(stats.deepest());
+        self.history = History { deepest, needs_limiting: 0.0 };
     }
 
     fn element(&self, cell: usize) -> usize {
-        let elements = &self.model.tiling.elements;
+        let elements = &self.model.geometry.elements;
         elements[cell.min(elements.len() - 1)] as usize
     }
 }
 
-/// What lasts from one step to the next, beside the state.
+/// What carries over from one step to the next, beside the state.
 #[derive(Debug, Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct Memory {
+pub struct History {
     /// h_max of (23): the greatest mean depth so far, since a flood may start on dry land.
     deepest: f64,
-    /// One if water was poured in or out since the state was limited, and else zero.
-    pub stirred: f64,
+    /// One if water was added or removed since the state was limited, and else zero.
+    pub needs_limiting: f64,
 }

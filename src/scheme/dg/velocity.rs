@@ -1,19 +1,19 @@
 //! The velocity of a state, by Algorithm 2, and the water on the sides of its cells.
 
 use super::basis::MODES;
-use super::model::Model;
+use super::coefficients::{Doubles, Group, Plane};
+use super::discretisation::Discretisation;
 use super::operators::{INNER, OUTER, PROBES};
-use super::planes::{Doubles, Group, Plane};
 use crate::physics::Constants;
 use crate::simd::Tile;
 
 const PAIRS: usize = MODES * (MODES + 1) / 2;
 
-/// The room in which a thread finds velocities.
+/// A thread's workspace for the velocity.
 pub struct Velocity<L> {
     depth: [[L; 1]; MODES],
     depths: [[L; 1]; INNER],
-    /// First those of the discharge.
+    /// Those of the discharge, which the solve replaces by those of the velocity.
     modes: [[L; 2]; MODES],
     points: [[L; 2]; PROBES],
     matrix: [[L; 1]; PAIRS],
@@ -36,12 +36,12 @@ impl<L: Doubles> Velocity<L> {
     }
 
     /// Finds the velocity. With a `front_speed`, it evens out the cells that pass that or V_max.
-    /// Returns for u and for v a bit for each cell that the velocity limiter must still see to.
+    /// Returns for u and for v a bit for each cell that still needs the velocity limiter.
     #[inline(always)]
     pub fn find(
         &mut self,
         at: &Group<L>,
-        model: &Model,
+        model: &Discretisation,
         front_speed: Option<f64>,
         state: &mut [Plane],
         velocity: &mut [Plane],
@@ -61,15 +61,15 @@ impl<L: Doubles> Velocity<L> {
         [L::bits(u), L::bits(v)]
     }
 
-    /// Comes first, for each group.
+    /// Reads the state of a group. Call it before the other methods.
     #[inline(always)]
-    pub fn load(&mut self, at: &Group<L>, model: &Model, state: &[Plane]) {
-        let (bed, tilt) = (model.bed.block(at.block), at.get(&state[model.tilt()]));
+    pub fn load(&mut self, at: &Group<L>, model: &Discretisation, state: &[Plane]) {
+        let (bed, bed_share) = (model.bed.block(at.block), at.get(&state[model.bed_share_plane()]));
         for (mode, ([level, qx, qy], bed)) in state.as_chunks().0.iter().zip(bed).enumerate() {
             let (given, bed) = (at.get(level), at.get(bed));
             let (depth, level) = match mode {
                 0 => (given, given + bed),
-                _ => (given - tilt * bed, given),
+                _ => (given - bed_share * bed, given),
             };
             (self.depth[mode], self.modes[mode]) = ([depth], [at.get(qx), at.get(qy)]);
             (self.all[mode][0], self.all[mode][1]) = (depth, level);
@@ -77,7 +77,7 @@ impl<L: Doubles> Velocity<L> {
     }
 
     #[inline(always)]
-    fn solve(&mut self, at: &Group<L>, model: &Model, velocity: &mut [Plane]) {
+    fn solve(&mut self, at: &Group<L>, model: &Discretisation, velocity: &mut [Plane]) {
         let (k, operators) = (&at.k, &model.operators);
         operators.values.apply(k, &self.depth, &mut self.depths);
         let depths = &mut self.depths[..operators.values.rows];
@@ -103,8 +103,8 @@ impl<L: Doubles> Velocity<L> {
 
     /// After [`Self::solve`]: for u and for v, the cells that (24) finds troubled.
     #[inline(always)]
-    fn too_fast(&mut self, k: &Constants<L>, model: &Model, most: f64) -> [L::Mask; 2] {
-        // A little above it, for cells that were held to it and for those of a dry world.
+    fn too_fast(&mut self, k: &Constants<L>, model: &Discretisation, most: f64) -> [L::Mask; 2] {
+        // The margin passes cells that were limited to the bound, and a bound of zero when all is dry.
         let (operators, most) = (&model.operators, k.splat(most * (1.0 + 1e-9)) + k.tiny);
         let mut bounds = [k.zero; 2];
         for ([u, v], &peak) in self.modes[..operators.modes()].iter().zip(&operators.peaks) {
@@ -124,9 +124,15 @@ impl<L: Doubles> Velocity<L> {
 
     /// After [`Self::solve`]: spreads the discharge of each cell that is too fast as its depth is
     /// spread, which leaves it its mean velocity throughout. Returns whether there was any.
-    /// Under (25) alone such a cell's discharge no longer acts on anything, and can grow without end.
+    /// Under (25) alone such a cell's discharge no longer affects the fluxes, and can grow without bound.
     #[inline(always)]
-    fn even_out(&mut self, at: &Group<L>, model: &Model, most: f64, state: &mut [Plane]) -> bool {
+    fn even_out(
+        &mut self,
+        at: &Group<L>,
+        model: &Discretisation,
+        most: f64,
+        state: &mut [Plane],
+    ) -> bool {
         let [u, v] = self.too_fast(&at.k, model, most);
         if L::bits(u | v) == 0 {
             return false;
@@ -145,7 +151,7 @@ impl<L: Doubles> Velocity<L> {
     pub fn trace(
         &mut self,
         at: &Group<L>,
-        model: &Model,
+        model: &Discretisation,
         velocity: &[Plane],
         traces: &mut [Tile<f64, 4>],
     ) -> L {
@@ -159,7 +165,8 @@ impl<L: Doubles> Velocity<L> {
             at.pack(to, [depth.max(k.zero), level, u, v]);
             (deepest, fastest) = (deepest.max(depth), fastest.max(u * u + v * v));
         }
-        (fastest.sqrt() + (k.g * deepest).sqrt()) * at.get(&model.tiling.spacing.block(at.block)[0])
+        (fastest.sqrt() + (k.g * deepest).sqrt())
+            * at.get(&model.geometry.spacing.block(at.block)[0])
     }
 }
 

@@ -1,19 +1,23 @@
 //! The edges of the mesh's boundary, and the water outside them.
 
-use super::discharges::{FILM, Gate, rated, shares};
-use crate::case::{Condition, Friction, Problem};
+use crate::case::{Problem, Series};
 use crate::mesh::Point;
 use crate::mesh::geometry::{dot, length, minus};
-use crate::physics::{self, Constants, State, boundary};
+use crate::physics::boundary_kind::{BoundaryPoint, Imposed, Kind};
+use crate::physics::cross_section::{Arithmetic, CrossSection, Segment};
+use crate::physics::friction::strickler;
+use crate::physics::{self, Constants, dry, ghost};
+use crate::scheme::conditions::kind_and_series;
+use crate::scheme::friction::manning_n;
 use std::cell::LazyCell;
 use std::collections::HashMap;
 
-/// Water no deeper than this has no velocity.
-const DRY: f64 = 1e-12;
+/// The halvings of a search for a level, which leave 10⁻¹² of its interval.
+const BISECTIONS: u32 = 40;
 
 /// An edge of the boundary.
 #[derive(Debug, Clone)]
-pub struct Side {
+pub struct BoundarySide {
     /// With the mesh on their left.
     pub nodes: [u32; 2],
     pub element: usize,
@@ -22,48 +26,86 @@ pub struct Side {
     /// Outward, and of unit length.
     pub normal: Point,
     pub length: f64,
-    /// Its number among the problem's boundaries, unless it is a wall or a seam.
+    /// Its number among the problem's boundaries, unless it is a wall or periodic.
     pub open: Option<usize>,
-    /// On a seam: the side that it is one with, which runs the other way, and the shift to there.
-    pub twin: Option<(usize, Point)>,
-    /// The element's width, square to this side.
+    /// If it is periodic: the side that it is identified with, which runs the other way, and the
+    /// shift to there.
+    pub periodic_pair: Option<(usize, Point)>,
+    /// The element's width, normal to this side.
     width: f64,
     /// The level and the outward velocity at the start.
-    rest: [f64; 2],
+    initial: [f64; 2],
     /// 1/n, or 1 where there is no roughness.
-    smoothness: f64,
-    /// What turns its boundary's discharge into its own, in m²/s. For a rating it is that itself.
+    strickler: f64,
+    /// The factor that turns its boundary's discharge into its own, per metre.
     share: f64,
+}
+
+/// What a boundary condition gives at one point.
+pub struct Outside {
+    /// See [`ghost::state`].
+    pub state: [f64; 3],
+    /// See [`ghost::inflow`].
+    pub inflow: Option<f64>,
 }
 
 #[derive(Clone)]
 pub struct Boundaries {
     /// In the order of [`crate::mesh::Mesh::boundary`].
-    pub sides: Vec<Side>,
-    /// For each of the problem's boundaries, with its open sides.
-    conditions: Vec<(Condition, Vec<usize>)>,
+    pub sides: Vec<BoundarySide>,
+    /// One for each of the problem's boundaries.
+    conditions: Vec<BoundaryCondition>,
     k: Constants<f64>,
 }
 
-impl Side {
+#[derive(Clone)]
+struct BoundaryCondition {
+    kind: Kind,
+    series: Vec<Series>,
+    /// Whether the case gives its values as functions of time.
+    is_timed: bool,
+    /// Its sides, if it is open.
+    sides: Vec<usize>,
+    /// For a rating curve: the outflow during this step, in m³/s.
+    rated_outflow: f64,
+}
+
+impl BoundaryCondition {
+    fn values(&self, time: f64) -> [f64; 3] {
+        if self.kind == Kind::Rating {
+            return [-self.rated_outflow, 0.0, 0.0];
+        }
+        std::array::from_fn(|n| self.series.get(n).map_or(0.0, |series| series.at(time)))
+    }
+}
+
+impl BoundarySide {
     fn new(problem: &Problem, element: usize, corner: usize, nodes: [u32; 2]) -> Self {
         let mesh = &problem.mesh;
         let [from, to] = nodes.map(|node| mesh.points()[node as usize]);
         let (along, middle) = (minus(to, from), mesh.middle_of_side(element, corner));
         let (length, bed) = (length(along), problem.bed_at(&middle));
         let normal = [along[1] / length, -along[0] / length];
-        let rest = match problem.initial_at(&middle, bed) {
-            [h, qx, qy] if h > DRY => [bed + h, dot([qx, qy], normal) / h],
+        let initial = match problem.initial_at(&middle, bed) {
+            [h, qx, qy] if h > dry::GHOST => [bed + h, dot([qx, qy], normal) / h],
             _ => [problem.initial_level_at(&middle, bed).unwrap_or(f64::NEG_INFINITY), 0.0],
         };
-        let n = match &problem.friction {
-            Friction::Manning { n, .. } => middle.location.interpolate(|node| n[node]),
-            _ => 0.0,
-        };
-        let smoothness = if n > 1e-6 { 1.0 / n } else { 1.0 };
+        let strickler = strickler(middle.location.interpolate(|node| manning_n(problem, node)));
         let width = mesh.area(&mesh.elements()[element]) / length;
-        let (open, twin, share) = (None, None, 1.0);
-        Self { nodes, element, corner, normal, length, open, twin, width, rest, smoothness, share }
+        let (open, periodic_pair, share) = (None, None, 1.0);
+        Self {
+            nodes,
+            element,
+            corner,
+            normal,
+            length,
+            open,
+            periodic_pair,
+            width,
+            initial,
+            strickler,
+            share,
+        }
     }
 }
 
@@ -75,138 +117,118 @@ impl Boundaries {
         for (element, corners) in mesh.elements().iter().enumerate() {
             for (corner, edge) in corners.edges().enumerate() {
                 if let Some(&number) = numbers.get(&edge) {
-                    found[number] = Some(Side::new(problem, element, corner, edge));
+                    found[number] = Some(BoundarySide::new(problem, element, corner, edge));
                 }
             }
         }
         let mut sides: Vec<_> = found.into_iter().flatten().collect();
         for seam in &problem.seams {
             let [one, other] = seam.edges.map(|edge| numbers[&edge]);
-            sides[one].twin = Some((other, seam.shift));
-            sides[other].twin = Some((one, seam.shift.map(|part| -part)));
+            sides[one].periodic_pair = Some((other, seam.shift));
+            sides[other].periodic_pair = Some((one, seam.shift.map(|part| -part)));
         }
         let mut conditions = Vec::new();
         for (number, boundary) in problem.boundaries.iter().enumerate() {
             let open = boundary.edges.iter().filter(|_| boundary.condition.is_open());
             let open: Vec<_> = open.map(|edge| numbers[edge]).collect();
             open.iter().for_each(|&side| sides[side].open = Some(number));
-            conditions.push((boundary.condition.clone(), open));
+            let (kind, series) = kind_and_series(&boundary.condition);
+            let is_timed = !boundary.condition.series().is_empty();
+            conditions.push(BoundaryCondition {
+                kind,
+                series,
+                is_timed,
+                sides: open,
+                rated_outflow: 0.0,
+            });
         }
-        Self { sides, conditions, k: Constants::new((), problem.gravity, DRY) }
+        Self { sides, conditions, k: Constants::new((), problem.gravity, dry::GHOST) }
     }
 
-    pub fn condition(&self, side: usize) -> &Condition {
+    pub fn kind(&self, side: usize) -> Kind {
         match &self.sides[side] {
-            Side { open: Some(number), .. } => &self.conditions[*number].0,
-            Side { twin: Some(_), .. } => &Condition::Periodic,
-            _ => &Condition::Wall,
+            BoundarySide { open: Some(number), .. } => self.conditions[*number].kind,
+            BoundarySide { periodic_pair: Some(_), .. } => Kind::Periodic,
+            _ => Kind::Wall,
         }
     }
 
-    /// The state beyond a point of a side, over the same `bed` as the state `inside`. It serves as
-    /// a ghost cell and, but for a wall's mirror image, as the state on the boundary itself. What
-    /// lies beyond a seam is for the scheme to fetch from the twin.
-    pub fn outside(&self, side: usize, time: f64, bed: f64, inside: [f64; 3]) -> [f64; 3] {
-        let (k, at) = (&self.k, &self.sides[side]);
-        let water = self.facing(side, inside);
-        let rest = physics::Side { u: at.rest[1], c: k.celerity(at.rest[0] - bed) };
-        let held = match self.condition(side) {
-            Condition::Natural | Condition::Periodic => return inside,
-            Condition::State(state) => return state.each_ref().map(|part| part.at(time)),
-            Condition::Wall => {
-                let through = 2.0 * dot([inside[1], inside[2]], at.normal);
-                let [x, y] = at.normal.map(|part| through * part);
-                return [inside[0], inside[1] - x, inside[2] - y];
-            }
-            Condition::Depth(depth) => boundary::with_depth(k, water, depth.at(time)),
-            Condition::Level(level) => {
-                boundary::with_depth(k, water, (level.at(time) - bed).max(0.0))
-            }
-            Condition::Open => boundary::with_outside(k, water, rest),
-            Condition::Wave(level) => {
-                let wave = boundary::incoming_wave(k, rest, (level.at(time) - bed).max(0.0));
-                boundary::with_outside(k, water, wave)
-            }
-            Condition::NormalDepth(slope) => {
-                boundary::with_normal_flow(k, water, slope.sqrt() * at.smoothness)
-            }
-            Condition::UnitDischarge(_) | Condition::TotalDischarge(_) | Condition::Rating(_) => {
-                let inflow = self.inflow(side, time, inside).unwrap_or_default();
-                // Shallower water than this could not carry the inflow.
-                let h = water.h.max((inflow.max(0.0).powi(2) / k.g).cbrt());
-                boundary::with_inflow(k, State { h, c: k.celerity(h), ..water }, inflow)
-            }
-        };
-        let ([across, along], [nx, ny]) = (held.discharge(), at.normal);
-        [held.h, across * nx - along * ny, across * ny + along * nx]
+    /// What lies beyond a point of a side, given the `bed` and the state `inside` there. Beyond a
+    /// periodic side the scheme must look at the paired side instead.
+    pub fn outside(&self, side: usize, time: f64, bed: f64, inside: [f64; 3]) -> Outside {
+        let (imposed, normal) = (self.imposed(side, time, bed), self.sides[side].normal);
+        Outside {
+            state: ghost::state(&self.k, imposed, normal, inside),
+            inflow: ghost::inflow(&self.k, imposed, normal, inside),
+        }
     }
 
-    /// Where a discharge is imposed, or a state that enters faster than its waves: what comes in, in
-    /// m²/s. A scheme that takes this as its flux of volume lets in just what the case says.
-    pub fn inflow(&self, side: usize, time: f64, inside: [f64; 3]) -> Option<f64> {
-        let discharge = match self.condition(side) {
-            Condition::UnitDischarge(series) | Condition::TotalDischarge(series) => series.at(time),
-            Condition::Rating(_) => 1.0,
-            Condition::State(state) => {
-                // In slower flow one wave leaves, so the water inside has a say in what passes.
-                let water = self.facing(side, state.each_ref().map(|part| part.at(time)));
-                return (-water.u > water.c).then_some(-water.h * water.u);
-            }
-            _ => return None,
-        };
-        Some(boundary::feasible_inflow(
-            self.facing(side, inside),
-            discharge * self.sides[side].share,
-        ))
+    fn imposed(&self, number: usize, time: f64, bed: f64) -> Imposed<f64> {
+        let BoundarySide { open, initial: [level, u], strickler, share, .. } = self.sides[number];
+        let initial = physics::Side { u, c: self.k.celerity(level - bed) };
+        let values = open.map_or([0.0; 3], |open| self.conditions[open].values(time));
+        self.kind(number).imposed(&self.k, values, BoundaryPoint { bed, initial, strickler, share })
     }
 
     /// For each of the problem's boundaries, the sum of a value of its open sides.
     pub(super) fn totals(&self, values: &[f64]) -> impl Iterator<Item = f64> {
         let total = |sides: &[usize]| sides.iter().fold(0.0, |sum, &side| sum + values[side]);
-        self.conditions.iter().map(move |(_, sides)| total(sides))
+        self.conditions.iter().map(move |condition| total(&condition.sides))
     }
 
-    /// A state with its velocity along the outward normal and across it.
-    fn facing(&self, side: usize, [h, qx, qy]: [f64; 3]) -> State<f64> {
-        let [nx, ny] = self.sides[side].normal;
-        State::from_discharge(&self.k, h.max(0.0), [qx * nx + qy * ny, qy * nx - qx * ny])
-    }
-
-    /// Before a step: shares each total discharge among its sides, given their state and bed.
-    pub(super) fn prepare(&mut self, time: f64, inside: impl Fn(&Side) -> ([f64; 3], f64)) {
-        for number in 0..self.conditions.len() {
-            let (condition, sides) = &self.conditions[number];
-            let gate = |&number: &usize| {
-                let side @ &Side { length, smoothness, .. } = &self.sides[number];
+    /// Before a step: reads the rating curves, and shares each total discharge among its sides.
+    /// `inside` gives the state and the bed at a side.
+    pub(super) fn prepare(&mut self, time: f64, inside: impl Fn(&BoundarySide) -> ([f64; 3], f64)) {
+        let Self { sides, conditions, k } = self;
+        for condition in conditions.iter_mut().filter(|condition| condition.kind.is_shared()) {
+            let segment = |&number: &usize| {
+                let side @ &BoundarySide { length, strickler, normal, .. } = &sides[number];
                 let (state, bed) = inside(side);
-                Gate { water: self.facing(number, state), bed, length, smoothness }
+                let water = ghost::rotated(k, normal, state);
+                Segment { length, bed, strickler, water, outflow: length * (water.h * water.u) }
             };
-            let gates = || sides.iter().map(gate).collect::<Vec<_>>();
-            let (gates, least, factor) = match condition {
-                Condition::TotalDischarge(total) => (gates(), total.at(time).abs(), 1.0),
-                Condition::Rating(curve) => (gates(), 0.0, -rated(&gates(), curve)),
-                _ => continue,
+            let segments: Vec<_> = condition.sides.iter().map(segment).collect();
+            let least = |part: fn(&Segment<f64>) -> f64| {
+                segments.iter().map(part).fold(f64::INFINITY, f64::min)
             };
-            for (&side, share) in sides.iter().zip(shares(&gates, self.k.g, least)) {
-                self.sides[side].share = factor * share;
+            let section = CrossSection {
+                // However thin the water, its level counts.
+                k: Constants { dry: dry::BOUNDARY_SIDE, tiny: 0.0, ..*k },
+                segments: segments.iter().copied(),
+                sill: least(|segment| segment.bed),
+                sill_length: least(|segment| segment.length),
+                arithmetic: Arithmetic::Library,
+                bisections: BISECTIONS,
+            };
+            let mut discharge = 0.0;
+            if condition.kind == Kind::Rating {
+                condition.rated_outflow =
+                    section.rated_outflow(|level| condition.series[0].at(level));
+            } else if segments.len() > 1 {
+                // A lone side takes the whole discharge at any level, and needs no search.
+                discharge = condition.values(time)[0].abs();
+            }
+            let shares = section.shares(discharge);
+            for (&side, segment) in condition.sides.iter().zip(&segments) {
+                sides[side].share = shares.at(segment.bed, segment.strickler);
             }
         }
     }
 
-    /// Whether water that comes onto dry land during a step would cross more than an element. A
+    /// Whether water that comes onto dry land during this step would cross more than an element. A
     /// scheme cannot tell that from the state at the step's start.
-    pub(super) fn floods(
+    pub(super) fn is_step_too_long(
         &self,
         [from, to]: [f64; 2],
-        inside: impl Fn(&Side) -> ([f64; 3], f64),
+        inside: impl Fn(&BoundarySide) -> ([f64; 3], f64),
     ) -> bool {
-        self.conditions.iter().any(|(condition, sides)| {
-            let Some(series) = condition.series().first() else { return false };
-            let time = LazyCell::new(|| series.peak_time(from, to));
-            sides.iter().any(|&number| {
+        self.conditions.iter().filter(|condition| condition.is_timed).any(|condition| {
+            let time = LazyCell::new(|| condition.series[0].peak_time(from, to));
+            condition.sides.iter().any(|&number| {
                 let (side, (state, bed)) = (&self.sides[number], inside(&self.sides[number]));
-                state[0] < FILM && {
-                    let water = self.facing(number, self.outside(number, *time, bed, state));
+                state[0] < dry::BOUNDARY_SIDE && {
+                    let outside = self.outside(number, *time, bed, state).state;
+                    let water = ghost::rotated(&self.k, side.normal, outside);
                     (water.u.abs() + water.c) * (to - from) > side.width
                 }
             })

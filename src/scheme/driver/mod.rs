@@ -1,33 +1,37 @@
-//! What the schemes share that run in f64 on the processor alone. Each implements [`Scheme`], and
-//! [`start`] makes a [`Solver`] of it.
+//! The driver of the schemes that run in f64 on the processor alone. Each implements [`Scheme`],
+//! and [`start`] makes a [`Solver`] of it.
+//!
+//! A scheme's unknowns belong to control volumes, which are the mesh's nodes or its cells. `dof` is
+//! the number of one, as in the mesh.
 
 mod boundaries;
-mod discharges;
-mod friction;
-mod records;
+mod control_volumes;
+mod diagnostics;
+mod mass_sources;
 mod sections;
-mod sites;
 mod solver;
-mod supply;
+mod source_terms;
+mod step;
 #[cfg(test)]
 mod tests;
 
 pub use super::Detail;
 pub use super::features::Feature;
-use super::{Backend, Device, DeviceOptions, Estimate, Precision, Solver, fe, features};
+use super::{Backend, Device, DeviceOptions, Estimate, Precision, Solver, features, threads};
+use crate::Result;
 use crate::case::Problem;
 use crate::mesh::Place;
-use crate::{Error, Result};
-pub use boundaries::{Boundaries, Side};
-pub use friction::Resistance;
-use rayon::ThreadPoolBuilder;
+pub use boundaries::{Boundaries, BoundarySide, Outside};
 pub use sections::Face;
 use solver::Driver;
+pub use source_terms::{SourceRates, SourceTerms};
+pub use step::{Breakdown, Retry, Step, StepVolumes, fitted};
 
-/// What a scheme's unknowns belong to. These are its sites, numbered as in the mesh.
+/// Where a scheme's unknowns are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Layout {
-    /// Of nodes that a seam makes one, only the leader is a site; an unused node is none.
+pub enum Centring {
+    /// Of the nodes that periodic boundaries identify, only the primary one has a control volume.
+    /// A node that no element uses has none.
     Nodes,
     Cells,
 }
@@ -35,30 +39,30 @@ pub enum Layout {
 /// A scheme's state, and its step. The driver calls it within the run's pool of threads, and its
 /// results must not depend on their number.
 pub trait Scheme: Send + Sync + 'static {
-    const LAYOUT: Layout;
+    const CENTRING: Centring;
     /// A case that uses any of these is refused.
     const LACKS: &[Feature];
 
     /// Takes one step from `time`, of at most `most` seconds: see [`fitted`]. It includes friction
-    /// and the problem's `forcing`, but not rain, inflows or infiltration. `books` start at zero.
+    /// and the [`SourceTerms`], but not rain, inflows or infiltration. `volumes` start at zero.
     fn step(
         &mut self,
         time: f64,
         most: f64,
         boundaries: &Boundaries,
-        books: &mut Books,
+        volumes: &mut StepVolumes,
     ) -> std::result::Result<Step, Breakdown>;
 
     /// Depth, qx and qy at a node, or their averages over a cell. The volume is the sum of these
-    /// depths times the sites' areas.
-    fn state(&self, site: usize) -> [f64; 3];
+    /// depths times the areas of the control volumes.
+    fn state(&self, dof: usize) -> [f64; 3];
 
     /// The bed at a node, or its average over a cell.
-    fn bed(&self, site: usize) -> f64;
+    fn bed(&self, dof: usize) -> f64;
 
     /// After a step, raises the depth of [`Self::state`] by `rise` with water at rest. A negative
     /// one takes no more than is there, and leaves the velocity as it is.
-    fn pour(&mut self, site: usize, rise: f64);
+    fn add_depth(&mut self, dof: usize, rise: f64);
 
     /// The state and the bed at a place, for gauges, if cells hold more than their averages.
     fn at(&self, _place: &Place) -> Option<([f64; 3], f64)> {
@@ -70,10 +74,10 @@ pub trait Scheme: Send + Sync + 'static {
         None
     }
 
-    /// All that lasts from one step to the next. A checkpoint reads these, or overwrites them.
+    /// The arrays that carry over from one step to the next. A checkpoint reads these, or overwrites them.
     fn arrays(&mut self) -> Vec<&mut [f64]>;
 
-    /// Comes after the arrays were overwritten.
+    /// Called after the arrays were overwritten, to recompute what is derived from them.
     fn restored(&mut self) {}
 
     /// The instruction set of its arithmetic.
@@ -81,68 +85,12 @@ pub trait Scheme: Send + Sync + 'static {
         "scalar"
     }
 
-    /// The memory that it holds.
+    /// The memory that it uses.
     fn bytes(&self) -> usize;
 }
 
-/// A step that was kept.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Step {
-    pub length: f64,
-    /// Evaluations of the right-hand side, or solves, those of attempts thrown away included.
-    pub stages: u64,
-    /// Attempts that were thrown away.
-    pub redone: u64,
-    /// The site that allowed the shortest step, and that step before it was [`fitted`].
-    pub limit: Option<(usize, f64)>,
-    /// The most negative depth that the step clamped to zero, or zero if it clamped none. A sink
-    /// that is limited to the water present is not a clamp.
-    pub undershoot: f64,
-}
-
-/// Why no step could be taken. The driver adds the time and the place.
-#[derive(Debug, Clone)]
-pub struct Breakdown {
-    /// As in "no step kept the depth from going negative".
-    pub cause: String,
-    pub site: Option<usize>,
-}
-
-/// The volumes that moved during one step, in m³. The last three lists serve the sections, and are
-/// empty if there are none.
-#[derive(Debug, Clone, Default)]
-pub struct Books {
-    /// In through each of [`Boundaries::sides`]. Walls and seams are not counted.
-    pub sides: Vec<f64>,
-    /// In by the problem's `forcing`.
-    pub forced: f64,
-    /// For a scheme on cells: out of its cell through each of these faces.
-    pub faces: Vec<(Face, f64)>,
-    /// For a scheme on nodes: from the first to the second of each of these nodes of one element.
-    pub edges: Vec<([u32; 2], f64)>,
-    /// For a scheme on nodes: the parts of `sides` that came to each of a side's two nodes.
-    pub half_sides: Vec<[f64; 2]>,
-}
-
-impl Books {
-    /// For another attempt.
-    pub fn clear(&mut self) {
-        self.sides.fill(0.0);
-        self.forced = 0.0;
-        self.faces.iter_mut().for_each(|(_, volume)| *volume = 0.0);
-        self.edges.iter_mut().for_each(|(_, volume)| *volume = 0.0);
-        self.half_sides.fill([0.0; 2]);
-    }
-}
-
-/// The step to take when `stable` is allowed. Two even steps reach `most`, rather than a whole one
-/// and a sliver, and round-off in the clock costs a fixed step no extra one.
-pub fn fitted(stable: f64, most: f64) -> f64 {
-    if stable * (1.0 + 1e-9) >= most { most } else { stable.min(0.5 * most) }
-}
-
 /// A solver that [`start`] has made.
-pub trait Hosted: Solver {
+pub trait DrivenSolver: Solver {
     /// Takes the first step to find its length, so the solver is of no use afterwards.
     fn estimate(&mut self) -> Result<Estimate>;
 }
@@ -153,7 +101,7 @@ pub fn start<S: Scheme>(
     problem: &Problem,
     device_options: &DeviceOptions,
     new: impl FnOnce(&Problem, &Boundaries) -> Result<S> + Send,
-) -> Result<Box<dyn Hosted>> {
+) -> Result<Box<dyn DrivenSolver>> {
     if device_options.wants_gpu() {
         return Err(problem.refusal("a GPU", "drop --backend gpu and --adapter, or use \"ev\""));
     }
@@ -163,15 +111,12 @@ pub fn start<S: Scheme>(
     features::refuse(problem, &[S::LACKS, &[Feature::Tilt]].concat())?;
     let (backend, threads) = match device_options.backend {
         Backend::Reference => (Backend::Reference, 1),
-        _ => (Backend::Cpu, device_options.threads.unwrap_or_else(fe::cores).max(1)),
+        _ => (Backend::Cpu, device_options.threads.unwrap_or_else(threads::cores).max(1)),
     };
-    let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
-        Error::Input(format!("cannot start {threads} threads ({error}); lower --threads"))
-    })?;
+    let pool = threads::pool(threads)?;
     let boundaries = Boundaries::new(problem);
     let scheme = pool.install(|| new(problem, &boundaries))?;
-    let plural = if threads == 1 { "" } else { "s" };
-    let adapter = format!("{}, {threads} thread{plural}", scheme.vectors());
+    let adapter = threads::label(scheme.vectors(), threads);
     let device = Device { backend, precision: Precision::F64, adapter };
     Ok(Box::new(Driver::new(problem, scheme, boundaries, pool, device)?))
 }

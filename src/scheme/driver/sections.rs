@@ -1,15 +1,15 @@
 //! Sections, as sums of the volumes that the scheme's own fluxes carry.
 //!
-//! Each site is on one side of a section, so what crosses a closed ring is just what the sites
-//! inside it gain or lose.
+//! Each control volume is on one side of a section, so what crosses a closed ring is exactly what
+//! those inside it gain or lose.
 
-use super::{Books, Boundaries, Layout};
+use super::{Boundaries, Centring, StepVolumes};
 use crate::case::Problem;
 use crate::mesh::geometry::{midpoint, minus};
 use crate::mesh::{Cut, Edges, Mesh, Point, Transect, leaders};
 use std::collections::{HashMap, HashSet};
 
-/// A side of a cell with another cell beyond it, perhaps across a seam.
+/// A side of a cell with another cell beyond it, perhaps across a periodic boundary.
 #[derive(Debug, Clone, Copy)]
 pub struct Face {
     pub element: usize,
@@ -19,49 +19,54 @@ pub struct Face {
     pub normal: Point,
 }
 
-/// The place of a volume in [`Books`].
+/// The place of a volume in [`StepVolumes`].
 #[derive(Clone, Copy)]
-enum Flux {
-    Side(usize),
+enum VolumeIndex {
+    BoundarySide(usize),
     HalfSide(usize, usize),
     Face(usize),
     Edge(usize),
 }
 
 /// For each section, its fluxes with their weights.
-pub struct Sections(Vec<Vec<(Flux, f64)>>);
+pub struct Sections(Vec<Vec<(VolumeIndex, f64)>>);
 
 impl Sections {
-    /// Lists in `books` the faces or the edges whose volumes the scheme is to give.
-    pub fn new(problem: &Problem, layout: Layout, all: &Boundaries, books: &mut Books) -> Self {
+    /// Lists in `volumes` the faces or the edges whose volumes the scheme is to give.
+    pub fn new(
+        problem: &Problem,
+        centring: Centring,
+        all: &Boundaries,
+        volumes: &mut StepVolumes,
+    ) -> Self {
         if problem.sections.is_empty() {
             return Self(Vec::new());
         }
         let mesh = &problem.mesh;
         let lines = problem.sections.iter().map(|section| Transect::new(mesh, &section.line));
-        Self(match layout {
-            Layout::Cells => {
+        Self(match centring {
+            Centring::Cells => {
                 let faces = inner_faces(mesh);
-                lines.map(|line| between_cells(mesh, all, &faces, &line, books)).collect()
+                lines.map(|line| between_cells(mesh, all, &faces, &line, volumes)).collect()
             }
-            Layout::Nodes => {
-                books.half_sides = vec![[0.0; 2]; all.sides.len()];
+            Centring::Nodes => {
+                volumes.half_sides = vec![[0.0; 2]; all.sides.len()];
                 let cuts = lines.map(|line| line.cut(mesh, &problem.seams));
                 let joined = JoinedEdges::new(problem);
-                cuts.map(|cut| between_nodes(all, &joined, cut, books)).collect()
+                cuts.map(|cut| between_nodes(all, &joined, cut, volumes)).collect()
             }
         })
     }
 
     /// What has crossed each section from its left to its right, in m³.
-    pub fn volumes(&self, books: &Books) -> impl Iterator<Item = f64> {
+    pub fn volumes(&self, volumes: &StepVolumes) -> impl Iterator<Item = f64> {
         let volume = |flux| match flux {
-            Flux::Side(side) => books.sides[side],
-            Flux::HalfSide(side, end) => books.half_sides[side][end],
-            Flux::Face(face) => books.faces[face].1,
-            Flux::Edge(edge) => books.edges[edge].1,
+            VolumeIndex::BoundarySide(side) => volumes.sides[side],
+            VolumeIndex::HalfSide(side, end) => volumes.half_sides[side][end],
+            VolumeIndex::Face(face) => volumes.faces[face].1,
+            VolumeIndex::Edge(edge) => volumes.edges[edge].1,
         };
-        let add = move |sum: f64, &(flux, weight): &(Flux, f64)| sum + weight * volume(flux);
+        let add = move |sum: f64, &(flux, weight): &(VolumeIndex, f64)| sum + weight * volume(flux);
         self.0.iter().map(move |terms| terms.iter().fold(0.0, add))
     }
 }
@@ -69,10 +74,11 @@ impl Sections {
 /// Each face that two elements share: one of them, its corner there, and the other.
 fn inner_faces(mesh: &Mesh) -> Vec<[usize; 3]> {
     let edges = Edges::of(mesh);
-    let (mut met, mut faces) = (vec![None; edges.count()], Vec::new());
+    let (mut first_seen, mut faces) = (vec![None; edges.count()], Vec::new());
     for (element, corners) in mesh.elements().iter().enumerate() {
         for (corner, edge) in corners.edges().enumerate() {
-            let other = edges.find(edge).and_then(|edge| met[edge as usize].replace(element));
+            let other =
+                edges.find(edge).and_then(|edge| first_seen[edge as usize].replace(element));
             faces.extend(other.map(|other| [element, corner, other]));
         }
     }
@@ -85,8 +91,8 @@ fn between_cells(
     boundaries: &Boundaries,
     faces: &[[usize; 3]],
     line: &Transect,
-    books: &mut Books,
-) -> Vec<(Flux, f64)> {
+    volumes: &mut StepVolumes,
+) -> Vec<(VolumeIndex, f64)> {
     let centroid = |element: usize| mesh.centroid(&mesh.elements()[element]);
     let ends = |element: usize, corner: usize| {
         let nodes = mesh.elements()[element].nodes();
@@ -95,8 +101,8 @@ fn between_cells(
     let mut list = |element, corner| {
         let [from, to] = ends(element, corner);
         let [dx, dy] = minus(to, from);
-        books.faces.push((Face { element, corner, normal: [dy, -dx] }, 0.0));
-        Flux::Face(books.faces.len() - 1)
+        volumes.faces.push((Face { element, corner, normal: [dy, -dx] }, 0.0));
+        VolumeIndex::Face(volumes.faces.len() - 1)
     };
     let mut terms = Vec::new();
     for &[element, corner, other] in faces {
@@ -110,8 +116,8 @@ fn between_cells(
         let [inside, outside] = Transect::way_out(mesh, side.nodes, 0.5);
         let weight = line.crossings(&[centroid(side.element), inside, outside]);
         if weight != 0.0 && side.open.is_some() {
-            terms.push((Flux::Side(number), -weight));
-        } else if weight != 0.0 && side.twin.is_some() {
+            terms.push((VolumeIndex::BoundarySide(number), -weight));
+        } else if weight != 0.0 && side.periodic_pair.is_some() {
             terms.push((list(side.element, side.corner), weight));
         }
     }
@@ -122,27 +128,28 @@ fn between_nodes(
     boundaries: &Boundaries,
     joined: &JoinedEdges,
     Cut { edges, outlets }: Cut,
-    books: &mut Books,
-) -> Vec<(Flux, f64)> {
+    volumes: &mut StepVolumes,
+) -> Vec<(VolumeIndex, f64)> {
     let mut terms = Vec::new();
     for (edge, weight) in edges {
-        terms.push((Flux::Edge(books.edges.len()), weight / joined.count(edge)));
-        books.edges.push((edge, 0.0));
+        terms.push((VolumeIndex::Edge(volumes.edges.len()), weight / joined.count(edge)));
+        volumes.edges.push((edge, 0.0));
     }
     let outlets: HashMap<_, _> = outlets.into_iter().collect();
     for (number, side) in boundaries.sides.iter().enumerate() {
         if let Some(weights) = outlets.get(&side.nodes).filter(|_| side.open.is_some()) {
-            terms.extend([0, 1].map(|end| (Flux::HalfSide(number, end), -weights[end])));
+            terms.extend([0, 1].map(|end| (VolumeIndex::HalfSide(number, end), -weights[end])));
         }
     }
     terms
 }
 
-/// On a periodic mesh only an element or two across, several edges join the same two sites. The
+/// On a periodic mesh only an element or two across, several edges join the same two unknowns. The
 /// scheme has one flux for them all, which they share evenly.
 struct JoinedEdges {
     leaders: Vec<u32>,
-    /// For pairs of sites of which one is on a seam. Each of a seam's two edges counts as half.
+    /// For pairs of which one is on a periodic boundary. An edge along that counts as half, since
+    /// its image counts too.
     counts: HashMap<[u32; 2], f64>,
 }
 
@@ -160,19 +167,19 @@ impl JoinedEdges {
         let leaders = leaders(&problem.mesh, &problem.seams);
         let mut joined = Self { leaders, counts: HashMap::new() };
         for edge in edges {
-            let sites = joined.sites(edge);
-            *joined.counts.entry(sites).or_default() +=
+            let pair = joined.pair(edge);
+            *joined.counts.entry(pair).or_default() +=
                 if halves.contains(&edge) { 0.5 } else { 1.0 };
         }
         joined
     }
 
-    fn sites(&self, edge: [u32; 2]) -> [u32; 2] {
+    fn pair(&self, edge: [u32; 2]) -> [u32; 2] {
         let [a, b] = edge.map(|node| self.leaders[node as usize]);
         [a.min(b), a.max(b)]
     }
 
     fn count(&self, edge: [u32; 2]) -> f64 {
-        self.counts.get(&self.sites(edge)).copied().unwrap_or(1.0)
+        self.counts.get(&self.pair(edge)).copied().unwrap_or(1.0)
     }
 }

@@ -7,14 +7,14 @@ use std::array::from_fn;
 
 /// One Gauss point. A triangle's fourth shape function is zero.
 #[derive(Clone, Copy, Default)]
-pub struct Sample {
+pub struct GaussPoint {
     /// In m².
     pub weight: f64,
     pub shape: [f64; 4],
     pub gradients: [Point; 4],
 }
 
-impl Sample {
+impl GaussPoint {
     #[inline]
     pub fn value(&self, corners: &[Triple; 4]) -> Triple {
         (0..4).fold([0.0; 3], |sum, a| plus(sum, self.shape[a], corners[a]))
@@ -41,14 +41,14 @@ pub struct Cell {
     pub bed: [f64; 4],
     /// The root of its area: l in (54).
     pub length: f64,
-    samples: [Sample; 4],
+    samples: [GaussPoint; 4],
 }
 
 impl Cell {
     /// The rules are exact for the mass matrix.
     pub fn new(corners: &Corners, size: usize, rows: [u32; 4], bed: [f64; 4]) -> Self {
-        let samples: [Sample; 4] = from_fn(|n| match size {
-            3 if n == 3 => Sample::default(),
+        let samples: [GaussPoint; 4] = from_fn(|n| match size {
+            3 if n == 3 => GaussPoint::default(),
             3 => on_triangle(corners, n),
             _ => on_quadrilateral(corners, n),
         });
@@ -62,7 +62,7 @@ impl Cell {
     }
 
     #[inline]
-    pub fn samples(&self) -> &[Sample] {
+    pub fn samples(&self) -> &[GaussPoint] {
         &self.samples[..self.size]
     }
 
@@ -82,24 +82,24 @@ impl Cell {
     }
 }
 
-fn on_triangle(corners: &Corners, n: usize) -> Sample {
+fn on_triangle(corners: &Corners, n: usize) -> GaussPoint {
     let mut shape = [1.0 / 6.0, 1.0 / 6.0, 1.0 / 6.0, 0.0];
     shape[n] = 2.0 / 3.0;
     let tangents = [corners.offsets[1], corners.offsets[2]];
     mapped(1.0 / 6.0, shape, tangents, [[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0], [0.0, 0.0]])
 }
 
-fn on_quadrilateral(corners: &Corners, n: usize) -> Sample {
+fn on_quadrilateral(corners: &Corners, n: usize) -> GaussPoint {
     let [s, t] = [n % 2, n / 2].map(|side| 0.5 + (side as f64 - 0.5) / 3f64.sqrt());
     let derivatives = [[t - 1.0, s - 1.0], [1.0 - t, -s], [t, s], [-t, 1.0 - s]];
     mapped(0.25, bilinear([s, t]), corners.tangents([s, t]), derivatives)
 }
 
 /// Takes a weight and the derivatives along s and t to the plane.
-fn mapped(weight: f64, shape: [f64; 4], [s, t]: [Point; 2], derivatives: [Point; 4]) -> Sample {
+fn mapped(weight: f64, shape: [f64; 4], [s, t]: [Point; 2], derivatives: [Point; 4]) -> GaussPoint {
     let jacobian = cross(s, t);
     let gradient = |[by_s, by_t]: Point| {
         [(t[1] * by_s - s[1] * by_t) / jacobian, (s[0] * by_t - t[0] * by_s) / jacobian]
     };
-    Sample { weight: weight * jacobian, shape, gradients: derivatives.map(gradient) }
+    GaussPoint { weight: weight * jacobian, shape, gradients: derivatives.map(gradient) }
 }

@@ -2,8 +2,8 @@
 
 use super::linear::block::{Block, Triple, ZERO, dot, plus, scaled};
 use super::linear::{Gmres, Ilu, add, norm, update};
-use super::rim::Moment;
 use super::space::Space;
+use super::time_level::TimeLevel;
 
 /// The share of a step's rates that is taken at its end.
 pub const THETA: f64 = 0.5;
@@ -13,11 +13,11 @@ const STAGNATION: f64 = 1e-6;
 const MOST_ITERATIONS: usize = 100;
 /// Iterations that stop short of TOL₁ must have come this far, or the step is taken again.
 const LEAST_REDUCTION: f64 = 1e-2;
-/// Each linear solve gains about as much as the matrix, which is no exact derivative, allows.
+/// The matrix is not the exact Jacobian, so a more accurate linear solve would gain nothing.
 const LINEAR_REDUCTION: f64 = 1e-2;
-/// The switches and the artificial viscosities follow the first iterates, and are then held.
+/// The switches and the artificial viscosities follow the first iterates, and are then frozen.
 const FOLLOWED: usize = 2;
-/// Iterations whose residual grows by this factor are given up.
+/// The iterations are abandoned if the residual grows by this factor.
 const DIVERGED: f64 = 1e6;
 /// Friction is stiff where γΔt passes this.
 pub const STIFF: f64 = 0.5;
@@ -25,14 +25,21 @@ pub const STIFF: f64 = 0.5;
 /// Equations for a rate A, in which the state is V = V⁽⁰⁾ + θΔt A.
 pub trait Equations: Sync {
     /// Sets the coefficients that do not depend smoothly on the state. Tells whether friction is
-    /// [`STIFF`] anywhere, since a matrix from before then does not serve.
-    fn hold(&mut self, space: &Space, state: &[Triple], step: f64) -> bool;
+    /// [`STIFF`] anywhere, since the matrix must then be assembled again.
+    fn freeze(&mut self, space: &Space, state: &[Triple], step: f64) -> bool;
 
-    /// −R, but for the boundary.
-    fn residual(&mut self, space: &Space, state: &[Triple], rate: &[Triple], into: &mut [Triple]);
+    /// −R, but for the boundary. It takes the source terms from this state.
+    fn residual(&mut self, at: TimeLevel, state: &[Triple], rate: &[Triple], into: &mut [Triple]);
 
-    /// Row i of M*, where `reach` is θΔt.
-    fn matrix_row(&self, space: &Space, state: &[Triple], reach: f64, i: usize, row: &mut [Block]);
+    /// Row i of M*, where `theta_dt` is θΔt.
+    fn matrix_row(
+        &self,
+        space: &Space,
+        state: &[Triple],
+        theta_dt: f64,
+        i: usize,
+        row: &mut [Block],
+    );
 }
 
 /// The row with the largest residual when the iterations were given up.
@@ -45,7 +52,8 @@ pub struct Corrector {
     /// The count of linear solves, for the caller to take.
     pub solves: u64,
     step: f64,
-    reach: f64,
+    /// θΔt.
+    theta_dt: f64,
     /// The residual's norm at the first iteration, and that which round-off accounts for.
     first: f64,
     noise: f64,
@@ -65,13 +73,13 @@ impl Corrector {
             state: vector(),
             solves: 0,
             step: 0.0,
-            reach: 0.0,
+            theta_dt: 0.0,
             first: 0.0,
             noise: 0.0,
             assembled: false,
             residual: vector(),
             change: vector(),
-            matrix: vec![ZERO; space.links.len()],
+            matrix: vec![ZERO; space.pairs.len()],
             ilu: Ilu::new(&space.pattern),
             gmres: Gmres::default(),
         }
@@ -81,12 +89,12 @@ impl Corrector {
     /// that belongs to that state.
     pub fn solve(
         &mut self,
-        at: Moment,
+        at: TimeLevel,
         equations: &mut impl Equations,
         step: f64,
         theta: f64,
     ) -> Result<(), Diverged> {
-        (self.step, self.reach, self.first, self.assembled) = (step, theta * step, 0.0, false);
+        (self.step, self.theta_dt, self.first, self.assembled) = (step, theta * step, 0.0, false);
         self.rate.fill([0.0; 3]);
         update(&mut self.change, |i, size| {
             let water = at.space.water(i, &self.state);
@@ -100,7 +108,7 @@ impl Corrector {
     /// Goes on after a change in the equations' known terms.
     pub fn solve_again(
         &mut self,
-        at: Moment,
+        at: TimeLevel,
         equations: &mut impl Equations,
     ) -> Result<(), Diverged> {
         self.iterate(at, equations, 0)
@@ -108,19 +116,19 @@ impl Corrector {
 
     fn iterate(
         &mut self,
-        at: Moment,
+        at: TimeLevel,
         equations: &mut impl Equations,
         followed: usize,
     ) -> Result<(), Diverged> {
         let mut last = f64::INFINITY;
         for iteration in 0.. {
             let follows = iteration < followed;
-            if follows && equations.hold(at.space, &self.state, self.step) {
+            if follows && equations.freeze(at.space, &self.state, self.step) {
                 self.assembled = false;
             }
-            equations.residual(at.space, &self.state, &self.rate, &mut self.residual);
-            at.add_ports(&self.state, &mut self.residual);
-            at.rim.confine(&mut self.residual);
+            equations.residual(at, &self.state, &self.rate, &mut self.residual);
+            at.add_boundary_fluxes(&self.state, &mut self.residual);
+            at.boundary.confine(&mut self.residual);
             let size = norm(&self.residual);
             if iteration == 0 {
                 self.first = self.first.max(size);
@@ -146,24 +154,24 @@ impl Corrector {
         Err(Diverged(worst.unwrap_or_default()))
     }
 
-    fn assemble(&mut self, at: Moment, equations: &impl Equations) {
-        let (space, state, reach) = (at.space, &self.state, self.reach);
-        let fill = |i, row: &mut [Block]| equations.matrix_row(space, state, reach, i, row);
+    fn assemble(&mut self, at: TimeLevel, equations: &impl Equations) {
+        let (space, state, theta_dt) = (at.space, &self.state, self.theta_dt);
+        let fill = |i, row: &mut [Block]| equations.matrix_row(space, state, theta_dt, i, row);
         space.pattern.fill_rows(&mut self.matrix, fill);
-        at.add_port_matrix(state, reach, &mut self.matrix);
-        at.rim.confine_matrix(space, &mut self.matrix);
+        at.add_boundary_jacobian(state, theta_dt, &mut self.matrix);
+        at.boundary.confine_matrix(space, &mut self.matrix);
         self.ilu.factorise(&space.pattern, &self.matrix);
         self.assembled = true;
     }
 
     /// Lines 6 to 8.
-    fn correct(&mut self, at: Moment) -> Option<()> {
+    fn correct(&mut self, at: TimeLevel) -> Option<()> {
         self.solves += 1;
         let system = (&at.space.pattern, &self.matrix[..], &self.ilu);
         self.gmres.solve(system, &mut self.residual, &mut self.change, LINEAR_REDUCTION)?;
-        at.rim.confine(&mut self.change);
+        at.boundary.confine(&mut self.change);
         add(&mut self.rate, -1.0, &self.change);
-        update(&mut self.state, |i, state| *state = plus(*state, -self.reach, self.change[i]));
+        update(&mut self.state, |i, state| *state = plus(*state, -self.theta_dt, self.change[i]));
         Some(())
     }
 

@@ -1,51 +1,53 @@
-//! A step as movements of water, which gives depths that are never negative and lose nothing.
+//! The outflow limiter, which keeps the depths from going negative and conserves the volume.
 //!
 //! Neither scheme keeps the depth positive by itself, and an iterative solve keeps the volume only
-//! to its tolerance. So the new depths are summed from the flows of the solution, and a node that
-//! would give more than it has and gets gives that much less.
+//! to its tolerance. So the new depths are summed from the flows of the solution, and the outflows
+//! of a node are scaled down where they exceed its volume plus its inflows.
 
+use super::boundary::NodalBoundary;
 use super::linear::block::Triple;
 use super::linear::update;
-use super::rim::{Moment, Rim};
 use super::space::Space;
-use crate::scheme::driver::Books;
+use super::time_level::TimeLevel;
+use crate::scheme::driver::StepVolumes;
 use std::collections::VecDeque;
 
-/// After this many cuts, a node stops counting on what it gets. That ends the search.
+/// After this many cuts, a node's outflow is limited to its own volume, which ends the iteration.
 const MOST_CUTS: u8 = 8;
 
-/// What comes to each row, in m³/s.
+/// The flows of water into the rows, in m³/s.
 #[derive(Clone)]
 pub struct Flows {
     /// From j to i. That from i to j is its negative.
-    pub links: Vec<f64>,
-    pub ports: Vec<f64>,
+    pub pairs: Vec<f64>,
+    pub half_sides: Vec<f64>,
     pub forced: Vec<f64>,
 }
 
 impl Flows {
-    pub fn new(space: &Space, rim: &Rim) -> Self {
-        let [links, ports, forced] =
-            [space.links.len(), rim.ports.len(), space.rows.len()].map(|count| vec![0.0; count]);
-        Self { links, ports, forced }
+    pub fn new(space: &Space, boundary: &NodalBoundary) -> Self {
+        let [pairs, half_sides, forced] =
+            [space.pairs.len(), boundary.half_sides.len(), space.rows.len()]
+                .map(|count| vec![0.0; count]);
+        Self { pairs, half_sides, forced }
     }
 
-    /// Sets all but the links.
-    pub fn set_exchange(&mut self, at: Moment, state: &[Triple], sources: &[Triple]) {
-        for (flow, port) in self.ports.iter_mut().zip(&at.rim.ports) {
-            *flow = at.inflow(port, state);
+    /// Sets the flows through the boundary and from the source terms.
+    pub fn set_exchange(&mut self, at: TimeLevel, state: &[Triple], sources: &[Triple]) {
+        for (flow, half) in self.half_sides.iter_mut().zip(&at.boundary.half_sides) {
+            *flow = at.inflow(half, state);
         }
         update(&mut self.forced, |i, flow| *flow = at.space.rows[i].mass * sources[i][0]);
     }
 
     pub fn arrays(&mut self) -> [&mut [f64]; 3] {
-        [&mut self.links, &mut self.ports, &mut self.forced]
+        [&mut self.pairs, &mut self.half_sides, &mut self.forced]
     }
 
     /// Moves this share of the way to `other`.
     pub fn blend(&mut self, share: f64, other: &Self) {
         for (own, other) in
-            self.arrays().into_iter().zip([&other.links, &other.ports, &other.forced])
+            self.arrays().into_iter().zip([&other.pairs, &other.half_sides, &other.forced])
         {
             own.iter_mut().zip(other).for_each(|(own, other)| *own += share * (other - *own));
         }
@@ -54,44 +56,45 @@ impl Flows {
 
 /// One row's water over a step, in m³.
 #[derive(Clone, Copy, Default)]
-struct Account {
-    /// What it had, and what comes from outside the mesh.
+struct Budget {
+    /// Its volume at the start, plus what boundaries and source terms add.
     own: f64,
-    owed: f64,
-    /// The share of that which it gives.
+    /// The sum of its outflows, before limiting.
+    outflow: f64,
+    /// The factor on its outflows.
     share: f64,
     cuts: u8,
     queued: bool,
 }
 
-pub struct Ledger {
-    accounts: Vec<Account>,
+pub struct OutflowLimiter {
+    budgets: Vec<Budget>,
     queue: VecDeque<usize>,
 }
 
-impl Ledger {
+impl OutflowLimiter {
     pub fn new(space: &Space) -> Self {
-        Self { accounts: vec![Account::default(); space.rows.len()], queue: VecDeque::new() }
+        Self { budgets: vec![Budget::default(); space.rows.len()], queue: VecDeque::new() }
     }
 
     /// Takes `state` over a step to what was `solved`, with the depths that the flows give.
     /// Returns the most negative of those before the clamp to zero, or zero.
-    pub fn settle(
+    pub fn apply(
         &mut self,
-        at: Moment,
+        at: TimeLevel,
         (flows, step): (&Flows, f64),
         solved: &[Triple],
         state: &mut [Triple],
-        books: &mut Books,
+        volumes: &mut StepVolumes,
     ) -> f64 {
-        self.open(at, flows, step, [state, solved]);
+        self.start_budinflow(at, flows, step, [state, solved]);
         self.cut(at.space, flows, step);
         update(state, |i, state| {
-            let (Account { own, owed, share, .. }, row) = (self.accounts[i], &at.space.rows[i]);
-            let gets = step * self.income(at.space, flows, i);
-            let unclamped = (own + gets - share * owed) / row.mass;
+            let (Budget { own, outflow, share, .. }, row) = (self.budgets[i], &at.space.rows[i]);
+            let inflow = step * self.inflow(at.space, flows, i);
+            let unclamped = (own + inflow - share * outflow) / row.mass;
             let depth = unclamped.max(0.0);
-            // Less water than the solution expected moves no faster for that.
+            // Where the depth was lowered, the discharge falls with it, to keep the velocity.
             let [expected, qx, qy] = solved[i];
             let kept = if depth < row.cut_off { 0.0 } else { (depth / expected).clamp(0.0, 1.0) };
             *state = [unclamped, kept * qx, kept * qy];
@@ -101,71 +104,78 @@ impl Ledger {
             (undershoot, *depth) = (undershoot.min(*depth), depth.max(0.0));
         }
         let passed = |i: usize, flow: f64| {
-            step * flow * if flow < 0.0 { self.accounts[i].share } else { 1.0 }
+            step * flow * if flow < 0.0 { self.budgets[i].share } else { 1.0 }
         };
-        for (port, &flow) in at.rim.ports.iter().zip(&flows.ports) {
-            let volume = passed(port.row, flow);
-            books.sides[port.side] += volume;
-            if let Some(halves) = books.half_sides.get_mut(port.side) {
-                halves[port.end] = volume;
+        for (half, &flow) in at.boundary.half_sides.iter().zip(&flows.half_sides) {
+            let volume = passed(half.row, flow);
+            volumes.sides[half.side] += volume;
+            if let Some(halves) = volumes.half_sides.get_mut(half.side) {
+                halves[half.end] = volume;
             }
         }
-        for (nodes, volume) in &mut books.edges {
+        for (nodes, volume) in &mut volumes.edges {
             let [from, to] = nodes.map(|node| at.space.row_of[node as usize] as usize);
-            let flow = flows.links[at.space.pattern.entry(to, from)];
-            *volume = step * flow * self.accounts[if flow > 0.0 { from } else { to }].share;
+            let flow = flows.pairs[at.space.pattern.entry(to, from)];
+            *volume = step * flow * self.budgets[if flow > 0.0 { from } else { to }].share;
         }
-        books.forced = flows.forced.iter().enumerate().map(|(i, &flow)| passed(i, flow)).sum();
+        volumes.forced = flows.forced.iter().enumerate().map(|(i, &flow)| passed(i, flow)).sum();
         undershoot
     }
 
-    fn open(&mut self, at: Moment, flows: &Flows, step: f64, [before, after]: [&[Triple]; 2]) {
+    fn start_budinflow(
+        &mut self,
+        at: TimeLevel,
+        flows: &Flows,
+        step: f64,
+        [before, after]: [&[Triple]; 2],
+    ) {
         let space = at.space;
-        update(&mut self.accounts, |i, account| {
-            let given: f64 = flows.links[space.pattern.row(i)].iter().map(|f| f.min(0.0)).sum();
-            *account = Account {
+        update(&mut self.budgets, |i, budget| {
+            let given: f64 = flows.pairs[space.pattern.row(i)].iter().map(|f| f.min(0.0)).sum();
+            *budget = Budget {
                 own: space.rows[i].mass * before[i][0] + step * flows.forced[i].max(0.0),
-                owed: -step * (given + flows.forced[i].min(0.0)),
-                share: f64::from(before[i][0].max(after[i][0]) > space.shore.film()),
-                ..Account::default()
+                outflow: -step * (given + flows.forced[i].min(0.0)),
+                share: f64::from(before[i][0].max(after[i][0]) > space.wet_dry.film()),
+                ..Budget::default()
             };
         });
-        for (port, &flow) in at.rim.ports.iter().zip(&flows.ports) {
-            self.accounts[port.row].own += step * flow.max(0.0);
-            self.accounts[port.row].owed -= step * flow.min(0.0);
+        for (half, &flow) in at.boundary.half_sides.iter().zip(&flows.half_sides) {
+            self.budgets[half.row].own += step * flow.max(0.0);
+            self.budgets[half.row].outflow -= step * flow.min(0.0);
         }
     }
 
-    /// What a row gets from its neighbours, in m³/s.
+    /// The limited inflow of a row from its neighbours, in m³/s.
     #[inline]
-    fn income(&self, space: &Space, flows: &Flows, i: usize) -> f64 {
-        let share = |entry| self.accounts[space.pattern.column(entry)].share;
-        space.pattern.row(i).map(|entry| flows.links[entry].max(0.0) * share(entry)).sum()
+    fn inflow(&self, space: &Space, flows: &Flows, i: usize) -> f64 {
+        let share = |entry| self.budgets[space.pattern.column(entry)].share;
+        space.pattern.row(i).map(|entry| flows.pairs[entry].max(0.0) * share(entry)).sum()
     }
 
-    /// Lowers the shares until every row can pay.
+    /// Lowers the factors until no row's outflow exceeds its volume plus its inflow.
     fn cut(&mut self, space: &Space, flows: &Flows, step: f64) {
-        (0..self.accounts.len()).for_each(|i| self.doubt(i));
+        (0..self.budgets.len()).for_each(|i| self.enqueue(i));
         while let Some(i) = self.queue.pop_front() {
-            let gets = step * self.income(space, flows, i);
-            let account = &mut self.accounts[i];
-            account.queued = false;
-            if account.share * account.owed <= account.own + gets || account.cuts > MOST_CUTS {
+            let inflow = step * self.inflow(space, flows, i);
+            let budget = &mut self.budgets[i];
+            budget.queued = false;
+            if budget.share * budget.outflow <= budget.own + inflow || budget.cuts > MOST_CUTS {
                 continue;
             }
-            account.cuts += 1;
-            let counted = if account.cuts > MOST_CUTS { 0.0 } else { gets };
-            account.share = (account.own + counted) / account.owed;
-            for entry in space.pattern.row(i).filter(|&entry| flows.links[entry] < 0.0) {
-                self.doubt(space.pattern.column(entry));
+            budget.cuts += 1;
+            let counted = if budget.cuts > MOST_CUTS { 0.0 } else { inflow };
+            budget.share = (budget.own + counted) / budget.outflow;
+            for entry in space.pattern.row(i).filter(|&entry| flows.pairs[entry] < 0.0) {
+                self.enqueue(space.pattern.column(entry));
             }
         }
     }
 
-    fn doubt(&mut self, i: usize) {
-        let account = &mut self.accounts[i];
-        if !account.queued && account.share * account.owed > account.own {
-            account.queued = true;
+    /// Queues a row for a check, if its own volume does not cover its outflow.
+    fn enqueue(&mut self, i: usize) {
+        let budget = &mut self.budgets[i];
+        if !budget.queued && budget.share * budget.outflow > budget.own {
+            budget.queued = true;
             self.queue.push_back(i);
         }
     }

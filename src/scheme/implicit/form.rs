@@ -1,18 +1,19 @@
 //! The integrals over the elements: Galerkin's (10) and (11), and the stabilising (12) to (14).
 
-use super::cell::{Cell, Sample};
+use super::cell::{Cell, GaussPoint};
 use super::corrector::STIFF;
 use super::linear::block::{Block, Triple, ZERO, apply, diagonal, plus, plus_block, product};
 use super::linear::update;
 use super::space::Space;
-use super::stabilisation::{Site, Stabilisation};
-use super::water::{Drag, Water};
+use super::stabilisation::{GaussPointFlow, Stabilisation};
+use super::water::Water;
 use crate::mesh::Point;
+use crate::physics::friction::Drag;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// What does not depend smoothly on the flow at a Gauss point, and so is held while iterating.
+/// What does not depend smoothly on the flow at a Gauss point, and so is frozen while iterating.
 #[derive(Clone, Copy, Default)]
-struct Held {
+struct Frozen {
     /// After (57).
     bed_slope: Point,
     /// (56), at a shore. There q / h swings widely with the least change in h.
@@ -24,7 +25,7 @@ struct Held {
 
 /// What an element adds to its corners' equations.
 #[derive(Clone, Copy, Default)]
-struct Share {
+struct ElementResidual {
     residual: [Triple; 4],
     /// The stabilising terms' part in the equation of depth. It sums to zero.
     spread: [f64; 4],
@@ -33,48 +34,54 @@ struct Share {
 /// With no stabilisation it leaves out the mass matrix and friction too: flux correction lumps them.
 pub struct Form {
     stabilisation: Option<Stabilisation>,
-    held: Vec<[Held; 4]>,
-    shares: Vec<Share>,
+    frozen: Vec<[Frozen; 4]>,
+    elements: Vec<ElementResidual>,
 }
 
 impl Form {
     pub fn new(space: &Space, stabilisation: Option<Stabilisation>) -> Self {
         let cells = space.cells.len();
-        let (held, shares) = (vec![Default::default(); cells], vec![Share::default(); cells]);
-        Self { stabilisation, held, shares }
+        let (frozen, elements) =
+            (vec![Default::default(); cells], vec![ElementResidual::default(); cells]);
+        Self { stabilisation, frozen, elements }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.held[..]) + size_of_val(&self.shares[..])
+        size_of_val(&self.frozen[..]) + size_of_val(&self.elements[..])
     }
 
     /// Sets the coefficients from this state, for a step of this length. Tells whether friction is
     /// stiff anywhere.
-    pub fn hold(&mut self, space: &Space, state: &[Triple], step: f64) -> bool {
+    pub fn freeze(&mut self, space: &Space, state: &[Triple], step: f64) -> bool {
         let stiff = AtomicBool::new(false);
-        update(&mut self.held, |number, held| {
+        update(&mut self.frozen, |number, frozen| {
             let cell = &space.cells[number];
-            let (corners, cut_off) = (cell.gather(state), space.shore.cut_off(cell));
-            let bed = space.shore.bed(cell, &corners);
-            let at_shore = corners.iter().any(|&[h, ..]| h <= cut_off.max(space.shore.dry));
+            let (corners, cut_off) = (cell.gather(state), space.wet_dry.cut_off(cell));
+            let bed = space.wet_dry.bed(cell, &corners);
+            let at_shore = corners.iter().any(|&[h, ..]| h <= cut_off.max(space.wet_dry.dry));
             let rows = cell.gather(&space.rows);
-            let ground = [0, 1, 2, 3].map(|a| [bed[a], rows[a].roughness, 0.0]);
-            for (held, sample) in held.iter_mut().zip(cell.samples()) {
+            let ground = [0, 1, 2, 3].map(|a| [bed[a], rows[a].manning_n, 0.0]);
+            for (frozen, sample) in frozen.iter_mut().zip(cell.samples()) {
                 let ([x, y], value) = (sample.slopes(&ground), sample.value(&corners));
                 let water = Water::cut_off(space.gravity, value, cut_off);
                 let velocity = at_shore.then_some(water.velocity);
-                *held = Held { bed_slope: [x[0], y[0]], velocity, ..Held::default() };
+                *frozen = Frozen { bed_slope: [x[0], y[0]], velocity, ..Frozen::default() };
                 let Some(stabilisation) = &self.stabilisation else { continue };
-                held.drag = space.drag(sample.value(&ground)[1], value, cut_off);
-                if step * held.drag.rate(water.discharge) > STIFF {
+                frozen.drag = space.drag(sample.value(&ground)[1], value, cut_off);
+                if step * frozen.drag.rate(water.discharge) > STIFF {
                     stiff.store(true, Ordering::Relaxed);
                 }
-                if value[0] > space.shore.dry {
+                if value[0] > space.wet_dry.dry {
                     let slopes = sample.slopes(&corners);
-                    let residual = held.steady_residual(&water, slopes);
-                    let site =
-                        Site { cell, sample, water, slopes: held.levelled(slopes), residual };
-                    [held.tau, held.delta] = stabilisation.coefficients(&site, step);
+                    let residual = frozen.steady_residual(&water, slopes);
+                    let dof = GaussPointFlow {
+                        cell,
+                        sample,
+                        water,
+                        slopes: frozen.levelled(slopes),
+                        residual,
+                    };
+                    [frozen.tau, frozen.delta] = stabilisation.coefficients(&dof, step);
                 }
             }
         });
@@ -89,22 +96,23 @@ impl Form {
         growth: Option<&[Triple]>,
         residual: &mut [Triple],
     ) {
-        update(&mut self.shares, |number, share| {
+        update(&mut self.elements, |number, element| {
             let cell = &space.cells[number];
             let growth = growth.map(|growth| cell.gather(growth));
-            *share = Share::of(space, cell, &self.held[number], &cell.gather(state), growth);
+            *element =
+                ElementResidual::of(space, cell, &self.frozen[number], &cell.gather(state), growth);
         });
         update(residual, |i, sum| {
-            let parts = space.corners(i).map(|(cell, a)| self.shares[cell].residual[a]);
+            let parts = space.corners(i).map(|(cell, a)| self.elements[cell].residual[a]);
             *sum = parts.fold([0.0; 3], |sum, part| plus(sum, 1.0, part));
         });
     }
 
-    /// Adds the stabilising terms of the last residual to the flow along each link.
+    /// Adds the stabilising terms of the last residual to the flow between each pair of nodes.
     pub fn add_spreading(&self, space: &Space, flows: &mut [f64]) {
         space.pattern.fill_rows(flows, |i, flows| {
             for (number, a) in space.corners(i) {
-                let (spread, size) = (self.shares[number].spread, space.cells[number].size);
+                let (spread, size) = (self.elements[number].spread, space.cells[number].size);
                 for (b, &place) in space.places[number][a][..size].iter().enumerate() {
                     flows[place as usize] += (spread[b] - spread[a]) / size as f64;
                 }
@@ -112,25 +120,25 @@ impl Form {
         });
     }
 
-    /// Row i of M + `reach` D.
+    /// Row i of M + `theta_dt` D.
     pub fn matrix_row(
         &self,
         space: &Space,
         state: &[Triple],
-        reach: f64,
+        theta_dt: f64,
         i: usize,
         row: &mut [Block],
     ) {
         row.fill(ZERO);
         for (number, a) in space.corners(i) {
             let cell = &space.cells[number];
-            let (corners, cut_off) = (cell.gather(state), space.shore.cut_off(cell));
+            let (corners, cut_off) = (cell.gather(state), space.wet_dry.cut_off(cell));
             let mut blocks = [ZERO; 4];
-            for (held, sample) in self.held[number].iter().zip(cell.samples()) {
-                let water = held.water(space, sample.value(&corners), cut_off);
-                let [value, x, y] = self.linearised(space, held, sample, &water, a, reach);
+            for (frozen, sample) in self.frozen[number].iter().zip(cell.samples()) {
+                let water = frozen.water(space, sample.value(&corners), cut_off);
+                let [value, x, y] = self.linearised(space, frozen, sample, &water, a, theta_dt);
                 for (b, block) in blocks.iter_mut().enumerate() {
-                    let [by_x, by_y] = sample.gradients[b].map(|by| by * reach * sample.weight);
+                    let [by_x, by_y] = sample.gradients[b].map(|by| by * theta_dt * sample.weight);
                     let sloped = plus_block(&plus_block(block, by_x, &x), by_y, &y);
                     *block = plus_block(&sloped, sample.weight * sample.shape[b], &value);
                 }
@@ -141,33 +149,34 @@ impl Form {
         }
     }
 
-    /// The factors of N, ∂N/∂x and ∂N/∂y in the integrand of corner a. The last two lack `reach`.
+    /// The factors of N, ∂N/∂x and ∂N/∂y in the integrand of corner a. The last two lack `theta_dt`.
     #[inline]
     fn linearised(
         &self,
         space: &Space,
-        held: &Held,
-        sample: &Sample,
+        frozen: &Frozen,
+        sample: &GaussPoint,
         water: &Water,
         a: usize,
-        reach: f64,
+        theta_dt: f64,
     ) -> [Block; 3] {
         let ([a1, a2], [by_x, by_y]) = (water.jacobians(), sample.gradients[a]);
-        let (shape, momentum) = (sample.shape[a], held.delta + space.viscosity);
-        let diffusion = diagonal([held.delta, momentum, momentum]);
+        let (shape, momentum) = (sample.shape[a], frozen.delta + space.viscosity);
+        let diffusion = diagonal([frozen.delta, momentum, momentum]);
         let (x, y) = (plus_block(&ZERO, by_x, &diffusion), plus_block(&ZERO, by_y, &diffusion));
         if self.stabilisation.is_none() {
             return [ZERO, plus_block(&x, shape, &a1), plus_block(&y, shape, &a2)];
         }
-        let test = plus_block(&diagonal([shape; 3]), held.tau * by_x, &a1);
-        let test = plus_block(&test, held.tau * by_y, &a2);
-        let mass = plus_block(&diagonal([1.0; 3]), reach, &held.drag.jacobian(water.discharge));
+        let test = plus_block(&diagonal([shape; 3]), frozen.tau * by_x, &a1);
+        let test = plus_block(&test, frozen.tau * by_y, &a2);
+        let mass =
+            plus_block(&diagonal([1.0; 3]), theta_dt, &frozen.drag.jacobian(water.discharge));
         let tested = |diffusion, jacobian| plus_block(diffusion, 1.0, &product(&test, jacobian));
         [product(&test, &mass), tested(&x, &a1), tested(&y, &a2)]
     }
 }
 
-impl Held {
+impl Frozen {
     #[inline]
     fn water(&self, space: &Space, state: Triple, cut_off: f64) -> Water {
         let water = Water::new(space.gravity, state, cut_off);
@@ -186,37 +195,37 @@ impl Held {
     }
 }
 
-impl Share {
+impl ElementResidual {
     #[inline]
     fn of(
         space: &Space,
         cell: &Cell,
-        held: &[Held; 4],
+        frozen: &[Frozen; 4],
         corners: &[Triple; 4],
         growth: Option<[Triple; 4]>,
     ) -> Self {
-        let (mut share, cut_off) = (Self::default(), space.shore.cut_off(cell));
-        for (held, sample) in held.iter().zip(cell.samples()) {
-            let water = held.water(space, sample.value(corners), cut_off);
+        let (mut element, cut_off) = (Self::default(), space.wet_dry.cut_off(cell));
+        for (frozen, sample) in frozen.iter().zip(cell.samples()) {
+            let water = frozen.water(space, sample.value(corners), cut_off);
             let slopes = sample.slopes(corners);
-            let mut strong = held.steady_residual(&water, slopes);
+            let mut strong = frozen.steady_residual(&water, slopes);
             let mut fluxes =
                 slopes.map(|[_, x, y]| [0.0, space.viscosity * x, space.viscosity * y]);
             if let Some(growth) = &growth {
                 strong = plus(strong, 1.0, sample.value(growth));
-                let (jacobians, slopes) = (water.jacobians(), held.levelled(slopes));
+                let (jacobians, slopes) = (water.jacobians(), frozen.levelled(slopes));
                 for (k, flux) in fluxes.iter_mut().enumerate() {
                     let upwind = apply(&jacobians[k], strong);
-                    *flux = plus(plus(*flux, held.tau, upwind), held.delta, slopes[k]);
+                    *flux = plus(plus(*flux, frozen.tau, upwind), frozen.delta, slopes[k]);
                 }
             }
             for a in 0..4 {
                 let [by_x, by_y] = sample.gradients[a].map(|by| by * sample.weight);
-                let tested = plus(share.residual[a], sample.weight * sample.shape[a], strong);
-                share.residual[a] = plus(plus(tested, by_x, fluxes[0]), by_y, fluxes[1]);
-                share.spread[a] += by_x * fluxes[0][0] + by_y * fluxes[1][0];
+                let tested = plus(element.residual[a], sample.weight * sample.shape[a], strong);
+                element.residual[a] = plus(plus(tested, by_x, fluxes[0]), by_y, fluxes[1]);
+                element.spread[a] += by_x * fluxes[0][0] + by_y * fluxes[1][0];
             }
         }
-        share
+        element
     }
 }

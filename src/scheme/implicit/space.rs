@@ -3,14 +3,16 @@
 use super::cell::Cell;
 use super::linear::block::Triple;
 use super::linear::{GRAIN, Pattern, update};
-use super::shore::Shore;
-use super::water::{Drag, Water};
-use crate::case::{Friction, Problem};
+use super::water::Water;
+use super::wet_dry::WetDry;
+use crate::case::Problem;
 use crate::mesh::geometry::{Corners, dot};
 use crate::mesh::{Element, Point, hilbert_order, leaders};
+use crate::physics::friction::{Drag, Formula};
+use crate::scheme::friction;
 use rayon::prelude::*;
 
-/// A row of the matrices: a node, or those that periodic sides make one.
+/// A row of the matrices: a node, or the nodes that periodic sides identify.
 #[derive(Clone, Copy, Default)]
 pub struct Row {
     pub node: usize,
@@ -22,13 +24,12 @@ pub struct Row {
     pub stiffness: f64,
     /// The greatest C_u of its elements.
     pub cut_off: f64,
-    /// Manning's n.
-    pub roughness: f64,
+    pub manning_n: f64,
 }
 
 /// An entry (i, j) of the matrices.
 #[derive(Clone, Copy, Default)]
-pub struct Link {
+pub struct NodePair {
     pub ends: [u32; 2],
     /// M_ij.
     pub mass: f64,
@@ -36,7 +37,7 @@ pub struct Link {
     pub gradients: [Point; 2],
 }
 
-impl Link {
+impl NodePair {
     #[inline]
     pub fn ends(&self) -> [usize; 2] {
         [self.ends[0] as usize, self.ends[1] as usize]
@@ -53,15 +54,14 @@ impl Link {
 pub struct Space {
     pub gravity: f64,
     pub viscosity: f64,
-    /// The power of the depth in Manning's C_f, and the rate of linear friction.
-    friction: (f64, f64),
-    pub shore: Shore,
+    friction: Formula,
+    pub wet_dry: WetDry,
     pub rows: Vec<Row>,
     /// For each node that an element uses.
     pub row_of: Vec<u32>,
     pub cells: Vec<Cell>,
     pub pattern: Pattern,
-    pub links: Vec<Link>,
+    pub pairs: Vec<NodePair>,
     /// For each cell and pair of corners, the second's place in the row of the first.
     pub places: Vec<[[u32; 4]; 4]>,
     /// Each row's cells, as 4 × cell + corner, and where those of each row start.
@@ -69,7 +69,7 @@ pub struct Space {
 }
 
 impl Space {
-    pub fn new(problem: &Problem, shore: Shore) -> Self {
+    pub fn new(problem: &Problem, wet_dry: WetDry) -> Self {
         let (rows, row_of) = number_rows(problem);
         let mut cells: Vec<_> =
             problem.mesh.elements().iter().map(|element| cell(problem, element, &row_of)).collect();
@@ -78,14 +78,10 @@ impl Space {
         let mut space = Self {
             gravity: problem.gravity,
             viscosity: problem.viscosity,
-            friction: match problem.friction {
-                Friction::None => (0.0, 0.0),
-                Friction::Linear(rate) => (0.0, rate),
-                Friction::Manning { exponent, .. } => (-1.0 - exponent, 0.0),
-            },
-            shore,
+            friction: friction::formula(problem),
+            wet_dry,
             corners: corners(&cells, rows.len()),
-            links: vec![Link::default(); pattern.entries()],
+            pairs: vec![NodePair::default(); pattern.entries()],
             places: vec![Default::default(); cells.len()],
             rows,
             row_of,
@@ -100,7 +96,7 @@ impl Space {
         let cell = &self.cells[number];
         for (a, &i) in cell.rows().iter().enumerate() {
             let row = &mut self.rows[i as usize];
-            row.cut_off = row.cut_off.max(self.shore.cut_off(cell));
+            row.cut_off = row.cut_off.max(self.wet_dry.cut_off(cell));
             for at in cell.samples() {
                 row.mass += at.weight * at.shape[a];
                 row.stiffness += at.weight * dot(at.gradients[a], at.gradients[a]);
@@ -108,13 +104,13 @@ impl Space {
             for (b, &j) in cell.rows().iter().enumerate() {
                 let entry = self.pattern.entry(i as usize, j as usize);
                 self.places[number][a][b] = (entry - self.pattern.row(i as usize).start) as u32;
-                let link = &mut self.links[entry];
-                link.ends = [i, j];
+                let pair = &mut self.pairs[entry];
+                pair.ends = [i, j];
                 for at in cell.samples() {
-                    link.mass += at.weight * (at.shape[a] * at.shape[b]);
+                    pair.mass += at.weight * (at.shape[a] * at.shape[b]);
                     for k in 0..2 {
-                        link.gradients[0][k] += at.weight * at.shape[a] * at.gradients[b][k];
-                        link.gradients[1][k] += at.weight * at.shape[b] * at.gradients[a][k];
+                        pair.gradients[0][k] += at.weight * at.shape[a] * at.gradients[b][k];
+                        pair.gradients[1][k] += at.weight * at.shape[b] * at.gradients[a][k];
                     }
                 }
             }
@@ -133,20 +129,22 @@ impl Space {
         Water::cut_off(self.gravity, state[i], self.rows[i].cut_off)
     }
 
-    /// The friction where Manning's n is `roughness`. On dry land its rate is huge, and is taken as
+    /// The friction γ at a point. On dry land its rate is huge, and is taken as
     /// fixed: Newton's method would need many iterations there for water that hardly moves.
     #[inline]
-    pub fn drag(&self, roughness: f64, [h, qx, qy]: Triple, cut_off: f64) -> Drag {
-        let ((power, linear), n) = (self.friction, roughness * self.shore.roughening(h.abs()));
-        let quadratic =
-            if n > 0.0 { self.gravity * n * n * h.abs().max(cut_off).powf(power) } else { 0.0 };
-        let drag = Drag { linear, quadratic };
-        if h > self.shore.dry { drag } else { Drag { linear: drag.rate([qx, qy]), quadratic: 0.0 } }
+    pub fn drag(&self, manning_n: f64, [h, qx, qy]: Triple, cut_off: f64) -> Drag {
+        let n = manning_n * self.wet_dry.roughening(h.abs());
+        let drag = self.friction.drag(self.gravity, n, h.abs().max(cut_off));
+        if h > self.wet_dry.dry {
+            drag
+        } else {
+            Drag { linear: drag.rate([qx, qy]), quadratic: 0.0 }
+        }
     }
 
     #[inline]
     pub fn drag_at(&self, i: usize, state: &[Triple]) -> Drag {
-        self.drag(self.rows[i].roughness, state[i], self.rows[i].cut_off)
+        self.drag(self.rows[i].manning_n, state[i], self.rows[i].cut_off)
     }
 
     /// (55) at a Courant number of one, and a row of the element that sets it.
@@ -154,21 +152,25 @@ impl Space {
         let time = |cell: &Cell| {
             let (corners, share) = (cell.gather(state), 1.0 / cell.size as f64);
             let middle = [0, 1, 2].map(|k| corners[..cell.size].iter().map(|u| share * u[k]).sum());
-            let water = Water::cut_off(self.gravity, middle, self.shore.cut_off(cell));
+            let water = Water::cut_off(self.gravity, middle, self.wet_dry.cut_off(cell));
             (cell.length / water.wave_speed(), cell.rows()[0] as usize)
         };
         self.cells.par_iter().with_min_len(GRAIN).map(time).reduce(|| NEVER, sooner)
     }
 
-    /// Sets each link's value.
-    pub fn on_links<T: Send>(&self, values: &mut [T], value: impl Fn(usize, &Link) -> T + Sync) {
-        update(values, |entry, slot| *slot = value(entry, &self.links[entry]));
+    /// Sets a value for each pair.
+    pub fn on_pairs<T: Send>(
+        &self,
+        values: &mut [T],
+        value: impl Fn(usize, &NodePair) -> T + Sync,
+    ) {
+        update(values, |entry, slot| *slot = value(entry, &self.pairs[entry]));
     }
 
     pub fn bytes(&self) -> usize {
         let cell = size_of::<Cell>() + size_of::<[[u32; 4]; 4]>() + 4 * size_of::<usize>();
-        let (row, link) = (size_of::<Row>() + 28, size_of::<Link>() + 4);
-        self.cells.len() * cell + self.rows.len() * row + self.links.len() * link
+        let (row, pair) = (size_of::<Row>() + 28, size_of::<NodePair>() + 4);
+        self.cells.len() * cell + self.rows.len() * row + self.pairs.len() * pair
     }
 }
 
@@ -190,7 +192,7 @@ fn number_rows(problem: &Problem) -> (Vec<Row>, Vec<u32>) {
         node,
         point: problem.mesh.points()[node],
         bed: problem.bed[node],
-        roughness: if let Friction::Manning { n, .. } = &problem.friction { n[node] } else { 0.0 },
+        manning_n: friction::manning_n(problem, node),
         ..Row::default()
     };
     (

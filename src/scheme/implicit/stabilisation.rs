@@ -1,6 +1,6 @@
 //! The coefficients of SUPG and of shock capturing: (15) to (24).
 
-use super::cell::{Cell, Sample};
+use super::cell::{Cell, GaussPoint};
 use super::linear::block::{self, Triple, plus, scaled};
 use super::water::Water;
 use crate::case::Problem;
@@ -16,9 +16,9 @@ pub struct Stabilisation {
 }
 
 /// The flow at a wet Gauss point.
-pub struct Site<'a> {
+pub struct GaussPointFlow<'a> {
     pub cell: &'a Cell,
-    pub sample: &'a Sample,
+    pub sample: &'a GaussPoint,
     pub water: Water,
     /// The derivatives of level, qx and qy, along x and along y.
     pub slopes: [Triple; 2],
@@ -38,24 +38,24 @@ impl Stabilisation {
 
     /// τ and δ, for a step of this length.
     #[inline]
-    pub fn coefficients(&self, site: &Site, step: f64) -> [f64; 2] {
-        let span = site.span();
+    pub fn coefficients(&self, flow: &GaussPointFlow, step: f64) -> [f64; 2] {
+        let inverse_size = flow.inverse_size();
         // (15) and (16).
-        let celerity = site.water.celerity_squared.sqrt();
-        let crossing = celerity * span + site.sum_along(site.water.velocity);
+        let celerity = flow.water.celerity_squared.sqrt();
+        let crossing = celerity * inverse_size + flow.sum_along(flow.water.velocity);
         let tau = 1.0 / (crossing * crossing + 4.0 / (step * step)).sqrt();
         let delta = match self.shock_capturing {
-            ShockCapturing::Delta91Mod => site.delta_91_mod(tau),
-            ShockCapturing::YzBeta => site.yz_beta(self.reference, 1.0 / span),
+            ShockCapturing::Delta91Mod => flow.delta_91_mod(tau),
+            ShockCapturing::YzBeta => flow.yz_beta(self.reference, 1.0 / inverse_size),
             ShockCapturing::None => 0.0,
         };
         // Both divide by a slope that may vanish, so hold them to the upwind viscosity.
-        let upwind = site.water.wave_speed() / span;
+        let upwind = flow.water.wave_speed() / inverse_size;
         [tau, if delta > 0.0 { delta.min(upwind) } else { 0.0 }]
     }
 }
 
-impl Site<'_> {
+impl GaussPointFlow<'_> {
     /// Σ |direction · ∇N|.
     #[inline]
     fn sum_along(&self, direction: Point) -> f64 {
@@ -64,7 +64,7 @@ impl Site<'_> {
 
     /// Σ |j · ∇N|, which is 2 / h_shoc. A surface that is level to round-off has no direction j.
     #[inline]
-    fn span(&self) -> f64 {
+    fn inverse_size(&self) -> f64 {
         let uphill = [self.slopes[0][0], self.slopes[1][0]];
         let slope = length(uphill);
         match slope * self.cell.length > 1e-12 * self.water.depth {

@@ -1,44 +1,46 @@
 //! What the two schemes share of a step: its length (§3.4), its attempts and its depths.
 
+use super::boundary::NodalBoundary;
 use super::corrector::{Corrector, Diverged};
-use super::films::SpeedLimit;
-use super::flows::{Flows, Ledger};
+use super::flows::{Flows, OutflowLimiter};
 use super::linear::block::{Triple, scaled};
-use super::linear::update;
-use super::rim::{Moment, Rim};
 use super::sills::Sills;
 use super::space::{NEVER, Space, sooner};
-use crate::case::{Forcing, Problem};
-use crate::scheme::driver::{Books, Boundaries, Breakdown, Feature, Layout, Scheme, Step, fitted};
+use super::speed_limit::SpeedLimit;
+use super::time_level::TimeLevel;
+use crate::case::Problem;
+use crate::scheme::driver::{
+    Boundaries, Breakdown, Centring, Feature, Retry, Scheme, SourceTerms, Step, StepVolumes,
+};
 
 const CFL: f64 = 0.5;
-const MOST_HALVINGS: u64 = 30;
+const RETRY: Retry =
+    Retry { most_halvings: 30, cause: "the iterations did not converge, however short the step" };
 /// A step is taken again if the Courant number at its end is this many times the one allowed.
 const MOST_GROWTH: f64 = 4.0;
 
 /// One of the two ways to solve a step.
 pub trait Integrator: Send + Sync + 'static {
-    /// Comes before a step's attempts. Gives its own limit on the step, and the row that sets it.
-    fn prepare(&mut self, _at: Moment, _state: &[Triple], _sources: &Sources) -> (f64, usize) {
+    /// Called once before a step's attempts. Gives its own limit on the step, and the row that sets it.
+    fn prepare(&mut self, _at: TimeLevel, _state: &[Triple]) -> (f64, usize) {
         NEVER
     }
 
     /// Leaves the new state in the corrector.
     fn attempt(
         &mut self,
-        span: (Moment, f64),
+        at_and_step: (TimeLevel, f64),
         state: &[Triple],
-        sources: &Sources,
         corrector: &mut Corrector,
     ) -> Result<(), Diverged>;
 
     /// Keeps the last attempt, and gives its mean flows.
     fn accept(&mut self, corrector: &Corrector) -> &Flows;
 
-    /// Tells what the rules for shallow water made of the state that was `solved`.
-    fn settled(&mut self, _solved: &[Triple], _state: &[Triple]) {}
+    /// Called with the state that was `solved`, and with what the limiters have made of it.
+    fn after_limiting(&mut self, _solved: &[Triple], _state: &[Triple]) {}
 
-    /// What lasts from one step to the next.
+    /// What carries over from one step to the next.
     fn arrays(&mut self) -> Vec<&mut [f64]> {
         Vec::new()
     }
@@ -46,59 +48,49 @@ pub trait Integrator: Send + Sync + 'static {
     fn bytes(&self) -> usize;
 }
 
-/// The case's source terms.
-pub struct Sources(Option<Forcing>);
-
-impl Sources {
-    /// Without any, it leaves the zeros that are there.
-    pub fn fill(&self, at: Moment, values: &mut [Triple]) {
-        let (Some(forcing), rows) = (&self.0, &at.space.rows) else { return };
-        update(values, |i, value| *value = forcing.at(rows[i].point, rows[i].bed, at.time));
-    }
-}
-
-pub struct Stepper<I> {
+pub struct ImplicitScheme<I> {
     integrator: I,
     space: Space,
-    rim: Rim,
-    sources: Sources,
+    boundary: NodalBoundary,
+    sources: SourceTerms,
     cfl: f64,
     state: Vec<Triple>,
     corrector: Corrector,
     sills: Sills,
-    ledger: Ledger,
+    outflow_limiter: OutflowLimiter,
     speed_limit: SpeedLimit,
 }
 
-impl<I: Integrator> Stepper<I> {
-    pub fn new(problem: &Problem, space: Space, rim: Rim, integrator: I) -> Self {
+impl<I: Integrator> ImplicitScheme<I> {
+    pub fn new(problem: &Problem, space: Space, boundary: NodalBoundary, integrator: I) -> Self {
         let start = |node: usize, cut_off| match problem.initial[node] {
             [depth, ..] if depth < cut_off => [depth, 0.0, 0.0],
             moving => moving,
         };
         let mut state: Vec<_> = space.rows.iter().map(|row| start(row.node, row.cut_off)).collect();
-        rim.confine(&mut state);
+        boundary.confine(&mut state);
+        let point = |row: usize| (space.rows[row].point, space.rows[row].bed);
         Self {
             integrator,
-            sources: Sources(problem.forcing.clone()),
+            sources: SourceTerms::new(problem, state.len(), SourceTerms::WIDTH, point),
             cfl: problem.scheme.cfl.unwrap_or(CFL),
             state,
             corrector: Corrector::new(&space),
-            sills: Sills::new(&space, &rim),
-            ledger: Ledger::new(&space),
+            sills: Sills::new(&space, &boundary),
+            outflow_limiter: OutflowLimiter::new(&space),
             speed_limit: SpeedLimit::new(&space),
             space,
-            rim,
+            boundary,
         }
     }
 
-    fn row(&self, site: usize) -> usize {
-        self.space.row_of[site] as usize
+    fn row(&self, dof: usize) -> usize {
+        self.space.row_of[dof] as usize
     }
 }
 
-impl<I: Integrator> Scheme for Stepper<I> {
-    const LAYOUT: Layout = Layout::Nodes;
+impl<I: Integrator> Scheme for ImplicitScheme<I> {
+    const CENTRING: Centring = Centring::Nodes;
     const LACKS: &[Feature] = &[];
 
     fn step(
@@ -106,48 +98,42 @@ impl<I: Integrator> Scheme for Stepper<I> {
         time: f64,
         most: f64,
         boundaries: &Boundaries,
-        books: &mut Books,
+        volumes: &mut StepVolumes,
     ) -> Result<Step, Breakdown> {
         let Self { integrator, space, sources, state, corrector, .. } = self;
-        let at = Moment { space, rim: &self.rim, boundaries, time };
+        let at = TimeLevel { space, boundary: &self.boundary, boundaries, sources, time };
         let (crossing, row) = sooner(space.crossing_time(state), at.crossing_time(state));
-        let (stable, row) =
-            sooner((self.cfl * crossing, row), integrator.prepare(at, state, sources));
-        let (mut length, mut redone) = (fitted(stable, most), 0);
-        loop {
-            let fault = match integrator.attempt((at, length), state, sources, corrector) {
+        let (stable, row) = sooner((self.cfl * crossing, row), integrator.prepare(at, state));
+        let step = Step::new(space.rows[row].node, stable, most);
+        let mut step = RETRY.run(step, volumes, |step, _| {
+            let fault = match integrator.attempt((at, step.length), state, corrector) {
                 Ok(()) => match space.crossing_time(&corrector.state) {
-                    (crossing, _) if length <= MOST_GROWTH * self.cfl * crossing => break,
+                    (time, _) if step.length <= MOST_GROWTH * self.cfl * time => return Ok(()),
                     (_, row) => row,
                 },
                 Err(Diverged(row)) => row,
             };
-            if redone == MOST_HALVINGS {
-                let cause = "the iterations did not converge, however short the step".into();
-                return Err(Breakdown { cause, site: Some(space.rows[fault].node) });
-            }
-            (length, redone) = (0.5 * length, redone + 1);
-        }
+            Err(space.rows[fault].node)
+        })?;
         let flows =
             self.sills.apply(space, integrator.accept(corrector), [state, &corrector.state]);
-        let undershoot = self.ledger.settle(at, (flows, length), &corrector.state, state, books);
+        step.undershoot =
+            self.outflow_limiter.apply(at, (flows, step.length), &corrector.state, state, volumes);
         self.speed_limit.apply(space, state);
-        integrator.settled(&corrector.state, state);
-        let (stages, limit) =
-            (std::mem::take(&mut corrector.solves), (space.rows[row].node, stable));
-        Ok(Step { length, stages, redone, limit: stable.is_finite().then_some(limit), undershoot })
+        integrator.after_limiting(&corrector.state, state);
+        Ok(Step { stages: std::mem::take(&mut corrector.solves), ..step })
     }
 
-    fn state(&self, site: usize) -> Triple {
-        self.state[self.row(site)]
+    fn state(&self, dof: usize) -> Triple {
+        self.state[self.row(dof)]
     }
 
-    fn bed(&self, site: usize) -> f64 {
-        self.space.rows[self.row(site)].bed
+    fn bed(&self, dof: usize) -> f64 {
+        self.space.rows[self.row(dof)].bed
     }
 
-    fn pour(&mut self, site: usize, rise: f64) {
-        let row = self.row(site);
+    fn add_depth(&mut self, dof: usize, rise: f64) {
+        let row = self.row(dof);
         let state = &mut self.state[row];
         let depth = state[0] + rise;
         let kept =
@@ -163,7 +149,7 @@ impl<I: Integrator> Scheme for Stepper<I> {
     }
 
     fn bytes(&self) -> usize {
-        let own = self.space.bytes() + 3 * size_of_val(&self.state[..]);
+        let own = self.space.bytes() + self.sources.bytes() + 3 * size_of_val(&self.state[..]);
         own + self.sills.bytes() + self.corrector.bytes() + self.integrator.bytes()
     }
 }

@@ -1,19 +1,20 @@
 //! The stabilised method: §3.2.
 
+use super::boundary::NodalBoundary;
 use super::corrector::{Corrector, Diverged, Equations, THETA};
 use super::flows::Flows;
 use super::form::Form;
 use super::linear::block::{Block, Triple, plus};
 use super::linear::update;
-use super::rim::{Moment, Rim};
 use super::space::Space;
 use super::stabilisation::Stabilisation;
-use super::stepper::{Integrator, Sources};
+use super::stepper::Integrator;
+use super::time_level::TimeLevel;
 use crate::mesh::geometry::length;
 
 pub struct Supg {
     system: System,
-    /// Aⁿ and its flows, and one once they are known.
+    /// Aⁿ and its flows. `started` is one once they are known, and zero before the first step.
     rate: Vec<Triple>,
     flows: Flows,
     started: [f64; 1],
@@ -28,35 +29,43 @@ struct System {
 }
 
 impl Equations for System {
-    fn hold(&mut self, space: &Space, state: &[Triple], step: f64) -> bool {
-        self.form.hold(space, state, step)
+    fn freeze(&mut self, space: &Space, state: &[Triple], step: f64) -> bool {
+        self.form.freeze(space, state, step)
     }
 
-    fn residual(&mut self, space: &Space, state: &[Triple], rate: &[Triple], into: &mut [Triple]) {
+    fn residual(&mut self, at: TimeLevel, state: &[Triple], rate: &[Triple], into: &mut [Triple]) {
+        at.source_rates(state, &mut self.sources);
         update(&mut self.growth, |i, growth| *growth = plus(rate[i], -1.0, self.sources[i]));
-        self.form.residual(space, state, Some(&self.growth), into);
+        self.form.residual(at.space, state, Some(&self.growth), into);
     }
 
-    fn matrix_row(&self, space: &Space, state: &[Triple], reach: f64, i: usize, row: &mut [Block]) {
-        self.form.matrix_row(space, state, reach, i, row);
+    fn matrix_row(
+        &self,
+        space: &Space,
+        state: &[Triple],
+        theta_dt: f64,
+        i: usize,
+        row: &mut [Block],
+    ) {
+        self.form.matrix_row(space, state, theta_dt, i, row);
     }
 }
 
 impl System {
     /// The flows of the last residual, which was that of this state.
-    fn flows(&self, at: Moment, state: &[Triple], flows: &mut Flows) {
-        at.space.on_links(&mut flows.links, |_, link| {
-            let [own, other] = link.ends().map(|row| self.growth[row][0]);
-            link.flow(state) + link.mass * (own - other)
+    fn flows(&self, at: TimeLevel, state: &[Triple], flows: &mut Flows) {
+        at.space.on_pairs(&mut flows.pairs, |_, pair| {
+            let [own, other] = pair.ends().map(|row| self.growth[row][0]);
+            pair.flow(state) + pair.mass * (own - other)
         });
-        self.form.add_spreading(at.space, &mut flows.links);
+        self.form.add_spreading(at.space, &mut flows.pairs);
         flows.set_exchange(at, state, &self.sources);
     }
 }
 
 impl Supg {
-    pub fn new(space: &Space, rim: &Rim, stabilisation: Stabilisation) -> Self {
-        let (zeros, flows) = (vec![[0.0; 3]; space.rows.len()], Flows::new(space, rim));
+    pub fn new(space: &Space, boundary: &NodalBoundary, stabilisation: Stabilisation) -> Self {
+        let (zeros, flows) = (vec![[0.0; 3]; space.rows.len()], Flows::new(space, boundary));
         let form = Form::new(space, Some(stabilisation));
         let system = System { form, sources: zeros.clone(), growth: zeros.clone() };
         Self { system, rate: zeros, next_flows: flows.clone(), flows, started: [0.0] }
@@ -65,14 +74,14 @@ impl Supg {
     /// Line 2. Friction that is stiff would make the rate swing from step to step, so there the
     /// old rate counts for less.
     fn predict(&self, space: &Space, state: &[Triple], step: f64, predicted: &mut [Triple]) {
-        let reach = (1.0 - THETA) * step;
+        let theta_dt = (1.0 - THETA) * step;
         update(predicted, |i, predicted| {
             let ([h, qx, qy], [by_h, by_x, by_y]) = (state[i], self.rate[i]);
             let (drag, undamped) =
-                (space.drag_at(i, state), [qx + reach * by_x, qy + reach * by_y]);
-            let stiffness = 2.0 * reach * drag.rate([qx, qy]).max(drag.rate(undamped));
-            let damped = reach / stiffness.max(1.0);
-            *predicted = [h + reach * by_h, qx + damped * by_x, qy + damped * by_y];
+                (space.drag_at(i, state), [qx + theta_dt * by_x, qy + theta_dt * by_y]);
+            let stiffness = 2.0 * theta_dt * drag.rate([qx, qy]).max(drag.rate(undamped));
+            let damped = theta_dt / stiffness.max(1.0);
+            *predicted = [h + theta_dt * by_h, qx + damped * by_x, qy + damped * by_y];
         });
     }
 }
@@ -80,20 +89,17 @@ impl Supg {
 impl Integrator for Supg {
     fn attempt(
         &mut self,
-        (at, step): (Moment, f64),
+        (at, step): (TimeLevel, f64),
         state: &[Triple],
-        sources: &Sources,
         corrector: &mut Corrector,
     ) -> Result<(), Diverged> {
         if self.started == [0.0] {
-            sources.fill(at, &mut self.system.sources);
             corrector.state.copy_from_slice(state);
             corrector.solve(at, &mut self.system, step, 0.0)?;
             self.system.flows(at, state, &mut self.flows);
             self.rate.copy_from_slice(&corrector.rate);
         }
         let end = at.after(step);
-        sources.fill(end, &mut self.system.sources);
         self.predict(at.space, state, step, &mut corrector.state);
         corrector.solve(end, &mut self.system, step, THETA)?;
         self.system.flows(end, &corrector.state, &mut self.next_flows);
@@ -109,7 +115,7 @@ impl Integrator for Supg {
     }
 
     /// Where a discharge was cut back, so is the rate that would bring it back.
-    fn settled(&mut self, solved: &[Triple], state: &[Triple]) {
+    fn after_limiting(&mut self, solved: &[Triple], state: &[Triple]) {
         update(&mut self.rate, |i, [_, by_x, by_y]| {
             let [before, after] = [solved[i], state[i]].map(|[_, qx, qy]| length([qx, qy]));
             if after < before {
@@ -124,7 +130,7 @@ impl Integrator for Supg {
     }
 
     fn bytes(&self) -> usize {
-        let links = size_of_val(&self.flows.links[..]);
-        self.system.form.bytes() + 2 * links + 4 * size_of_val(&self.rate[..])
+        let pairs = size_of_val(&self.flows.pairs[..]);
+        self.system.form.bytes() + 2 * pairs + 4 * size_of_val(&self.rate[..])
     }
 }

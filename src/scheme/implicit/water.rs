@@ -73,28 +73,3 @@ impl Water {
         self.celerity_squared * h * h + (qx - u * h).powi(2) + (qy - v * h).powi(2)
     }
 }
-
-/// The bed's friction at a point, at a given depth: γ = `linear` + `quadratic` |q|.
-#[derive(Clone, Copy, Default)]
-pub struct Drag {
-    pub linear: f64,
-    pub quadratic: f64,
-}
-
-impl Drag {
-    /// γ.
-    #[inline]
-    pub fn rate(self, [qx, qy]: Point) -> f64 {
-        self.linear + self.quadratic * (qx * qx + qy * qy).sqrt()
-    }
-
-    /// The derivative of γq.
-    #[inline]
-    pub fn jacobian(self, [qx, qy]: Point) -> Block {
-        let size = (qx * qx + qy * qy).sqrt();
-        let rate = self.linear + self.quadratic * size;
-        let growth = if size > 1e-100 { self.quadratic / size } else { 0.0 };
-        let cross = growth * qx * qy;
-        [[0.0; 3], [0.0, rate + growth * qx * qx, cross], [0.0, cross, rate + growth * qy * qy]]
-    }
-}

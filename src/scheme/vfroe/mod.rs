@@ -13,19 +13,21 @@ mod tests;
 mod water;
 mod window;
 
-use super::driver::{self, Books, Boundaries, Breakdown, Feature, Hosted, Layout, Scheme, Step};
+use super::driver::{
+    self, Boundaries, Breakdown, Centring, DrivenSolver, Feature, Scheme, Step, StepVolumes,
+};
 use super::{Backend, DeviceOptions};
 use crate::Result;
 use crate::case::{Problem, VfroeSettings};
 use crate::mesh::Grid;
 use crate::simd::widest_name;
-use sources::Sources;
-use step::settled;
+use sources::CellSources;
+use step::constrained;
 use sweep::Sweep;
-use water::Water;
+use water::Averages;
 
 /// The cells that a thread takes at a time.
-const SHARE: usize = 4096;
+const CELLS_PER_TASK: usize = 4096;
 
 struct Vfroe {
     settings: VfroeSettings,
@@ -33,18 +35,18 @@ struct Vfroe {
     /// Whether to use the processor's vectors, which give the same bits.
     wide: bool,
     spacing: [f64; 2],
-    water: Water,
+    water: Averages,
     /// The state at the start of the step.
     start: Vec<[f64; 3]>,
     /// Along x and along y.
     sweeps: [Option<Sweep>; 2],
-    sources: Option<Sources>,
+    sources: CellSources,
     /// Each cell's element, and each element's cell.
     elements: Vec<u32>,
     cells: Vec<u32>,
 }
 
-pub fn start(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Hosted>> {
+pub fn start(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn DrivenSolver>> {
     let wide = device_options.backend != Backend::Reference;
     driver::start(problem, device_options, |problem, boundaries| {
         Vfroe::new(problem, boundaries, wide)
@@ -64,17 +66,17 @@ impl Vfroe {
         let mut cells = vec![0; elements.len()];
         (0..).zip(&elements).for_each(|(cell, &element)| cells[element as usize] = cell);
         let (mut water, free) =
-            (Water::new(problem, &elements), sweeps.each_ref().map(Option::is_some));
-        water.state.iter_mut().for_each(|state| *state = settled(*state, water.dry, free));
+            (Averages::new(problem, &elements), sweeps.each_ref().map(Option::is_some));
+        water.state.iter_mut().for_each(|state| *state = constrained(*state, water.dry, free));
         Ok(Self {
             settings: problem.scheme.vfroe,
             cfl: problem.scheme.cfl,
             wide,
             spacing: grid.spacing,
             start: water.state.clone(),
+            sources: CellSources::new(problem, &elements, &water),
             water,
             sweeps,
-            sources: Sources::of(problem, &elements),
             elements,
             cells,
         })
@@ -82,7 +84,7 @@ impl Vfroe {
 }
 
 impl Scheme for Vfroe {
-    const LAYOUT: Layout = Layout::Cells;
+    const CENTRING: Centring = Centring::Cells;
     const LACKS: &[Feature] = &[Feature::Viscosity];
 
     fn vectors(&self) -> &'static str {
@@ -94,9 +96,9 @@ impl Scheme for Vfroe {
         time: f64,
         most: f64,
         boundaries: &Boundaries,
-        books: &mut Books,
+        volumes: &mut StepVolumes,
     ) -> std::result::Result<Step, Breakdown> {
-        self.advance(time, most, boundaries, books)
+        self.advance(time, most, boundaries, volumes)
     }
 
     #[inline]
@@ -109,10 +111,10 @@ impl Scheme for Vfroe {
         self.water.bed[self.cells[element] as usize]
     }
 
-    fn pour(&mut self, element: usize, rise: f64) {
+    fn add_depth(&mut self, element: usize, rise: f64) {
         let state = &mut self.water.state[self.cells[element] as usize];
         let (h, slowed) = (state[0] + rise, if rise < 0.0 { 1.0 + rise / state[0] } else { 1.0 });
-        *state = settled([h, slowed * state[1], slowed * state[2]], self.water.dry, [true; 2]);
+        *state = constrained([h, slowed * state[1], slowed * state[2]], self.water.dry, [true; 2]);
     }
 
     fn arrays(&mut self) -> Vec<&mut [f64]> {
@@ -122,7 +124,6 @@ impl Scheme for Vfroe {
     fn bytes(&self) -> usize {
         let sweeps = self.sweeps.iter().flatten().map(Sweep::bytes);
         let each = 2 * size_of::<[f64; 3]>() + size_of::<f64>() + 2 * size_of::<u32>();
-        each * self.cells.len()
-            + sweeps.chain(self.sources.iter().map(Sources::bytes)).sum::<usize>()
+        each * self.cells.len() + sweeps.sum::<usize>() + self.sources.bytes()
     }
 }

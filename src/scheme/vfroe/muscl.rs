@@ -4,9 +4,9 @@ use crate::physics::Constants;
 use crate::simd::Lanes;
 
 /// The cells on each side of one that its reconstruction reads.
-pub const REACH: usize = 2;
+pub const RADIUS: usize = 2;
 /// Five averages in a row, with the cell's own in the middle.
-pub type Stencil<L> = [L; 2 * REACH + 1];
+pub type Stencil<L> = [L; 2 * RADIUS + 1];
 
 /// b and c of (4.9) and (4.10).
 const B: f64 = 4.0;
@@ -72,7 +72,7 @@ pub fn depths<L: Lanes>(k: &Constants<L>, order: u8, stencil: Stencil<L>) -> [L;
 }
 
 /// The reconstructed discharges over the faces' depths. In thin water that ratio has no bound,
-/// so it is held near the velocity's own reconstruction; smooth flow never feels this.
+/// so it is held near the velocity's own reconstruction; smooth flow is not affected.
 #[inline(always)]
 pub fn velocities<L: Lanes>(
     k: &Constants<L>,

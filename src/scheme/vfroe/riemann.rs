@@ -13,7 +13,7 @@ pub struct Family<L> {
 
 /// What crosses a unit length of a face in a second.
 #[derive(Debug, Clone, Copy)]
-pub struct Flux<L> {
+pub struct RiemannFlux<L> {
     pub mass: L,
     pub normal: L,
     pub tangential: L,
@@ -44,7 +44,7 @@ fn depth<L: Lanes>(k: &Constants<L>, c: L) -> L {
 impl<L: Lanes> Family<L> {
     /// The flux (3.26). A dry state must have no depth and no velocity.
     #[inline(always)]
-    pub fn flux(self, k: &Constants<L>, left: State<L>, right: State<L>) -> Flux<L> {
+    pub fn flux(self, k: &Constants<L>, left: State<L>, right: State<L>) -> RiemannFlux<L> {
         let middle = self.middle(k, left, right);
         let (c, u) = self.at_face(k, left, right, &middle);
         let mass = depth(k, c) * u;
@@ -57,7 +57,7 @@ impl<L: Lanes> Family<L> {
             right.h,
             right.h * right.u - mass,
         ));
-        Flux {
+        RiemannFlux {
             mass,
             normal: mass * u + pressure(k, c),
             tangential: mass * L::select(mass.above(k.zero), left.v, right.v),

@@ -1,56 +1,47 @@
-//! Friction and the case's source terms, at the cells' centres.
+//! Friction and the source terms, at the cells' centres.
 
-use super::water::centre;
-use crate::case::{Forcing, Problem};
-use crate::mesh::Point;
-use crate::scheme::driver::Resistance;
+use super::water::{Averages, centre};
+use crate::case::Problem;
+use crate::physics::friction::Formula;
+use crate::scheme::driver::SourceTerms;
+use crate::scheme::friction;
 
-pub struct Sources {
-    /// With each cell's roughness.
-    friction: Option<(Resistance, Vec<f64>)>,
-    /// With each cell's centre.
-    forcing: Option<(Forcing, Vec<Point>)>,
+pub struct CellSources {
+    pub terms: SourceTerms,
+    friction: Formula,
+    /// Of each cell; empty without friction.
+    roughness: Vec<f64>,
 }
 
-impl Sources {
-    /// `elements` has each cell's. None if the case has neither.
-    pub fn of(problem: &Problem, elements: &[u32]) -> Option<Self> {
-        let (mesh, elements) = (&problem.mesh, elements.iter().map(|&element| element as usize));
-        let friction = Resistance::of(problem).map(|law| {
-            let roughness = |element| law.roughness_at(&mesh.place(element, [0.5; 2]).location);
-            let roughness = elements.clone().map(roughness).collect();
-            (law, roughness)
-        });
-        let centres = || elements.map(|element| centre(mesh, element)).collect();
-        let forcing = problem.forcing.clone().map(|forcing| (forcing, centres()));
-        (friction.is_some() || forcing.is_some()).then_some(Self { friction, forcing })
+impl CellSources {
+    /// `elements` has each cell's.
+    pub fn new(problem: &Problem, elements: &[u32], water: &Averages) -> Self {
+        let (mesh, friction) = (&problem.mesh, friction::formula(problem));
+        let roughness = |&element: &u32| {
+            friction::roughness_at(problem, &mesh.place(element as usize, [0.5; 2]).location)
+        };
+        let point = |cell: usize| (centre(mesh, elements[cell] as usize), water.bed[cell]);
+        Self {
+            terms: SourceTerms::new(problem, elements.len(), SourceTerms::WIDTH, point),
+            friction,
+            roughness: elements
+                .iter()
+                .filter(|_| friction != Formula::None)
+                .map(roughness)
+                .collect(),
+        }
     }
 
-    /// Acts on a cell for `length` seconds, and gives its state and the rise of its depth. A sink
-    /// takes only what is there. Friction is last and implicit, so it balances a steady push.
-    pub fn act(
-        &self,
-        cell: usize,
-        bed: f64,
-        time: f64,
-        length: f64,
-        mut state: [f64; 3],
-    ) -> ([f64; 3], f64) {
-        let mut rise = 0.0;
-        if let Some((forcing, centres)) = &self.forcing {
-            let [h, qx, qy] = forcing.at(centres[cell], bed, time).map(|rate| length * rate);
-            rise = if h < -state[0] { -state[0] } else { h };
-            state = [state[0] + rise, state[1] + qx, state[2] + qy];
-        }
-        if let Some((law, roughness)) = &self.friction {
-            let left = law.factor(roughness[cell], state, length);
-            state = [state[0], left * state[1], left * state[2]];
-        }
-        (state, rise)
+    /// A cell's state after `length` seconds of friction. It is implicit and comes last in a stage,
+    /// so it balances a steady force exactly.
+    #[inline]
+    pub fn with_friction(&self, cell: usize, state: [f64; 3], length: f64) -> [f64; 3] {
+        let Some(&roughness) = self.roughness.get(cell) else { return state };
+        let left = self.friction.implicit_factor(roughness, state, length);
+        [state[0], left * state[1], left * state[2]]
     }
 
     pub fn bytes(&self) -> usize {
-        let friction = self.friction.iter().map(|(law, cells)| law.roughness.len() + cells.len());
-        8 * friction.chain(self.forcing.iter().map(|(_, cells)| 2 * cells.len())).sum::<usize>()
+        self.terms.bytes() + size_of_val(&self.roughness[..])
     }
 }

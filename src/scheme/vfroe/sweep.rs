@@ -1,19 +1,20 @@
 //! The fluxes along one axis of the grid.
 
-use super::line::{End, Line, Moment};
+use super::line::{End, Line, StageInput};
 use super::riemann::Family;
-use super::window::{HALO, SPAN, Window};
-use super::{SHARE, water};
+use super::window::{CAPACITY, HALO, Window};
+use super::{CELLS_PER_TASK, water};
 use crate::Result;
-use crate::case::{Condition, Problem};
+use crate::case::Problem;
 use crate::mesh::Grid;
 use crate::physics::Constants;
+use crate::physics::boundary_kind::Kind;
 use crate::scheme::driver::Boundaries;
 use crate::simd::{Lanes, WithDoubles, with_widest_doubles};
 use rayon::prelude::*;
 
-/// Closing this many lines takes about as long as sweeping a share of the cells.
-const LINES_SHARE: usize = 64;
+/// Setting the ends of this many lines takes about as long as sweeping one task's cells.
+const LINES_PER_TASK: usize = 64;
 
 pub struct Sweep {
     lines: Vec<Line>,
@@ -35,13 +36,17 @@ impl Sweep {
     ) -> Result<Option<Self>> {
         let lines = lines(problem, boundaries, grid, axis);
         for Line { ends: [low, high], .. } in &lines {
-            let twin = |end: &End| boundaries.sides[end.side].twin.map(|(twin, _)| twin);
-            if ![[None; 2], [Some(high.side), Some(low.side)]].contains(&[twin(low), twin(high)]) {
+            let periodic_pair = |end: &End| {
+                boundaries.sides[end.side].periodic_pair.map(|(periodic_pair, _)| periodic_pair)
+            };
+            if ![[None; 2], [Some(high.side), Some(low.side)]]
+                .contains(&[periodic_pair(low), periodic_pair(high)])
+            {
                 let what = "periodic sides that do not lie straight across from each other";
                 return Err(problem.refusal(what, "select the same stretch of both, or use \"ev\""));
             }
         }
-        let is_wall = |end: &End| matches!(boundaries.condition(end.side), Condition::Wall);
+        let is_wall = |end: &End| boundaries.kind(end.side) == Kind::Wall;
         if grid.cells[axis] == 1 && lines.iter().flat_map(|line| &line.ends).all(is_wall) {
             return Ok(None);
         }
@@ -51,11 +56,15 @@ impl Sweep {
     }
 
     /// Works out every cell's change, with vectors if `wide`.
-    pub fn run(&mut self, moment: Moment, wide: bool) {
-        self.lines.par_iter_mut().with_min_len(LINES_SHARE).for_each(|line| line.close(moment));
-        self.changes.par_chunks_mut(SHARE).enumerate().for_each(|(number, changes)| {
-            let share = Share { lines: &self.lines, moment, first: number * SHARE, changes };
-            if wide { with_widest_doubles(share) } else { share.run::<f64>((), "scalar") }
+    pub fn run(&mut self, input: StageInput, wide: bool) {
+        self.lines
+            .par_iter_mut()
+            .with_min_len(LINES_PER_TASK)
+            .for_each(|line| line.set_ends(input));
+        self.changes.par_chunks_mut(CELLS_PER_TASK).enumerate().for_each(|(number, changes)| {
+            let task =
+                SweepTask { lines: &self.lines, input, first: number * CELLS_PER_TASK, changes };
+            if wide { with_widest_doubles(task) } else { task.run::<f64>((), "scalar") }
         });
     }
 
@@ -72,13 +81,13 @@ impl Sweep {
     /// Each side of the boundary, and what comes in through it in m³/s.
     pub fn inflows(&self) -> impl Iterator<Item = (usize, f64)> {
         let ends = self.lines.iter().flat_map(|line| line.ends.iter().zip([1.0, -1.0]));
-        ends.filter_map(|(end, sign)| Some((end.side, sign * self.width * end.crossing?.mass)))
+        ends.filter_map(|(end, sign)| Some((end.side, sign * self.width * end.face_flux?.mass)))
     }
 
     /// The flow along the axis through a cell's low face and its high one, in m³/s, unless the
     /// boundary sets it. A sweep keeps only their difference, so this works them out again.
-    pub fn flows(&self, moment: Moment, cell: usize, window: &mut Window) -> [f64; 2] {
-        let (Line { stride, count, .. }, water) = (&self.lines[0], moment.water);
+    pub fn flows(&self, input: StageInput, cell: usize, window: &mut Window) -> [f64; 2] {
+        let (Line { stride, count, .. }, water) = (&self.lines[0], input.water);
         let (line, from) = if *stride == 1 {
             (cell / count, cell % count)
         } else {
@@ -88,8 +97,8 @@ impl Sweep {
             window.set_cell(place, self.lines[line].padded(water, from + place));
         }
         let k = Constants::<f64>::new((), water.gravity, water.dry);
-        window.cross(&k, moment.order, moment.family, 1);
-        [0, 1].map(|face| self.width * window.crossing(&k, face).mass)
+        window.compute_fluxes(&k, input.order, input.family, 1);
+        [0, 1].map(|face| self.width * window.face_flux(&k, face).mass)
     }
 
     pub fn bytes(&self) -> usize {
@@ -117,18 +126,18 @@ fn lines(problem: &Problem, boundaries: &Boundaries, grid: &Grid, axis: usize) -
 }
 
 /// One thread's cells, from the `first` in the order of the lines.
-struct Share<'a> {
+struct SweepTask<'a> {
     lines: &'a [Line],
-    moment: Moment<'a>,
+    input: StageInput<'a>,
     first: usize,
     changes: &'a mut [[f64; 4]],
 }
 
-impl WithDoubles for Share<'_> {
+impl WithDoubles for SweepTask<'_> {
     type Output = ();
 
     fn run<L: Lanes<Real = f64>>(self, token: L::Token, _: &'static str) {
-        let water = self.moment.water;
+        let water = self.input.water;
         L::vectorize(
             token,
             #[inline(always)]
@@ -137,28 +146,28 @@ impl WithDoubles for Share<'_> {
     }
 }
 
-impl Share<'_> {
+impl SweepTask<'_> {
     #[inline(always)]
     fn sweep<L: Lanes<Real = f64>>(self, k: &Constants<L>) {
-        let Moment { water, order, family, .. } = self.moment;
+        let StageInput { water, order, family, .. } = self.input;
         let family = Family { alpha: k.splat(family.alpha), beta: k.splat(family.beta) };
         let (length, mut window, mut done) = (self.lines[0].count, Window::new(), 0);
         while done < self.changes.len() {
             let at = self.first + done;
             let (line, from) = (&self.lines[at / length], at % length);
-            let count = SPAN.min(length - from).min(self.changes.len() - done);
+            let count = CAPACITY.min(length - from).min(self.changes.len() - done);
             for place in (0..HALO).chain(HALO + count..2 * HALO + count) {
                 window.set_cell(place, line.padded(water, from + place));
             }
             for place in 0..count {
                 window.set_cell(HALO + place, line.cell(water, from + place));
             }
-            window.cross(k, order, family, count);
-            if let (0, Some(crossing)) = (from, line.ends[0].crossing) {
-                window.set_crossing(0, crossing);
+            window.compute_fluxes(k, order, family, count);
+            if let (0, Some(face_flux)) = (from, line.ends[0].face_flux) {
+                window.set_face_flux(0, face_flux);
             }
-            if let Some(crossing) = line.ends[1].crossing.filter(|_| from + count == length) {
-                window.set_crossing(count, crossing);
+            if let Some(face_flux) = line.ends[1].face_flux.filter(|_| from + count == length) {
+                window.set_face_flux(count, face_flux);
             }
             window.write(k, &mut self.changes[done..done + count]);
             done += count;

@@ -2,12 +2,10 @@
 
 use crate::case::Problem;
 use crate::mesh::{Grid, Mesh, Place, Point};
+use crate::physics::dry;
 use rayon::prelude::*;
 
-/// In metres, and less in a case that starts with less than a metre of water.
-const DRY: f64 = 1e-6;
-
-pub struct Water {
+pub struct Averages {
     /// Depth, qx and qy.
     pub state: Vec<[f64; 3]>,
     pub bed: Vec<f64>,
@@ -16,7 +14,7 @@ pub struct Water {
     pub dry: f64,
 }
 
-impl Water {
+impl Averages {
     /// `elements` has each cell's. A level is measured from the mean bed, so a lake starts flat.
     pub fn new(problem: &Problem, elements: &[u32]) -> Self {
         let averages = |&element: &u32| {
@@ -24,9 +22,8 @@ impl Water {
             (average(&problem.mesh, element, |place| problem.initial_at(place, bed)), bed)
         };
         let (state, bed): (Vec<_>, _) = elements.par_iter().map(averages).unzip();
-        let deepest = state.iter().map(|water| water[0]).filter(|&h| h > 0.0).reduce(f64::max);
-        let dry = DRY * deepest.unwrap_or(1.0).clamp(1e-3, 1.0);
-        Self { state, bed, gravity: problem.gravity, dry }
+        let deepest = state.iter().map(|water| water[0]).fold(0.0, f64::max);
+        Self { state, bed, gravity: problem.gravity, dry: dry::at_rest(deepest) }
     }
 }
 

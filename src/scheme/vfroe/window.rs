@@ -1,38 +1,38 @@
 //! A run of cells along one line, laid out so that the formulas take several at once.
 
-use super::hydrostatic::{Crossing, Trace, change, crossing, traces};
-use super::muscl::{REACH, Stencil};
+use super::hydrostatic::{FaceFlux, Trace, change, face_flux, traces};
+use super::muscl::{RADIUS, Stencil};
 use super::riemann::Family;
 use crate::physics::{Constants, State};
 use crate::simd::{Lanes, SLICE};
 
 /// The most cells in a window, which then stays in the nearest cache.
-pub const SPAN: usize = 160;
+pub const CAPACITY: usize = 160;
 /// The cells on each side of a window that its fluxes depend on.
-pub const HALO: usize = REACH + 1;
+pub const HALO: usize = RADIUS + 1;
 
 /// Depth, level, and the discharges along the line and across it.
-pub type Cell = [f64; 4];
-type Row = [f64; SPAN + 2 * HALO + SLICE];
+pub type CellValues = [f64; 4];
+type Field = [f64; CAPACITY + 2 * HALO + SLICE];
 
 pub struct Window {
-    /// A [`Cell`]'s four numbers and its two velocities, from the start of the halo.
-    cells: [Row; 6],
+    /// A [`CellValues`]'s four numbers and its two velocities, from the start of the halo.
+    cells: [Field; 6],
     /// Each cell's left and right [`Trace`], from the cell before the window.
-    traces: [[Row; 4]; 2],
-    /// Each face's [`Crossing`], from the first cell's left face.
-    crossings: [Row; 5],
+    traces: [[Field; 4]; 2],
+    /// Each face's [`FaceFlux`], from the first cell's left face.
+    face_fluxes: [Field; 5],
 }
 
 impl Window {
     pub fn new() -> Self {
         let row = [0.0; _];
-        Self { cells: [row; 6], traces: [[row; 4]; 2], crossings: [row; 5] }
+        Self { cells: [row; 6], traces: [[row; 4]; 2], face_fluxes: [row; 5] }
     }
 
     /// `place` counts from the start of the halo.
     #[inline(always)]
-    pub fn set_cell(&mut self, place: usize, cell: Cell) {
+    pub fn set_cell(&mut self, place: usize, cell: CellValues) {
         for (row, value) in self.cells.iter_mut().zip(cell) {
             row[place] = value;
         }
@@ -40,7 +40,7 @@ impl Window {
 
     /// Works out the fluxes through the faces of `count` cells.
     #[inline(always)]
-    pub fn cross<L: Lanes<Real = f64>>(
+    pub fn compute_fluxes<L: Lanes<Real = f64>>(
         &mut self,
         k: &Constants<L>,
         order: u8,
@@ -63,17 +63,17 @@ impl Window {
             }
         }
         for at in (0..count + 1).step_by(L::WIDTH) {
-            let levels = &self.cells[1][at + REACH..];
+            let levels = &self.cells[1][at + RADIUS..];
             let fall = L::load(k.token, levels) - L::load(k.token, &levels[1..]);
             let sides = [self.trace(k, 1, at), self.trace(k, 0, at + 1)];
-            self.set_crossing(at, crossing(k, family, sides, fall));
+            self.set_face_flux(at, face_flux(k, family, sides, fall));
         }
     }
 
     #[inline(always)]
-    pub fn set_crossing<L: Lanes<Real = f64>>(&mut self, face: usize, crossing: Crossing<L>) {
-        let Crossing { mass, normal: [left, right], tangential, speed } = crossing;
-        store([mass, left, right, tangential, speed], &mut self.crossings, face);
+    pub fn set_face_flux<L: Lanes<Real = f64>>(&mut self, face: usize, face_flux: FaceFlux<L>) {
+        let FaceFlux { mass, normal: [left, right], tangential, speed } = face_flux;
+        store([mass, left, right, tangential, speed], &mut self.face_fluxes, face);
     }
 
     /// Writes each cell's [`change`], once the fluxes are known.
@@ -82,7 +82,7 @@ impl Window {
         for (number, to) in changes.chunks_mut(L::WIDTH).enumerate() {
             let at = number * L::WIDTH;
             let traces = [self.trace(k, 0, at + 1), self.trace(k, 1, at + 1)];
-            let change = change(k, traces, [self.crossing(k, at), self.crossing(k, at + 1)]);
+            let change = change(k, traces, [self.face_flux(k, at), self.face_flux(k, at + 1)]);
             if to.len() == L::WIDTH {
                 L::pack(change, to.as_flattened_mut());
             } else {
@@ -100,14 +100,14 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn crossing<L: Lanes<Real = f64>>(&self, k: &Constants<L>, at: usize) -> Crossing<L> {
-        let [mass, left, right, tangential, speed] = load(k, &self.crossings, at);
-        Crossing { mass, normal: [left, right], tangential, speed }
+    pub fn face_flux<L: Lanes<Real = f64>>(&self, k: &Constants<L>, at: usize) -> FaceFlux<L> {
+        let [mass, left, right, tangential, speed] = load(k, &self.face_fluxes, at);
+        FaceFlux { mass, normal: [left, right], tangential, speed }
     }
 }
 
 #[inline(always)]
-fn stencil<L: Lanes<Real = f64>>(k: &Constants<L>, row: &Row, first: usize) -> Stencil<L> {
+fn stencil<L: Lanes<Real = f64>>(k: &Constants<L>, row: &Field, first: usize) -> Stencil<L> {
     let mut values = [k.zero; _];
     for (shift, value) in values.iter_mut().enumerate() {
         *value = L::load(k.token, &row[first + shift..]);
@@ -118,7 +118,7 @@ fn stencil<L: Lanes<Real = f64>>(k: &Constants<L>, row: &Row, first: usize) -> S
 #[inline(always)]
 fn load<L: Lanes<Real = f64>, const N: usize>(
     k: &Constants<L>,
-    rows: &[Row; N],
+    rows: &[Field; N],
     at: usize,
 ) -> [L; N] {
     let mut values = [k.zero; N];
@@ -129,7 +129,7 @@ fn load<L: Lanes<Real = f64>, const N: usize>(
 }
 
 #[inline(always)]
-fn store<L: Lanes<Real = f64>, const N: usize>(values: [L; N], rows: &mut [Row; N], at: usize) {
+fn store<L: Lanes<Real = f64>, const N: usize>(values: [L; N], rows: &mut [Field; N], at: usize) {
     for (value, row) in values.into_iter().zip(rows) {
         value.store(&mut row[at..]);
     }

@@ -43,7 +43,7 @@ fn dry_cells_hold_averages_and_the_others_are_positive_at_every_probe() {
     let (scheme, _) = scheme(&problem(3, &[MESHES[1], water, "scheme.limiter=depth"]));
     let (model, mut counts) = (&scheme.model, [0; 2]);
     let cells =
-        || (0..model.tiling.areas.len()).map(|cell| model.modes(&scheme.state, cell, [0, 3]));
+        || (0..model.geometry.areas.len()).map(|cell| model.modes(&scheme.state, cell, [0, 3]));
     let (probes, deepest) = (&model.operators.probes, cells().fold(0.0, |most, h| h[0].max(most)));
     for depth in cells() {
         let least = (0..probes.rows).map(|row| dot(probes.row(row), &depth)).fold(9.0, f64::min);

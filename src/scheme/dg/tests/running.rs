@@ -11,7 +11,7 @@ fn busy(overrides: &[&str]) -> Problem {
 }
 
 #[test]
-fn every_boundary_and_source_is_booked() {
+fn every_boundary_and_source_is_in_the_balance() {
     let flow = run(&busy(&["mesh.rectangle.nodes=120", "scheme.degree=1", "time.end=1"]));
     assert_sound(&flow);
     assert!(

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::case::Problem;
 use crate::run::to_end;
 use crate::scheme::driver::{
-    Books, Boundaries, Breakdown, Feature, Layout, Scheme, Step, fitted, start,
+    Boundaries, Breakdown, Centring, Feature, Scheme, Step, StepVolumes, fitted, start,
 };
 use crate::testing::case;
 
@@ -25,7 +25,7 @@ enum Trouble {
 }
 
 impl Scheme for Idle {
-    const LAYOUT: Layout = Layout::Nodes;
+    const CENTRING: Centring = Centring::Nodes;
     const LACKS: &[Feature] = &[Feature::Viscosity];
 
     fn step(
@@ -33,7 +33,7 @@ impl Scheme for Idle {
         time: f64,
         most: f64,
         _: &Boundaries,
-        _: &mut Books,
+        _: &mut StepVolumes,
     ) -> std::result::Result<Step, Breakdown> {
         let (mut stable, mut undershoot) = (0.1, 0.0);
         match self.trouble {
@@ -44,7 +44,7 @@ impl Scheme for Idle {
             Trouble::NotFinite => self.depths[6] = f64::NAN,
             Trouble::Collapse => stable = 1e-12,
             Trouble::Breakdown => {
-                return Err(Breakdown { cause: "it broke".into(), site: Some(6) });
+                return Err(Breakdown { cause: "it broke".into(), dof: Some(6) });
             }
         }
         let (length, limit) = (fitted(stable, most), Some((6, stable)));
@@ -59,7 +59,7 @@ impl Scheme for Idle {
         0.0
     }
 
-    fn pour(&mut self, node: usize, rise: f64) {
+    fn add_depth(&mut self, node: usize, rise: f64) {
         self.depths[node] += rise;
     }
 

@@ -4,8 +4,9 @@ mod hydraulics;
 mod idle;
 mod rusanov;
 mod sections;
+mod sources;
 
-use super::{Boundaries, Resistance, Scheme, start};
+use super::{Boundaries, Scheme, start};
 use crate::Result;
 use crate::case::Problem;
 use crate::run::errors::errors;
@@ -56,7 +57,7 @@ fn busy() -> Problem {
 }
 
 #[test]
-fn every_boundary_and_source_is_booked() {
+fn every_boundary_and_source_is_in_the_balance() {
     let flow = run(&busy());
     assert!(flow.imbalance() < 1e-14 && flow.end.min_depth >= 0.0);
     assert_eq!(flow.end.exchanged.len(), 14);
@@ -165,20 +166,9 @@ fn the_final_table_has_a_row_a_cell() {
 }
 
 #[test]
-fn the_outlook_gives_the_first_step() {
+fn the_estimate_gives_the_first_step() {
     let problem = case(REACH, &["bed=0", "initial.depth=2"]).problem;
     let estimate = start(&problem, &one_thread(), Rusanov::new).unwrap().estimate().unwrap();
     let step = 0.9 * 5.0 / (4.0 * (9.81_f64 * 2.0).sqrt());
     assert!((estimate.step.unwrap() / step - 1.0).abs() < 1e-12);
-}
-
-#[test]
-fn implicit_friction_solves_its_equation() {
-    for law in [r#"friction={"manning": 0.05}"#, r#"friction={"linear": 2}"#] {
-        let resistance = Resistance::of(&case(REACH, &[law]).problem).unwrap();
-        let roughness = resistance.roughness[0];
-        let left = resistance.factor(roughness, [0.1, 0.3, 0.4], 7.0);
-        let rate = resistance.rate(roughness, [0.1, 0.3 * left, 0.4 * left]);
-        assert!(left < 0.5 && (left * (1.0 + 7.0 * rate) - 1.0).abs() < 1e-14);
-    }
 }

@@ -2,12 +2,15 @@
 //! and hydrostatic reconstruction.
 
 use crate::Result;
-use crate::case::{Forcing, Problem};
+use crate::case::Problem;
 use crate::mesh::Point;
 use crate::mesh::geometry::{dot, length, minus};
+use crate::physics::Constants;
+use crate::physics::friction::Formula;
 use crate::scheme::driver::{
-    Books, Boundaries, Breakdown, Feature, Layout, Resistance, Scheme, Step, fitted,
+    Boundaries, Breakdown, Centring, Feature, Scheme, SourceTerms, Step, StepVolumes, fitted,
 };
+use crate::scheme::friction;
 use rayon::prelude::*;
 use std::collections::HashMap;
 
@@ -15,8 +18,8 @@ pub struct Rusanov {
     state: Vec<[f64; 3]>,
     cells: Vec<Cell>,
     gravity: f64,
-    resistance: Option<Resistance>,
-    forcing: Option<Forcing>,
+    friction: Formula,
+    sources: SourceTerms,
 }
 
 struct Cell {
@@ -31,7 +34,7 @@ struct Cell {
 #[derive(Clone, Copy)]
 enum Beyond {
     Cell(usize),
-    Side(usize),
+    Boundary(usize),
 }
 
 /// A cell's rate of change, the inverse of the step that it allows, and its sides' inflows.
@@ -39,14 +42,16 @@ type Rates = ([f64; 3], f64, Vec<(usize, f64)>);
 
 impl Rusanov {
     pub fn new(problem: &Problem, boundaries: &Boundaries) -> Result<Self> {
-        let (mesh, resistance) = (&problem.mesh, Resistance::of(problem));
+        let mesh = &problem.mesh;
         let mut beyond = HashMap::new();
         for (cell, element) in mesh.elements().iter().enumerate() {
             beyond.extend(element.edges().map(|[a, b]| ([b, a], Beyond::Cell(cell))));
         }
         for (number, side) in boundaries.sides.iter().enumerate() {
-            let twin = side.twin.map(|(twin, _)| Beyond::Cell(boundaries.sides[twin].element));
-            beyond.insert(side.nodes, twin.unwrap_or(Beyond::Side(number)));
+            let periodic_pair = side
+                .periodic_pair
+                .map(|(periodic_pair, _)| Beyond::Cell(boundaries.sides[periodic_pair].element));
+            beyond.insert(side.nodes, periodic_pair.unwrap_or(Beyond::Boundary(number)));
         }
         let face = |edge: [u32; 2]| {
             let along = minus(mesh.points()[edge[1] as usize], mesh.points()[edge[0] as usize]);
@@ -59,14 +64,16 @@ impl Rusanov {
                 centre: middle.point,
                 area: mesh.area(element),
                 bed: problem.bed_at(&middle),
-                roughness: resistance.as_ref().map_or(0.0, |r| r.roughness_at(&middle.location)),
+                roughness: friction::roughness_at(problem, &middle.location),
                 faces: element.edges().map(face).collect(),
             };
             (problem.initial_at(&middle, cell.bed), cell)
         };
-        let (state, cells) = mesh.elements().iter().enumerate().map(cell).unzip();
-        let (gravity, forcing) = (problem.gravity, problem.forcing.clone());
-        Ok(Self { state, cells, gravity, resistance, forcing })
+        let (state, cells): (_, Vec<_>) = mesh.elements().iter().enumerate().map(cell).unzip();
+        let centre = |cell: usize| (cells[cell].centre, cells[cell].bed);
+        let sources = SourceTerms::new(problem, cells.len(), SourceTerms::WIDTH, centre);
+        let (gravity, friction) = (problem.gravity, friction::formula(problem));
+        Ok(Self { state, cells, gravity, friction, sources })
     }
 
     /// The flux less the pressure on the near side, and the greatest speed.
@@ -87,26 +94,29 @@ impl Rusanov {
 
     fn rates(&self, number: usize, time: f64, boundaries: &Boundaries) -> Rates {
         let (cell, own) = (&self.cells[number], self.state[number]);
-        let (mut rate, mut pace, mut inflows) = ([0.0; 3], 0.0, Vec::new());
+        let (mut rate, mut wave_rate, mut inflows) = ([0.0; 3], 0.0, Vec::new());
         for &(normal, length, beyond) in &cell.faces {
-            let other = match beyond {
-                Beyond::Cell(other) => (self.state[other], self.cells[other].bed),
-                Beyond::Side(side) => (boundaries.outside(side, time, cell.bed, own), cell.bed),
+            let (other, inflow) = match beyond {
+                Beyond::Cell(other) => ((self.state[other], self.cells[other].bed), None),
+                Beyond::Boundary(side) => {
+                    let outside = boundaries.outside(side, time, cell.bed, own);
+                    ((outside.state, cell.bed), outside.inflow)
+                }
             };
             let (mut flux, speed) = self.flux([(own, cell.bed), other], normal);
-            if let Beyond::Side(side) = beyond {
-                flux[0] = boundaries.inflow(side, time, own).map_or(flux[0], |inflow| -inflow);
+            if let Beyond::Boundary(side) = beyond {
+                flux[0] = inflow.map_or(flux[0], |inflow| -inflow);
                 inflows.push((side, -length * flux[0]));
             }
             rate = [0, 1, 2].map(|k| rate[k] - length / cell.area * flux[k]);
-            pace += length / cell.area * speed;
+            wave_rate += length / cell.area * speed;
         }
-        (rate, pace, inflows)
+        (rate, wave_rate, inflows)
     }
 }
 
 impl Scheme for Rusanov {
-    const LAYOUT: Layout = Layout::Cells;
+    const CENTRING: Centring = Centring::Cells;
     const LACKS: &[Feature] = &[Feature::Viscosity];
 
     fn step(
@@ -114,29 +124,28 @@ impl Scheme for Rusanov {
         time: f64,
         most: f64,
         boundaries: &Boundaries,
-        books: &mut Books,
+        volumes: &mut StepVolumes,
     ) -> std::result::Result<Step, Breakdown> {
         let cells = (0..self.cells.len()).into_par_iter();
         let rates: Vec<_> = cells.map(|cell| self.rates(cell, time, boundaries)).collect();
-        let limits = rates.iter().map(|(_, pace, _)| 0.9 / pace).enumerate();
+        let limits = rates.iter().map(|(_, wave_rate, _)| 0.9 / wave_rate).enumerate();
         let limit = limits.min_by(|a, b| a.1.total_cmp(&b.1));
         let length = fitted(limit.map_or(most, |limit| limit.1), most);
-        for (face, volume) in &mut books.faces {
+        for (face, volume) in &mut volumes.faces {
             let (normal, width, beyond) = self.cells[face.element].faces[face.corner];
             if let Beyond::Cell(other) = beyond {
                 let sides = [face.element, other].map(|n| (self.state[n], self.cells[n].bed));
                 *volume = length * width * self.flux(sides, normal).0[0];
             }
         }
-        for ((state, cell), (rate, _, inflows)) in self.state.iter_mut().zip(&self.cells).zip(rates)
-        {
-            inflows.into_iter().for_each(|(side, inflow)| books.sides[side] += length * inflow);
-            let forced =
-                self.forcing.as_ref().map_or([0.0; 3], |f| f.at(cell.centre, cell.bed, time));
-            books.forced += length * cell.area * forced[0];
+        let (k, mut sources) = (Constants::new((), self.gravity, 1e-10), self.sources.at(time));
+        for (number, (rate, _, inflows)) in rates.into_iter().enumerate() {
+            let (state, cell) = (&mut self.state[number], &self.cells[number]);
+            inflows.into_iter().for_each(|(side, inflow)| volumes.sides[side] += length * inflow);
+            let forced = sources.as_mut().map_or([0.0; 3], |terms| terms.rates(&k, number, *state));
+            volumes.forced += length * cell.area * forced[0];
             let new = [0, 1, 2].map(|k| state[k] + length * (rate[k] + forced[k]));
-            let left =
-                self.resistance.as_ref().map_or(1.0, |r| r.factor(cell.roughness, new, length));
+            let left = self.friction.implicit_factor(cell.roughness, new, length);
             *state = [new[0], left * new[1], left * new[2]];
         }
         Ok(Step { length, stages: 1, limit, ..Step::default() })
@@ -150,7 +159,7 @@ impl Scheme for Rusanov {
         self.cells[cell].bed
     }
 
-    fn pour(&mut self, cell: usize, rise: f64) {
+    fn add_depth(&mut self, cell: usize, rise: f64) {
         let [h, qx, qy] = self.state[cell];
         let left = if rise < 0.0 { (h + rise) / h } else { 1.0 };
         self.state[cell] = [h + rise, left * qx, left * qy];

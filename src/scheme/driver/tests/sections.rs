@@ -38,7 +38,7 @@ fn totals(problem: &Problem, flow: &Flow) -> Vec<f64> {
     (0..count).map(|k| flow.log.volumes.iter().skip(k).step_by(count).sum()).collect()
 }
 
-/// The water that the sites within a rectangle have gained. One on its edge counts half.
+/// The water that the control volumes within a rectangle have gained. One on its edge counts half.
 fn gain(problem: &Problem, flow: &Flow, [[west, south], [east, north]]: [Point; 2]) -> f64 {
     let mesh = &problem.mesh;
     let share = |[x, y]: Point| {
@@ -130,7 +130,7 @@ fn a_section_on_a_boundary_reads_its_flow_in_every_step() {
 }
 
 #[test]
-fn sections_on_a_seam_and_across_one_read_a_uniform_stream() {
+fn sections_on_a_periodic_side_and_across_one_read_a_uniform_stream() {
     let lines = [0.0, 5.2, 12.0].map(|x| [[x, 0.0], [x, 8.0]]);
     let stream = r#"initial={"depth": 1, "qx": 0.5, "qy": 0.2}"#;
     for (scheme, rows) in SCHEMES.into_iter().flat_map(|scheme| [1, 2, 4].map(|n| (scheme, n))) {

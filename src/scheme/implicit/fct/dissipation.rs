@@ -4,7 +4,7 @@ use crate::mesh::Point;
 use crate::mesh::geometry::dot;
 use crate::scheme::implicit::linear::block::Triple;
 use crate::scheme::implicit::linear::update;
-use crate::scheme::implicit::space::{Link, Space};
+use crate::scheme::implicit::space::{NodePair, Space};
 
 /// −C_ij, and h_ij / h_i and h_ji / h_j.
 #[derive(Clone, Copy, Default)]
@@ -21,8 +21,8 @@ pub struct Dissipation {
 
 /// h_ij and h_ji: (33), but negative where an iterate is.
 #[inline]
-pub fn reconstructed(space: &Space, link: &Link, state: &[Triple]) -> [f64; 2] {
-    let [i, j] = link.ends();
+pub fn reconstructed(space: &Space, pair: &NodePair, state: &[Triple]) -> [f64; 2] {
+    let [i, j] = pair.ends();
     let rise = space.rows[j].bed - space.rows[i].bed;
     let above = |depth: f64, step: f64| (depth - step.max(0.0)).max(depth.min(0.0));
     [above(state[i][0], rise), above(state[j][0], -rise)]
@@ -31,19 +31,19 @@ pub fn reconstructed(space: &Space, link: &Link, state: &[Triple]) -> [f64; 2] {
 impl Dissipation {
     pub fn new(space: &Space) -> Self {
         Self {
-            couplings: vec![Coupling::default(); space.links.len()],
+            couplings: vec![Coupling::default(); space.pairs.len()],
             nodes: vec![Default::default(); space.rows.len()],
         }
     }
 
-    pub fn hold(&mut self, space: &Space, state: &[Triple]) {
+    pub fn freeze(&mut self, space: &Space, state: &[Triple]) {
         update(&mut self.nodes, |i, node| {
             *node = (shock_detector(space, i, state), space.water(i, state).velocity);
         });
-        space.on_links(&mut self.couplings, |_, link| {
-            let ([i, j], depths) = (link.ends(), reconstructed(space, link, state));
+        space.on_pairs(&mut self.couplings, |_, pair| {
+            let ([i, j], depths) = (pair.ends(), reconstructed(space, pair, state));
             // Where e_ji is not −e_ij, at the boundary, the mean keeps a plane wave plane.
-            let e = [0, 1].map(|k| 0.5 * (link.gradients[0][k] - link.gradients[1][k]));
+            let e = [0, 1].map(|k| 0.5 * (pair.gradients[0][k] - pair.gradients[1][k]));
             let speed = |row: usize, depth: f64| {
                 let celerity = (dot(e, e) * space.gravity * depth.max(0.0)).sqrt();
                 dot(e, self.nodes[row].1).abs() + celerity
@@ -62,8 +62,8 @@ impl Dissipation {
     /// still water.
     #[inline]
     pub fn flux(&self, space: &Space, entry: usize, state: &[Triple]) -> Triple {
-        let (link, Coupling { viscosity, shares }) = (&space.links[entry], self.couplings[entry]);
-        let ([i, j], [own, other]) = (link.ends(), reconstructed(space, link, state));
+        let (pair, Coupling { viscosity, shares }) = (&space.pairs[entry], self.couplings[entry]);
+        let ([i, j], [own, other]) = (pair.ends(), reconstructed(space, pair, state));
         let discharge = |k: usize| viscosity * (shares[1] * state[j][k] - shares[0] * state[i][k]);
         [viscosity * (other - own), discharge(1), discharge(2)]
     }
@@ -74,7 +74,7 @@ fn shock_detector(space: &Space, i: usize, state: &[Triple]) -> f64 {
     let (mut signed, mut whole) = (0.0, 0.0);
     for j in space.pattern.row(i).map(|entry| space.pattern.column(entry)).filter(|&j| j != i) {
         let drop = state[i][0] - state[j][0];
-        let term = (drop - 0.1 * space.shore.dry).powi(4);
+        let term = (drop - 0.1 * space.wet_dry.dry).powi(4);
         signed += if drop >= 0.0 { term } else { -term };
         whole += term;
     }

@@ -32,7 +32,7 @@ fn assert_sound(flow: &Flow) {
 const FORCING: &str = r#"forcing={"depth": "0.02 * (x < 9) - 0.02 * (x > 20)", "qx": "0.01"}"#;
 
 #[test]
-fn every_boundary_and_source_is_booked() {
+fn every_boundary_and_source_is_in_the_balance() {
     for scheme in SCHEMES {
         let flow = run(BUSY, &[scheme, "mesh.rectangle.nodes=150", FORCING, "viscosity=0.1"]);
         assert_sound(&flow);

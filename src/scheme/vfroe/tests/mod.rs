@@ -26,7 +26,7 @@ fn square(across: usize, up: usize) -> String {
     format!(r#"mesh={{"rectangle": {{"x": [0, 10], "y": [0, 10], {shape}}}}}"#)
 }
 
-/// Runs to the end, where no depth has been negative and the books close.
+/// Runs to the end, where no depth has been negative and the volume balances.
 fn run(problem: &Problem) -> Flow {
     let flow = Flow::new(problem, &device_options(Backend::Reference, Precision::F64));
     assert!(flow.imbalance() < 1e-12 && flow.end.min_depth >= 0.0, "{}", flow.imbalance());

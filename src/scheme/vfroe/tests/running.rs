@@ -15,7 +15,7 @@ fn busy(cells: &str, overrides: &[&str]) -> Problem {
 }
 
 #[test]
-fn every_boundary_and_source_is_booked() {
+fn every_boundary_and_source_is_in_the_balance() {
     for order in ORDERS {
         let exchanged = run(&busy("[20, 10]", &[order])).end.exchanged;
         assert!(exchanged.iter().all(|ways| ways[0] + ways[1] > 0.0), "{order}: {exchanged:?}");

@@ -4,7 +4,7 @@ use super::{CONTINUOUS, DEFAULT_SCHEME, interval};
 use crate::Result;
 use crate::mesh::Place;
 use crate::mesh::geometry::distance;
-use crate::scheme::dg::Shape;
+use crate::scheme::dg::ReferenceCell;
 use crate::verify::papers::showcases::soundness;
 use crate::verify::runner::{Finished, Source, source};
 use crate::verify::table::Table;
@@ -103,8 +103,8 @@ fn quantities_at(flow: &Finished, place: &Place) -> [[f64; 2]; 3] {
 fn errors(flow: &Finished, finer: Option<&Finished>) -> Result<Errors> {
     let mesh = &flow.case.problem.mesh;
     let (rule, width) = match mesh.elements()[0].nodes().len() {
-        3 => (Shape::Triangle.rule(3), 1.0),
-        _ => (Shape::Interval.rule(4), mesh.bounds()[1][1]),
+        3 => (ReferenceCell::Triangle.rule(3), 1.0),
+        _ => (ReferenceCell::Interval.rule(4), mesh.bounds()[1][1]),
     };
     let of_element = |element| rule.iter().map(move |&(at, _)| mesh.place(element, at));
     let places = || (0..mesh.elements().len()).flat_map(of_element);

@@ -1,22 +1,22 @@
-//! What is noted of the flow after every step.
+//! What is recorded after every step: the nodal state, its extremes, and the gauges' readings.
 
-use super::sites::{CORNER_GAIN, Sites};
-use super::{Layout, Scheme};
+use super::control_volumes::{CORNER_GAIN, ControlVolumes};
+use super::{Centring, Scheme};
 use crate::case::Problem;
 use crate::mesh::Place;
 use crate::scheme::{Cells, Snapshot};
 use rayon::prelude::*;
 
 /// Fewer nodes than this take less time than handing them to another thread.
-const LEAST_SHARE: usize = 4096;
+const LEAST_NODES_PER_TASK: usize = 4096;
 
-pub struct Records {
+pub struct Diagnostics {
     /// The state at each node.
     nodes: Vec<[f64; 3]>,
     /// At each node: the greatest depth, squared speed and squared discharge, and the arrival.
     extremes: Vec<[f64; 4]>,
-    /// The greatest depth at each site.
-    deepest: Vec<f64>,
+    /// The greatest depth in each control volume.
+    max_depth: Vec<f64>,
     min_depth: [f64; 1],
     wet_depth: f64,
     gauges: Vec<Place>,
@@ -24,14 +24,14 @@ pub struct Records {
     bed: Vec<f64>,
 }
 
-impl Records {
-    pub fn new(problem: &Problem, sites: &Sites) -> Self {
+impl Diagnostics {
+    pub fn new(problem: &Problem, dofs: &ControlVolumes) -> Self {
         let points: Vec<_> = problem.gauges.iter().map(|gauge| gauge.point).collect();
         let places = problem.mesh.places(&points).into_iter().flatten();
         Self {
             nodes: vec![[0.0; 3]; problem.bed.len()],
             extremes: vec![[0.0, 0.0, 0.0, f64::INFINITY]; problem.bed.len()],
-            deepest: vec![0.0; sites.areas.len()],
+            max_depth: vec![0.0; dofs.areas.len()],
             min_depth: [f64::INFINITY],
             wet_depth: problem.wet_depth,
             gauges: places.collect(),
@@ -40,32 +40,37 @@ impl Records {
     }
 
     pub fn arrays(&mut self) -> [&mut [f64]; 3] {
-        [self.extremes.as_flattened_mut(), &mut self.deepest, &mut self.min_depth]
+        [self.extremes.as_flattened_mut(), &mut self.max_depth, &mut self.min_depth]
     }
 
     pub fn bytes(&self) -> usize {
-        8 * (7 * self.nodes.len() + self.deepest.len() + self.bed.len())
+        8 * (7 * self.nodes.len() + self.max_depth.len() + self.bed.len())
     }
 
-    /// Takes in the state at this time, or gives the first site at which it is not finite.
-    pub fn note(&mut self, scheme: &impl Scheme, sites: &Sites, time: f64) -> Result<(), usize> {
-        for site in sites.all() {
-            let [h, qx, qy] = scheme.state(site);
+    /// Records the state at this time, or gives the first control volume where it is not finite.
+    pub fn update(
+        &mut self,
+        scheme: &impl Scheme,
+        dofs: &ControlVolumes,
+        time: f64,
+    ) -> Result<(), usize> {
+        for dof in dofs.all() {
+            let [h, qx, qy] = scheme.state(dof);
             if !(h + qx + qy).is_finite() {
-                return Err(site);
+                return Err(dof);
             }
-            self.deepest[site] = self.deepest[site].max(h);
+            self.max_depth[dof] = self.max_depth[dof].max(h);
             self.min_depth[0] = self.min_depth[0].min(h);
         }
         let wet_depth = self.wet_depth;
         let nodes = self.nodes.par_iter_mut().zip(&mut self.extremes).enumerate();
-        nodes.with_min_len(LEAST_SHARE).for_each(|(node, (state, extremes))| {
-            *state = sites.at_node(scheme, node);
-            let ([h, qx, qy], [deepest, fastest, strongest, arrival]) = (*state, extremes);
-            *deepest = deepest.max(h);
+        nodes.with_min_len(LEAST_NODES_PER_TASK).for_each(|(node, (state, extremes))| {
+            *state = dofs.at_node(scheme, node);
+            let ([h, qx, qy], [max_depth, max_speed2, max_q2, arrival]) = (*state, extremes);
+            *max_depth = max_depth.max(h);
             if h > wet_depth {
                 let square = qx * qx + qy * qy;
-                (*fastest, *strongest) = (fastest.max(square / (h * h)), strongest.max(square));
+                (*max_speed2, *max_q2) = (max_speed2.max(square / (h * h)), max_q2.max(square));
                 *arrival = arrival.min(time);
             }
         });
@@ -73,7 +78,7 @@ impl Records {
     }
 
     /// Counts a depth that a step clamped to zero: see [`super::Step::undershoot`].
-    pub fn note_undershoot(&mut self, depth: f64) {
+    pub fn record_undershoot(&mut self, depth: f64) {
         if depth < 0.0 {
             self.min_depth[0] = self.min_depth[0].min(depth);
         }
@@ -92,12 +97,12 @@ impl Records {
     }
 
     /// The fields of a snapshot.
-    pub fn snapshot(&self, scheme: &impl Scheme, sites: &Sites) -> Snapshot {
+    pub fn snapshot(&self, scheme: &impl Scheme, dofs: &ControlVolumes) -> Snapshot {
         let field = |part: fn(&[f64; 4]) -> f64| self.extremes.iter().map(part).collect();
         let cells = || Cells {
-            state: sites.all().map(|cell| scheme.state(cell)).collect(),
-            bed: sites.all().map(|cell| scheme.bed(cell)).collect(),
-            max_depth: self.deepest.clone(),
+            state: dofs.all().map(|cell| scheme.state(cell)).collect(),
+            bed: dofs.all().map(|cell| scheme.bed(cell)).collect(),
+            max_depth: self.max_depth.clone(),
             gauges: self.at_gauges(scheme).collect(),
             detail: scheme.detail(),
         };
@@ -108,7 +113,7 @@ impl Records {
             max_depth_speed: field(|node| node[2].sqrt()),
             arrival: field(|node| if node[3].is_finite() { node[3] } else { f64::NAN }),
             min_depth: self.min_depth[0],
-            cells: (sites.layout == Layout::Cells).then(cells),
+            cells: (dofs.centring == Centring::Cells).then(cells),
             ..Snapshot::default()
         }
     }

@@ -4,24 +4,22 @@ use super::cell::Cell;
 use super::linear::block::Triple;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{dot, minus};
-
-/// The paper's h_dry, in m. Its other small depths keep their ratio to it.
-const DRY: f64 = 0.01;
+use crate::physics::dry;
 
 #[derive(Clone, Copy)]
-pub struct Shore {
+pub struct WetDry {
     /// h_dry: a node is wet if it is deeper.
     pub dry: f64,
     /// C_u over an element's length.
     cut_off: f64,
 }
 
-impl Shore {
+impl WetDry {
     /// Unless `dry` is given, it is the paper's, or less in proportion where the `deepest` water
-    /// is under a metre.
+    /// is under a metre. The paper's other small depths keep their ratio to it.
     pub fn new(mesh: &Mesh, dry: Option<f64>, deepest: f64) -> Self {
-        let dry = dry.unwrap_or(DRY * deepest.clamp(1e-6, 1.0));
-        Self { dry, cut_off: dry / DRY / diameter(mesh) }
+        let dry = dry.unwrap_or(dry::implicit(deepest));
+        Self { dry, cut_off: dry / dry::IMPLICIT / diameter(mesh) }
     }
 
     /// C_u of (56): shallower water has no velocity.
@@ -32,7 +30,7 @@ impl Shore {
 
     /// Water no deeper than this stays where it is.
     pub fn film(&self) -> f64 {
-        1e-4 * self.dry
+        dry::IMPLICIT_FILM_RATIO * self.dry
     }
 
     /// n_dry over n, with β = 1 / h_dry.
@@ -58,8 +56,8 @@ fn diameter(mesh: &Mesh) -> f64 {
     let [origin, _] = mesh.bounds();
     let width = |degrees: u8| {
         let direction = f64::from(degrees).to_radians().sin_cos().into();
-        let rim = mesh.boundary().iter().map(|&[node, _]| mesh.points()[node as usize]);
-        let reaches = rim.map(|point| dot(minus(point, origin), direction));
+        let outline = mesh.boundary().iter().map(|&[node, _]| mesh.points()[node as usize]);
+        let reaches = outline.map(|point| dot(minus(point, origin), direction));
         let [low, high] = reaches.fold([f64::MAX, f64::MIN], |[a, b], x| [a.min(x), b.max(x)]);
         high - low
     };

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 pub type Rule = Vec<(Point, f64)>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
+pub enum ReferenceCell {
     /// From 0 to 1. Side `s` is corner `s`.
     Interval,
     /// Side `s` runs from corner `s` to the next.
@@ -38,7 +38,7 @@ const DUNAVANT: [&[[f64; 3]]; 5] = [
     ],
 ];
 
-impl Shape {
+impl ReferenceCell {
     pub fn dimension(self) -> usize {
         self.corners().len() - 1
     }
@@ -130,11 +130,11 @@ mod tests {
         for degree in 0..=4 {
             let most = 2 * degree as i32;
             for i in 0..=most {
-                let line = mean(&Shape::Interval.rule(degree), i, 0);
+                let line = mean(&ReferenceCell::Interval.rule(degree), i, 0);
                 assert!((line * f64::from(i + 1) - 1.0).abs() < 4e-15, "{degree}, {i}");
                 for j in 0..=most - i {
                     let exact = 2.0 * factorial(i) * factorial(j) / factorial(i + j + 2);
-                    let miss = mean(&Shape::Triangle.rule(degree), i, j) - exact;
+                    let miss = mean(&ReferenceCell::Triangle.rule(degree), i, j) - exact;
                     assert!(miss.abs() < 1e-15, "{degree}, {i}, {j}");
                 }
             }

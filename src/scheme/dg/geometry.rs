@@ -1,8 +1,8 @@
 //! The mesh's elements as cells: their order, their geometry and their neighbours.
 
+use super::coefficients::Coefficients;
 use super::operators::Operators;
-use super::planes::Planes;
-use super::shape::Shape;
+use super::reference_cell::ReferenceCell;
 use crate::Result;
 use crate::case::Problem;
 use crate::mesh::geometry::{cross, length, minus};
@@ -10,16 +10,16 @@ use crate::mesh::{Edges, Element, Grid, Mesh, Place, Point, hilbert_order};
 use crate::scheme::driver::Boundaries;
 use crate::simd::{Columns, Pages, SLICE};
 
-/// The planes of [`Tiling::metric`]: ∇ξ and ∇η, and from here for each side its outward normal
+/// The planes of [`CellGeometry::metric`]: ∇ξ and ∇η, and from here for each side its outward normal
 /// and its length over the cell's area.
 pub const SIDES: usize = 4;
-/// The planes of [`Tiling::spacing`]: 1/τ_K of (26), and from here for each side the way to the
+/// The planes of [`CellGeometry::spacing`]: 1/τ_K of (26), and from here for each side the vector to the
 /// centre of the cell beyond it, or zeros.
 pub const OFFSETS: usize = 1;
 
 /// A side of a cell on the boundary, with its number among [`Boundaries::sides`].
 #[derive(Debug, Clone, Copy)]
-pub struct RimSide {
+pub struct BoundaryFace {
     pub cell: usize,
     pub side: usize,
     pub number: usize,
@@ -28,8 +28,8 @@ pub struct RimSide {
 /// Cells are numbered so that neighbours lie close in memory. The last block is filled up with dry
 /// cells that have no sides.
 #[derive(Debug)]
-pub struct Tiling {
-    shape: Shape,
+pub struct CellGeometry {
+    shape: ReferenceCell,
     pub blocks: usize,
     /// The element of each cell, and the cell of each element.
     pub elements: Vec<u32>,
@@ -37,23 +37,23 @@ pub struct Tiling {
     /// For each cell of a strip: the corner of its element at the lower left.
     turns: Vec<u8>,
     pub areas: Vec<f64>,
-    pub metric: Planes,
-    pub spacing: Planes,
+    pub metric: Coefficients,
+    pub spacing: Coefficients,
     /// For each block and side, the cell beyond it; on the boundary, the cell itself.
     pub neighbours: Columns,
     /// For each block and point of a side, the [trace](Self::trace) that faces it.
     pub facing: Columns,
-    pub rim: Vec<RimSide>,
+    pub boundary: Vec<BoundaryFace>,
     /// For each cell, a bit for each side that is a wall.
     pub walls: Vec<u8>,
     /// Whether the water may move along y, as it may not between the walls of a strip.
-    pub crosswise: bool,
+    pub flows_along_y: bool,
     /// The points on one side of a cell, and on all.
     points: [usize; 2],
 }
 
 /// The shape of the cells, and the element of each.
-pub fn order(problem: &Problem) -> Result<(Shape, Vec<u32>)> {
+pub fn order(problem: &Problem) -> Result<(ReferenceCell, Vec<u32>)> {
     let mesh = &problem.mesh;
     if mesh.elements().iter().all(|element| element.nodes().len() == 3) {
         let mut ranks = vec![0; mesh.points().len()];
@@ -61,16 +61,16 @@ pub fn order(problem: &Problem) -> Result<(Shape, Vec<u32>)> {
         let first = |element: &Element| element.nodes().iter().map(|&n| ranks[n as usize]).min();
         let mut elements: Vec<_> = (0..mesh.elements().len() as u32).collect();
         elements.sort_by_cached_key(|&element| first(&mesh.elements()[element as usize]));
-        return Ok((Shape::Triangle, elements));
+        return Ok((ReferenceCell::Triangle, elements));
     }
     let Some(grid) = Grid::of(mesh).filter(|grid| grid.cells[1] == 1) else {
         let remedy = "mesh with triangles, give an \"interval\", or use \"ev\"";
         return Err(problem.refusal("quadrilaterals, other than one row of equal ones", remedy));
     };
-    Ok((Shape::Interval, (0..grid.cells[0]).map(|i| grid.element([i, 0]) as u32).collect()))
+    Ok((ReferenceCell::Interval, (0..grid.cells[0]).map(|i| grid.element([i, 0]) as u32).collect()))
 }
 
-impl Tiling {
+impl CellGeometry {
     pub fn new(
         problem: &Problem,
         boundaries: &Boundaries,
@@ -85,28 +85,28 @@ impl Tiling {
         let mut cells = vec![0; elements.len()];
         (0..).zip(&elements).for_each(|(cell, &element)| cells[element as usize] = cell);
         let all = || elements.iter().map(|&element| &mesh.elements()[element as usize]);
-        let strip = all().filter(|_| shape == Shape::Interval);
-        let mut tiling = Self {
+        let strip = all().filter(|_| shape == ReferenceCell::Interval);
+        let mut geometry = Self {
             shape,
             blocks,
             cells,
             turns: strip.map(|element| lower_left(mesh, element)).collect(),
             areas: all().map(|element| mesh.area(element)).collect(),
-            metric: Planes::zeros(blocks, SIDES + 3 * sides),
-            spacing: Planes::zeros(blocks, OFFSETS + 2 * sides),
+            metric: Coefficients::zeros(blocks, SIDES + 3 * sides),
+            spacing: Coefficients::zeros(blocks, OFFSETS + 2 * sides),
             neighbours: Columns::new(Pages::zeros(1)),
             facing: Columns::new(Pages::zeros(1)),
-            rim: Vec::new(),
+            boundary: Vec::new(),
             walls: vec![0; elements.len()],
-            crosswise: true,
+            flows_along_y: true,
             points: [operators.side_rule.len(), operators.traces.rows],
             elements,
         };
-        (0..tiling.elements.len()).for_each(|cell| tiling.measure(mesh, cell));
-        let mut links = tiling.inner_links(mesh);
-        tiling.close(problem, boundaries, &mut links)?;
-        tiling.connect(&links);
-        Ok(tiling)
+        (0..geometry.elements.len()).for_each(|cell| geometry.measure(mesh, cell));
+        let mut links = geometry.inner_links(mesh);
+        geometry.link_boundary(problem, boundaries, &mut links)?;
+        geometry.connect(&links);
+        Ok(geometry)
     }
 
     fn sides(&self) -> usize {
@@ -131,7 +131,7 @@ impl Tiling {
 
     fn measure(&mut self, mesh: &Mesh, cell: usize) {
         let corner = |corner| mesh.points()[self.node(mesh, cell, corner)];
-        let (numbers, size) = if self.shape == Shape::Interval {
+        let (numbers, size) = if self.shape == ReferenceCell::Interval {
             let size = corner(1)[0] - corner(0)[0];
             let by = 1.0 / size;
             ([by, 0.0, 0.0, 0.0, -1.0, 0.0, by, 1.0, 0.0, by, 0.0, 0.0, 0.0], size)
@@ -157,11 +157,11 @@ impl Tiling {
     fn inner_links(&mut self, mesh: &Mesh) -> Vec<usize> {
         let (edges, sides) = (Edges::of(mesh), self.sides());
         let mut links: Vec<_> = (0..self.blocks * SLICE * sides).collect();
-        let mut met = vec![None; edges.count()];
+        let mut first_seen = vec![None; edges.count()];
         for cell in 0..self.elements.len() {
             for (corner, edge) in self.element(mesh, cell).edges().enumerate() {
                 if let (Some(side), Some(edge)) = (self.side_at(cell, corner), edges.find(edge))
-                    && let Some(other) = met[edge as usize].replace(cell * sides + side)
+                    && let Some(other) = first_seen[edge as usize].replace(cell * sides + side)
                 {
                     self.link(mesh, &mut links, [cell * sides + side, other], [0.0; 2]);
                     self.link(mesh, &mut links, [other, cell * sides + side], [0.0; 2]);
@@ -181,13 +181,18 @@ impl Tiling {
         links[own] = other;
     }
 
-    /// Links the seams, and lists the rest of the boundary.
-    fn close(&mut self, problem: &Problem, all: &Boundaries, links: &mut [usize]) -> Result<()> {
+    /// Links the periodic sides, and lists the rest of the boundary.
+    fn link_boundary(
+        &mut self,
+        problem: &Problem,
+        all: &Boundaries,
+        links: &mut [usize],
+    ) -> Result<()> {
         let sides = self.sides();
         for (number, edge) in all.sides.iter().enumerate() {
             let cell = self.cells[edge.element] as usize;
-            match (self.side_at(cell, edge.corner), edge.twin) {
-                (None, None) if edge.open.is_none() => self.crosswise = false,
+            match (self.side_at(cell, edge.corner), edge.periodic_pair) {
+                (None, None) if edge.open.is_none() => self.flows_along_y = false,
                 (None, None) => {
                     let remedy = "select only the ends, or mesh with triangles";
                     return Err(problem.refusal("an open boundary along a row of cells", remedy));
@@ -195,11 +200,12 @@ impl Tiling {
                 (None, Some(_)) => {}
                 (Some(side), None) => {
                     self.walls[cell] |= u8::from(edge.open.is_none()) << side;
-                    self.rim.push(RimSide { cell, side, number });
+                    self.boundary.push(BoundaryFace { cell, side, number });
                 }
-                (Some(side), Some((twin, shift))) => {
-                    let other = self.cells[all.sides[twin].element] as usize;
-                    let facing = self.side_at(other, all.sides[twin].corner).unwrap_or(side);
+                (Some(side), Some((periodic_pair, shift))) => {
+                    let other = self.cells[all.sides[periodic_pair].element] as usize;
+                    let facing =
+                        self.side_at(other, all.sides[periodic_pair].corner).unwrap_or(side);
                     let pair = [cell * sides + side, other * sides + facing];
                     self.link(&problem.mesh, links, pair, shift);
                 }
@@ -220,7 +226,7 @@ impl Tiling {
                 facing.as_flattened_mut()[self.trace(cell, side, point)] = there as u32;
             }
         }
-        for (number, &RimSide { cell, side, .. }) in self.rim.iter().enumerate() {
+        for (number, &BoundaryFace { cell, side, .. }) in self.boundary.iter().enumerate() {
             for point in 0..along {
                 let ghost = self.ghost(number, point) as u32;
                 facing.as_flattened_mut()[self.trace(cell, side, point)] = ghost;
@@ -234,9 +240,9 @@ impl Tiling {
         (cell / SLICE * self.points[1] + side * self.points[0] + point) * SLICE + cell % SLICE
     }
 
-    /// The record that faces a point of one of [`Self::rim`]. These follow the cells' own.
-    pub fn ghost(&self, rim: usize, point: usize) -> usize {
-        self.blocks * SLICE * self.points[1] + rim * self.points[0] + point
+    /// The ghost record of a point of one of [`Self::boundary`]. These follow the cells' own.
+    pub fn ghost(&self, boundary: usize, point: usize) -> usize {
+        self.blocks * SLICE * self.points[1] + boundary * self.points[0] + point
     }
 
     pub fn neighbour(&self, cell: usize, side: usize) -> usize {

@@ -16,15 +16,15 @@ impl SpeedLimit {
         Self(vec![1.0; space.rows.len()])
     }
 
-    /// No node outruns the front, |u| + 2√(gh), that the mean of the water around it would send
-    /// over a dry bed.
+    /// Limits each node's speed to |u| + 2√(gh) of the mean state around it, which is the speed of
+    /// a front over a dry bed.
     pub fn apply(&mut self, space: &Space, state: &mut [Triple]) {
         update(&mut self.0, |i, kept| {
             let (mut volume, mut momentum) = (0.0, 0.0);
-            for link in &space.links[space.pattern.row(i)] {
-                let [h, qx, qy] = state[link.ends()[1]];
+            for pair in &space.pairs[space.pattern.row(i)] {
+                let [h, qx, qy] = state[pair.ends()[1]];
                 (volume, momentum) =
-                    (volume + link.mass * h, momentum + link.mass * length([qx, qy]));
+                    (volume + pair.mass * h, momentum + pair.mass * length([qx, qy]));
             }
             let front =
                 momentum / volume + 2.0 * (space.gravity * volume / space.rows[i].mass).sqrt();

@@ -10,7 +10,7 @@ pub type Plane = [f64; SLICE];
 /// The blocks that a thread takes at a time.
 pub const TASK: usize = 32;
 
-/// A pass reads every plane and tile in turn, and asks for those this far ahead as it goes.
+/// A pass reads every plane and tile in turn, and prefetches those this far ahead.
 const AHEAD: usize = 40;
 
 /// Vectors of `f64`.
@@ -20,12 +20,12 @@ impl<L: Lanes<Real = f64>> Doubles for L {}
 
 /// The same count of planes for every block.
 #[derive(Debug)]
-pub struct Planes {
+pub struct Coefficients {
     planes: Pages<Plane>,
     each: usize,
 }
 
-impl Planes {
+impl Coefficients {
     pub fn zeros(blocks: usize, each: usize) -> Self {
         Self { planes: Pages::zeros(blocks * each), each }
     }
@@ -64,7 +64,7 @@ impl Planes {
     }
 }
 
-impl Clone for Planes {
+impl Clone for Coefficients {
     fn clone(&self) -> Self {
         let mut planes = Pages::zeros(self.planes.len());
         planes.copy_from_slice(&self.planes);
