@@ -42,12 +42,12 @@ fn evaluate_series(number: u32, tau: real) {
     let first = Series(condition.first, condition.second, now);
     var mean: real = 0.0;
     if condition.kind == RATING {
-        mean = -rated(condition, Series(condition.first, condition.second, vec2<real>()));
+        mean = -rated_outflow(condition, Series(condition.first, condition.second, vec2<real>()));
     } else if is_discharge(condition.kind) {
         mean = series_mean(first, tau * params.dt_over_tau);
     }
-    if condition.kind == TOTAL_DISCHARGE || condition.kind == RATING {
-        spread(condition, select(abs(mean), 0.0, condition.kind == RATING));
+    if is_shared(condition.kind) {
+        set_shares(condition, select(abs(mean), 0.0, condition.kind == RATING));
     }
     let count = stages[0].count;
     for (var n = 0u; n < count; n++) {
@@ -104,6 +104,7 @@ fn series_mean(series: Series, dt: real) -> real {
     return area / dt;
 }
 
+// From here on, the twin of src/physics/cross_section.rs.
 fn mean_level(condition: OpenCondition) -> real {
     var area: real = 0.0;
     var moment: real = 0.0;
@@ -115,7 +116,7 @@ fn mean_level(condition: OpenCondition) -> real {
     return max(moment / max(area, TINY), params.dry);
 }
 
-fn rated(condition: OpenCondition, curve: Series) -> real {
+fn rated_outflow(condition: OpenCondition, curve: Series) -> real {
     let level = mean_level(condition);
     var present: real = 0.0;
     var admittance: real = 0.0;
@@ -126,7 +127,7 @@ fn rated(condition: OpenCondition, curve: Series) -> real {
     }
     let bracket = (present - series_at(curve, level)) / max(admittance, params.dry);
     var rise = vec2(min(bracket, 0.0), max(bracket, 0.0));
-    for (var halving = 0u; halving < 16u; halving++) {
+    for (var halving = 0u; halving < BISECTIONS; halving++) {
         let middle = 0.5 * (rise.x + rise.y);
         let too_low = present - admittance * middle > series_at(curve, level + middle);
         rise = select(vec2(rise.x, middle), vec2(middle, rise.y), too_low);
@@ -149,13 +150,13 @@ fn conveyance(node: u32, level: real) -> real {
     return boundary.nodes[node].strickler * (depth * depth * inverse_cbrt(max(depth, TINY)));
 }
 
-fn spread(condition: OpenCondition, total: real) {
+fn set_shares(condition: OpenCondition, total: real) {
     var level = mean_level(condition);
     if capacity(condition, level) < total {
         let unit = total / condition.sill_length;
         var low = level;
         level = max(level, 1.0 / inverse_cbrt(max(unit * unit / params.gravity, TINY)));
-        for (var halving = 0u; halving < 16u; halving++) {
+        for (var halving = 0u; halving < BISECTIONS; halving++) {
             let middle = 0.5 * (low + level);
             if capacity(condition, middle) < total {
                 low = middle;

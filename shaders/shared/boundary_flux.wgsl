@@ -48,7 +48,11 @@ fn at_discharge(inside: State, outflow: real, across: real) -> Flux {
 }
 
 fn of_discharge(inside: State, outflow: real, across: real) -> Flux {
-    var flux = at_discharge(inside, outflow, across);
+    return with_wave_pressure(inside, at_discharge(inside, outflow, across));
+}
+
+fn with_wave_pressure(inside: State, given: Flux) -> Flux {
+    var flux = given;
     flux.momentum.x += inside.c * (inside.h * inside.velocity.x - flux.volume);
     return flux;
 }
@@ -56,13 +60,16 @@ fn of_discharge(inside: State, outflow: real, across: real) -> Flux {
 fn of_given(inside: State, given: State, outflow: real) -> Flux {
     let across = given.velocity.y;
     let jet = State(given.h, vec2(outflow / max(given.h, params.dry), across), given.c);
-    var free = of_state(inside, jet, across);
-    free.volume = outflow;
-    let drowned = at_discharge(inside, outflow, across).momentum.x > free.momentum.x;
-    if given.h > params.dry && -jet.velocity.x > given.c && !drowned {
-        return free;
+    let subcritical = at_discharge(inside, outflow, across);
+    if given.h > params.dry && -jet.velocity.x > given.c {
+        var free = of_state(inside, jet, across);
+        free.volume = outflow;
+        let drowned = subcritical.momentum.x > free.momentum.x;
+        if !drowned {
+            return free;
+        }
     }
-    return of_discharge(inside, outflow, across);
+    return with_wave_pressure(inside, subcritical);
 }
 
 fn natural(inside: State, steps: vec3<real>, rates: vec2<real>) -> Flux {

@@ -187,7 +187,11 @@ fn add_volume(stage: Stage, before: vec2<real>, volume: real) -> vec2<real> {
 }
 
 fn is_discharge(kind: u32) -> bool {
-    return kind >= UNIT_DISCHARGE && kind <= SOURCE;
+    return ((DISCHARGE_KINDS >> kind) & 1u) == 1u;
+}
+
+fn is_shared(kind: u32) -> bool {
+    return ((SHARED_KINDS >> kind) & 1u) == 1u;
 }
 
 fn running(clock: Clock) -> bool {

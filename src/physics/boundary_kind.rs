@@ -7,31 +7,31 @@ use super::boundary::incoming_wave;
 use super::{Constants, Side};
 use crate::simd::Real;
 
-/// A type of boundary. Each has up to three values at a time, which are listed here. The numbers
-/// are those that the shaders see.
+/// A type of boundary. Each has up to three values at a time, which are listed here. The main
+/// scheme stores it as `kind as u32`, and its shaders know it by its name in capitals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Kind {
-    Natural = 0,
+    Natural,
     /// The depth.
-    Depth = 1,
+    Depth,
     /// The level.
-    Level = 2,
+    Level,
     /// The inflow, in m²/s.
-    UnitDischarge = 3,
+    UnitDischarge,
     /// The inflow, in m³/s.
-    TotalDischarge = 4,
+    TotalDischarge,
     /// The inflow, in m³/s, that [`super::cross_section`] has found on the curve.
-    Rating = 5,
+    Rating,
     /// Depth, qx and qy.
-    State = 7,
-    Open = 8,
+    State,
+    Open,
     /// The level of the incoming wave.
-    Wave = 9,
+    Wave,
     /// The square root of the slope.
-    NormalDepth = 10,
-    Wall = 11,
-    Periodic = 12,
+    NormalDepth,
+    Wall,
+    Periodic,
 }
 
 /// What a boundary condition needs to know of the point where it is applied.
@@ -65,6 +65,7 @@ pub enum Imposed<T> {
 }
 
 impl Kind {
+    /// In the order of their numbers.
     pub const ALL: [Self; 12] = [
         Self::Natural,
         Self::Depth,
@@ -79,6 +80,33 @@ impl Kind {
         Self::Wall,
         Self::Periodic,
     ];
+
+    /// The reverse of `kind as u32`.
+    #[inline(always)]
+    pub fn of(number: u32) -> Self {
+        Self::ALL[number as usize]
+    }
+
+    /// Whether its value is a discharge.
+    pub fn is_discharge(self) -> bool {
+        matches!(self, Self::UnitDischarge | Self::TotalDischarge | Self::Rating)
+    }
+
+    /// Whether its value is a level, which depends on the datum.
+    pub fn is_level(self) -> bool {
+        matches!(self, Self::Level | Self::Wave)
+    }
+
+    /// A node between two open boundaries belongs to the one with the lower rank, which is the one
+    /// that imposes more. A discharge ranks first, since all of it must enter.
+    pub fn rank(self) -> u8 {
+        match self {
+            _ if self.is_discharge() => 0,
+            Self::State => 1,
+            Self::Natural | Self::Open => 3,
+            _ => 2,
+        }
+    }
 
     /// Whether its discharge is shared along it by the water at all of its points.
     pub fn is_shared(self) -> bool {
@@ -108,5 +136,16 @@ impl Kind {
             }
             Self::State => Imposed::State(values),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_kind_is_listed_at_its_number() {
+        assert!(Kind::ALL.into_iter().zip(0..).all(|(kind, number)| kind as u32 == number));
+        assert_eq!(Kind::ALL.last(), Some(&Kind::Periodic));
     }
 }

@@ -23,7 +23,6 @@ pub use saved::{Saved, Stream};
 pub use solver::{
     Backend, Device, DeviceOptions, Estimate, Precision, Progress, Snapshot, Solver, StepLog,
 };
-pub use threads::cores;
 
 /// Sets up the scheme that the problem names, at its start time.
 pub fn solver(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Solver>> {

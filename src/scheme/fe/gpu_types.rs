@@ -1,5 +1,6 @@
 //! The small records that the CPU passes and the shaders share, field for field.
 
+use crate::physics::boundary_kind::Kind;
 use crate::simd::Real;
 
 /// Plain data with a twin of the same name in `shaders/shared/gpu_types.wgsl`.
@@ -248,7 +249,7 @@ record! {
             row,
             /// The condition's next boundary node, or [`NONE`].
             next,
-            /// Its condition's kind.
+            /// Its condition's [`Kind`].
             kind,
         }
     }
@@ -257,7 +258,7 @@ record! {
 pub const NONE: u32 = u32::MAX;
 
 record! {
-    /// An open boundary, or a source.
+    /// An open boundary, or a source, whose rate is treated as a unit discharge with no nodes.
     OpenCondition {
         reals {
             /// The length of its lowest boundary node.
@@ -275,26 +276,11 @@ record! {
     }
 }
 
-pub const NATURAL: u32 = 0;
-pub const DEPTH: u32 = 1;
-pub const LEVEL: u32 = 2;
-pub const UNIT_DISCHARGE: u32 = 3;
-pub const TOTAL_DISCHARGE: u32 = 4;
-pub const RATING: u32 = 5;
-pub const SOURCE: u32 = 6;
-pub const STATE: u32 = 7;
-pub const OPEN: u32 = 8;
-pub const WAVE: u32 = 9;
-pub const NORMAL_DEPTH: u32 = 10;
-
-/// Whether a condition of this kind passes a given discharge, which holds for a whole step.
-pub fn is_discharge(kind: u32) -> bool {
-    (UNIT_DISCHARGE..=SOURCE).contains(&kind)
-}
-
-/// Whether a condition of this kind shares its discharge out by the water at all of its boundary nodes.
-pub fn is_spread(kind: u32) -> bool {
-    matches!(kind, TOTAL_DISCHARGE | RATING)
+impl<T> BoundaryNode<T> {
+    #[inline(always)]
+    pub fn kind(&self) -> Kind {
+        Kind::of(self.kind)
+    }
 }
 
 record! {

@@ -15,6 +15,7 @@ mod state;
 mod tests;
 
 use super::features::{Feature, refuse};
+pub use super::threads::cores;
 use super::{Backend, DeviceOptions, Precision};
 use crate::case::Problem;
 use crate::simd::{Lanes, WithLanes, with_widest};
@@ -76,10 +77,6 @@ pub fn check(problem: &Problem, on_gpu: bool) -> Result<()> {
         return Err(problem.refusal("\"forcing\" on a GPU", "run it with --backend cpu"));
     }
     refuse(problem, &[Feature::Viscosity])
-}
-
-pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, Into::into)
 }
 
 /// The adapter to run on, or none for the processor. `index` counts the ranks before this one on

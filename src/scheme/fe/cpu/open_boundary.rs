@@ -3,8 +3,9 @@
 use super::edge::Edge;
 use super::rows::Context;
 use crate::physics::boundary_flux::{self as flux, Flux};
+use crate::physics::boundary_kind::{BoundaryPoint, Imposed, Kind};
 use crate::physics::{Constants, Side, State, boundary};
-use crate::scheme::fe::gpu_types::{self, BoundaryNode, BoundaryValues};
+use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues};
 use crate::scheme::fe::setup::model::Model;
 use crate::simd::{Lanes, Real, SLICE, Tiles};
 
@@ -55,8 +56,8 @@ pub fn inflow<L: Lanes<Real = T>, T: Real>(
     }
 }
 
-/// What a boundary node adds to Σ d_ij. Its flux relaxes the node at the rate L c / m, which counts as half
-/// as much viscosity in the limit of a forward Euler step.
+/// What a boundary node adds to Σ d_ij. Its flux relaxes the node at the rate L c / m, which counts
+/// as half as much viscosity in the limit of a forward Euler step.
 pub fn viscosity<T: Real>(node: &BoundaryNode<T>, celerity: T) -> T {
     T::of(0.5) * (node.size * celerity)
 }
@@ -64,10 +65,10 @@ pub fn viscosity<T: Real>(node: &BoundaryNode<T>, celerity: T) -> T {
 /// Where nothing is imposed, antidiffusion would let a wave into water that is still or comes in.
 /// Outflowing sheet flow does need it, or the low-order viscosity amplifies its own ripples.
 pub fn is_low_order<T: Real>(node: &BoundaryNode<T>, water: State<T>) -> bool {
-    let min_speed = T::of(flux::MOVING) * water.c;
+    let min_speed = flux::moving_speed(water);
     let leaves =
         water.speed_squared() > min_speed * min_speed && turned(node, water).u > -min_speed;
-    node.kind == gpu_types::NATURAL && !leaves
+    node.kind() == Kind::Natural && !leaves
 }
 
 fn turned<T: Real>(node: &BoundaryNode<T>, water: State<T>) -> State<T> {
@@ -97,42 +98,38 @@ impl<T: Real> NodeContext<'_, T> {
         rates: [T; 3],
     ) -> Flux<T> {
         let Self { ref k, ref node, inside, .. } = *self;
-        let rest = Side { u: node.rest_u, c: node.rest_c };
-        match node.kind {
-            gpu_types::DEPTH | gpu_types::LEVEL => {
-                let depth = if node.kind == gpu_types::LEVEL { first - node.bed } else { first };
-                let Steps { outward, at_shore, .. } = self.steps();
-                let flux = flux::of_depth(k, inside, depth, outward + outward);
-                if at_shore { flux::with_shore_drag(k, inside, flux) } else { flux }
-            }
-            gpu_types::OPEN | gpu_types::WAVE => {
-                let wave = boundary::incoming_wave(k, rest, (first - node.bed).max(k.zero));
-                let outside = if node.kind == gpu_types::WAVE { wave } else { rest };
-                flux::of_state(k, inside, boundary::with_outside(k, inside, outside), node.rest_v)
-            }
-            gpu_types::NORMAL_DEPTH => {
-                let water = boundary::with_normal_flow(k, inside, first * node.strickler);
-                flux::of_discharge(k, inside, water.h * water.u, k.zero)
-            }
-            gpu_types::STATE => {
-                let given =
-                    turned(node, State::from_discharge(k, first.max(k.zero), [second, third]));
-                let outflow = (second * node.normal_x + third * node.normal_y) / node.size;
-                flux::of_given(k, inside, given, outflow)
-            }
-            gpu_types::NATURAL => {
+        let initial = Side { u: node.rest_u, c: node.rest_c };
+        let BoundaryNode { bed, strickler, share, .. } = *node;
+        let at = BoundaryPoint { bed, initial, strickler, share };
+        match node.kind().imposed(k, [first, second, third], at) {
+            Imposed::Nothing => {
                 let Steps { depth, level, discharge, across, .. } = self.steps();
                 // The lesser of these two is zero both in a lake and in a sheet.
                 let depth = if depth.abs() < level.abs() { depth } else { level };
                 flux::natural(k, inside, [depth, discharge, across], self.free_rates(rates))
             }
+            Imposed::Wall => flux::of_discharge(k, inside, k.zero, k.zero),
+            Imposed::Depth(depth) => {
+                let Steps { outward, at_shore, .. } = self.steps();
+                let flux = flux::of_depth(k, inside, depth, outward + outward);
+                if at_shore { flux::with_shore_drag(k, inside, flux) } else { flux }
+            }
+            Imposed::Invariant(outside) => {
+                flux::of_state(k, inside, boundary::with_outside(k, inside, outside), node.rest_v)
+            }
+            Imposed::NormalFlow(slope_over_n) => {
+                let water = boundary::with_normal_flow(k, inside, slope_over_n);
+                flux::of_discharge(k, inside, water.h * water.u, k.zero)
+            }
             // A discharge is taken as given, so that all of it arrives even on a dry bed.
-            _ => flux::of_discharge(
-                k,
-                inside,
-                -(first * node.share * node.length) / node.size,
-                k.zero,
-            ),
+            Imposed::Inflow(inflow) => {
+                flux::of_discharge(k, inside, -(inflow * node.length) / node.size, k.zero)
+            }
+            Imposed::State([h, qx, qy]) => {
+                let given = turned(node, State::from_discharge(k, h.max(k.zero), [qx, qy]));
+                let outflow = (qx * node.normal_x + qy * node.normal_y) / node.size;
+                flux::of_given(k, inside, given, outflow)
+            }
         }
     }
 

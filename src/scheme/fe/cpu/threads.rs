@@ -1,9 +1,9 @@
 //! Shares the slices of a pass among threads.
 
-use crate::scheme::{Backend, Device, Precision};
+use crate::Result;
+use crate::scheme::{Backend, Device, Precision, threads};
 use crate::simd::Real;
-use crate::{Error, Result};
-use rayon::{ThreadPoolBuilder, Yield};
+use rayon::Yield;
 use std::ops::{Index, IndexMut, Range};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -119,10 +119,7 @@ impl ThreadPool {
         if threads <= 1 {
             return Ok(Self(None));
         }
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
-            Error::Input(format!("cannot start {threads} threads ({error}); lower --threads"))
-        })?;
-        Ok(Self(Some(pool)))
+        Ok(Self(Some(threads::pool(threads)?)))
     }
 
     pub fn threads(&self) -> usize {
@@ -130,9 +127,7 @@ impl ThreadPool {
     }
 
     pub fn device<T: Real>(&self, backend: Backend, vectors: &str) -> Device {
-        let threads = self.threads();
-        let plural = if threads == 1 { "" } else { "s" };
-        let adapter = format!("{vectors}, {threads} thread{plural}");
+        let adapter = threads::label(vectors, self.threads());
         Device { backend, precision: Precision::of::<T>(), adapter }
     }
 

@@ -1,13 +1,13 @@
 //! Before a step's first flux: chooses τ, and evaluates the boundaries' series for the step.
 
-use crate::physics::friction::inverse_cbrt;
-use crate::physics::{Constants, State};
-use crate::scheme::fe::gpu_types::{
-    BoundaryNode, BoundaryValues, NONE, OpenCondition, RATING, SeriesPoint, TOTAL_DISCHARGE,
-    is_discharge,
-};
+use crate::physics::State;
+use crate::physics::boundary_kind::Kind;
+use crate::physics::cross_section::{Arithmetic, CrossSection, Segment};
+use crate::scheme::fe::gpu_types::{BoundaryValues, NONE, OpenCondition, SeriesPoint};
+use crate::scheme::fe::setup::boundary::BISECTIONS;
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::Arrays;
+use crate::scheme::time_step::towards_stop;
 use crate::simd::Real;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -17,12 +17,11 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
     let stable = (params.cfl / rate.max(T::of(1e-30))).min(clock.cap);
     let left = ((params.stop_high - clock.now_high) + (params.stop_low - clock.now_low))
         / params.dt_over_tau;
-    // Two even steps reach the stop time, rather than a whole one and a very short one.
-    clock.reaches_stop = u32::from(stable >= left);
-    clock.tau = if stable >= left { left } else { stable.min(T::of(0.5) * left) };
+    let (tau, lands) = towards_stop(stable, left, 0.0);
+    (clock.tau, clock.reaches_stop) = (tau, u32::from(lands));
     clock.stalled = u32::from(stable < left && stable < params.shortest);
 
-    let (now, tau) = ([clock.now_high, clock.now_low], clock.tau);
+    let now = [clock.now_high, clock.now_low];
     for (number, condition) in model.boundary.conditions.iter().enumerate() {
         let series = |from: u32, to: u32| Series {
             series_points: &model.boundary.series_points[from as usize..to as usize],
@@ -30,23 +29,24 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
         };
         let first = series(condition.first, condition.second);
         // A discharge is held at its mean over the step, so that its volume is exact.
-        let mean = match condition.kind {
-            RATING => {
-                -rated(model, condition, &Series { origin: [T::of(0.0); 2], ..first }, arrays)
-            }
-            kind if is_discharge(kind) => first.mean(tau * params.dt_over_tau),
-            _ => T::of(0.0),
+        let kind = Kind::of(condition.kind);
+        let mean = if kind == Kind::Rating {
+            let curve = Series { origin: [T::of(0.0); 2], ..first };
+            -cross_section(model, condition, arrays).rated_outflow(|level| curve.at(level))
+        } else if kind.is_discharge() {
+            first.mean(tau * params.dt_over_tau)
+        } else {
+            T::of(0.0)
         };
-        match condition.kind {
-            TOTAL_DISCHARGE => spread(model, condition, mean.abs(), arrays),
-            RATING => spread(model, condition, T::of(0.0), arrays),
-            _ => {}
+        if kind.is_shared() {
+            let least = if kind == Kind::Rating { T::of(0.0) } else { mean.abs() };
+            set_shares(model, condition, least, arrays);
         }
         let boundary_values = &mut arrays.boundary_values[number * model.stages.len()..];
         for (boundary_values, stage) in boundary_values.iter_mut().zip(&model.stages) {
             let time = stage.start_time * tau;
             *boundary_values = BoundaryValues {
-                first: if is_discharge(condition.kind) { mean } else { first.at(time) },
+                first: if kind.is_discharge() { mean } else { first.at(time) },
                 second: series(condition.second, condition.third).at(time),
                 third: series(condition.third, condition.end).at(time),
             };
@@ -98,87 +98,40 @@ impl<T: Real> Series<'_, T> {
     }
 }
 
-/// The sum of `term` over a condition's boundary nodes, given each one's water.
-fn sum<T: Real>(
-    condition: &OpenCondition<T>,
-    arrays: &Arrays<T>,
-    term: impl Fn(&BoundaryNode<T>, State<T>) -> T,
-) -> T {
-    let (mut sum, mut next) = (T::of(0.0), condition.first_node);
-    while next != NONE {
-        let node = &arrays.boundary_nodes[next as usize];
-        sum += term(node, State::from_record(arrays.state.records()[node.row as usize]));
-        next = node.next;
-    }
-    sum
-}
-
-/// The level of the water at a condition, above its sill: the mean over the wetted area.
-fn mean_level<T: Real>(k: &Constants<T>, condition: &OpenCondition<T>, arrays: &Arrays<T>) -> T {
-    let area = sum(condition, arrays, |node, water| node.length * water.h);
-    let moment =
-        sum(condition, arrays, |node, water| node.length * (water.h * (water.h + node.bed)));
-    (moment / area.max(k.tiny)).max(k.dry)
-}
-
-/// The outflow on a rating curve. Drawing more lowers the level along the outgoing wave, so this is
-/// where that line meets the curve: taking the present level instead would oscillate on a steep curve.
-fn rated<T: Real>(
+/// The nodes of a condition. Their beds are measured from the lowest.
+fn cross_section<'a, T: Real>(
     model: &Model<T>,
     condition: &OpenCondition<T>,
-    curve: &Series<T>,
-    arrays: &Arrays<T>,
-) -> T {
-    let k = model.constants();
-    let level = mean_level(&k, condition, arrays);
-    let present = sum(condition, arrays, |node, water| {
-        water.h * (water.u * node.normal_x + water.v * node.normal_y)
+    arrays: &'a Arrays<T>,
+) -> CrossSection<T, impl Iterator<Item = Segment<T>> + Clone + use<'a, T>> {
+    let node = |number: u32| (number != NONE).then(|| &arrays.boundary_nodes[number as usize]);
+    let nodes = std::iter::successors(node(condition.first_node), move |last| node(last.next));
+    let segments = nodes.map(|node| {
+        let water = State::from_record(arrays.state.records()[node.row as usize]);
+        let outflow = water.h * (water.u * node.normal_x + water.v * node.normal_y);
+        Segment { length: node.length, bed: node.bed, strickler: node.strickler, water, outflow }
     });
-    let admittance = sum(condition, arrays, |node, water| node.length * water.c);
-    let outflow = |rise: T| present - admittance * rise;
-    let bracket = (present - curve.at(level)) / admittance.max(k.dry);
-    let (mut low, mut high) = (bracket.min(k.zero), bracket.max(k.zero));
-    for _ in 0..16 {
-        let middle = k.half * (low + high);
-        *if outflow(middle) > curve.at(level + middle) { &mut low } else { &mut high } = middle;
+    CrossSection {
+        k: model.constants(),
+        segments,
+        sill: T::of(0.0),
+        sill_length: condition.sill_length,
+        arithmetic: Arithmetic::Portable,
+        bisections: BISECTIONS,
     }
-    outflow(k.half * (low + high)).max(k.zero)
 }
 
-/// Shares a discharge among the boundary nodes by their conveyance under one level: the mean level of the
-/// water there, or the level at which `least` flows critically if that is higher, as on a dry bed.
-fn spread<T: Real>(
+/// Gives each node of a condition its part of the discharge: see [`CrossSection::shares`].
+fn set_shares<T: Real>(
     model: &Model<T>,
     condition: &OpenCondition<T>,
     least: T,
     arrays: &mut Arrays<T>,
 ) {
-    let k = model.constants();
-    let mut level = mean_level(&k, condition, arrays);
-    let capacity = |level: T| {
-        sum(condition, arrays, |node, _| {
-            let depth = (level - node.bed).max(k.zero);
-            node.length * (depth * (k.g * depth).sqrt())
-        })
-    };
-    if capacity(level) < least {
-        let unit = least / condition.sill_length;
-        let mut low = level;
-        level = level.max(k.one / inverse_cbrt(&k, (unit * unit / k.g).max(k.tiny)));
-        for _ in 0..16 {
-            let middle = k.half * (low + level);
-            *if capacity(middle) < least { &mut low } else { &mut level } = middle;
-        }
-    }
-
-    let conveyance = |node: &BoundaryNode<T>| {
-        let depth = (level - node.bed).max(k.zero);
-        node.strickler * (depth * depth * inverse_cbrt(&k, depth.max(k.tiny)))
-    };
-    let whole = sum(condition, arrays, |node, _| node.length * conveyance(node)).max(k.tiny);
+    let shares = cross_section(model, condition, arrays).shares(least);
     let mut next = condition.first_node;
     while next != NONE {
         let node = &mut arrays.boundary_nodes[next as usize];
-        (node.share, next) = (conveyance(node) / whole, node.next);
+        (node.share, next) = (shares.at(node.bed, node.strickler), node.next);
     }
 }

@@ -7,7 +7,7 @@ use super::worker::{Command, Worker};
 use crate::case::{Friction, Problem};
 use crate::mesh::Cut;
 use crate::physics::Constants;
-use crate::scheme::fe::gpu_types::{NONE, Params, is_spread};
+use crate::scheme::fe::gpu_types::{NONE, Params};
 use crate::scheme::fe::setup::boundary::BoundaryData;
 use crate::scheme::fe::setup::graph::{Assembler, Graph, Ordering};
 use crate::scheme::fe::setup::model;
@@ -90,7 +90,7 @@ pub fn common<T: Real>(
         params: model::params(problem),
         conditions: boundary.conditions.clone(),
         series_points: boundary.series_points.clone(),
-        spread: boundary.nodes.iter().filter(|node| is_spread(node.kind)).copied().collect(),
+        spread: boundary.nodes.iter().filter(|node| node.kind().is_shared()).copied().collect(),
         gauge_rows: monitors::gauge_rows(problem, ordering),
         outlets: monitors::outlets(sections, problem, ordering, &boundary.nodes),
         counts: [sections.len(), problem.boundaries.len()],

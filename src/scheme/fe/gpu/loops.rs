@@ -7,7 +7,6 @@
 mod tests;
 
 use super::plan::{MOST_ROWS, SMALL_GROUP};
-use crate::scheme::fe::gpu_types::is_spread;
 use crate::scheme::fe::setup::model::Model;
 use crate::{Error, Result};
 
@@ -61,7 +60,7 @@ fn conditions<T>(model: &Model<T>) -> Vec<usize> {
         .unwrap_or(1);
     let searches = (24 + 6 * model.stages.len()) * (series_points.ilog2() as usize + 3);
     let mut iterations = vec![searches + 2 * SWEEPS; boundary.conditions.len()];
-    for node in boundary.nodes.iter().filter(|node| is_spread(node.kind)) {
+    for node in boundary.nodes.iter().filter(|node| node.kind().is_shared()) {
         iterations[node.condition as usize] += SWEEPS;
     }
     iterations

@@ -3,9 +3,11 @@
 use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, groups_for, planes_of};
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::physics::boundary_flux::MOVING;
+use crate::physics::boundary_kind::Kind;
 use crate::physics::friction::{Exponent, Law};
 use crate::scheme::fe::gpu_types::{self, Fault};
 use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::setup::boundary::BISECTIONS;
 use crate::scheme::fe::setup::model::{
     BANK, BANK_GAIN, BORE_CONVERGENCE, LOW_ORDER, MOST_HEAD, Model, RESIDUAL_SCALES, ROUND_OFF,
     RUN_UP, RUSH, SHORE_SHARE, STEEP, WEIR, damping, entropy_floor,
@@ -114,16 +116,9 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("NO_BLEND", gpu_types::NO_BLEND),
         ("BLEND_START", gpu_types::BLEND_START),
         ("BLEND_KEPT", gpu_types::BLEND_KEPT),
-        ("NATURAL", gpu_types::NATURAL),
-        ("LEVEL", gpu_types::LEVEL),
-        ("UNIT_DISCHARGE", gpu_types::UNIT_DISCHARGE),
-        ("TOTAL_DISCHARGE", gpu_types::TOTAL_DISCHARGE),
-        ("RATING", gpu_types::RATING),
-        ("SOURCE", gpu_types::SOURCE),
-        ("STATE", gpu_types::STATE),
-        ("OPEN", gpu_types::OPEN),
-        ("WAVE", gpu_types::WAVE),
-        ("NORMAL_DEPTH", gpu_types::NORMAL_DEPTH),
+        ("DISCHARGE_KINDS", kind_mask(Kind::is_discharge)),
+        ("SHARED_KINDS", kind_mask(Kind::is_shared)),
+        ("BISECTIONS", BISECTIONS),
         ("COURANT", Fault::Courant as u32),
         ("NEGATIVE_DEPTH", Fault::NegativeDepth as u32),
         ("NOT_FINITE", Fault::NotFinite as u32),
@@ -159,9 +154,27 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
     });
     text.extend(switches.map(|(name, on)| format!("const {name} = {on};\n")));
     text.extend(words.map(|(name, word)| format!("const {name} = {word}u;\n")));
+    text.extend(Kind::ALL.map(|kind| format!("const {} = {}u;\n", wgsl_name(kind), kind as u32)));
     text.extend(reals.map(|(name, real)| format!("const {name}: real = {real:e};\n")));
     text.extend(PLANES.map(|(name, count)| {
         format!("const {name} = vec2({}u, {count}u);\n", planes_of(name).start)
     }));
     text + EVERYWHERE + own_files(pass)
+}
+
+/// `NormalDepth` becomes `NORMAL_DEPTH`.
+fn wgsl_name(kind: Kind) -> String {
+    let mut name = String::new();
+    for letter in format!("{kind:?}").chars() {
+        if letter.is_uppercase() && !name.is_empty() {
+            name.push('_');
+        }
+        name.push(letter.to_ascii_uppercase());
+    }
+    name
+}
+
+/// A bit for each kind of boundary that has this property.
+fn kind_mask(property: fn(Kind) -> bool) -> u32 {
+    Kind::ALL.into_iter().map(|kind| u32::from(property(kind)) << kind as u32).sum()
 }

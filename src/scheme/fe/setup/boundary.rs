@@ -2,10 +2,17 @@
 
 use super::graph::Ordering;
 use super::series::series_points;
-use crate::case::{Boundary, Condition, Friction, Problem, Series};
-use crate::scheme::fe::gpu_types::{self, BoundaryNode, NONE, OpenCondition, SeriesPoint};
+use crate::case::{Boundary, Condition, Problem, Series};
+use crate::physics::boundary_kind::Kind;
+use crate::physics::friction::strickler;
+use crate::scheme::conditions::kind_and_series;
+use crate::scheme::fe::gpu_types::{BoundaryNode, NONE, OpenCondition, SeriesPoint};
+use crate::scheme::friction::manning_n;
 use crate::simd::{Real, SLICE, Tiles};
 use std::collections::{BTreeMap, HashSet};
+
+/// The halvings of a search for the level at a boundary.
+pub const BISECTIONS: u32 = 16;
 
 /// The walls and open-boundary nodes in one slice.
 #[derive(Debug, Clone, Copy, Default)]
@@ -18,7 +25,8 @@ pub struct SliceBoundary {
 }
 
 impl SliceBoundary {
-    /// The boundary nodes among `width` rows from `lane` on: each one's offset from `lane`, and its number.
+    /// The boundary nodes among `width` rows from `lane` on: each one's offset from `lane`, and its
+    /// number.
     #[inline(always)]
     pub fn open_rows(self, lane: usize, width: usize) -> impl Iterator<Item = (usize, usize)> {
         let before = (self.open_rows & ((1 << lane) - 1)).count_ones();
@@ -35,7 +43,7 @@ pub struct BoundaryData<T> {
     pub walls: Tiles<T, 2>,
     /// In the order of their rows.
     pub nodes: Vec<BoundaryNode<T>>,
-    /// One for each of the problem's boundaries, then its sources. Only open boundaries have boundary nodes.
+    /// One for each of the problem's boundaries, then its sources. Only open boundaries have nodes.
     pub conditions: Vec<OpenCondition<T>>,
     pub series_points: Vec<SeriesPoint<T>>,
 }
@@ -75,17 +83,14 @@ impl<T: Real> BoundaryData<T> {
         }
         for source in &problem.sources {
             data.add_condition(
-                gpu_types::SOURCE,
+                Kind::UnitDischarge,
                 std::slice::from_ref(&source.rate),
                 [problem.start, 0.0],
                 1.0,
             );
         }
         for (row, Draft { condition, normal: [x, y], own_normal, length }) in drafts {
-            let n = match &problem.friction {
-                Friction::Manning { n, .. } => n[ordering.nodes[row as usize] as usize],
-                _ => 0.0,
-            };
+            let n = manning_n(problem, ordering.nodes[row as usize] as usize);
             let size = x.hypot(y).max(f64::MIN_POSITIVE);
             let [h, qx, qy] = problem.initial[ordering.nodes[row as usize] as usize];
             let number = data.nodes.len() as u32;
@@ -97,7 +102,7 @@ impl<T: Real> BoundaryData<T> {
                 normal_y: T::of(own_normal[1]),
                 length: T::of(length),
                 bed: T::of(bed(row) - sills[condition].0),
-                strickler: T::of(if n > 1e-6 { 1.0 / n } else { 1.0 }),
+                strickler: T::of(strickler(n)),
                 rest_u: T::of(if h > 0.0 { (qx * x + qy * y) / size / h } else { 0.0 }),
                 rest_v: T::of(if h > 0.0 { (qy * x - qx * y) / size / h } else { 0.0 }),
                 rest_c: (T::of(problem.gravity) * T::of(h)).sqrt(),
@@ -145,30 +150,20 @@ impl<T: Real> BoundaryData<T> {
         }
     }
 
-    /// Levels are measured from the lowest bed of the boundary and times from the start, so that f32 resolves both.
+    /// Levels are measured from the lowest bed of the boundary and times from the start, so that
+    /// f32 resolves both.
     fn add_boundary(&mut self, condition: &Condition, start: f64, sill: f64, sill_length: f64) {
-        use std::slice::from_ref;
-        let (kind, series, origin): (u32, &[Series], _) = match condition {
-            Condition::Wall | Condition::Periodic | Condition::Natural => {
-                (gpu_types::NATURAL, &[], [start, 0.0])
-            }
-            Condition::Open => (gpu_types::OPEN, &[], [start, 0.0]),
-            Condition::Depth(depth) => (gpu_types::DEPTH, from_ref(depth), [start, 0.0]),
-            Condition::Level(level) => (gpu_types::LEVEL, from_ref(level), [start, sill]),
-            Condition::Wave(level) => (gpu_types::WAVE, from_ref(level), [start, sill]),
-            Condition::UnitDischarge(q) => (gpu_types::UNIT_DISCHARGE, from_ref(q), [start, 0.0]),
-            Condition::TotalDischarge(q) => (gpu_types::TOTAL_DISCHARGE, from_ref(q), [start, 0.0]),
-            Condition::State(state) => (gpu_types::STATE, state, [start, 0.0]),
-            Condition::Rating(curve) => (gpu_types::RATING, from_ref(curve), [sill, 0.0]),
-            Condition::NormalDepth(slope) => {
-                (gpu_types::NORMAL_DEPTH, &[Series::constant(slope.sqrt())], [start, 0.0])
-            }
+        let (kind, series) = kind_and_series(condition);
+        let origin = match kind {
+            // A rating curve has levels in place of times.
+            Kind::Rating => [sill, 0.0],
+            _ => [start, if kind.is_level() { sill } else { 0.0 }],
         };
-        self.add_condition(kind, series, origin, sill_length);
+        self.add_condition(kind, &series, origin, sill_length);
     }
 
     /// `origin` is taken off each row of the series.
-    fn add_condition(&mut self, kind: u32, series: &[Series], origin: [f64; 2], sill_length: f64) {
+    fn add_condition(&mut self, kind: Kind, series: &[Series], origin: [f64; 2], sill_length: f64) {
         let [first, second, third] = [0, 1, 2].map(|n| {
             let first = self.series_points.len() as u32;
             let rows = series.get(n).map_or(&[[0.0; 2]][..], Series::rows);
@@ -179,7 +174,7 @@ impl<T: Real> BoundaryData<T> {
         let first_node = NONE;
         self.conditions.push(OpenCondition {
             sill_length,
-            kind,
+            kind: kind as u32,
             first_node,
             first,
             second,
@@ -200,16 +195,10 @@ fn half_normal(problem: &Problem, edge: [u32; 2]) -> [f64; 2] {
     [0.5 * (to[1] - from[1]), 0.5 * (from[0] - to[0])]
 }
 
-/// A node between two open boundaries joins the one that imposes more, and else the earlier.
-/// A discharge ranks first, since all of it must get in.
+/// A node between two open boundaries joins the one of lower [`Kind::rank`], and else the earlier.
 fn draft_nodes(problem: &Problem, ordering: &Ordering) -> BTreeMap<u32, Draft> {
     let mut boundaries: Vec<_> = open_boundaries(problem).collect();
-    boundaries.sort_by_key(|(_, boundary)| match boundary.condition {
-        Condition::UnitDischarge(_) | Condition::TotalDischarge(_) | Condition::Rating(_) => 0,
-        Condition::State(_) => 1,
-        Condition::Natural | Condition::Open => 3,
-        _ => 2,
-    });
+    boundaries.sort_by_cached_key(|(_, boundary)| kind_and_series(&boundary.condition).0.rank());
     let mut drafts = BTreeMap::new();
     for (condition, boundary) in boundaries {
         for &edge in &boundary.edges {

@@ -5,10 +5,11 @@ use super::graph::{Assembler, Graph, Ordering};
 use super::monitors::{self, Monitors};
 use super::sources::Sources;
 use super::stepper;
-use crate::case::{Friction, FrictionStep, Problem, Residual, SchemeSettings};
-use crate::physics::Constants;
-use crate::physics::friction::{Exponent, Law};
+use crate::case::{FrictionStep, Problem, Residual, SchemeSettings};
+use crate::physics::friction::Law;
+use crate::physics::{Constants, dry};
 use crate::scheme::fe::gpu_types::{Params, Stage};
+use crate::scheme::{friction, time_step};
 use crate::simd::{Real, Tiles};
 
 /// A depth may fall this many roundings below zero. The shortfall stays on the node's books.
@@ -135,24 +136,12 @@ impl<T: Real> Model<T> {
 }
 
 pub fn roughness(problem: &Problem, node: u32) -> f64 {
-    match &problem.friction {
-        Friction::None => 0.0,
-        Friction::Manning { n, .. } => problem.gravity * n[node as usize].powi(2),
-        Friction::Linear(rate) => *rate,
-    }
+    let n = friction::manning_n(problem, node as usize);
+    friction::formula(problem).roughness_squaring_first(problem.gravity, n)
 }
 
 pub fn law(problem: &Problem) -> Law {
-    match (&problem.friction, problem.scheme.friction) {
-        (Friction::None, _) => Law::None,
-        (Friction::Linear(_), _) => Law::Linear,
-        (Friction::Manning { exponent, .. }, FrictionStep::Implicit) => {
-            Law::ImplicitManning(Exponent::new(*exponent))
-        }
-        (Friction::Manning { exponent, .. }, FrictionStep::Explicit) => {
-            Law::ExplicitManning(Exponent::new(*exponent))
-        }
-    }
+    friction::formula(problem).law(problem.scheme.friction == FrictionStep::Explicit)
 }
 
 pub fn params<T: Real>(problem: &Problem) -> Params<T> {
@@ -160,11 +149,10 @@ pub fn params<T: Real>(problem: &Problem) -> Params<T> {
     let stages = stepper::stages::<T>(settings.stepper);
     let dt_over_tau = stages[stages.len() - 1].end_time;
     let max_depth = problem.initial.iter().map(|state| state[0]).fold(0.0, f64::max);
-    let scale = if max_depth > 0.0 { max_depth.clamp(1e-3, 1.0) } else { 1.0 };
     let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings.stepper));
     Params {
         gravity: T::of(problem.gravity),
-        dry: T::of(1e-6 * scale),
+        dry: T::of(dry::at_rest(max_depth)),
         wet_depth: T::of(problem.wet_depth),
         relax: T::of(1.0 + settings.relax),
         alpha_floor: T::of(settings.alpha_floor()),
@@ -172,8 +160,7 @@ pub fn params<T: Real>(problem: &Problem) -> Params<T> {
         cfl: T::of(cfl),
         cfl_limit: T::of(2.0 * cfl),
         dt_over_tau,
-        // Any shorter, and the run would take more than a billion steps.
-        shortest: T::of(1e-9 * (problem.end - problem.start) / dt_over_tau.wide()),
+        shortest: T::of(time_step::SHORTEST * (problem.end - problem.start) / dt_over_tau.wide()),
         ..Params::default()
     }
 }

@@ -1,7 +1,8 @@
-//! The Runge-Kutta methods, as lists of Euler stages and blends.
+//! The Runge-Kutta methods, in the form that the passes read.
 
 use crate::case::Stepper;
 use crate::scheme::fe::gpu_types::{BLEND_KEPT, BLEND_START, NO_BLEND, Stage};
+use crate::scheme::runge_kutta;
 use crate::simd::Real;
 
 pub fn default_cfl(stepper: Stepper) -> f64 {
@@ -14,28 +15,22 @@ pub fn default_cfl(stepper: Stepper) -> f64 {
 
 /// The stages of one step. The last one's `end_time` is how far the step advances, in τ.
 pub fn stages<T: Real>(stepper: Stepper) -> Vec<Stage<T>> {
-    let (count, kept, blends): (u32, Option<u32>, &[(u32, f64)]) = match stepper {
-        Stepper::Ssprk33 => (3, None, &[(1, 1.0 / 4.0), (2, 2.0 / 3.0)]),
-        Stepper::Ssprk43 => (4, None, &[(2, 1.0 / 3.0)]),
-        Stepper::Ssprk93 => (9, Some(0), &[(5, 2.0 / 5.0)]),
+    let method = match stepper {
+        Stepper::Ssprk33 => runge_kutta::SSPRK33,
+        Stepper::Ssprk43 => runge_kutta::SSPRK43,
+        Stepper::Ssprk93 => runge_kutta::SSPRK93,
     };
-    let (anchor, anchor_time) = kept.map_or((BLEND_START, 0.0), |n| (BLEND_KEPT, f64::from(n + 1)));
-    let mut time = 0.0;
-    let stage = |number| {
-        let weight = blends.iter().find(|blend| blend.0 == number).map(|blend| blend.1);
-        let (start_time, euler_time) = (time, time + 1.0);
-        time = weight.map_or(euler_time, |w| anchor_time + w * (euler_time - anchor_time));
-        Stage {
-            weight: T::of(weight.unwrap_or(1.0)),
-            start_time: T::of(start_time),
-            end_time: T::of(time),
-            number,
-            blend: weight.map_or(NO_BLEND, |_| anchor),
-            keep: u32::from(kept == Some(number)),
-            count,
-        }
+    let anchor = if method.anchor.is_some() { BLEND_KEPT } else { BLEND_START };
+    let stage = |stage: runge_kutta::Stage| Stage {
+        weight: T::of(stage.weight),
+        start_time: T::of(stage.start_time),
+        end_time: T::of(stage.end_time),
+        number: stage.number as u32,
+        blend: if stage.weight == 1.0 { NO_BLEND } else { anchor },
+        keep: u32::from(method.anchor == Some(stage.number)),
+        count: method.weights.len() as u32,
     };
-    (0..count).map(stage).collect()
+    method.stages().map(stage).collect()
 }
 
 #[cfg(test)]
