@@ -45,7 +45,7 @@ fn turned(node: BoundaryNode, water: State) -> State {
     return State(water.h, vec2(inner(v, n), v.y * n.x - v.x * n.y), water.c);
 }
 
-// The dispatch on the type of boundary. Twin of Kind::imposed in src/physics/boundary_kind.rs too.
+// The dispatch on the type of boundary: also the twin of src/physics/boundary_kind.rs.
 fn boundary_node_flux(row: Row, node: BoundaryNode, water: State, rates: vec3<real>) -> Flux {
     let values = boundary.values[node.condition * stage.count + stage.number];
     let inside = turned(node, water);

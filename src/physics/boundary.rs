@@ -15,7 +15,8 @@ pub fn with_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T) -> Stat
             return inside;
         }
     }
-    // Below the critical depth the water outside has no effect: the flow leaves as over a free fall.
+    // Below the critical depth the water outside has no effect: the flow leaves as over a free
+    // fall.
     let critical = (inside.u + k.of(2.0) * c) * k.of(1.0 / 3.0);
     let imposed = (k.g * depth).sqrt();
     let (h, celerity) = match critical > imposed {

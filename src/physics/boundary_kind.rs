@@ -1,6 +1,6 @@
 //! The types of boundary, and what each one imposes.
 //!
-//! [`Kind::imposed`] is the only dispatch on the type. Schemes see its result, an [`Imposed`]: the
+//! [`BoundaryKind::imposed`] is the only dispatch on the type. Schemes see its result, an [`Imposed`]: the
 //! main scheme turns that into a flux, and the others into a [ghost state](super::ghost).
 
 use super::boundary::incoming_wave;
@@ -11,7 +11,7 @@ use crate::simd::Real;
 /// scheme stores it as `kind as u32`, and its shaders know it by its name in capitals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u32)]
-pub enum Kind {
+pub enum BoundaryKind {
     Natural,
     /// The depth.
     Depth,
@@ -64,7 +64,7 @@ pub enum Imposed<T> {
     State([T; 3]),
 }
 
-impl Kind {
+impl BoundaryKind {
     /// In the order of their numbers.
     pub const ALL: [Self; 12] = [
         Self::Natural,
@@ -145,7 +145,7 @@ mod tests {
 
     #[test]
     fn each_kind_is_listed_at_its_number() {
-        assert!(Kind::ALL.into_iter().zip(0..).all(|(kind, number)| kind as u32 == number));
-        assert_eq!(Kind::ALL.last(), Some(&Kind::Periodic));
+        assert!(BoundaryKind::ALL.into_iter().zip(0..).all(|(kind, number)| kind as u32 == number));
+        assert_eq!(BoundaryKind::ALL.last(), Some(&BoundaryKind::Periodic));
     }
 }

@@ -13,8 +13,8 @@ use crate::scheme::driver::{Boundaries, SourceTerms};
 use crate::scheme::friction;
 use crate::simd::SLICE;
 
-/// The planes of [`Discretisation::ground`]: how far the bed rises above its mean, how far it falls below
-/// that on the sides, and the roughness.
+/// The planes of [`Discretisation::ground`]: how far the bed rises above its mean, how far it falls
+/// below that on the sides, and the roughness.
 pub const CREST: usize = 0;
 pub const TROUGH: usize = 1;
 pub const ROUGHNESS: usize = 2;

@@ -10,11 +10,11 @@ use crate::mesh::{Edges, Element, Grid, Mesh, Place, Point, hilbert_order};
 use crate::scheme::driver::Boundaries;
 use crate::simd::{Columns, Pages, SLICE};
 
-/// The planes of [`CellGeometry::metric`]: ∇ξ and ∇η, and from here for each side its outward normal
-/// and its length over the cell's area.
+/// The planes of [`CellGeometry::metric`]: ∇ξ and ∇η, and from here for each side its outward
+/// normal and its length over the cell's area.
 pub const SIDES: usize = 4;
-/// The planes of [`CellGeometry::spacing`]: 1/τ_K of (26), and from here for each side the vector to the
-/// centre of the cell beyond it, or zeros.
+/// The planes of [`CellGeometry::spacing`]: 1/τ_K of (26), and from here for each side the vector
+/// to the centre of the cell beyond it, or zeros.
 pub const OFFSETS: usize = 1;
 
 /// A side of a cell on the boundary, with its number among [`Boundaries::sides`].

@@ -114,8 +114,8 @@ fn compare_levels<L: Doubles>(at: &Group<L>, model: &Discretisation, limits: &Li
     [indicator, fall]
 }
 
-/// The dry-cell limiter (23). An even depth on the whole slope of the bed would drain the shore of a
-/// lake, so the cell takes only as much of that slope as leads down to a lower neighbour.
+/// The dry-cell limiter (23). An even depth on the whole slope of the bed would drain the shore of
+/// a lake, so the cell takes only as much of that slope as leads down to a lower neighbour.
 #[inline(always)]
 fn flatten<L: Doubles>(
     at: &Group<L>,

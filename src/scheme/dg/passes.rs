@@ -53,17 +53,16 @@ impl Passes {
         }
     }
 
-    /// Sets the boundary terms for a stage: see [`boundary::set_boundary`]. Returns the greatest α_K / τ_K of
-    /// (26), and its cell.
+    /// Sets the boundary terms for a stage: see [`boundary::set_boundary`]. Returns the greatest
+    /// α_K / τ_K of (26), and its cell.
     pub fn set_boundary(
         &mut self,
         when: (&Boundaries, f64),
         volumes: (&mut [f64], f64),
     ) -> (f64, usize) {
         let outside = boundary::set_boundary(&self.model, when, self.traces.records_mut(), volumes);
-        let wave_rates = self.statuses.iter().map(|status| status.wave_rate);
-        wave_rates
-            .fold(outside, |most, wave_rate| if wave_rate.0 > most.0 { wave_rate } else { most })
+        let rates = self.statuses.iter().map(|status| status.wave_rate);
+        rates.fold(outside, |most, rate| if rate.0 > most.0 { rate } else { most })
     }
 
     /// What the coming stage takes out through a face, in m³/s. No limiter changes a cell's mean

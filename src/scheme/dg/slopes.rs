@@ -110,8 +110,8 @@ fn allowances(model: &Discretisation, means: Means, cell: usize) -> [(Point, Tri
     })
 }
 
-/// The vector to the centre beyond a side, and the change in the means. Beyond the boundary lies the
-/// cell's mirror image: with its discharge mirrored too at a wall, and elsewhere the same.
+/// The vector to the centre beyond a side, and the change in the means. Beyond the boundary lies
+/// the cell's mirror image: with its discharge mirrored too at a wall, and elsewhere the same.
 fn neighbour(model: &Discretisation, means: Means, cell: usize, side: usize) -> (Point, Triple) {
     let (geometry, own) = (&model.geometry, means.of(cell));
     let offset = [0, 1].map(|axis| geometry.spacing.get(cell, OFFSETS + 2 * side + axis));

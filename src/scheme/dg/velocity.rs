@@ -104,7 +104,8 @@ impl<L: Doubles> Velocity<L> {
     /// After [`Self::solve`]: for u and for v, the cells that (24) finds troubled.
     #[inline(always)]
     fn too_fast(&mut self, k: &Constants<L>, model: &Discretisation, most: f64) -> [L::Mask; 2] {
-        // The margin passes cells that were limited to the bound, and a bound of zero when all is dry.
+        // The margin passes cells that were limited to the bound, and a bound of zero when all is
+        // dry.
         let (operators, most) = (&model.operators, k.splat(most * (1.0 + 1e-9)) + k.tiny);
         let mut bounds = [k.zero; 2];
         for ([u, v], &peak) in self.modes[..operators.modes()].iter().zip(&operators.peaks) {
@@ -124,7 +125,8 @@ impl<L: Doubles> Velocity<L> {
 
     /// After [`Self::solve`]: spreads the discharge of each cell that is too fast as its depth is
     /// spread, which leaves it its mean velocity throughout. Returns whether there was any.
-    /// Under (25) alone such a cell's discharge no longer affects the fluxes, and can grow without bound.
+    /// Under (25) alone such a cell's discharge no longer affects the fluxes, and can grow without
+    /// bound.
     #[inline(always)]
     fn even_out(
         &mut self,

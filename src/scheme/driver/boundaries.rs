@@ -3,7 +3,7 @@
 use crate::case::{Problem, Series};
 use crate::mesh::Point;
 use crate::mesh::geometry::{dot, length, minus};
-use crate::physics::boundary_kind::{BoundaryPoint, Imposed, Kind};
+use crate::physics::boundary_kind::{BoundaryKind, BoundaryPoint, Imposed};
 use crate::physics::cross_section::{Arithmetic, CrossSection, Segment};
 use crate::physics::friction::strickler;
 use crate::physics::{self, Constants, dry, ghost};
@@ -60,7 +60,7 @@ pub struct Boundaries {
 
 #[derive(Clone)]
 struct BoundaryCondition {
-    kind: Kind,
+    kind: BoundaryKind,
     series: Vec<Series>,
     /// Whether the case gives its values as functions of time.
     is_timed: bool,
@@ -72,7 +72,7 @@ struct BoundaryCondition {
 
 impl BoundaryCondition {
     fn values(&self, time: f64) -> [f64; 3] {
-        if self.kind == Kind::Rating {
+        if self.kind == BoundaryKind::Rating {
             return [-self.rated_outflow, 0.0, 0.0];
         }
         std::array::from_fn(|n| self.series.get(n).map_or(0.0, |series| series.at(time)))
@@ -145,11 +145,11 @@ impl Boundaries {
         Self { sides, conditions, k: Constants::new((), problem.gravity, dry::GHOST) }
     }
 
-    pub fn kind(&self, side: usize) -> Kind {
+    pub fn kind(&self, side: usize) -> BoundaryKind {
         match &self.sides[side] {
             BoundarySide { open: Some(number), .. } => self.conditions[*number].kind,
-            BoundarySide { periodic_pair: Some(_), .. } => Kind::Periodic,
-            _ => Kind::Wall,
+            BoundarySide { periodic_pair: Some(_), .. } => BoundaryKind::Periodic,
+            _ => BoundaryKind::Wall,
         }
     }
 
@@ -192,7 +192,7 @@ impl Boundaries {
                 segments.iter().map(part).fold(f64::INFINITY, f64::min)
             };
             let section = CrossSection {
-                // However thin the water, its level counts.
+                // No floor on the wetted area: these schemes have films far thinner than `tiny`.
                 k: Constants { dry: dry::BOUNDARY_SIDE, tiny: 0.0, ..*k },
                 segments: segments.iter().copied(),
                 sill: least(|segment| segment.bed),
@@ -201,7 +201,7 @@ impl Boundaries {
                 bisections: BISECTIONS,
             };
             let mut discharge = 0.0;
-            if condition.kind == Kind::Rating {
+            if condition.kind == BoundaryKind::Rating {
                 condition.rated_outflow =
                     section.rated_outflow(|level| condition.series[0].at(level));
             } else if segments.len() > 1 {

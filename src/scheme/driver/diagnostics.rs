@@ -10,11 +10,27 @@ use rayon::prelude::*;
 /// Fewer nodes than this take less time than handing them to another thread.
 const LEAST_NODES_PER_TASK: usize = 4096;
 
+/// At one node, over the run so far. Checkpoints store the fields in this order.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Extremes {
+    max_depth: f64,
+    /// The squares of the speed and of the discharge, while the node was wet.
+    max_speed2: f64,
+    max_q2: f64,
+    /// Infinite until the node is wet.
+    arrival: f64,
+}
+
+impl Extremes {
+    const NONE: Self =
+        Self { max_depth: 0.0, max_speed2: 0.0, max_q2: 0.0, arrival: f64::INFINITY };
+}
+
 pub struct Diagnostics {
     /// The state at each node.
     nodes: Vec<[f64; 3]>,
-    /// At each node: the greatest depth, squared speed and squared discharge, and the arrival.
-    extremes: Vec<[f64; 4]>,
+    extremes: Vec<Extremes>,
     /// The greatest depth in each control volume.
     max_depth: Vec<f64>,
     min_depth: [f64; 1],
@@ -30,7 +46,7 @@ impl Diagnostics {
         let places = problem.mesh.places(&points).into_iter().flatten();
         Self {
             nodes: vec![[0.0; 3]; problem.bed.len()],
-            extremes: vec![[0.0, 0.0, 0.0, f64::INFINITY]; problem.bed.len()],
+            extremes: vec![Extremes::NONE; problem.bed.len()],
             max_depth: vec![0.0; dofs.areas.len()],
             min_depth: [f64::INFINITY],
             wet_depth: problem.wet_depth,
@@ -40,7 +56,7 @@ impl Diagnostics {
     }
 
     pub fn arrays(&mut self) -> [&mut [f64]; 3] {
-        [self.extremes.as_flattened_mut(), &mut self.max_depth, &mut self.min_depth]
+        [bytemuck::cast_slice_mut(&mut self.extremes), &mut self.max_depth, &mut self.min_depth]
     }
 
     pub fn bytes(&self) -> usize {
@@ -66,7 +82,8 @@ impl Diagnostics {
         let nodes = self.nodes.par_iter_mut().zip(&mut self.extremes).enumerate();
         nodes.with_min_len(LEAST_NODES_PER_TASK).for_each(|(node, (state, extremes))| {
             *state = dofs.at_node(scheme, node);
-            let ([h, qx, qy], [max_depth, max_speed2, max_q2, arrival]) = (*state, extremes);
+            let ([h, qx, qy], Extremes { max_depth, max_speed2, max_q2, arrival }) =
+                (*state, extremes);
             *max_depth = max_depth.max(h);
             if h > wet_depth {
                 let square = qx * qx + qy * qy;
@@ -98,7 +115,7 @@ impl Diagnostics {
 
     /// The fields of a snapshot.
     pub fn snapshot(&self, scheme: &impl Scheme, dofs: &ControlVolumes) -> Snapshot {
-        let field = |part: fn(&[f64; 4]) -> f64| self.extremes.iter().map(part).collect();
+        let field = |part: fn(&Extremes) -> f64| self.extremes.iter().map(part).collect();
         let cells = || Cells {
             state: dofs.all().map(|cell| scheme.state(cell)).collect(),
             bed: dofs.all().map(|cell| scheme.bed(cell)).collect(),
@@ -108,10 +125,10 @@ impl Diagnostics {
         };
         Snapshot {
             state: self.nodes.clone(),
-            max_depth: field(|node| node[0]),
-            max_speed: field(|node| node[1].sqrt()),
-            max_depth_speed: field(|node| node[2].sqrt()),
-            arrival: field(|node| if node[3].is_finite() { node[3] } else { f64::NAN }),
+            max_depth: field(|node| node.max_depth),
+            max_speed: field(|node| node.max_speed2.sqrt()),
+            max_depth_speed: field(|node| node.max_q2.sqrt()),
+            arrival: field(|node| if node.arrival.is_finite() { node.arrival } else { f64::NAN }),
             min_depth: self.min_depth[0],
             cells: (dofs.centring == Centring::Cells).then(cells),
             ..Snapshot::default()

@@ -77,7 +77,8 @@ impl MassSources {
         self.set.density = density(&self.set.rates, &dofs.areas);
     }
 
-    /// Whether a wave on the water that this step adds would cross over half a control volume in it.
+    /// Whether a wave on the water that this step adds would cross over half a control volume in
+    /// it.
     pub fn is_step_too_long(&self, [from, to]: [f64; 2]) -> bool {
         let crosses =
             |density: f64, amount: f64| self.k.g * density * amount * (to - from).powi(2) > 0.25;

@@ -74,7 +74,8 @@ pub trait Scheme: Send + Sync + 'static {
         None
     }
 
-    /// The arrays that carry over from one step to the next. A checkpoint reads these, or overwrites them.
+    /// The arrays that carry over from one step to the next. A checkpoint reads these, or
+    /// overwrites them.
     fn arrays(&mut self) -> Vec<&mut [f64]>;
 
     /// Called after the arrays were overwritten, to recompute what is derived from them.

@@ -1,6 +1,6 @@
 //! The small records that the CPU passes and the shaders share, field for field.
 
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::simd::Real;
 
 /// Plain data with a twin of the same name in `shaders/shared/gpu_types.wgsl`.
@@ -249,7 +249,7 @@ record! {
             row,
             /// The condition's next boundary node, or [`NONE`].
             next,
-            /// Its condition's [`Kind`].
+            /// Its condition's [`BoundaryKind`].
             kind,
         }
     }
@@ -278,8 +278,8 @@ record! {
 
 impl<T> BoundaryNode<T> {
     #[inline(always)]
-    pub fn kind(&self) -> Kind {
-        Kind::of(self.kind)
+    pub fn kind(&self) -> BoundaryKind {
+        BoundaryKind::of(self.kind)
     }
 }
 

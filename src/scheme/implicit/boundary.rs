@@ -8,7 +8,7 @@ use super::time_level::TimeLevel;
 use super::water::Water;
 use crate::mesh::Point;
 use crate::mesh::geometry::{cross, dot, length};
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::scheme::driver::{Boundaries, BoundarySide, Outside};
 use std::collections::BTreeMap;
 
@@ -74,7 +74,8 @@ fn slip(sides: &[(usize, &BoundarySide)]) -> Block {
 }
 
 impl TimeLevel<'_> {
-    /// On each open half side, replaces the flux that the elements' integrals imply by the boundary's.
+    /// On each open half side, replaces the flux that the elements' integrals imply by the
+    /// boundary's.
     pub fn add_boundary_fluxes(&self, state: &[Triple], residual: &mut [Triple]) {
         for half in &self.boundary.half_sides {
             residual[half.row] = plus(residual[half.row], 1.0, self.jump(half, state[half.row]));
@@ -106,7 +107,8 @@ impl TimeLevel<'_> {
         -length * self.flux(half, state[half.row])[0]
     }
 
-    /// The time in which a wave on the water outside crosses the element at an open node, and that row.
+    /// The time in which a wave on the water outside crosses the element at an open node, and that
+    /// row.
     pub fn crossing_time(&self, state: &[Triple]) -> (f64, usize) {
         let time = |half: &HalfSide| {
             let outside = self.sides(half, state[half.row]).1.state;
@@ -140,7 +142,7 @@ impl TimeLevel<'_> {
         let (states, normal) = ([inside, outside.state], self.boundaries.sides[half.side].normal);
         let water = |state| Water::new(self.space.gravity, state, self.space.wet_dry.film());
         let mut flux = match self.boundaries.kind(half.side) {
-            Kind::State => hll(states, states.map(water), normal),
+            BoundaryKind::State => hll(states, states.map(water), normal),
             _ => water(states[1]).flux(normal),
         };
         if let Some(inflow) = outside.inflow {

@@ -87,7 +87,7 @@ impl OutflowLimiter {
         state: &mut [Triple],
         volumes: &mut StepVolumes,
     ) -> f64 {
-        self.start_budinflow(at, flows, step, [state, solved]);
+        self.start_budgets(at, flows, step, [state, solved]);
         self.cut(at.space, flows, step);
         update(state, |i, state| {
             let (Budget { own, outflow, share, .. }, row) = (self.budgets[i], &at.space.rows[i]);
@@ -122,7 +122,7 @@ impl OutflowLimiter {
         undershoot
     }
 
-    fn start_budinflow(
+    fn start_budgets(
         &mut self,
         at: TimeLevel,
         flows: &Flows,

@@ -31,7 +31,8 @@ struct ElementResidual {
     spread: [f64; 4],
 }
 
-/// With no stabilisation it leaves out the mass matrix and friction too: flux correction lumps them.
+/// With no stabilisation it leaves out the mass matrix and friction too: flux correction lumps
+/// them.
 pub struct Form {
     stabilisation: Option<Stabilisation>,
     frozen: Vec<[Frozen; 4]>,
@@ -149,7 +150,8 @@ impl Form {
         }
     }
 
-    /// The factors of N, ∂N/∂x and ∂N/∂y in the integrand of corner a. The last two lack `theta_dt`.
+    /// The factors of N, ∂N/∂x and ∂N/∂y in the integrand of corner a. The last two lack
+    /// `theta_dt`.
     #[inline]
     fn linearised(
         &self,

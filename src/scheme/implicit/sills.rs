@@ -1,7 +1,8 @@
 //! No water climbs onto ground that stands above its energy level.
 //!
 //! Galerkin's flow between two nodes carries the discharge of one to the other, however high that
-//! stands, and a dry node returns nothing. Waves would then pump water out of a lake onto its banks.
+//! stands, and a dry node returns nothing. Waves would then pump water out of a lake onto its
+//! banks.
 
 use super::boundary::NodalBoundary;
 use super::flows::Flows;

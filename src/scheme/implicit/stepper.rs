@@ -21,7 +21,8 @@ const MOST_GROWTH: f64 = 4.0;
 
 /// One of the two ways to solve a step.
 pub trait Integrator: Send + Sync + 'static {
-    /// Called once before a step's attempts. Gives its own limit on the step, and the row that sets it.
+    /// Called once before a step's attempts. Gives its own limit on the step, and the row that sets
+    /// it.
     fn prepare(&mut self, _at: TimeLevel, _state: &[Triple]) -> (f64, usize) {
         NEVER
     }

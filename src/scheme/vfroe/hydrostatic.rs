@@ -74,8 +74,8 @@ impl<L: Lanes> Trace<L> {
         }
     }
 
-    /// (5.2). The two sides' beds are reconstructed separately, and can form a sill that the true bed
-    /// lacks, behind which a film would accelerate for ever. So no sill holds back more than
+    /// (5.2). The two sides' beds are reconstructed separately, and can form a sill that the true
+    /// bed lacks, behind which a film would accelerate for ever. So no sill holds back more than
     /// half of the water that stands above the next cell's level, which is `fall` lower.
     #[inline(always)]
     fn over(self, k: &Constants<L>, sill: L, fall: L) -> State<L> {
@@ -105,7 +105,8 @@ impl<L: Lanes> FaceFlux<L> {
 }
 
 /// Δx times the rates (5.7) of a cell's depth and two discharges, and its fastest wave. The
-/// traces' pressures and the source (5.6) are joined as in (5.15), so they cancel exactly in still water.
+/// traces' pressures and the source (5.6) are joined as in (5.15), so they cancel exactly in still
+/// water.
 #[inline(always)]
 pub fn change<L: Lanes>(
     k: &Constants<L>,

@@ -6,7 +6,7 @@ use super::riemann::Family;
 use super::water::Averages;
 use super::window::{CellValues, HALO};
 use crate::case::VfroeSettings;
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::{Constants, State};
 use crate::scheme::driver::Boundaries;
 use std::array::from_fn;
@@ -99,10 +99,12 @@ impl Line {
             if inside.iter().all(|cell| cell[0] > k.dry) { minmod(k, a - b, b - c) } else { 0.0 }
         };
         let slope = match input.boundaries.kind(self.ends[end].side) {
-            Kind::Periodic => return from_fn(|steps| inward(1 - end, steps % self.count)),
-            Kind::Wall => return inside.map(|[h, level, q, across]| [h, level, -q, across]),
+            BoundaryKind::Periodic => return from_fn(|steps| inward(1 - end, steps % self.count)),
+            BoundaryKind::Wall => {
+                return inside.map(|[h, level, q, across]| [h, level, -q, across]);
+            }
             // With nothing imposed, an extrapolated flow would be unstable: extend only the bed.
-            Kind::Natural => [0.0, outward(&|cell| cell[1] - cell[0]), 0.0, 0.0],
+            BoundaryKind::Natural => [0.0, outward(&|cell| cell[1] - cell[0]), 0.0, 0.0],
             _ => from_fn(|part| outward(&|cell| cell[part])),
         };
         from_fn(|steps| from_fn(|part| inside[0][part] + (steps + 1) as f64 * slope[part]))
@@ -131,9 +133,9 @@ impl Line {
         let turned = |[h, a, b]: [f64; 3]| if self.axis == 0 { [h, a, b] } else { [h, b, a] };
         let state = turned([inside.h, inside.h * inside.u, inside.h * inside.v]);
         let (outside, inflow) = match boundaries.kind(side) {
-            Kind::Periodic => return None,
-            Kind::Natural => (inside, None),
-            Kind::Wall => {
+            BoundaryKind::Periodic => return None,
+            BoundaryKind::Natural => (inside, None),
+            BoundaryKind::Wall => {
                 // The reflected wave mirrors the incident one, even where α and β differ.
                 let own = [family.beta, family.alpha][end];
                 family = Family { alpha: own, beta: own };

@@ -11,7 +11,7 @@ use crate::scheme::runge_kutta::{EULER, RungeKutta, SSPRK22, SSPRK33, Stage};
 use rayon::prelude::*;
 
 const RETRY: Retry =
-    Retry { most_halvings: 40, cause: "no step weight the depth finite and from going negative" };
+    Retry { most_halvings: 40, cause: "no step kept the depth finite and from going negative" };
 
 /// The method for an order, and the Courant number of §6, under which no depth turns negative.
 fn method(order: u8) -> (RungeKutta, f64) {
@@ -66,7 +66,8 @@ impl Vfroe {
             if !volumes.faces.is_empty() {
                 self.add_outflows(now, boundaries, flux_weight * step.length, &mut volumes.faces);
             }
-            // A lone stage takes the sources at mid-step, or it would miss one that starts from zero.
+            // A lone stage takes the sources at mid-step, or it would miss one that starts from
+            // zero.
             let now = if method.weights.len() == 1 { time + 0.5 * step.length } else { now };
             let rise = self.update(now, step.length, weight)?;
             volumes.forced += flux_weight * rise * self.spacing[0] * self.spacing[1];

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::case::Problem;
 use crate::mesh::Grid;
 use crate::physics::Constants;
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::scheme::driver::Boundaries;
 use crate::simd::{Lanes, WithDoubles, with_widest_doubles};
 use rayon::prelude::*;
@@ -46,7 +46,7 @@ impl Sweep {
                 return Err(problem.refusal(what, "select the same stretch of both, or use \"ev\""));
             }
         }
-        let is_wall = |end: &End| boundaries.kind(end.side) == Kind::Wall;
+        let is_wall = |end: &End| boundaries.kind(end.side) == BoundaryKind::Wall;
         if grid.cells[axis] == 1 && lines.iter().flat_map(|line| &line.ends).all(is_wall) {
             return Ok(None);
         }

@@ -3,7 +3,7 @@
 use super::edge::Edge;
 use super::rows::Context;
 use crate::physics::boundary_flux::{self as flux, Flux};
-use crate::physics::boundary_kind::{BoundaryPoint, Imposed, Kind};
+use crate::physics::boundary_kind::{BoundaryKind, BoundaryPoint, Imposed};
 use crate::physics::{Constants, Side, State, boundary};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues};
 use crate::scheme::fe::setup::model::Model;
@@ -68,7 +68,7 @@ pub fn is_low_order<T: Real>(node: &BoundaryNode<T>, water: State<T>) -> bool {
     let min_speed = flux::moving_speed(water);
     let leaves =
         water.speed_squared() > min_speed * min_speed && turned(node, water).u > -min_speed;
-    node.kind() == Kind::Natural && !leaves
+    node.kind() == BoundaryKind::Natural && !leaves
 }
 
 fn turned<T: Real>(node: &BoundaryNode<T>, water: State<T>) -> State<T> {

@@ -1,7 +1,7 @@
 //! Before a step's first flux: chooses τ, and evaluates the boundaries' series for the step.
 
 use crate::physics::State;
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::cross_section::{Arithmetic, CrossSection, Segment};
 use crate::scheme::fe::gpu_types::{BoundaryValues, NONE, OpenCondition, SeriesPoint};
 use crate::scheme::fe::setup::boundary::BISECTIONS;
@@ -29,8 +29,8 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
         };
         let first = series(condition.first, condition.second);
         // A discharge is held at its mean over the step, so that its volume is exact.
-        let kind = Kind::of(condition.kind);
-        let mean = if kind == Kind::Rating {
+        let kind = BoundaryKind::of(condition.kind);
+        let mean = if kind == BoundaryKind::Rating {
             let curve = Series { origin: [T::of(0.0); 2], ..first };
             -cross_section(model, condition, arrays).rated_outflow(|level| curve.at(level))
         } else if kind.is_discharge() {
@@ -39,7 +39,7 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
             T::of(0.0)
         };
         if kind.is_shared() {
-            let least = if kind == Kind::Rating { T::of(0.0) } else { mean.abs() };
+            let least = if kind == BoundaryKind::Rating { T::of(0.0) } else { mean.abs() };
             set_shares(model, condition, least, arrays);
         }
         let boundary_values = &mut arrays.boundary_values[number * model.stages.len()..];

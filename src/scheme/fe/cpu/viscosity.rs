@@ -8,7 +8,7 @@ use super::transport::Relief;
 use super::{hydrostatic, open_boundary};
 use crate::case::{Method, Residual};
 use crate::physics::State;
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::scheme::fe::setup::model::{
     BORE_CONVERGENCE, RESIDUAL_SCALES, ROUND_OFF, entropy_floor,
 };
@@ -122,7 +122,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             // With neighbours on one side, any slope reads as an extremum, and nothing imposed
             // would undo what its viscosity does to the level.
             [smoothness] = rows.at_boundary_nodes([smoothness], |node, [smoothness]| {
-                [if model.boundary.nodes[node].kind() == Kind::Natural {
+                [if model.boundary.nodes[node].kind() == BoundaryKind::Natural {
                     Real::of(0.0)
                 } else {
                     smoothness

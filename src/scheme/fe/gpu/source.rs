@@ -3,7 +3,7 @@
 use super::plan::{ENOUGH_GROUPS, GROUP, PLANES, SMALL_GROUP, groups_for, planes_of};
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::physics::boundary_flux::MOVING;
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::friction::{Exponent, Law};
 use crate::scheme::fe::gpu_types::{self, Fault};
 use crate::scheme::fe::pass::Pass;
@@ -116,8 +116,8 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("NO_BLEND", gpu_types::NO_BLEND),
         ("BLEND_START", gpu_types::BLEND_START),
         ("BLEND_KEPT", gpu_types::BLEND_KEPT),
-        ("DISCHARGE_KINDS", kind_mask(Kind::is_discharge)),
-        ("SHARED_KINDS", kind_mask(Kind::is_shared)),
+        ("DISCHARGE_KINDS", kind_mask(BoundaryKind::is_discharge)),
+        ("SHARED_KINDS", kind_mask(BoundaryKind::is_shared)),
         ("BISECTIONS", BISECTIONS),
         ("COURANT", Fault::Courant as u32),
         ("NEGATIVE_DEPTH", Fault::NegativeDepth as u32),
@@ -154,7 +154,9 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
     });
     text.extend(switches.map(|(name, on)| format!("const {name} = {on};\n")));
     text.extend(words.map(|(name, word)| format!("const {name} = {word}u;\n")));
-    text.extend(Kind::ALL.map(|kind| format!("const {} = {}u;\n", wgsl_name(kind), kind as u32)));
+    text.extend(
+        BoundaryKind::ALL.map(|kind| format!("const {} = {}u;\n", wgsl_name(kind), kind as u32)),
+    );
     text.extend(reals.map(|(name, real)| format!("const {name}: real = {real:e};\n")));
     text.extend(PLANES.map(|(name, count)| {
         format!("const {name} = vec2({}u, {count}u);\n", planes_of(name).start)
@@ -163,7 +165,7 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
 }
 
 /// `NormalDepth` becomes `NORMAL_DEPTH`.
-fn wgsl_name(kind: Kind) -> String {
+fn wgsl_name(kind: BoundaryKind) -> String {
     let mut name = String::new();
     for letter in format!("{kind:?}").chars() {
         if letter.is_uppercase() && !name.is_empty() {
@@ -175,6 +177,6 @@ fn wgsl_name(kind: Kind) -> String {
 }
 
 /// A bit for each kind of boundary that has this property.
-fn kind_mask(property: fn(Kind) -> bool) -> u32 {
-    Kind::ALL.into_iter().map(|kind| u32::from(property(kind)) << kind as u32).sum()
+fn kind_mask(property: fn(BoundaryKind) -> bool) -> u32 {
+    BoundaryKind::ALL.into_iter().map(|kind| u32::from(property(kind)) << kind as u32).sum()
 }

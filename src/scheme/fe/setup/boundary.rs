@@ -3,7 +3,7 @@
 use super::graph::Ordering;
 use super::series::series_points;
 use crate::case::{Boundary, Condition, Problem, Series};
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::friction::strickler;
 use crate::scheme::conditions::kind_and_series;
 use crate::scheme::fe::gpu_types::{BoundaryNode, NONE, OpenCondition, SeriesPoint};
@@ -83,7 +83,7 @@ impl<T: Real> BoundaryData<T> {
         }
         for source in &problem.sources {
             data.add_condition(
-                Kind::UnitDischarge,
+                BoundaryKind::UnitDischarge,
                 std::slice::from_ref(&source.rate),
                 [problem.start, 0.0],
                 1.0,
@@ -156,14 +156,20 @@ impl<T: Real> BoundaryData<T> {
         let (kind, series) = kind_and_series(condition);
         let origin = match kind {
             // A rating curve has levels in place of times.
-            Kind::Rating => [sill, 0.0],
+            BoundaryKind::Rating => [sill, 0.0],
             _ => [start, if kind.is_level() { sill } else { 0.0 }],
         };
         self.add_condition(kind, &series, origin, sill_length);
     }
 
     /// `origin` is taken off each row of the series.
-    fn add_condition(&mut self, kind: Kind, series: &[Series], origin: [f64; 2], sill_length: f64) {
+    fn add_condition(
+        &mut self,
+        kind: BoundaryKind,
+        series: &[Series],
+        origin: [f64; 2],
+        sill_length: f64,
+    ) {
         let [first, second, third] = [0, 1, 2].map(|n| {
             let first = self.series_points.len() as u32;
             let rows = series.get(n).map_or(&[[0.0; 2]][..], Series::rows);
@@ -195,7 +201,7 @@ fn half_normal(problem: &Problem, edge: [u32; 2]) -> [f64; 2] {
     [0.5 * (to[1] - from[1]), 0.5 * (from[0] - to[0])]
 }
 
-/// A node between two open boundaries joins the one of lower [`Kind::rank`], and else the earlier.
+/// A node between two open boundaries joins the one of lower [`BoundaryKind::rank`], and else the earlier.
 fn draft_nodes(problem: &Problem, ordering: &Ordering) -> BTreeMap<u32, Draft> {
     let mut boundaries: Vec<_> = open_boundaries(problem).collect();
     boundaries.sort_by_cached_key(|(_, boundary)| kind_and_series(&boundary.condition).0.rank());

@@ -2,7 +2,7 @@
 
 use super::checkpoint::NODE;
 use crate::case::Problem;
-use crate::physics::boundary_kind::Kind;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::{Constants, State};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues, Clock, Fault, Params, ROW_BITS};
 use crate::scheme::fe::setup::boundary::BoundaryData;
@@ -174,7 +174,8 @@ impl<T: Real> Arrays<T> {
         let slices = model.ordering.slices();
         // Water can come through these boundary nodes at any time.
         let mut active = vec![clock.attempts; slices];
-        for node in model.boundary.nodes.iter().filter(|node| node.kind() != Kind::Natural) {
+        for node in model.boundary.nodes.iter().filter(|node| node.kind() != BoundaryKind::Natural)
+        {
             active[node.row as usize / SLICE] = u32::MAX;
         }
         Self {

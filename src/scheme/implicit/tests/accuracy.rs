@@ -42,7 +42,8 @@ fn viscosity_damps_a_shear_flow_at_its_own_rate() {
     }"#;
     for scheme in SCHEMES {
         let error = errors_of(shear, &[scheme]).discharge.unwrap().max_at_nodes;
-        // Flux correction limits by the depth, so shear alone may get the upwind viscosity c Δy / 2.
+        // Flux correction limits by the depth, so shear alone may get the upwind viscosity c Δy /
+        // 2.
         let most = if scheme == FCT { 0.5 * 0.981_f64.sqrt() * PI / 16.0 } else { 0.01 };
         assert!(error < most, "{scheme}: {error}");
     }
