@@ -8,7 +8,7 @@ use super::signals::{INTERRUPTED, Signals};
 use crate::job::Job;
 use crate::network::Communicator;
 use crate::run::{SectionFlow, ShortestStep};
-use crate::scheme::fe::ranks;
+use crate::scheme::fe::distributed;
 use crate::{GaugePeaks, Norms, Options, Result, Status, Summary};
 use clap::Args;
 use std::path::PathBuf;
@@ -60,7 +60,7 @@ fn run(
     let device_options = args.device_options.device_options();
     if let Some(comm) = comm.as_ref().filter(|comm| comm.rank() != 0) {
         signals.defer()?;
-        ranks::serve(Arc::clone(comm), &device_options);
+        distributed::serve(Arc::clone(comm), &device_options);
         return Ok(ExitCode::SUCCESS);
     }
     let options = Options {

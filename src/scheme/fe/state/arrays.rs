@@ -4,9 +4,10 @@ pub use super::fields::Arrays;
 use super::fields::NodeState;
 pub use super::flags::Flags;
 use crate::case::Problem;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::{Constants, State};
 use crate::scheme::fe::cpu::along_wall;
-use crate::scheme::fe::gpu_types::{BoundaryValues, Clock, NATURAL, Params};
+use crate::scheme::fe::gpu_types::{BoundaryValues, Clock, Params};
 use crate::scheme::fe::setup::boundary::BoundaryData;
 use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::setup::model::Model;
@@ -33,7 +34,8 @@ impl<T: Real> Arrays<T> {
         let slices = model.ordering.slices();
         // Water can come through these boundary nodes at any time.
         let mut active = vec![clock.attempts; slices];
-        for node in model.boundary.nodes.iter().filter(|node| node.kind != NATURAL) {
+        for node in model.boundary.nodes.iter().filter(|node| node.kind() != BoundaryKind::Natural)
+        {
             active[node.row as usize / SLICE] = u32::MAX;
         }
         Self {
