@@ -16,6 +16,11 @@ fn update(row: Row) {
         own[place(row, CARRY, 0u)] = start.w;
         return;
     }
+    if HAS_FORCED {
+        let step = four_planes(row, STEP_FORCED);
+        let sums = four_planes(row, FORCED);
+        put_four_planes(row, FORCED, vec4(accumulate(sums.x, step.x + sums.y), accumulate(sums.z, step.y + sums.w)));
+    }
     if HAS_SOIL {
         infiltrate(row);
     }

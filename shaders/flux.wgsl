@@ -43,13 +43,8 @@ fn update(row: Row) {
     let scale = clock.tau / mass;
     let drag = clock.tau * plane(row, TERRAIN, 1u);
     let moved = scale * sums.transport.x;
-    var low = vec3(
-        moved,
-        scale * (sums.transport.yz - sums.pressure) - explicit_loss(drag, i) * q,
-    );
-    if HAS_SOURCES {
-        low.x += clock.tau * plane(row, MASS_SOURCES, 0u);
-    }
+    let pushed = scale * (sums.transport.yz - sums.pressure) - explicit_loss(drag, i) * q;
+    let low = with_sources(row, i.h, vec3(moved, pushed));
     let max_speed = sqrt(sums.max_speed2);
     put_four_planes(row, LOW, vec4(low, max_speed));
 

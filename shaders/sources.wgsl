@@ -1,8 +1,11 @@
-// What rain and inflows add to each row in this step. Twin of src/scheme/fe/cpu/sources.rs.
+// Turns every source into rates at the rows. Twin of src/scheme/fe/cpu/sources.rs.
+// src/scheme/fe/gpu/terms.rs writes `forcing_at` and `add_forces` for each case.
 
 @group(0) @binding(6) var<storage, read_write> boundary: BoundaryData;
 @group(0) @binding(7) var<storage, read> source_starts: array<u32>;
 @group(0) @binding(8) var<storage, read> source_weights: array<SourceWeight>;
+@group(0) @binding(9) var<storage, read> state: array<vec4<real>>;
+@group(0) @binding(10) var<storage, read> forcing_inputs: array<real>;
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -14,6 +17,15 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 }
 
 fn update(row: Row) {
+    if HAS_SOURCES && stage.number == 0u {
+        put_mass_sources(row);
+    }
+    if HAS_SOURCE_TERMS {
+        put_source_terms(row);
+    }
+}
+
+fn put_mass_sources(row: Row) {
     var rate: real = 0.0;
     for (var n = source_starts[row.index]; n < source_starts[row.index + 1u]; n++) {
         rate += source_weights[n].weight * boundary.values[source_weights[n].condition * stage.count].first;
@@ -30,4 +42,42 @@ fn update(row: Row) {
     }
     own[place(row, MASS_SOURCES, MASS_SOURCES_RATE)] = rate;
     own[place(row, MASS_SOURCES, MASS_SOURCES_ABSORBED)] = absorbed;
+}
+
+fn put_source_terms(row: Row) {
+    var terms = vec3<real>();
+    if HAS_FORCING {
+        terms = forcing(row);
+    }
+    if HAS_SET_SOURCE {
+        terms.x += clock.tau * plane(row, SET_SOURCE, 0u);
+    }
+    if HAS_TERMS {
+        terms = vec3(terms.x, add_forces(terms.yz, from_record(state[row.index])));
+    }
+    if terms.x > 0.0 {
+        activate(row.slice);
+    }
+    own[place(row, SOURCE_TERMS, SOURCE_TERMS_DH)] = terms.x;
+    own[place(row, SOURCE_TERMS, SOURCE_TERMS_DQX)] = terms.y;
+    own[place(row, SOURCE_TERMS, SOURCE_TERMS_DQY)] = terms.z;
+}
+
+fn forcing(row: Row) -> vec3<real> {
+    let inputs = (row.slice - window.first_slice) * FORCING_INPUTS + row.lane;
+    let time = START_TIME + (clock.now_high + (clock.now_low + clock.tau * stage.start_time));
+    let rates = forcing_at(inputs, time);
+    let is_node = forcing_inputs[inputs] > 0.0;
+    let finite = is_finite(rates.x) && is_finite(rates.y) && is_finite(rates.z);
+    report(row, NOT_FINITE, is_node && !finite);
+    return select(vec3<real>(), clock.tau * rates, is_node && finite);
+}
+
+fn force_values(condition: u32) -> vec3<real> {
+    let values = boundary.values[condition * stage.count + stage.number];
+    return vec3(values.first, values.second, values.third);
+}
+
+fn add_force(sum: vec2<real>, rates: vec2<real>) -> vec2<real> {
+    return no_regroup_pair(sum) + no_regroup_pair(clock.tau * no_regroup_pair(rates));
 }

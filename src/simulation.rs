@@ -98,6 +98,17 @@ impl Simulation {
         Ok(())
     }
 
+    /// Sets the rate at which water is added at each node, in m/s, beside the case's own sources.
+    /// It replaces any earlier rates, and holds until the next. A negative rate removes water, but
+    /// no more than is there.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless there is one finite rate for each node. The earlier rates then stay.
+    pub fn set_source(&mut self, rates: &[f64]) -> Result<()> {
+        self.solver.set_source(rates)
+    }
+
     /// The time of the fields, in s. At first it is the case's `time.start`.
     pub fn time(&self) -> f64 {
         self.progress.time
@@ -153,7 +164,8 @@ impl Simulation {
         &self.plan.case.notices
     }
 
-    fn start(case: Case, name: &Path, options: &Options) -> Result<Self> {
+    fn start(mut case: Case, name: &Path, options: &Options) -> Result<Self> {
+        case.problem.takes_source = true;
         let mut simulation = Self::set_up(case, name, options, None)?;
         let Self { solver, progress, flow, .. } = &mut simulation;
         *flow = run::flow_at(solver.as_mut(), progress.time, progress)?;

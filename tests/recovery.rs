@@ -138,11 +138,11 @@ fn what_does_not_fit_the_checkpoint_is_named_and_nothing_is_lost() {
     edit(&run, "gauges.csv", |bytes| bytes.insert(0, b' '));
     assert_refused(&run, &[], "gauges.csv has been changed");
     edit(&run, &run.checkpoints()[1], |bytes| {
-        bytes[8] = 2;
+        bytes[8] = 99;
         let sum = crc32fast::hash(&bytes[..12]);
         bytes[12..16].copy_from_slice(&sum.to_le_bytes());
     });
-    assert_refused(&run, &[], "version 2");
+    assert_refused(&run, &[], "version 99");
 }
 
 #[test]

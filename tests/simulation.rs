@@ -215,3 +215,20 @@ fn after_a_failure_the_last_good_flow_stays_and_the_error_repeats() {
         assert_eq!(state(&simulation), before);
     }
 }
+
+#[test]
+fn a_set_source_adds_to_the_cases_own_and_bad_rates_change_nothing() {
+    for scheme in ["scheme.name=ev", "scheme.name=dg"] {
+        let mut simulation = start("cpu", &["boundaries=[]", scheme]);
+        let (nodes, before) = (simulation.points().len(), simulation.volume());
+        simulation.set_source(&vec![0.002; nodes]).unwrap();
+        assert!(refusal(simulation.set_source(&[0.0])).contains("27 nodes"));
+        assert!(refusal(simulation.set_source(&vec![f64::NAN; nodes])).contains("finite"));
+        simulation.advance(3.0).unwrap();
+        simulation.set_source(&vec![0.0; nodes]).unwrap();
+        simulation.advance(5.0).unwrap();
+        // Two seconds of the source and four of rain, on 400 m².
+        let gain = simulation.volume() - before;
+        assert!((gain - 400.0 * (2.0 * 0.002 + 4.0 * 1e-4)).abs() < 1e-4, "{scheme}: {gain}");
+    }
+}

@@ -119,6 +119,7 @@ impl Case {
         let forcing =
             case.get("forcing").map(|f| Forcing::read(f, &fields, [start, end], &mut names));
         let forcing = forcing.transpose()?;
+        let forces = [].into_iter().flatten().collect();
         let (gauges, observations) =
             keys::gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
         let sections = keys::sections::read(case.get("sections"), &domain.mesh, &mut notices)?;
@@ -148,6 +149,8 @@ impl Case {
             sources,
             infiltration,
             forcing,
+            forces,
+            takes_source: false,
             start,
             end,
             scheme,

@@ -31,6 +31,7 @@ pub use keys::scheme::settings::{
 pub use keys::scheme::vfroe::VfroeSettings;
 pub use load::Case;
 pub use problem::{
-    Boundary, Condition, Exchange, Friction, Gauge, Infiltration, Problem, Section, Source,
+    Boundary, Condition, Exchange, Force, ForceKind, Friction, Gauge, Infiltration, Problem,
+    Section, Source,
 };
 pub use schema::schema;

@@ -27,6 +27,9 @@ pub struct Problem {
     pub sources: Vec<Source>,
     pub infiltration: Option<Infiltration>,
     pub forcing: Option<Forcing>,
+    pub forces: Vec<Force>,
+    /// Whether a caller may set a source of its own while the solver runs.
+    pub takes_source: bool,
     pub start: f64,
     pub end: f64,
     pub scheme: SchemeSettings,
@@ -51,7 +54,13 @@ impl Problem {
         boundaries
             .chain((0..self.sources.len()).map(Exchange::Source))
             .chain(self.infiltration.as_ref().map(|_| Exchange::Infiltration))
-            .chain(self.forcing.as_ref().map(|_| Exchange::Forcing))
+            .chain(self.has_forced_volume().then_some(Exchange::Forcing))
+    }
+
+    /// Whether `forcing` or a caller's source may add or remove water. They share a term of the
+    /// balance.
+    pub fn has_forced_volume(&self) -> bool {
+        self.forcing.is_some() || self.takes_source
     }
 }
 
@@ -64,6 +73,24 @@ pub enum Exchange {
     Source(usize),
     Infiltration,
     Forcing,
+}
+
+/// A force on the water that depends on the time and on the water at the same point.
+#[derive(Debug, Clone)]
+pub struct Force {
+    pub kind: ForceKind,
+    /// At most three, which its kind lists.
+    pub series: Vec<Series>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum ForceKind {}
+
+impl ForceKind {
+    /// Its key in the case, and its function in the shaders.
+    pub fn name(self) -> &'static str {
+        match self {}
+    }
 }
 
 /// The bed's resistance.

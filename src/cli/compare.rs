@@ -30,7 +30,7 @@ pub struct CompareArgs {
 
 pub fn execute(args: CompareArgs) -> Result<()> {
     let problem = Case::load(&args.case.case, &args.case.overrides)?.problem;
-    fe::check(&problem, true)?;
+    fe::check(&problem)?;
     let target = Adapter::choose(args.adapter.as_deref(), args.precision == Precision::F64)?.into();
     let watch = |name: &str| {
         (!args.quiet).then(|| {

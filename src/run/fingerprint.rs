@@ -57,6 +57,9 @@ pub fn of(case: &Case) -> Fingerprint {
         fields.for_each(|field| sum.numbers(field));
     });
     part("forcing", &|sum| problem.forcing.iter().for_each(|all| sum.text(&all.canonical())));
+    for force in &problem.forces {
+        part(force.kind.name(), &|sum| force.series.iter().for_each(|series| sum.series(series)));
+    }
     part("viscosity", &|sum| sum.numbers(&[problem.viscosity]));
     if !problem.scheme.name.is_main() {
         part(BETWEEN_NODES, &|sum| sum.between_nodes(problem));

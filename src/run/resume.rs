@@ -70,7 +70,7 @@ pub fn resume(
             Ok(read) => read,
             Err(Fault::Version(version)) => {
                 return Err(refuse(format!(
-                    "{name} is of version {version}, and this Freshet reads version {VERSION}; \
+                    "{name} is of version {version}, and this Freshet reads versions 1 to {VERSION}; \
                      use the one that wrote it"
                 )));
             }

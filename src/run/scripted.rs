@@ -131,7 +131,6 @@ impl Solver for Scripted {
             min_depth: 0.0,
             volume: AREA * depth(time),
             exchanged: self.exchanges.iter().map(volumes).collect(),
-            set_source_volumes: [0.0; 2],
             cells: None,
         })
     }

@@ -6,6 +6,7 @@ pub mod dg;
 mod driver;
 pub mod fe;
 mod features;
+mod forces;
 mod friction;
 mod implicit;
 mod runge_kutta;

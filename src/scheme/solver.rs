@@ -118,9 +118,6 @@ pub struct Snapshot {
     /// of the problem's boundaries, then each of its sources, then its infiltration and its
     /// forcing if it has those.
     pub exchanged: Vec<[f64; 2]>,
-    /// The volumes that [`Solver::set_source`] has added and removed (both positive) since the
-    /// solver was made. They are no part of `exchanged`, and a checkpoint does not keep them.
-    pub set_source_volumes: [f64; 2],
     /// The unknowns, if they belong to the elements. The nodal arrays are then made from them.
     pub cells: Option<Cells>,
 }
@@ -148,6 +145,10 @@ impl Total {
         let sum = self.sum + (term + self.lost);
         Self { sum, lost: (term + self.lost) - (sum - self.sum) }
     }
+}
+
+pub(super) fn takes_no_source() -> Error {
+    Error::Input("this solver takes no source; give rain or inflows in the case".into())
 }
 
 /// Refuses rates for [`Solver::set_source`] that do not fit a mesh with this many nodes.
@@ -210,8 +211,9 @@ pub trait Solver {
     /// Sets an extra rate of change of the depth at each mesh node, in m/s, which replaces any
     /// earlier one and holds until the next. A negative rate takes no more water than is there.
     /// Call it at the start, or when `advance` has landed. A checkpoint does not keep the rates.
+    /// The problem must have `takes_source`.
     fn set_source(&mut self, _rates: &[f64]) -> Result<()> {
-        Err(Error::Input("this solver takes no source; give rain or inflows in the case".into()))
+        Err(takes_no_source())
     }
 
     /// As `snapshot`. A solver that cannot afford two first has the caller `release` the last one,

@@ -2,11 +2,12 @@
 
 use super::functions::{Binary, Unary};
 use super::{Expression, TIME_SLOT, Term, VARIABLES};
-use std::collections::BTreeMap;
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// One operation on the results of earlier ones.
-#[derive(Debug, Clone, Copy)]
-enum Operation {
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub enum Operation {
     Number(f64),
     Variable(usize),
     Call(Unary, usize),
@@ -25,9 +26,18 @@ impl Operation {
     }
 }
 
+/// What is left to do of a [`Batch`] at a point that is prepared. See [`Batch::program`].
+#[derive(Debug, Clone, Copy)]
+pub enum Instruction {
+    /// Take this one of the point's prepared values.
+    Load(usize),
+    /// The only variable is the time.
+    Compute(Operation),
+}
+
 /// Expressions of one scope as a list of operations, each on a row of points. They share their
 /// definitions, and the parts that do not depend on the time are worked out once.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Batch {
     operations: Vec<Operation>,
     /// Whether each depends on the place, and on the time.
@@ -92,6 +102,36 @@ impl Batch {
             self.work(number, &mut rows, width, |slot, point| points[point][slot]);
         }
         self.kept.iter().flat_map(|&number| &rows[number * width..][..width]).copied().collect()
+    }
+
+    /// How many values [`Self::prepare`] gives for each point.
+    pub fn prepared_count(&self) -> usize {
+        self.kept.len()
+    }
+
+    /// The work of [`Self::finish`] for one point, for a compiler. Each instruction comes with its
+    /// number, by which later ones and [`Self::results`] name it. Constants are folded.
+    pub fn program(&self) -> Vec<(usize, Instruction)> {
+        let (constants, mut program) = (self.rows(1, 0.0), Vec::new());
+        let mut needed: BTreeSet<_> = self.results.iter().copied().collect();
+        while let Some(number) = needed.pop_last() {
+            let instruction = match self.depends[number] {
+                [false, false] => Instruction::Compute(Operation::Number(constants[number])),
+                [true, false] => Instruction::Load(self.kept.partition_point(|&n| n < number)),
+                [_, true] => {
+                    needed.extend(self.operations[number].inputs());
+                    Instruction::Compute(self.operations[number])
+                }
+            };
+            program.push((number, instruction));
+        }
+        program.reverse();
+        program
+    }
+
+    /// The number of the operation that gives each expression.
+    pub fn results(&self) -> &[usize] {
+        &self.results
     }
 
     /// Room for `width` points, in which all that depends on no place is worked out for this time.

@@ -14,8 +14,8 @@ mod tests;
 
 use crate::mesh::Point;
 use crate::{Error, Result};
-pub use batch::Batch;
-use functions::{Binary, Unary};
+pub use batch::{Batch, Instruction, Operation};
+pub use functions::{Binary, Unary};
 use interval::Interval;
 use std::collections::BTreeMap;
 use std::sync::Arc;

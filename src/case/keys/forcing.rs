@@ -6,7 +6,6 @@ use crate::case::fields::nodal::Fields;
 use crate::case::syntax::entry::Entry;
 use crate::case::syntax::names::Names;
 use crate::case::syntax::schema::Key;
-use crate::mesh::Point;
 
 const KEYS: [&str; 3] = ["depth", "qx", "qy"];
 
@@ -31,11 +30,6 @@ impl Forcing {
     pub const NAME: &str = "forcing";
 
     /// The rates of change of the depth, in m/s, and of qx and qy, in m²/s².
-    pub fn at(&self, point: Point, bed: f64, time: f64) -> [f64; 3] {
-        self.0.each_ref().map(|term| term.at(point, bed, time))
-    }
-
-    /// The same three, for many points at a time.
     pub fn batch(&self) -> Batch {
         Batch::new(&self.0)
     }

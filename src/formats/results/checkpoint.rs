@@ -14,8 +14,9 @@ use crc32fast::Hasher;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::iter;
 
-/// It also versions the meaning of the notes and the arrays.
-pub const VERSION: u32 = 1;
+/// It also versions the meaning of the notes and the arrays. Version 1 is read too: its container
+/// is the same, and a scheme tells its arrays by their lengths.
+pub const VERSION: u32 = 2;
 const MAGIC: [u8; 8] = *b"FRESHETC";
 const MAX_ARRAYS: u64 = 1000;
 /// The numbers that are converted at a time.
@@ -81,7 +82,7 @@ pub fn read<R: Read + Seek>(
     if start[..] != preamble(version) {
         return Err(damaged("it does not start as a checkpoint does"));
     }
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         return Err(Fault::Version(version));
     }
     let mut notes = vec![0; reader.count(1)?];
@@ -183,7 +184,7 @@ mod tests {
 
     #[test]
     fn a_later_version_is_told_from_damage() {
-        assert_eq!(parse(&preamble(2)), Err(Fault::Version(2)));
+        assert_eq!(parse(&preamble(VERSION + 1)), Err(Fault::Version(VERSION + 1)));
         let (_, whole) = sample(3);
         for bit in 0..8 * whole.len() {
             let mut bytes = whole.clone();

@@ -6,7 +6,7 @@ use super::mass_sources::MassSources;
 use super::sections::Sections;
 use super::{Boundaries, BoundarySide, Breakdown, DrivenSolver, Scheme, Step, StepVolumes, fitted};
 use crate::case::Problem;
-use crate::scheme::solver::{BATCH, check_source, total};
+use crate::scheme::solver::{BATCH, check_source, takes_no_source, total};
 use crate::scheme::time_step::SHORTEST;
 use crate::scheme::{Device, Estimate, Progress, Saved, Snapshot, Solver, StepLog, Stream};
 use crate::{Error, Result};
@@ -64,7 +64,7 @@ impl<S: Scheme> Driver<S> {
             period: [problem.start, problem.end],
             progress: Progress { time: problem.start, ..Progress::default() },
             passed: vec![[0.0; 2]; problem.boundaries.len()],
-            forced: problem.forcing.iter().map(|_| [0.0; 2]).collect(),
+            forced: problem.has_forced_volume().then_some([0.0; 2]).into_iter().collect(),
             shortest: [f64::INFINITY, 0.0],
             max_step: f64::INFINITY,
         };
@@ -172,6 +172,8 @@ impl<S: Scheme> Run<S> {
         let Self { scheme, dofs, shortest: [seconds, node], .. } = self;
         let time = self.progress.time;
         let supplied = self.mass_sources.exchanged(dofs, [self.period[0], time]);
+        let [added, removed] = self.mass_sources.set_volumes();
+        let forced: Vec<_> = self.forced.iter().map(|[a, b]| [a + added, b + removed]).collect();
         let volume = |sign: f64| {
             total(dofs.all().map(|dof| dofs.areas[dof] * (sign * scheme.state(dof)[0]).max(0.0)))
         };
@@ -179,8 +181,7 @@ impl<S: Scheme> Run<S> {
             time,
             shortest_step: seconds.is_finite().then_some((*node as usize, *seconds)),
             volume: volume(1.0) - volume(-1.0),
-            exchanged: [&self.passed[..], &supplied, &self.forced].concat(),
-            set_source_volumes: self.mass_sources.set_volumes(),
+            exchanged: [&self.passed[..], &supplied, &forced].concat(),
             ..self.diagnostics.snapshot(scheme, dofs)
         }
     }
@@ -210,6 +211,9 @@ impl<S: Scheme> Solver for Driver<S> {
     }
 
     fn set_source(&mut self, rates: &[f64]) -> Result<()> {
+        if self.run.forced.is_empty() {
+            return Err(takes_no_source());
+        }
         check_source(rates, self.run.dofs.mesh_nodes())?;
         self.run.mass_sources.set(&self.run.dofs, rates);
         Ok(())

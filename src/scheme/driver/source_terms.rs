@@ -1,9 +1,10 @@
 //! The source terms that act within a scheme's stages: rates of depth and discharge as functions of
 //! the place, the bed, the time and the water. Every scheme of the driver gets them from here.
 
-use crate::case::{Batch, Problem};
+use crate::case::{Batch, Force, ForceKind, Problem};
 use crate::mesh::Point;
 use crate::physics::Constants;
+use crate::scheme::forces;
 use crate::simd::Lanes;
 use rayon::prelude::*;
 
@@ -12,6 +13,7 @@ use rayon::prelude::*;
 pub struct SourceTerms {
     /// The case's `forcing`.
     forcing: Option<Batch>,
+    forces: Vec<Force>,
     /// The expressions are evaluated for a block of this many consecutive points at a time.
     width: usize,
     /// For each block, the parts of the expressions that do not depend on the time.
@@ -25,6 +27,8 @@ pub struct SourceRates<'a> {
     /// The points whose expressions are in `rows`.
     cached: std::ops::Range<usize>,
     rows: Vec<f64>,
+    /// Each force, with the values of its series.
+    forces: Vec<(ForceKind, [f64; 3])>,
 }
 
 impl SourceTerms {
@@ -47,12 +51,12 @@ impl SourceTerms {
         let prepared = forcing.as_ref().map_or_else(Vec::new, |batch| {
             (0..count.div_ceil(width)).into_par_iter().map(|block| prepare(batch, block)).collect()
         });
-        Self { forcing, width, prepared }
+        Self { forcing, forces: problem.forces.clone(), width, prepared }
     }
 
     /// Whether the case has no terms at all.
     pub fn is_empty(&self) -> bool {
-        self.forcing.is_none()
+        self.forcing.is_none() && self.forces.is_empty()
     }
 
     /// None if the case has no terms.
@@ -61,7 +65,11 @@ impl SourceTerms {
             return None;
         }
         let rows = self.forcing.as_ref().map_or_else(Vec::new, |all| all.rows(self.width, time));
-        Some(SourceRates { terms: self, cached: 0..0, rows })
+        let values = |Force { kind, series }: &Force| {
+            (*kind, [0, 1, 2].map(|n| series.get(n).map_or(0.0, |series| series.at(time))))
+        };
+        let forces = self.forces.iter().map(values).collect();
+        Some(SourceRates { terms: self, cached: 0..0, rows, forces })
     }
 
     pub fn bytes(&self) -> usize {
@@ -73,7 +81,7 @@ impl SourceRates<'_> {
     /// The rates of depth, in m/s, and of qx and qy, in m²/s², at the `L::WIDTH` points from `first`
     /// on, which must lie in one block.
     ///
-    /// `_water` is depth, qx and qy there, in the state from which the scheme's current stage or
+    /// `water` is depth, qx and qy there, in the state from which the scheme's current stage or
     /// iteration takes its rates; the depth is never negative. `k.dry` is the scheme's dry depth.
     /// The scheme limits a sink to the water present, and discards momentum given to dry land.
     #[inline(always)]
@@ -81,9 +89,9 @@ impl SourceRates<'_> {
         &mut self,
         k: &Constants<L>,
         first: usize,
-        _water: [L; 3],
+        water: [L; 3],
     ) -> [L; 3] {
-        let (SourceTerms { forcing, width, prepared }, mut rates) = (self.terms, [k.zero; 3]);
+        let (SourceTerms { forcing, width, prepared, .. }, mut rates) = (self.terms, [k.zero; 3]);
         if let Some(batch) = forcing {
             if !self.cached.contains(&first) {
                 let block = first / width;
@@ -94,6 +102,10 @@ impl SourceRates<'_> {
                 let start = batch.start_of(field, *width) + (first - self.cached.start);
                 *rate = L::load(k.token, &self.rows[start..]);
             }
+        }
+        for &(kind, values) in &self.forces {
+            let [x, y] = forces::rates(kind, k, values, water);
+            rates = [rates[0], rates[1] + x, rates[2] + y];
         }
         rates
     }

@@ -95,7 +95,15 @@ impl<T: Real> Checked<T> {
                 twin.run(Pass::Viscosity, stage);
                 twin.arrays.indicators = indicators;
             }
+            let sources = &mut twin.model.sources;
+            let exact = (sources.terms.start, sources.forcing_inputs.clone());
+            // A GPU evaluates `forcing` in its own precision, and the twin in f64.
+            let time =
+                sources.terms.start.abs() + input.clock.now_high.wide() + input.clock.tau.wide();
+            sources.terms.start += ALLOWANCE * T::EPSILON * time;
+            nudge_all(&mut sources.forcing_inputs, T::EPSILON, &mut 1);
             twin.run(pass, stage);
+            (twin.model.sources.terms.start, twin.model.sources.forcing_inputs) = exact;
             let nudged = std::mem::replace(&mut twin.arrays, input);
             let unlabelled: Vec<_> = unlabelled(&twin.arrays)
                 .map(|field| (field, twin.arrays.flat(field).to_vec()))
@@ -149,17 +157,18 @@ fn entry_for<'a>(
 /// Moves each real input up or down by a few roundings, in a fixed, pseudo-random way.
 fn nudge<T: Real>(arrays: &mut Arrays<T>) {
     let mut noise = 0x9e37_79b9_u32;
-    let mut nudge_all = |numbers: &mut [T]| {
-        for number in numbers {
-            noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            let sign = if noise >> 31 == 0 { 1.0 } else { -1.0 };
-            *number = *number * T::of(1.0 + sign * ALLOWANCE * T::EPSILON);
-        }
-    };
     for field in arrays.used.of_kind(Kind::Scratch).chain([Field::state]) {
-        nudge_all(arrays.flat_mut(field));
+        nudge_all(arrays.flat_mut(field), T::EPSILON, &mut noise);
     }
-    nudge_all(arrays.viscous.flat_mut());
+    nudge_all(arrays.viscous.flat_mut(), T::EPSILON, &mut noise);
+}
+
+fn nudge_all<T: Real>(numbers: &mut [T], epsilon: f64, noise: &mut u32) {
+    for number in numbers {
+        *noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        let sign = if *noise >> 31 == 0 { 1.0 } else { -1.0 };
+        *number = *number * T::of(1.0 + sign * ALLOWANCE * epsilon);
+    }
 }
 
 /// The fields that [`outputs`] reports under labels of its own.

@@ -1,7 +1,7 @@
 //! The small records that the CPU passes and the shaders share, field for field.
 
 use crate::physics::boundary_kind::BoundaryKind;
-use crate::simd::Real;
+use crate::simd::{Lanes, Real};
 
 /// Plain data with a twin of the same name in `shaders/shared/gpu_types.wgsl`.
 pub trait Record: Copy {
@@ -77,7 +77,7 @@ pub fn joined<T: Real>(high: T, low: T) -> f64 {
 
 /// Adds to a split number that stays non-negative, without losing what rounding drops.
 #[inline(always)]
-pub fn accumulate<L: crate::simd::Lanes>(high: L, low: L, zero: L) -> [L; 2] {
+pub fn accumulate<L: Lanes>(high: L, low: L, zero: L) -> [L; 2] {
     let sum = (high + low).max(zero);
     [sum, low - (sum - high)]
 }
@@ -198,11 +198,18 @@ record! {
 impl<T: Real> Stage<T> {
     /// Adds the volume of this stage's Euler step to what has passed since the step began, with the
     /// stepper's weights. `kept` is what had passed at the kept stage.
-    pub fn add_volume(&self, [passed, kept]: [T; 2], volume: T) -> [T; 2] {
+    #[inline(always)]
+    pub fn add_volume<L: Lanes<Real = T>>(
+        &self,
+        token: L::Token,
+        [passed, kept]: [L; 2],
+        volume: L,
+    ) -> [L; 2] {
+        let weight = L::splat(token, self.weight);
         let euler = if self.number == 0 { volume } else { passed + volume };
         let passed = match self.blend {
-            BLEND_START => self.weight * euler,
-            BLEND_KEPT => kept + self.weight * (euler - kept),
+            BLEND_START => weight * euler,
+            BLEND_KEPT => kept + weight * (euler - kept),
             _ => euler,
         };
         [passed, if self.keep == 1 { passed } else { kept }]
@@ -258,7 +265,7 @@ record! {
 pub const NONE: u32 = u32::MAX;
 
 record! {
-    /// An open boundary, or a source, whose rate is treated as a unit discharge with no nodes.
+    /// An open boundary. A source or a force has one too, with no nodes, to hold its series.
     OpenCondition {
         reals {
             /// The length of its lowest boundary node.

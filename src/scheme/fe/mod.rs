@@ -28,6 +28,7 @@ use gpu::Gpu;
 pub use gpu::{Adapter, Description, Target};
 pub use pass::Pass;
 pub use profile::{Costs, Profiled};
+use setup::sources::Terms;
 
 pub fn solver(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Profiled>> {
     set_up(problem, device_options, None)
@@ -38,11 +39,12 @@ fn set_up(
     device_options: &DeviceOptions,
     steps: Option<&mut NodeSteps>,
 ) -> Result<Box<dyn Profiled>> {
-    check(problem, device_options.wants_gpu())?;
+    check(problem)?;
     let double = device_options.precision == Some(Precision::F64);
-    if let Some(adapter) =
-        if problem.forcing.is_none() { adapter(device_options, 0)? } else { None }
-    {
+    // `auto` leaves to the processor a `forcing` that is too long for a shader.
+    let may_use_gpu =
+        device_options.wants_gpu() || gpu::check_forcing(&Terms::new(problem)).is_ok();
+    if let Some(adapter) = if may_use_gpu { adapter(device_options, 0)? } else { None } {
         return Ok(match double {
             false => Box::new(Gpu::<f32>::with_steps(problem, &adapter.into(), steps)?),
             true => Box::new(Gpu::<f64>::with_steps(problem, &adapter.into(), steps)?),
@@ -69,12 +71,9 @@ fn on_processor<W: WithLanes>(
 }
 
 /// Refuses what the passes cannot do.
-pub fn check(problem: &Problem, on_gpu: bool) -> Result<()> {
+pub fn check(problem: &Problem) -> Result<()> {
     if !problem.scheme.name.is_main() {
         return Err(problem.refusal("this command", "use freshet run, or the scheme \"ev\""));
-    }
-    if on_gpu && problem.forcing.is_some() {
-        return Err(problem.refusal("\"forcing\" on a GPU", "run it with --backend cpu"));
     }
     refuse(problem, &[Feature::Viscosity])
 }

@@ -1,6 +1,7 @@
 //! The passes, and their order in a step. Each has a file of its name in `cpu` and in `shaders`.
 
 use super::setup::model::Model;
+use super::state::fields::Field;
 use crate::case::Method;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +50,10 @@ pub fn schedule<T>(model: &Model<T>) -> Vec<(Pass, usize)> {
     let (stages, method) = (model.stages.len(), model.settings.name);
     let needed = |&(pass, stage): &(Pass, usize)| match pass {
         Pass::TimeStep => stage == 0,
-        Pass::Sources => stage == 0 && model.sources.any(),
+        Pass::Sources if stage > 0 => model.sources.terms.any(),
+        Pass::Sources => {
+            model.sources.has_mass_sources() || model.fixed.used.has(Field::source_terms)
+        }
         Pass::Antidiffusion => method == Method::Ev,
         Pass::Sections => !model.monitors.crossings.is_empty(),
         Pass::Accept | Pass::EndStep => stage == stages - 1,

@@ -52,12 +52,14 @@ impl Costs {
             (pass, bytes.sum::<usize>() as f64 / (stages * model.ordering.nodes.len()) as f64)
         };
         let fields: usize = model.fixed.used.iter().map(Field::width).sum();
-        let per_row = match model.sources.any() {
+        let per_row = match model.sources.has_mass_sources() {
             true => fields + SOURCE_WEIGHT,
             false => fields - Field::mass_sources.width() - Field::infiltrated.width(),
         };
         Self {
-            bytes: (edges * (4 + 6 * real) + rows * (32 + per_row * real)) as u64,
+            bytes: (edges * (4 + 6 * real)
+                + rows * (32 + per_row * real)
+                + size_of_val(&model.sources.forcing_inputs[..])) as u64,
             stages_per_step: stages,
             dispatches_per_stage: schedule.len() as f64 / stages as f64,
             traffic: Pass::ALL.map(of_pass).into(),
@@ -81,7 +83,8 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
     const CARRY: usize = Field::carry.width();
     let when = |condition: bool, reals: usize| if condition { reals } else { 0 };
     let (ev, stage) = (model.settings.name == Method::Ev, &model.stages[stage]);
-    let soil = model.uses(Field::soil);
+    let (soil, sources) = (model.uses(Field::soil), &model.sources);
+    let if_used = |field: Field| when(model.uses(field), field.width());
     match pass {
         Pass::Viscosity => (
             GEOMETRY,
@@ -96,7 +99,9 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
                 + INDICATORS
                 + TERRAIN
                 + LOW
-                + when(model.sources.any(), 1)
+                + when(sources.has_mass_sources(), 1)
+                + if_used(Field::source_terms)
+                + 2 * if_used(Field::step_forced)
                 + when(ev, SKEW + BOUNDS + RECORD),
         ),
         Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS),
@@ -105,8 +110,18 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
             let row = 2 * (RECORD + CARRY) + TERRAIN + LOW + when(ev, 2 * RECORD) + stepper;
             (when(ev, LINK + VISCOUS), row)
         }
-        Pass::Sources => (0, Field::mass_sources.width() + SOURCE_WEIGHT + when(soil, 4)),
-        Pass::Accept => (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY)),
+        Pass::Sources => {
+            let of_step = Field::mass_sources.width() + SOURCE_WEIGHT + when(soil, 4);
+            let of_stage = if_used(Field::source_terms)
+                + if_used(Field::set_source)
+                + sources.terms.inputs_per_slice() / SLICE
+                + when(!sources.terms.forces.is_empty(), RECORD);
+            (0, when(stage.number == 0 && sources.has_mass_sources(), of_step) + of_stage)
+        }
+        Pass::Accept => {
+            let forced = 2 * if_used(Field::forced) + if_used(Field::step_forced);
+            (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY) + forced)
+        }
         Pass::TimeStep | Pass::Sections | Pass::EndStep => (0, 0),
     }
 }

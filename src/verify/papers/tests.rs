@@ -37,7 +37,12 @@ pub fn residuals(
             problem.gravity * n[0] * n[0] * qx.hypot(qy) / h.powf(1.0 + exponent)
         }
     };
-    let forced = problem.forcing.as_ref().map_or([0.0; 3], |terms| terms.at([x, y], bed, t));
+    let forced = problem.forcing.as_ref().map_or([0.0; 3], |forcing| {
+        let batch = forcing.batch();
+        let mut values = batch.rows(1, t);
+        batch.finish(&batch.prepare(&[[x, y, bed]]), &mut values);
+        [0, 1, 2].map(|term| values[batch.start_of(term, 1)])
+    });
     let relative = |terms: &[f64]| {
         terms.iter().sum::<f64>().abs()
             / (terms.iter().map(|term| term.abs()).sum::<f64>() + 1e-6 * h)

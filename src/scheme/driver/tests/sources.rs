@@ -13,7 +13,9 @@ fn basin(scheme: &[&str], keys: &[&str]) -> Problem {
     }"#;
     let grid = ["mesh.rectangle.shape=quad"];
     let grid = if scheme.contains(&"scheme.name=vfroe") { &grid[..] } else { &[] };
-    case(text, &[scheme, grid, keys].concat()).problem
+    let mut problem = case(text, &[scheme, grid, keys].concat()).problem;
+    problem.takes_source = true;
+    problem
 }
 
 /// Sets a rate as a function of x, and advances.
@@ -37,9 +39,9 @@ fn a_set_source_adds_its_integral_and_a_sink_takes_only_what_is_there() {
         let mut solver = solver(&problem, &one_thread()).unwrap();
         let mut after = |rate, until| {
             let end = with_source(&problem, solver.as_mut(), rate, until);
-            let [added, removed] = end.set_source_volumes;
+            let (&[added, removed], others) = end.exchanged.split_last().unwrap();
             assert!((end.volume - (added - removed)).abs() < 1e-13, "{scheme:?} {keys:?}");
-            assert!(end.min_depth > -1e-14 && end.exchanged.iter().all(|ways| *ways == [0.0; 2]));
+            assert!(end.min_depth > -1e-14 && others.iter().all(|ways| *ways == [0.0; 2]));
             (end.volume, [added, removed])
         };
         // Onto a dry bed, at a mean rate of 0.4 m/s.

@@ -16,6 +16,7 @@ outputs! {
     start: Tile<T, 4>,
     extremes: Tile<T, 5>,
     infiltrated: Tile<T, 2>,
+    forced: Tile<T, 4>,
     boundary_nodes: BoundaryNode<T>,
 }
 
@@ -23,6 +24,7 @@ struct Accept<'a, T> {
     /// The time at the end of the step, if it is accepted.
     ending: Option<T>,
     mass_sources: &'a Tiles<T, 2>,
+    step_forced: &'a Tiles<T, 4>,
     flags: &'a Flags,
 }
 
@@ -35,13 +37,11 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
         start: Part::by_slice(&mut arrays.start),
         extremes: Part::by_slice(&mut arrays.extremes),
         infiltrated: Part::by_slice(&mut arrays.infiltrated),
+        forced: Part::by_slice(&mut arrays.forced),
         boundary_nodes: Part::by_boundary_node(&mut arrays.boundary_nodes),
     };
-    context.run(
-        &arrays.flags,
-        &Accept { ending, mass_sources: &arrays.mass_sources, flags: &arrays.flags },
-        outputs,
-    );
+    let Arrays { mass_sources, step_forced, flags, .. } = arrays;
+    context.run(flags, &Accept { ending, mass_sources, step_forced, flags }, outputs);
 }
 
 impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
@@ -62,6 +62,16 @@ impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
             rows.put_records(&mut outputs.state[rows.slice], [h, u, v, k.celerity(h)]);
             return rows.put_planes(&mut outputs.carry[rows.slice], [carry]);
         };
+        if model.uses(Field::forced) {
+            let [gain, loss, ..] = rows.planes(&self.step_forced[rows.slice]);
+            let [added, added_low, removed, removed_low] = rows.planes(&outputs.forced[rows.slice]);
+            let added = accumulate(added, gain + added_low, k.zero);
+            let removed = accumulate(removed, loss + removed_low, k.zero);
+            rows.put_planes(
+                &mut outputs.forced[rows.slice],
+                [added[0], added[1], removed[0], removed[1]],
+            );
+        }
         let mut state = State::from_record(rows.records(&outputs.state[rows.slice]));
         let [mut carry] = rows.planes(&outputs.carry[rows.slice]);
         if model.uses(Field::soil) {

@@ -8,14 +8,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// Whether the step was accepted.
 pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
-    let Arrays { clock, flags, forcing_volumes, .. } = arrays;
+    let Arrays { clock, flags, .. } = arrays;
     let fault = flags.fault();
     if let Some((fault, row)) = fault {
         (clock.cap, clock.fault, clock.fault_row) = (T::of(0.5) * clock.tau, fault as u32, row);
     } else {
         [clock.now_high, clock.now_low] = clock.after_step(&model.params);
-        forcing_volumes.total =
-            [0, 1].map(|way| forcing_volumes.total[way] + forcing_volumes.pending[way]);
         clock.cap = (T::of(1.25) * clock.cap).min(T::of(NO_CAP));
         (clock.steps, clock.fault, clock.fault_row) = (clock.steps + 1, 0, 0);
     }

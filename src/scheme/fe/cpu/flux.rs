@@ -4,7 +4,7 @@ use super::edge::Edge;
 use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
 use super::transport::{Fluxes, Relief};
-use super::{forcing, hydrostatic, open_boundary};
+use super::{hydrostatic, open_boundary, sources};
 use crate::case::{Mass, Method};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues, Fault};
@@ -14,12 +14,13 @@ use crate::scheme::fe::setup::model::{
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, Tile, Tiles};
 
-outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, forcing: Tile<T, 3>, boundary_nodes: BoundaryNode<T> }
+outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, step_forced: Tile<T, 4>, boundary_nodes: BoundaryNode<T> }
 
 struct Inputs<'a, T> {
     state: &'a Tiles<T, 4>,
     indicators: &'a Tiles<T, 2>,
-    mass_sources: &'a Tiles<T, 2>,
+    /// The fields `mass_sources` and `source_terms`.
+    sources: (&'a Tiles<T, 2>, &'a Tiles<T, 3>),
     boundary_values: &'a [BoundaryValues<T>],
     flags: &'a Flags,
 }
@@ -27,27 +28,17 @@ struct Inputs<'a, T> {
 struct Flux<'a, T, const EV: bool>(Inputs<'a, T>);
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays {
-        state,
-        indicators,
-        mass_sources,
-        boundary_nodes,
-        boundary_values,
-        flags,
-        low,
-        high,
-        bounds,
-        viscous,
-        ..
-    } = arrays;
-    let inputs = Inputs { state, indicators, mass_sources, boundary_values, flags };
+    let Arrays { state, indicators, mass_sources, source_terms, boundary_values, flags, .. } =
+        arrays;
+    let inputs =
+        Inputs { state, indicators, sources: (mass_sources, source_terms), boundary_values, flags };
     let outputs = Outputs {
-        low: Part::by_slice(low),
-        high: Part::by_slice(high),
-        bounds: Part::by_slice(bounds),
-        viscous: Part::by_slot(viscous),
-        forcing: Part::by_slice(&mut arrays.forcing),
-        boundary_nodes: Part::by_boundary_node(boundary_nodes),
+        low: Part::by_slice(&mut arrays.low),
+        high: Part::by_slice(&mut arrays.high),
+        bounds: Part::by_slice(&mut arrays.bounds),
+        viscous: Part::by_slot(&mut arrays.viscous),
+        step_forced: Part::by_slice(&mut arrays.step_forced),
+        boundary_nodes: Part::by_boundary_node(&mut arrays.boundary_nodes),
     };
     match context.model.settings.name {
         Method::Ev => context.run(flags, &Flux::<_, true>(inputs), outputs),
@@ -126,18 +117,14 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         let (scale, drag) = (tau / mass, tau * roughness);
         let loss = context.model.friction.explicit_loss(k, drag, i);
         let moved = scale * sums.transport[0];
-        let mut low = [
-            match context.model.sources.any() {
-                true => moved + tau * rows.planes(&inputs.mass_sources[rows.slice])[0],
-                false => moved,
-            },
+        let sourceless = [
+            moved,
             scale * (sums.transport[1] - sums.pressure[0]) - loss * qx,
             scale * (sums.transport[2] - sums.pressure[1]) - loss * qy,
-            sums.max_speed2.sqrt(),
         ];
-        if context.model.sources.forcing.is_some() {
-            low = forcing::added(rows, &mut outputs.forcing[rows.slice], i.h, low);
-        }
+        let [dh, dqx, dqy] =
+            sources::added(rows, inputs.sources, &mut outputs.step_forced, i.h, sourceless);
+        let low = [dh, dqx, dqy, sums.max_speed2.sqrt()];
         rows.put_planes(&mut outputs.low[rows.slice], low);
 
         let depth = i.h + low[0];

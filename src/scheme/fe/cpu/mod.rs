@@ -6,7 +6,6 @@ mod antidiffusion;
 mod edge;
 mod end_step;
 mod flux;
-mod forcing;
 mod hydrostatic;
 mod limiter;
 mod open_boundary;
@@ -24,7 +23,6 @@ use super::pass::{self, Pass};
 use super::setup::graph::Ordering;
 use super::setup::model::Model;
 use super::state::arrays::Arrays;
-use super::state::fields::Field;
 use super::state::journal::Journal;
 use super::state::readout::Readout;
 use super::state::store::MeshRows;
@@ -90,11 +88,7 @@ impl<L: Lanes> Passes<L> {
             Pass::Viscosity => viscosity::run(&context, arrays),
             Pass::TimeStep => time_step::run(model, arrays),
             Pass::Sources => sources::run(&context, arrays),
-            Pass::Flux => {
-                forcing::evaluate(&context, arrays);
-                flux::run(&context, arrays);
-                forcing::add_volume(&context, arrays);
-            }
+            Pass::Flux => flux::run(&context, arrays),
             Pass::Antidiffusion => antidiffusion::run(&context, arrays),
             Pass::Sections => sections::run(model, &context.stage, arrays),
             Pass::Limiter => limiter::run(&context, arrays),
@@ -163,14 +157,6 @@ impl<L: Lanes> Cpu<L> {
         Ok(Self { schedule: pass::schedule(model), passes, readout, rows, pool, device })
     }
 
-    /// Replaces a fixed field between steps. See [`Readout::fixed_planes`] for `values`.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn set_fixed(&mut self, field: Field, values: &[f64]) -> Result<()> {
-        let planes = self.readout.fixed_planes(field, values)?;
-        self.passes.model.fixed.flat_mut(field).copy_from_slice(&planes);
-        Ok(())
-    }
-
     pub fn model(&self) -> &Model<L::Real> {
         &self.passes.model
     }
@@ -205,6 +191,12 @@ impl<L: Lanes> Solver for Cpu<L> {
     fn snapshot(&mut self, _next: Option<f64>) -> Result<Snapshot> {
         let time = self.readout.reached(&self.passes.arrays.clock).time;
         self.readout.snapshot(time, &mut self.rows.store(&mut self.passes.arrays), &mut || Ok(()))
+    }
+
+    fn set_source(&mut self, rates: &[f64]) -> Result<()> {
+        let plane = self.readout.source_plane(rates)?;
+        self.passes.model.fixed.set_source.flat_mut().copy_from_slice(&plane);
+        Ok(())
     }
 
     fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {

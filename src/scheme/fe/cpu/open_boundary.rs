@@ -46,7 +46,7 @@ pub fn inflow<L: Lanes<Real = T>, T: Real>(
     let [mass, _] = model.fixed.terrain.row(node.row as usize);
     let available = (mass * water.h / tau + rates[0]).max(k.zero);
     let volume = -(node.size * volume).min(available);
-    [node.pending, node.kept] = stage.add_volume([node.pending, node.kept], tau * volume);
+    [node.pending, node.kept] = stage.add_volume((), [node.pending, node.kept], tau * volume);
     let (nx, ny) = (node.unit_x, node.unit_y);
     Inflow {
         volume,

@@ -14,7 +14,8 @@ use crate::simd::Real;
 pub fn run<T: Real>(model: &Model<T>, stage: &Stage<T>, arrays: &mut Arrays<T>) {
     for (number, crossing) in model.monitors.crossings.iter().enumerate() {
         let volume = brought(model, arrays, crossing);
-        arrays.crossing_volumes[number] = stage.add_volume(arrays.crossing_volumes[number], volume);
+        arrays.crossing_volumes[number] =
+            stage.add_volume((), arrays.crossing_volumes[number], volume);
     }
 }
 

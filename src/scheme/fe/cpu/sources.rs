@@ -1,26 +1,43 @@
-//! Once a step: what rain and inflows add to each row, less what infiltrates at once.
-//! Each rate is its series' mean over the step, so that every stepper adds the exact volume.
+//! The one way in for sources. The pass turns each of them into rates at the rows, and the flux pass
+//! takes those through [`added`].
+//!
+//! Rain and inflows are held at their mean over the step, so that every stepper adds their exact
+//! volume. `forcing`, the forces and the caller's source are taken at the start of each stage. They
+//! may have either sign, so each row counts the volume that they did add and remove.
 
 use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
+use crate::case::Batch;
+use crate::physics::State;
 use crate::physics::infiltration::capacity;
-use crate::scheme::fe::gpu_types::BoundaryValues;
+use crate::scheme::fe::gpu_types::{BoundaryValues, Fault, joined};
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::scheme::fe::state::fields::Field;
-use crate::simd::{Lanes, SLICE, Tile, Tiles};
+use crate::scheme::forces;
+use crate::simd::{Lanes, Real, SLICE, Tile, Tiles};
 
-outputs! { mass_sources: Tile<T, 2> }
+outputs! { mass_sources: Tile<T, 2>, source_terms: Tile<T, 3> }
 
 struct Sources<'a, T> {
     boundary_values: &'a [BoundaryValues<T>],
+    state: &'a Tiles<T, 4>,
     infiltrated: &'a Tiles<T, 2>,
     flags: &'a Flags,
+    /// `forcing`, with its [rows](Batch::rows) for the time of this stage.
+    forcing: Option<(&'a Batch, Vec<f64>)>,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { boundary_values, infiltrated, flags, mass_sources, .. } = arrays;
-    let outputs = Outputs { mass_sources: Part::by_slice(mass_sources) };
-    context.run(flags, &Sources { boundary_values, infiltrated, flags }, outputs);
+    let Arrays { boundary_values, state, infiltrated, flags, clock, .. } = arrays;
+    let terms = &context.model.sources.terms;
+    let within = context.tau.wide() * context.stage.start_time.wide();
+    let time = terms.start + (joined(clock.now_high, clock.now_low) + within);
+    let forcing = terms.forcing.as_ref().map(|batch| (batch, batch.rows(SLICE, time)));
+    let outputs = Outputs {
+        mass_sources: Part::by_slice(&mut arrays.mass_sources),
+        source_terms: Part::by_slice(&mut arrays.source_terms),
+    };
+    context.run(flags, &Sources { boundary_values, state, infiltrated, flags, forcing }, outputs);
 }
 
 impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
@@ -29,26 +46,123 @@ impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
 
     #[inline(always)]
     fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
+        let context = rows.context;
+        if context.stage.number == 0 && context.model.sources.has_mass_sources() {
+            rows.put_planes(&mut outputs.mass_sources[rows.slice], self.mass_sources(rows));
+        }
+        if context.model.uses(Field::source_terms) {
+            self.source_terms(rows, &mut outputs.source_terms[rows.slice]);
+        }
+    }
+}
+
+impl<T: Real> Sources<'_, T> {
+    /// The rate of rain and inflows, and the depth of theirs that infiltrates at once.
+    #[inline(always)]
+    fn mass_sources<L: Lanes<Real = T>>(&self, rows: &Rows<L>) -> [L; 2] {
         let (k, context, model) = (&rows.k, rows.context, rows.context.model);
         let starts = &model.sources.starts[rows.first()..][..=L::WIDTH];
-        let mut rates = [L::Real::default(); SLICE];
+        let mut rates = [T::default(); SLICE];
         for entry in &model.sources.source_weights[starts[0] as usize..starts[L::WIDTH] as usize] {
-            let boundary_values =
-                &self.boundary_values[(entry.condition * context.stage.count) as usize];
-            rates[entry.row as usize - rows.first()] += entry.weight * boundary_values.first;
+            let values = &self.boundary_values[(entry.condition * context.stage.count) as usize];
+            rates[entry.row as usize - rows.first()] += entry.weight * values.first;
         }
-        let (mut rate, mut absorbed) = (L::load(k.token, &rates), k.zero);
+        let rate = L::load(k.token, &rates);
         if L::bits(rate.above(k.zero)) != 0 {
             self.flags.activate(rows.slice, context.attempt);
         }
-        if model.uses(Field::soil) {
-            let dt = k.splat(context.tau * model.params.dt_over_tau);
-            let [conductivity, suction] = rows.planes(&model.fixed.soil[rows.slice]);
-            let [infiltrated, _] = rows.planes(&self.infiltrated[rows.slice]);
-            // With the capacity at the step's end, water ponds in the step in which it should.
-            let most = capacity(k, conductivity * dt, suction, infiltrated, k.one);
-            (absorbed, rate) = ((rate * dt).min(most), (rate - most / dt).max(k.zero));
+        if !model.uses(Field::soil) {
+            return [rate, k.zero];
         }
-        rows.put_planes(&mut outputs.mass_sources[rows.slice], [rate, absorbed]);
+        let dt = k.splat(context.tau * model.params.dt_over_tau);
+        let [conductivity, suction] = rows.planes(&model.fixed.soil[rows.slice]);
+        let [infiltrated, _] = rows.planes(&self.infiltrated[rows.slice]);
+        // With the capacity at the step's end, water ponds in the step in which it should.
+        let most = capacity(k, conductivity * dt, suction, infiltrated, k.one);
+        [(rate - most / dt).max(k.zero), (rate * dt).min(most)]
     }
+
+    #[inline(always)]
+    fn source_terms<L: Lanes<Real = T>>(&self, rows: &Rows<L>, tile: &mut Tile<T, 3>) {
+        let (k, context, model) = (&rows.k, rows.context, rows.context.model);
+        let (tau, stage) = (k.splat(context.tau), &context.stage);
+        let [mut dh, mut dqx, mut dqy] = [k.zero; 3];
+        if let Some((batch, values)) = &self.forcing {
+            if rows.lane == 0 {
+                let inputs = model.sources.inputs_of(rows.slice..rows.slice + 1);
+                *tile = self.forcing(batch, values.clone(), inputs, (rows.first(), context.tau));
+            }
+            [dh, dqx, dqy] = rows.planes(tile);
+        }
+        if model.uses(Field::set_source) {
+            dh += tau * rows.planes(&model.fixed.set_source[rows.slice])[0];
+        }
+        for &(kind, condition) in &model.sources.terms.forces {
+            let water = State::from_record(rows.records(&self.state[rows.slice]));
+            let [qx, qy] = water.discharge();
+            let at = &self.boundary_values[(condition * stage.count + stage.number) as usize];
+            let [x, y] = forces::rates(kind, k, [at.first, at.second, at.third], [water.h, qx, qy]);
+            dqx += tau * x;
+            dqy += tau * y;
+        }
+        if L::bits(dh.above(k.zero)) != 0 {
+            self.flags.activate(rows.slice, context.attempt);
+        }
+        rows.put_planes(tile, [dh, dqx, dqy]);
+    }
+
+    /// τ times `forcing`, for the whole slice that starts at `first_row`.
+    fn forcing(
+        &self,
+        batch: &Batch,
+        mut values: Vec<f64>,
+        inputs: &[f64],
+        (first_row, tau): (usize, T),
+    ) -> Tile<T, 3> {
+        let (is_node, prepared) = inputs.split_at(SLICE);
+        batch.finish(prepared, &mut values);
+        let mut tile = [[T::default(); SLICE]; 3];
+        for lane in (0..SLICE).filter(|&lane| is_node[lane] > 0.0) {
+            let rates = [0, 1, 2].map(|term| values[batch.start_of(term, SLICE) + lane]);
+            if rates.iter().all(|rate| rate.is_finite()) {
+                (0..3).for_each(|term| tile[term][lane] = T::of(tau.wide() * rates[term]));
+            } else {
+                // The increments stay zero, or the neighbours would report the fault too.
+                self.flags.report(Fault::NotFinite, first_row + lane, 1);
+            }
+        }
+        tile
+    }
+}
+
+/// The low-order increment with every source, for rows of depth `h`. A sink takes no more than is
+/// there, and leaves water below the dry depth alone.
+#[inline(always)]
+pub fn added<L: Lanes>(
+    rows: &Rows<L>,
+    (mass_sources, source_terms): (&Tiles<L::Real, 2>, &Tiles<L::Real, 3>),
+    step_forced: &mut Part<Tile<L::Real, 4>>,
+    h: L,
+    [mut dh, mut dqx, mut dqy]: [L; 3],
+) -> [L; 3] {
+    let (k, context, model) = (&rows.k, rows.context, rows.context.model);
+    if model.sources.has_mass_sources() {
+        dh += k.splat(context.tau) * rows.planes(&mass_sources[rows.slice])[0];
+    }
+    if model.sources.terms.any() {
+        let [_, x, y] = rows.planes(&source_terms[rows.slice]);
+        (dqx, dqy) = (dqx + x, dqy + y);
+    }
+    if model.uses(Field::forced) {
+        let [wanted, ..] = rows.planes(&source_terms[rows.slice]);
+        let least = L::select((h + dh).above(k.dry), -h, dh);
+        let forced = (dh + wanted).max(least);
+        let (tile, stage) = (&mut step_forced[rows.slice], &context.stage);
+        let [added, removed, kept_added, kept_removed] = rows.planes(tile);
+        let added = stage.add_volume(k.token, [added, kept_added], (forced - dh).max(k.zero));
+        let removed = stage.add_volume(k.token, [removed, kept_removed], (dh - forced).max(k.zero));
+        rows.put_planes(tile, [added[0], removed[0], added[1], removed[1]]);
+        dh = forced;
+    }
+    [dh, dqx, dqy]
 }

@@ -68,14 +68,10 @@ pub fn serve(comm: Arc<Communicator>, device_options: &DeviceOptions) {
 }
 
 fn check(problem: &Problem) -> Result<()> {
-    let remedy = "run it in one process";
     if !problem.scheme.name.is_main() {
-        return Err(problem.refusal("several ranks", &format!("{remedy}, or use \"ev\"")));
+        return Err(problem.refusal("several ranks", "run it in one process, or use \"ev\""));
     }
-    if problem.forcing.is_some() {
-        return Err(problem.refusal("\"forcing\" on several ranks", remedy));
-    }
-    super::check(problem, false)
+    super::check(problem)
 }
 
 fn start_root<T: Real>(

@@ -8,6 +8,7 @@ use crate::scheme::fe::gpu_types::{
 };
 use crate::scheme::fe::setup::graph::Graph;
 use crate::scheme::fe::setup::monitors::Outlet;
+use crate::scheme::fe::setup::sources::Terms;
 use crate::scheme::fe::state::fields::{FixedValues, NodeState};
 use crate::scheme::fe::state::table::FieldSet;
 use crate::simd::{Real, SLICE, Tile, Tiles};
@@ -28,6 +29,7 @@ pub struct Common<T> {
     pub gauge_rows: Vec<u32>,
     pub outlets: Vec<Outlet>,
     pub counts: [usize; 2],
+    pub terms: Terms,
     pub used: FieldSet,
     pub origin: Point,
 }
@@ -65,6 +67,8 @@ pub struct PackedPart<T> {
     pub geometry: Vec<SliceGeometry<T>>,
     pub slots: Vec<Slot<T>>,
     pub source_weights: Vec<SourceWeight<T>>,
+    /// For each slice, if there is `forcing`: see [`Terms::inputs`].
+    pub forcing_inputs: Vec<Vec<f64>>,
     pub boundary_nodes: Vec<BoundaryNode<T>>,
     pub crossings: Vec<Crossing<T>>,
 }
@@ -100,6 +104,7 @@ impl<T: Real> PackedPart<T> {
         self.geometry.append(&mut later.geometry);
         self.slots.append(&mut later.slots);
         self.source_weights.append(&mut later.source_weights);
+        self.forcing_inputs.append(&mut later.forcing_inputs);
         self.boundary_nodes.append(&mut later.boundary_nodes);
         self.crossings.append(&mut later.crossings);
     }
@@ -124,6 +129,7 @@ impl<T: Real> PackedPart<T> {
             slots: tail(&mut self.slots, geometry.iter().map(|slice| slice.slots as usize).sum()),
             geometry,
             source_weights: tail(&mut self.source_weights, source_weights),
+            forcing_inputs: tail(&mut self.forcing_inputs, slices.len()),
             boundary_nodes: tail(&mut self.boundary_nodes, boundary_nodes),
             crossings: tail(&mut self.crossings, crossings),
         }

@@ -5,12 +5,12 @@ use super::partition::{Partition, first_weights};
 use super::scatter::scatter;
 use super::worker::{Command, Failure, Report, Worker};
 use crate::case::Problem;
-use crate::scheme::fe::gpu_types::{Clock, Params};
+use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, Params};
 use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::state::arrays::first_clock;
 use crate::scheme::fe::state::fields::{Field, NodeState};
 use crate::scheme::fe::state::readout::Readout;
-use crate::scheme::fe::state::store::{RowReadout, RowStore, Status, Totals};
+use crate::scheme::fe::state::store::{RowReadout, RowStore, Status};
 use crate::scheme::solver::BATCH;
 use crate::scheme::{Device, Progress, Snapshot, Solver, StepLog, Stream};
 use crate::simd::{Real, SLICE};
@@ -107,23 +107,8 @@ impl<T: Real> Root<T> {
             return Ok(());
         }
         let mut ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
-        self.readout.checked_totals(self.readout.reached(&self.clock).time, &mut ranks)?;
+        self.readout.check_finite(self.readout.reached(&self.clock).time, &mut ranks)?;
         self.repartition()
-    }
-
-    /// Replaces a fixed field between steps. See [`Readout::fixed_planes`] for `values`.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn set_fixed(&mut self, field: Field, values: &[f64]) -> Result<()> {
-        let (planes, size) = (self.readout.fixed_planes(field, values)?, field.width() * SLICE);
-        for rank in 0..self.partition.ranks() {
-            let slices = self.partition.of(rank);
-            let command =
-                Command::SetFixed(field, planes[size * slices.start..size * slices.end].into());
-            if let Some(failure) = self.worker.ask::<Option<Failure>>(rank, command) {
-                return Err(failure.into());
-            }
-        }
-        Ok(())
     }
 
     fn progress(&mut self) -> Result<Progress> {
@@ -177,6 +162,19 @@ impl<T: Real> Solver for Root<T> {
         self.readout.snapshot(self.readout.reached(&self.clock).time, &mut ranks, release)
     }
 
+    fn set_source(&mut self, rates: &[f64]) -> Result<()> {
+        let plane = self.readout.source_plane(rates)?;
+        for rank in 0..self.partition.ranks() {
+            let slices = self.partition.of(rank);
+            let part = plane[SLICE * slices.start..SLICE * slices.end].into();
+            let command = Command::SetFixed(Field::set_source, part);
+            if let Some(failure) = self.worker.ask::<Option<Failure>>(rank, command) {
+                return Err(failure.into());
+            }
+        }
+        Ok(())
+    }
+
     fn save(&mut self, _log: &mut StepLog) -> Result<Stream<'_>> {
         let ranks = Ranks { worker: &mut self.worker, partition: &self.partition };
         self.readout.save(&self.clock, ranks)
@@ -220,8 +218,8 @@ impl<T: Real> RowStore<T> for Ranks<'_, T> {
         }
     }
 
-    fn resume(&mut self, clock: Clock<T>, totals: Totals<T>) {
-        self.worker.ask_all::<()>(|| Command::Resume(clock, totals.clone()));
+    fn resume(&mut self, clock: Clock<T>, boundary_nodes: Vec<BoundaryNode<T>>) {
+        self.worker.ask_all::<()>(|| Command::Resume(clock, boundary_nodes.clone()));
     }
 }
 

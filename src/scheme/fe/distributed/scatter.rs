@@ -12,7 +12,7 @@ use crate::scheme::fe::setup::boundary::BoundaryData;
 use crate::scheme::fe::setup::graph::{Assembler, Graph, Ordering, RowGeometry};
 use crate::scheme::fe::setup::model;
 use crate::scheme::fe::setup::monitors;
-use crate::scheme::fe::setup::sources::source_weights;
+use crate::scheme::fe::setup::sources::{Terms, source_weights};
 use crate::scheme::fe::state::arrays::first_state;
 use crate::scheme::fe::state::coordinates::offset;
 use crate::scheme::fe::state::fields::NodeState;
@@ -39,7 +39,11 @@ pub fn scatter<T: Real>(
 
     send(&mut |slices| {
         let rows = slices.start * SLICE..slices.end * SLICE;
+        let forced = slices.clone().filter(|_| common.terms.forcing.is_some());
         PackedPart {
+            forcing_inputs: forced
+                .map(|n| common.terms.inputs(problem, ordering, n..n + 1))
+                .collect(),
             nodes: rows.map(|row| node_data(problem, ordering, &boundary, &common, row)).collect(),
             boundary_nodes: within(&boundary.nodes, &slices, |node| node.row).into(),
             ..PackedPart::default()
@@ -97,6 +101,7 @@ pub fn common<T: Real>(
         gauge_rows: monitors::gauge_rows(problem, ordering),
         outlets: monitors::outlets(sections, problem, ordering, &boundary.nodes),
         counts: [sections.len(), problem.boundaries.len()],
+        terms: Terms::new(problem),
         used: FieldSet::of(problem),
         origin: problem.mesh.bounds()[0],
     }

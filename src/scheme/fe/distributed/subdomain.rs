@@ -69,7 +69,7 @@ impl<T: Real> Subdomain<T> {
     pub fn status(&mut self) -> Status<T> {
         self.backend.fetch(true);
         let mut status = Status::of(self.backend.arrays(), &self.coordinates);
-        status.totals.boundary_nodes = self.boundary_nodes();
+        status.boundary_nodes = self.boundary_nodes();
         status
     }
 
@@ -111,6 +111,9 @@ impl<T: Real> Subdomain<T> {
                 fixed: fixed.row(row),
                 state: arrays.node_state(row),
             }));
+            if sources.terms.forcing.is_some() {
+                part.forcing_inputs.push(sources.inputs_of(slice..slice + 1).into());
+            }
         }
         part.source_weights =
             renumbered(&sources.source_weights, |row| numbering.global(row as usize));
@@ -180,6 +183,7 @@ fn model<T: Real>(
     let monitors =
         Monitors::new(gauge_rows.collect(), crossings, (&boundary.nodes, &outlets), common.counts);
     let nodes = node_data_by_row(numbering, part).map(|(_, node_data)| node_data.node).collect();
+    let inputs = numbering.slices.iter().filter_map(|&n| part.forcing_inputs.get(n as usize));
     Model {
         ordering: Ordering { nodes, rows: Vec::new(), starts },
         graph,
@@ -188,6 +192,7 @@ fn model<T: Real>(
         boundary,
         sources: Sources::of(
             renumbered(&part.source_weights, |row| numbering.local(row)),
+            (common.terms.clone(), inputs.flatten().copied().collect()),
             common.used.has(Field::soil),
             slices,
         ),

@@ -5,10 +5,8 @@ use super::{Hardware, Root, run_worker, serve, solver, start_root, survey};
 use crate::case::Problem;
 use crate::network::{Communicator, threads};
 use crate::run::to_end;
-use crate::scheme::fe::cpu::Cpu;
-use crate::scheme::fe::gpu::{Gpu, Target};
+use crate::scheme::fe::gpu::Target;
 use crate::scheme::fe::state::checkpoint::STORED_FIRST;
-use crate::scheme::fe::state::fields::Field;
 use crate::scheme::{self, Backend, DeviceOptions, Precision, Saved, Solver, StepLog};
 use crate::testing::{BUSY, Flow, VARIANTS, adapter, back_ends, case, device_options};
 use crate::{Error, Result};
@@ -172,48 +170,30 @@ fn any_repartition_preserves_the_saved_state() {
 }
 
 #[test]
-fn a_fixed_field_can_be_replaced_between_steps_on_every_back_end() {
-    let problem = case(BUSY, &[]).problem;
-    let points = problem.mesh.points();
-    let soil: Vec<_> = points.iter().flat_map(|[x, y]| [1e-4 * x, 1e-3 * y]).collect();
-    let run = |solver: &mut dyn Solver| saved_at(solver, 0.4).unwrap();
-    let on_cpu = |problem| Cpu::<f32>::new((), problem, Backend::Cpu, 1, "scalar").unwrap();
+fn source_terms_give_the_same_bits_on_ranks_across_a_repartition_and_a_restore() {
+    let forcing = r#"forcing={"depth": "0.05 * sin(x / 3 + 4 * t)", "qy": "0.1 * z * cos(t)"}"#;
+    let mut problem = case(BUSY, &[forcing]).problem;
+    problem.takes_source = true;
+    let rates: Vec<_> = problem.mesh.points().iter().map(|[_, y]| 0.01 * (y - 10.0)).collect();
+    for device_options in back_ends().into_iter().skip(1) {
+        let mut alone = scheme::solver(&problem, &device_options).unwrap();
+        let early = saved_at(alone.as_mut(), 0.2).unwrap();
+        alone.set_source(&rates).unwrap();
+        let (end, flow) = (saved_at(alone.as_mut(), 0.5).unwrap(), alone.snapshot(None).unwrap());
+        assert!(flow.exchanged.last().unwrap().iter().all(|&volume| volume > 1.0));
 
-    let mut given = problem.clone();
-    let law = given.infiltration.as_mut().unwrap();
-    (law.conductivity, law.suction) = soil.chunks(2).map(|pair| (pair[0], pair[1])).unzip();
-    let mut solver = on_cpu(&problem);
-    solver.set_fixed(Field::soil, &soil).unwrap();
-    assert!(run(&mut solver) == run(&mut on_cpu(&given)));
-    assert!(solver.set_fixed(Field::soil, &soil[1..]).is_err());
-    assert!(solver.set_fixed(Field::terrain, &soil).is_err());
-
-    // The same from halfway, and on ranks across a change of partition.
-    let [mut replaced, mut unchanged] = [on_cpu(&problem), on_cpu(&problem)];
-    assert!(saved_at(&mut replaced, 0.2).unwrap() == saved_at(&mut unchanged, 0.2).unwrap());
-    replaced.set_fixed(Field::soil, &soil).unwrap();
-    let expected = run(&mut replaced);
-    assert!(expected != run(&mut unchanged));
-    let on_three = |device_options: DeviceOptions| {
         let hardware = |comm: &Communicator| Hardware::find(&device_options, &comm.local_rank);
-        let saved = with_root(3, &problem, hardware, |root| {
-            saved_at(root, 0.2)?;
-            root.set_fixed(Field::soil, &soil)?;
-            root.advance(0.4, &mut StepLog::default())?;
+        let on_ranks = with_root(3, &problem, hardware, |root| {
+            root.restore(early.into())?;
+            root.set_source(&rates)?;
+            root.advance(0.5, &mut StepLog::default())?;
+            let before = root.partition.clone();
             root.rebalance_for(vec![1, 1, 1, 1, 99, 99])?;
-            Ok(run(root))
+            assert!(root.partition != before);
+            Ok((saved_at(root, 0.5)?, root.snapshot(None)?.exchanged))
         });
-        saved.unwrap()
-    };
-    assert!(on_three(cpu()) == expected);
-
-    let Some(adapter) = adapter(false) else { return };
-    let mut gpu = Gpu::<f32>::new(&problem, &adapter.clone().into()).unwrap();
-    saved_at(&mut gpu, 0.2).unwrap();
-    gpu.set_fixed(Field::soil, &soil).unwrap();
-    let on_gpu = run(&mut gpu);
-    assert!(on_gpu == expected || adapter.is_hardware());
-    assert!(on_three(device_options(Backend::Gpu, Precision::F32)) == on_gpu);
+        assert!(on_ranks.unwrap() == (end, flow.exchanged), "{device_options:?}");
+    }
 }
 
 fn saved_at(solver: &mut dyn Solver, time: f64) -> Result<Saved> {
@@ -303,7 +283,6 @@ fn a_subdomain_that_does_not_fit_on_its_device_is_made_smaller() {
 fn what_ranks_cannot_run_is_refused() {
     for (key, words) in [
         ("scheme.name=vfroe", "several ranks; run it in one process"),
-        ("forcing.qx=t", "\"forcing\" on several ranks"),
         ("mesh.rectangle.cells=[40, 4]", "205 nodes is too small for 3 ranks; use at most 2"),
     ] {
         let refusal = on_ranks(3, &case(CHANNEL, &[key]).problem, &cpu(), |_| Ok(())).unwrap_err();

@@ -7,11 +7,11 @@ use super::stepping::RankStepper;
 use super::subdomain::Subdomain;
 use crate::Error;
 use crate::network::{Communicator, decode, encode};
-use crate::scheme::fe::gpu_types::Clock;
+use crate::scheme::fe::gpu_types::{BoundaryNode, Clock};
 use crate::scheme::fe::state::arrays::first_clock;
 use crate::scheme::fe::state::fields::{Field, NodeState};
 use crate::scheme::fe::state::journal::Journal;
-use crate::scheme::fe::state::store::{Status, Totals};
+use crate::scheme::fe::state::store::Status;
 use crate::simd::{Real, SLICE};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -43,7 +43,7 @@ pub enum Command<T> {
     /// Overwrite the saved fields of these rows. `Repartition` must follow.
     Write(Vec<(u32, NodeState<T>)>),
     /// The same for the clock, and for the boundary nodes of the whole mesh.
-    Resume(Clock<T>, Totals<T>),
+    Resume(Clock<T>, Vec<BoundaryNode<T>>),
     /// Replace a fixed field by these planes of the rank's slices. The answer is an optional
     /// [`Failure`].
     SetFixed(Field, Vec<T>),
@@ -150,7 +150,7 @@ impl<T: Real> Worker<T> {
                 self.subdomain().set_fixed(field, &planes);
                 return encode(&self.failure());
             }
-            Command::Resume(clock, Totals { boundary_nodes, .. }) => {
+            Command::Resume(clock, boundary_nodes) => {
                 let own =
                     within(&boundary_nodes, &self.partition.of(self.comm.rank()), |node| node.row);
                 (self.packed().boundary_nodes, self.clock) = (own.into(), clock);

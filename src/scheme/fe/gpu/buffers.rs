@@ -64,6 +64,10 @@ impl Buffers {
             sizes.extend([
                 ("window", 12),
                 ("own", window.slices.len() * SLICE * all_planes(model.fixed.used) * real),
+                (
+                    "forcing_inputs",
+                    model.sources.inputs_of(window.slices.clone()).len().max(1) * real,
+                ),
                 ("geometry", edges * 4 * real),
                 ("links", edges * 2 * real),
                 ("viscous", edges * 2 * real),

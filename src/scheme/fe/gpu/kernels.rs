@@ -6,6 +6,7 @@ use super::connection::Connection;
 use super::loops;
 use super::plan::{self, Window};
 use super::source::source;
+use super::terms;
 use super::transfer::Transfer;
 use crate::case::Problem;
 use crate::scheme::fe::pass::{self, Pass};
@@ -78,6 +79,7 @@ impl Kernels {
                  Use shorter series, fewer gauges or --backend cpu"
             )));
         }
+        terms::check_forcing(&model.sources.terms)?;
         if let Some(limit) = target.adapter.loop_limit() {
             loops::check(model, limit, &name)?;
         }

@@ -11,6 +11,7 @@ mod plan;
 mod profile;
 mod rank;
 mod source;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod transfer;
@@ -34,6 +35,7 @@ pub use kernels::{Kernels, Target};
 pub use rank::GpuRank;
 use std::collections::VecDeque;
 use std::time::Instant;
+pub use terms::check_forcing;
 
 /// The seconds that a submission should take. Far longer ones make the system reset the driver.
 const BATCH_SECONDS: f64 = 0.1;
@@ -99,14 +101,6 @@ impl<T: Real> Gpu<T> {
             connection.queue.write_buffer(buffers.get("params"), 0, &to_bytes(&[self.params]));
         }
         self.params
-    }
-
-    /// Replaces a fixed field between steps. See [`Readout::fixed_planes`] for `values`.
-    /// Steps that are already queued keep the old values, so call it at a stop time, and give the
-    /// snapshot there no next time.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn set_fixed(&mut self, field: Field, values: &[f64]) -> Result<()> {
-        self.kernels.transfer().put_field(field, &self.readout.fixed_planes::<T>(field, values)?)
     }
 
     /// Queues about as many steps as reach the stop time. Steps beyond it do nothing.
@@ -202,6 +196,11 @@ impl<T: Real> Solver for Gpu<T> {
             self.fill_queue();
         }
         self.readout.snapshot(time, &mut self.rows.store(self.receive(fetch)?), &mut || Ok(()))
+    }
+
+    fn set_source(&mut self, rates: &[f64]) -> Result<()> {
+        let plane = self.readout.source_plane::<T>(rates)?;
+        self.kernels.transfer().put_field(Field::set_source, &plane)
     }
 
     fn save(&mut self, log: &mut StepLog) -> Result<Stream<'_>> {

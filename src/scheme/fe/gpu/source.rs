@@ -2,6 +2,7 @@
 
 use super::journal::logged_steps;
 use super::plan::{ENOUGH_GROUPS, GROUP, SMALL_GROUP, first_plane, groups_for};
+use super::terms;
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::physics::boundary_flux::MOVING;
 use crate::physics::boundary_kind::BoundaryKind;
@@ -37,7 +38,13 @@ fn own_files(pass: Pass) -> &'static str {
             "viscosity"
         ),
         Pass::TimeStep => files!("time_step"),
-        Pass::Sources => files!("shared/rows", "shared/infiltration", "sources"),
+        Pass::Sources => files!(
+            "shared/rows",
+            "shared/infiltration",
+            "shared/functions",
+            "shared/forces",
+            "sources"
+        ),
         Pass::Flux => {
             files!(
                 "shared/rows",
@@ -48,6 +55,7 @@ fn own_files(pass: Pass) -> &'static str {
                 "shared/boundary",
                 "shared/boundary_flux",
                 "shared/open_boundary",
+                "shared/added",
                 "flux"
             )
         }
@@ -89,7 +97,9 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("EXPLICIT_MANNING", matches!(model.friction, Law::ExplicitManning(_))),
         ("FOUR_THIRDS", exponent == Exponent::FOUR_THIRDS),
         ("STRIDED", model.ordering.slices() * SLICE > ENOUGH_GROUPS * GROUP),
-        ("HAS_SOURCES", model.sources.any()),
+        ("HAS_SOURCES", model.sources.has_mass_sources()),
+        ("HAS_FORCING", model.sources.terms.forcing.is_some()),
+        ("HAS_TERMS", model.sources.terms.any()),
         ("HAS_BOUNDARY_NODES", !boundary.nodes.is_empty()),
     ];
     let words = [
@@ -162,6 +172,9 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         for (index, component) in field.info().components.iter().enumerate() {
             text += &format!("const {name}_{} = {index}u;\n", component.to_uppercase());
         }
+    }
+    if pass == Pass::Sources {
+        text += &terms::source::<T>(&model.sources.terms);
     }
     text + EVERYWHERE + own_files(pass)
 }

@@ -97,6 +97,9 @@ impl Transfer<'_> {
             let record = [window.slices.start, window.slices.len(), window.groups() * GROUP]
                 .map(|n| n as u32);
             self.write(self.buffers.bound("window", 0, number), 0, bytes_of(&record))?;
+            let inputs = model.sources.inputs_of(window.slices.clone());
+            let inputs: Vec<_> = inputs.iter().map(|&input| T::of(input)).collect();
+            self.write(self.buffers.bound("forcing_inputs", 0, number), 0, cast_slice(&inputs))?;
         }
         for field in self.fields(Kind::Fixed) {
             self.put_field(field, model.fixed.flat(field))?;

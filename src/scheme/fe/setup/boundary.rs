@@ -43,7 +43,8 @@ pub struct BoundaryData<T> {
     pub wall_normals: BTreeMap<usize, [f64; 2]>,
     /// In the order of their rows.
     pub nodes: Vec<BoundaryNode<T>>,
-    /// One for each of the problem's boundaries, then its sources. Only open boundaries have nodes.
+    /// One for each of the problem's boundaries, then its sources, then its forces. Only open
+    /// boundaries have nodes.
     pub conditions: Vec<OpenCondition<T>>,
     pub series_points: Vec<SeriesPoint<T>>,
 }
@@ -88,6 +89,10 @@ impl<T: Real> BoundaryData<T> {
                 [problem.start, 0.0],
                 1.0,
             );
+        }
+        for force in &problem.forces {
+            // The kind whose three series are all evaluated at each stage.
+            data.add_condition(BoundaryKind::State, &force.series, [problem.start, 0.0], 1.0);
         }
         for (row, Draft { condition, normal: [x, y], own_normal, length }) in drafts {
             let n = manning_n(problem, ordering.nodes[row as usize] as usize);

@@ -1,26 +1,68 @@
-//! Rain, inflows, the soil and source terms, row by row.
+//! What the sources need that is not a per-node field of fixed width.
 
 use super::graph::Ordering;
-use crate::case::{Forcing, Problem};
-use crate::mesh::Point;
+use crate::case::{Batch, ForceKind, Problem};
 use crate::scheme::fe::gpu_types::SourceWeight;
 use crate::simd::{Real, SLICE};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
 #[derive(Debug)]
 pub struct Sources<T> {
-    /// In the order of their rows.
+    /// Of rain and inflows, in the order of their rows.
     pub source_weights: Vec<SourceWeight<T>>,
     /// Where each row's weights start, and where the last end. Empty if there is no source or soil.
     pub starts: Vec<u32>,
-    pub forcing: Option<ForcingTerms>,
+    pub terms: Terms,
+    /// [`Terms::inputs_per_slice`] numbers for each slice.
+    pub forcing_inputs: Vec<f64>,
 }
 
-/// The problem's forcing, with the place and the bed of each row, and the time of the start.
-#[derive(Debug)]
-pub struct ForcingTerms {
-    pub expressions: Forcing,
-    pub points: Vec<(Point, f64)>,
+/// The source terms that change within a step. They are the same for every row.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Terms {
+    pub forcing: Option<Batch>,
+    /// The time at which the passes' clock reads zero.
     pub start: f64,
+    /// Each force, with the condition that holds its series.
+    pub forces: Vec<(ForceKind, u32)>,
+}
+
+impl Terms {
+    pub fn new(problem: &Problem) -> Self {
+        let first = (problem.boundaries.len() + problem.sources.len()) as u32;
+        Self {
+            forcing: problem.forcing.as_ref().map(|forcing| forcing.batch()),
+            start: problem.start,
+            forces: problem.forces.iter().map(|force| force.kind).zip(first..).collect(),
+        }
+    }
+
+    pub fn any(&self) -> bool {
+        self.forcing.is_some() || !self.forces.is_empty()
+    }
+
+    /// A plane that is 1 at nodes and 0 at padding, and then one for each part of `forcing` that
+    /// does not depend on the time.
+    pub fn inputs_per_slice(&self) -> usize {
+        self.forcing.as_ref().map_or(0, |batch| (1 + batch.prepared_count()) * SLICE)
+    }
+
+    /// Those planes for some slices. They are computed in f64, so map coordinates lose nothing.
+    pub fn inputs(&self, problem: &Problem, ordering: &Ordering, slices: Range<usize>) -> Vec<f64> {
+        let Some(batch) = &self.forcing else { return Vec::new() };
+        let mut inputs = Vec::with_capacity(slices.len() * self.inputs_per_slice());
+        for nodes in ordering.nodes[ordering.rows_of(slices)].chunks(SLICE) {
+            let points: [_; SLICE] = std::array::from_fn(|lane| {
+                let node = nodes[lane.min(nodes.len() - 1)] as usize;
+                let [x, y] = problem.mesh.points()[node];
+                [x, y, problem.bed[node]]
+            });
+            inputs.extend((0..SLICE).map(|lane| f64::from(lane < nodes.len())));
+            inputs.extend(batch.prepare(&points));
+        }
+        inputs
+    }
 }
 
 /// In the order of their rows.
@@ -40,32 +82,37 @@ pub fn source_weights<T: Real>(problem: &Problem, ordering: &Ordering) -> Vec<So
 }
 
 impl<T: Real> Sources<T> {
-    /// Without source terms.
-    pub fn of(source_weights: Vec<SourceWeight<T>>, has_soil: bool, slices: usize) -> Self {
+    pub fn of(
+        source_weights: Vec<SourceWeight<T>>,
+        (terms, forcing_inputs): (Terms, Vec<f64>),
+        has_soil: bool,
+        slices: usize,
+    ) -> Self {
         let mut starts = Vec::new();
         if !source_weights.is_empty() || has_soil {
             starts = vec![0; slices * SLICE + 1];
             source_weights.iter().for_each(|entry| starts[entry.row as usize + 1] += 1);
             (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
         }
-        Self { source_weights, starts, forcing: None }
+        Self { source_weights, starts, terms, forcing_inputs }
     }
 
     pub fn new(problem: &Problem, ordering: &Ordering) -> Self {
+        let (terms, slices) = (Terms::new(problem), ordering.slices());
+        let inputs = terms.inputs(problem, ordering, 0..slices);
         let has_soil = problem.infiltration.is_some();
-        let point =
-            |&node: &u32| (problem.mesh.points()[node as usize], problem.bed[node as usize]);
-        let forcing = problem.forcing.clone().map(|forcing| ForcingTerms {
-            expressions: forcing,
-            points: ordering.nodes.iter().map(point).collect(),
-            start: problem.start,
-        });
-        Self { forcing, ..Self::of(source_weights(problem, ordering), has_soil, ordering.slices()) }
+        Self::of(source_weights(problem, ordering), (terms, inputs), has_soil, slices)
     }
 }
 
 impl<T> Sources<T> {
-    pub fn any(&self) -> bool {
+    /// Whether there is rain, an inflow or infiltration.
+    pub fn has_mass_sources(&self) -> bool {
         !self.starts.is_empty()
+    }
+
+    pub fn inputs_of(&self, slices: Range<usize>) -> &[f64] {
+        let size = self.terms.inputs_per_slice();
+        &self.forcing_inputs[slices.start * size..slices.end * size]
     }
 }

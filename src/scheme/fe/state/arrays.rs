@@ -18,16 +18,6 @@ pub const NEVER: f64 = -1.0;
 /// The bound on τ when no step has been redone lately.
 pub const NO_CAP: f64 = 1e30;
 
-/// The volumes that source terms have added and taken.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct ForcingVolumes {
-    /// In this step so far, and up to its kept stage.
-    pub pending: [f64; 2],
-    pub kept: [f64; 2],
-    /// In all earlier steps.
-    pub total: [f64; 2],
-}
-
 impl<T: Real> Arrays<T> {
     /// No water at all, with the model's boundary nodes.
     pub fn empty(model: &Model<T>, clock: Clock<T>) -> Self {

@@ -1,7 +1,7 @@
 //! The saved fields, in the mesh's own order and in f64, so that any back end and any count of
 //! ranks can resume from them.
 
-use super::fields::{NodeState, SAVED_COMPONENTS};
+use super::fields::{Field, NodeState, SAVED_COMPONENTS};
 use super::readout::Readout;
 use super::store::{RowReadout, RowStore};
 use super::table::{FieldSet, Kind};
@@ -57,6 +57,12 @@ impl NodeFormat {
         }
     }
 
+    /// That of version 1. Any later component starts at zero.
+    fn version_1(mut self) -> Self {
+        self.stored.truncate(STORED_FIRST.len());
+        self
+    }
+
     fn encode<T: Real>(&self, state: NodeState<T>, numbers: &mut [f64]) {
         let mut state = state.map(T::wide);
         // The format holds the least depth after the clamp to zero.
@@ -84,7 +90,7 @@ impl Readout {
     fn lengths(&self, format: &NodeFormat) -> Vec<usize> {
         let nodes = format.stored.len() * self.rows.len();
         let lengths = [CLOCK, nodes, PER_BOUNDARY_NODE * self.boundary_nodes.len()];
-        lengths.into_iter().chain(self.has_forcing.then_some(2)).collect()
+        lengths.into_iter().chain(self.used.has(Field::forced).then_some(2)).collect()
     }
 
     /// The rows are read a block at a time, as the stream is consumed.
@@ -94,7 +100,7 @@ impl Readout {
         mut store: impl RowStore<T> + 'a,
     ) -> Result<Stream<'a>> {
         let progress = self.progress(clock, &mut store)?;
-        let totals = self.checked_totals(progress.time, &mut store)?;
+        let boundary_nodes = self.check_finite(progress.time, &mut store)?;
         let format = NodeFormat::new(self.used);
         let (lengths, width, size) = (self.lengths(&format), format.stored.len(), self.block());
         let block = move |(first, rows): (usize, &[u32])| {
@@ -106,13 +112,15 @@ impl Readout {
             numbers
         };
         let volumes = move |&index: &usize| {
-            let node = &totals.boundary_nodes[index];
+            let node = &boundary_nodes[index];
             [node.in_high, node.in_low, node.out_high, node.out_low].map(T::wide)
         };
         let numbers = ([clock.now_high, clock.now_low, clock.cap].map(T::wide).into_iter())
             .chain((0..).step_by(size).zip(self.rows.chunks(size)).flat_map(block))
             .chain(self.boundary_nodes.iter().flat_map(volumes))
-            .chain(self.has_forcing.then_some(totals.forcing_volumes).into_iter().flatten());
+            .chain(
+                self.used.has(Field::forced).then_some(self.forced_before).into_iter().flatten(),
+            );
         Ok(Stream { progress, lengths, numbers: Box::new(numbers) })
     }
 
@@ -122,11 +130,11 @@ impl Readout {
         mut stream: Stream,
         store: &mut impl RowStore<T>,
     ) -> Result<Clock<T>> {
-        let format = NodeFormat::new(self.used);
-        if stream.lengths != self.lengths(&format) {
+        let formats = [NodeFormat::new(self.used), NodeFormat::new(self.used).version_1()];
+        let Some(format) = formats.iter().find(|one| stream.lengths == self.lengths(one)) else {
             return Err(Error::Input("its arrays do not fit this mesh and its boundaries".into()));
-        }
-        let (mut totals, width) = (store.status()?.totals, format.stored.len());
+        };
+        let (mut boundary_nodes, width) = (store.status()?.boundary_nodes, format.stored.len());
         let clock = stream.take(CLOCK)?;
         for rows in self.rows.chunks(self.block()) {
             let numbers = stream.take(width * rows.len())?;
@@ -137,12 +145,12 @@ impl Readout {
         for (&index, &[in_high, in_low, out_high, out_low]) in
             self.boundary_nodes.iter().zip(volumes.as_chunks().0)
         {
-            let node = &mut totals.boundary_nodes[index];
+            let node = &mut boundary_nodes[index];
             [node.in_high, node.in_low] = pair(in_high, in_low);
             [node.out_high, node.out_low] = pair(out_high, out_low);
         }
-        if self.has_forcing {
-            totals.forcing_volumes.copy_from_slice(&stream.take(2)?);
+        if self.used.has(Field::forced) {
+            self.forced_before.copy_from_slice(&stream.take(2)?);
         }
         (self.before, self.stop_time) = (stream.progress, stream.progress.time);
         let [high, low] = pair::<T>(clock[0], clock[1]);
@@ -152,7 +160,7 @@ impl Readout {
             false => split(self.stop_time - self.start),
         };
         let clock = Clock { now_high, now_low, cap: T::of(clock[2]), ..Clock::default() };
-        store.resume(clock, totals);
+        store.resume(clock, boundary_nodes);
         Ok(clock)
     }
 }

@@ -10,7 +10,7 @@
 //!   Every other field is stored as planes, and only its own row reads it.
 //! - A shader sees `HAS_SOIL`, the planes `SOIL`, and `SOIL_SUCTION` for that component's index.
 
-use super::arrays::{ForcingVolumes, first_clock};
+use super::arrays::first_clock;
 use super::flags::Flags;
 use super::table::{FieldSet, Info, Kind, NodeInput, fields, read_row, write_row};
 use crate::case::{Method, Problem};
@@ -35,6 +35,8 @@ fields! {
             let soil = at.problem.infiltration.as_ref();
             soil.map_or([0.0; 2], |soil| [soil.conductivity[at.node], soil.suction[at.node]])
         };
+        /// The caller's source, in m/s. It is replaced between steps.
+        set_source [set_rate] if takes_source = |_| [0.0];
     }
 
     // These last from step to step. They start at zero, unless `NodeState::initial` sets them.
@@ -50,6 +52,8 @@ fields! {
         infiltrated [infiltrated, infiltrated_low] if always;
         /// The greatest Σ d_ij / m_i at the start of any step.
         rates [max_rate] if always;
+        /// The depths that `source_terms` have added and removed.
+        forced [added, added_low, removed, removed_low] if has_forced_volume;
     }
 
     // These carry values from pass to pass within a step.
@@ -73,8 +77,10 @@ fields! {
         /// The rate at which sources raise the water in this step, and the depth of theirs that
         /// infiltrates at once.
         mass_sources [rate, absorbed] if always;
-        /// What the case's `forcing` adds in this stage.
-        forcing [dh, dqx, dqy] if has_forcing;
+        /// The increments that `forcing`, the forces and the caller's source ask for in this stage.
+        source_terms [dh, dqx, dqy] if has_source_terms;
+        /// The depths that they have added and removed in this step, and up to its kept stage.
+        step_forced [added, removed, kept_added, kept_removed] if has_forced_volume;
     }
 
     // The rest of `Arrays`, which is not per node.
@@ -83,7 +89,6 @@ fields! {
         /// V_i). On the processor, they hold σ and 1 − θ from the viscosity pass until the flux
         /// pass.
         viscous: Tiles<T, 2> = Tiles::zeros(0);
-        forcing_volumes: ForcingVolumes = ForcingVolumes::default();
         boundary_nodes: Vec<BoundaryNode<T>> = Vec::new();
         /// The volume along each crossing in the latest step, and that at its kept stage.
         crossing_volumes: Vec<[T; 2]> = Vec::new();
@@ -106,6 +111,14 @@ fn has_soil(problem: &Problem) -> bool {
     problem.infiltration.is_some()
 }
 
-fn has_forcing(problem: &Problem) -> bool {
-    problem.forcing.is_some()
+fn takes_source(problem: &Problem) -> bool {
+    problem.takes_source
+}
+
+fn has_forced_volume(problem: &Problem) -> bool {
+    problem.has_forced_volume()
+}
+
+fn has_source_terms(problem: &Problem) -> bool {
+    problem.has_forced_volume() || !problem.forces.is_empty()
 }

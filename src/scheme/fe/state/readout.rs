@@ -2,15 +2,15 @@
 
 use super::fields::{Field, NodeState};
 use super::journal::{GaugeElement, Journal, gauge_elements};
-use super::store::{RowReadout, RowStore, Totals};
-use super::table::{FieldSet, Kind};
+use super::store::{RowReadout, RowStore};
+use super::table::FieldSet;
 use crate::case::{Problem, Series, Source};
 use crate::mesh::Seam;
 use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, Fault, NONE, Params, joined, split};
 use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::setup::stepper;
-use crate::scheme::solver::{Total, total};
+use crate::scheme::solver::{Total, check_source, takes_no_source, total};
 use crate::scheme::{Progress, Snapshot, StepLog};
 use crate::simd::{Real, SLICE};
 use crate::{Error, Result};
@@ -32,7 +32,9 @@ pub struct Readout {
     pub(super) boundary_nodes: Vec<usize>,
     boundaries: usize,
     gauges: Vec<GaugeElement>,
-    pub(super) has_forcing: bool,
+    /// The volumes that `forcing` added and removed up to a checkpoint of version 1, which has no
+    /// field `forced`.
+    pub(super) forced_before: [f64; 2],
     /// Each source's rate, and the area that turns it into a discharge.
     sources: Vec<(Series, f64)>,
     stages: u64,
@@ -81,7 +83,7 @@ impl Readout {
             gauges: gauge_elements(problem),
             row_count: nodes.len(),
             used: FieldSet::of(problem),
-            has_forcing: problem.forcing.is_some(),
+            forced_before: [0.0; 2],
             stages: stepper::stages::<T>(problem.scheme.stepper).len() as u64,
             start: problem.start,
             stop_time: problem.start,
@@ -155,46 +157,32 @@ impl Readout {
         (self.rows.len() / 512).max(512)
     }
 
-    /// Fails if the flow is not finite somewhere.
-    pub fn checked_totals<T: Real>(
+    /// Returns the boundary nodes, or fails if the flow is not finite somewhere.
+    pub fn check_finite<T: Real>(
         &self,
         time: f64,
         store: &mut impl RowStore<T>,
-    ) -> Result<Totals<T>> {
+    ) -> Result<Vec<BoundaryNode<T>>> {
         let status = store.status()?;
         match status.non_finite {
             Some(place) => {
                 Err(Error::Failed(format!("at t = {time} s {NOT_FINITE} at {place}. {REMEDY}")))
             }
-            None => Ok(status.totals),
+            None => Ok(status.boundary_nodes),
         }
     }
 
-    /// The planes of a fixed field for the whole mesh, from its components at each mesh node in
-    /// turn. The fields that follow from the mesh cannot be replaced.
-    pub fn fixed_planes<T: Real>(&self, field: Field, values: &[f64]) -> Result<Vec<T>> {
-        let (name, width) = (field.name(), field.width());
-        let from_mesh = matches!(field, Field::terrain | Field::walls | Field::skews);
-        if field.kind() != Kind::Fixed || from_mesh || !self.used.has(field) {
-            return Err(Error::Input(format!("this run has no field \"{name}\" that can be set")));
+    /// The plane of the field `set_source` for the whole mesh, from a rate at each mesh node.
+    pub fn source_plane<T: Real>(&self, rates: &[f64]) -> Result<Vec<T>> {
+        if !self.used.has(Field::set_source) {
+            return Err(takes_no_source());
         }
-        if values.len() != width * self.rows.len() {
-            return Err(Error::Input(format!(
-                "\"{name}\" takes {width} numbers for each of {} nodes, but {} were given",
-                self.rows.len(),
-                values.len()
-            )));
+        check_source(rates, self.rows.len())?;
+        let mut plane = vec![T::default(); self.row_count.next_multiple_of(SLICE)];
+        for (&row, &rate) in self.rows.iter().zip(rates).filter(|(row, _)| **row != NONE) {
+            plane[row as usize] = T::of(rate);
         }
-        let mut planes = vec![T::default(); width * self.row_count.next_multiple_of(SLICE)];
-        for (&row, values) in
-            self.rows.iter().zip(values.chunks(width)).filter(|(row, _)| **row != NONE)
-        {
-            let (slice, lane) = (row as usize / SLICE, row as usize % SLICE);
-            for (component, &value) in values.iter().enumerate() {
-                planes[(slice * width + component) * SLICE + lane] = T::of(value);
-            }
-        }
-        Ok(planes)
+        Ok(plane)
     }
 
     /// Sums in the order of the rows, so that the result does not depend on the count of ranks.
@@ -205,7 +193,7 @@ impl Readout {
         store: &mut impl RowStore<T>,
         release: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Snapshot> {
-        let Totals { boundary_nodes, forcing_volumes } = self.checked_totals(time, store)?;
+        let boundary_nodes = self.check_finite(time, store)?;
         release()?;
         let (end, size) = (self.row_count as u32, self.block());
         let read = |first: u32| store.read((first..end.min(first + size as u32)).collect());
@@ -222,6 +210,7 @@ impl Readout {
             ..Snapshot::default()
         };
         let (mut volume, mut soil) = (Total::default(), Total::default());
+        let [mut added, mut removed] = self.forced_before.map(|sum| Total::default().plus(sum));
         for RowReadout { node, area, state } in (0..end).step_by(size).flat_map(read) {
             let (node, state) = (node as usize, state.map(T::wide));
             let NodeState { h, u, v, max_depth, max_speed2, arrival, min_depth, max_q2, .. } =
@@ -240,6 +229,8 @@ impl Readout {
             }
             volume = volume.plus(area * h);
             soil = soil.plus(area * (state.infiltrated + state.infiltrated_low));
+            added = added.plus(area * (state.added + state.added_low));
+            removed = removed.plus(area * (state.removed + state.removed_low));
         }
         snapshot.volume = volume.sum;
         for &[node, primary] in &self.images {
@@ -255,11 +246,11 @@ impl Readout {
             *entered += joined(node.in_high, node.in_low);
             *left += joined(node.out_high, node.out_low);
         }
-        let added =
+        let supplied =
             self.sources.iter().map(|(rate, area)| [area * rate.integral(self.start, time), 0.0]);
-        snapshot.exchanged.extend(added);
+        snapshot.exchanged.extend(supplied);
         snapshot.exchanged.extend(self.used.has(Field::soil).then_some([0.0, soil.sum]));
-        snapshot.exchanged.extend(self.has_forcing.then_some(forcing_volumes));
+        snapshot.exchanged.extend(self.used.has(Field::forced).then_some([added.sum, removed.sum]));
         Ok(snapshot)
     }
 }

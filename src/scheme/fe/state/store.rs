@@ -20,19 +20,11 @@ pub struct RowReadout<T> {
     pub state: NodeState<T>,
 }
 
-/// The state that is not per row.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Totals<T> {
-    /// In the order of their rows.
-    pub boundary_nodes: Vec<BoundaryNode<T>>,
-    /// What the case's `forcing` has added and removed.
-    pub forcing_volumes: [f64; 2],
-}
-
 /// A summary of the whole mesh, or of one subdomain.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Status<T> {
-    pub totals: Totals<T>,
+    /// In the order of their rows.
+    pub boundary_nodes: Vec<BoundaryNode<T>>,
     /// The greatest Σ d_ij / m_i that any row has had, and where.
     pub max_rate: (f64, String),
     /// A place where the flow is not finite.
@@ -42,10 +34,7 @@ pub struct Status<T> {
 impl<T: Real> Status<T> {
     pub fn of(arrays: &Arrays<T>, coordinates: &RowCoordinates) -> Self {
         Self {
-            totals: Totals {
-                boundary_nodes: arrays.boundary_nodes.clone(),
-                forcing_volumes: arrays.forcing_volumes.total,
-            },
+            boundary_nodes: arrays.boundary_nodes.clone(),
             max_rate: coordinates.max_rate(arrays),
             non_finite: coordinates.non_finite(arrays),
         }
@@ -53,11 +42,9 @@ impl<T: Real> Status<T> {
 
     /// Adds the status of the subdomain whose rows come next.
     pub fn join(mut self, next: Self) -> Self {
-        self.totals.boundary_nodes.extend(next.totals.boundary_nodes);
-        let volumes = self.totals.forcing_volumes.iter_mut().zip(next.totals.forcing_volumes);
-        volumes.for_each(|(sum, part)| *sum += part);
+        self.boundary_nodes.extend(next.boundary_nodes);
         Self {
-            totals: self.totals,
+            boundary_nodes: self.boundary_nodes,
             max_rate: std::cmp::max_by(self.max_rate, next.max_rate, |a, b| a.0.total_cmp(&b.0)),
             non_finite: self.non_finite.or(next.non_finite),
         }
@@ -74,7 +61,7 @@ pub trait RowStore<T> {
     fn read(&mut self, rows: Vec<u32>) -> Vec<RowReadout<T>>;
     fn write(&mut self, rows: Vec<(u32, NodeState<T>)>);
     /// Ends a restore, once every row is written.
-    fn resume(&mut self, clock: Clock<T>, totals: Totals<T>);
+    fn resume(&mut self, clock: Clock<T>, boundary_nodes: Vec<BoundaryNode<T>>);
 }
 
 /// What it takes to read arrays that hold the whole mesh. A GPU's host keeps no model, so these
@@ -131,10 +118,9 @@ impl<T: Real, A: BorrowMut<Arrays<T>>> RowStore<T> for WholeMesh<'_, T, A> {
         }
     }
 
-    fn resume(&mut self, clock: Clock<T>, totals: Totals<T>) {
+    fn resume(&mut self, clock: Clock<T>, boundary_nodes: Vec<BoundaryNode<T>>) {
         let arrays = self.arrays.borrow_mut();
         arrays.clock = clock;
-        arrays.boundary_nodes = totals.boundary_nodes;
-        arrays.forcing_volumes.total = totals.forcing_volumes;
+        arrays.boundary_nodes = boundary_nodes;
     }
 }

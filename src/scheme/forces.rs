@@ -1,0 +1,17 @@
+//! The only dispatch on the kind of a force, for every scheme on the processor.
+
+use crate::case::ForceKind;
+use crate::physics::Constants;
+use crate::simd::Lanes;
+
+/// The rates of change of qx and qy, in m²/s². `values` are those of the force's series, and
+/// `water` is the depth, qx and qy.
+#[inline(always)]
+pub fn rates<L: Lanes>(
+    kind: ForceKind,
+    k: &Constants<L>,
+    values: [L::Real; 3],
+    water: [L; 3],
+) -> [L; 2] {
+    match kind {}
+}
