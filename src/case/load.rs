@@ -119,7 +119,8 @@ impl Case {
         let forcing =
             case.get("forcing").map(|f| Forcing::read(f, &fields, [start, end], &mut names));
         let forcing = forcing.transpose()?;
-        let forces = [].into_iter().flatten().collect();
+        let coriolis = keys::coriolis::read(case.get("coriolis"))?;
+        let forces = [coriolis].into_iter().flatten().collect();
         let (gauges, observations) =
             keys::gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
         let sections = keys::sections::read(case.get("sections"), &domain.mesh, &mut notices)?;

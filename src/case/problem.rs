@@ -84,12 +84,17 @@ pub struct Force {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub enum ForceKind {}
+pub enum ForceKind {
+    /// The Coriolis parameter f, in 1/s.
+    Coriolis,
+}
 
 impl ForceKind {
     /// Its key in the case, and its function in the shaders.
     pub fn name(self) -> &'static str {
-        match self {}
+        match self {
+            Self::Coriolis => "coriolis",
+        }
     }
 }
 

@@ -5,6 +5,7 @@ pub mod boundary_flux;
 pub mod boundary_kind;
 pub mod cross_section;
 pub mod dry;
+pub mod forces;
 pub mod friction;
 pub mod ghost;
 pub mod infiltration;

@@ -193,6 +193,7 @@ mod tests {
             ("inflows.0.discharge=0.6", &["rain or inflows"]),
             ("infiltration.green_ampt.deficit=0.2", &["infiltration"]),
             ("forcing.qx=t", &["forcing"]),
+            ("coriolis.latitude=50", &["coriolis"]),
             ("viscosity=1", &["viscosity"]),
             ("scheme.cfl=0.5", &["scheme.cfl"]),
             ("gauges.1.name=c", &["gauges"]),

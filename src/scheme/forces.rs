@@ -1,7 +1,7 @@
 //! The only dispatch on the kind of a force, for every scheme on the processor.
 
 use crate::case::ForceKind;
-use crate::physics::Constants;
+use crate::physics::{Constants, forces};
 use crate::simd::Lanes;
 
 /// The rates of change of qx and qy, in m²/s². `values` are those of the force's series, and
@@ -13,5 +13,11 @@ pub fn rates<L: Lanes>(
     values: [L::Real; 3],
     water: [L; 3],
 ) -> [L; 2] {
-    match kind {}
+    let [_, qx, qy] = water;
+    match kind {
+        ForceKind::Coriolis => forces::coriolis(k, values[0], [qx, qy]),
+    }
 }
+
+#[cfg(test)]
+mod tests;

@@ -6,6 +6,7 @@
 pub mod bed;
 pub mod boundaries;
 pub mod checkpoint;
+pub mod coriolis;
 pub mod crs;
 pub mod define;
 pub mod exact;
@@ -45,6 +46,7 @@ pub fn all() -> Vec<Key> {
         rain::key(),
         inflows::key(),
         infiltration::key(),
+        coriolis::key(),
         forcing::key(),
         time::key(),
         scheme::key(),

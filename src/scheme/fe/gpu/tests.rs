@@ -34,7 +34,10 @@ fn parse<T: Real>(pass: Pass, model: &Model<T>) -> (naga::Module, naga::valid::M
 
 #[test]
 fn every_shader_translates_for_vulkan_metal_and_directx_within_the_default_limits() {
-    let forced = [r#"forcing={"depth": "if(t > x + 9, 1 / 0, atan2(t, y)^t)", "qx": "ln(t + 1)"}"#];
+    let forced = [
+        r#"forcing={"depth": "if(t > x + 9, 1 / 0, atan2(t, y)^t)", "qx": "ln(t + 1)"}"#,
+        "coriolis.latitude=60",
+    ];
     for variant in VARIANTS.iter().copied().chain([&forced[..]]) {
         let mut problem = case(BUSY, variant).problem;
         problem.takes_source = problem.forcing.is_some();
