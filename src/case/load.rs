@@ -120,7 +120,8 @@ impl Case {
             case.get("forcing").map(|f| Forcing::read(f, &fields, [start, end], &mut names));
         let forcing = forcing.transpose()?;
         let coriolis = keys::coriolis::read(case.get("coriolis"))?;
-        let forces = [coriolis].into_iter().flatten().collect();
+        let wind = keys::wind::read(case.get("wind"), &mut series)?;
+        let forces = [coriolis, wind].into_iter().flatten().collect();
         let (gauges, observations) =
             keys::gauges::read(case.get("gauges"), &domain.mesh, &mut series)?;
         let sections = keys::sections::read(case.get("sections"), &domain.mesh, &mut notices)?;

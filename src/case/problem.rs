@@ -87,6 +87,8 @@ pub struct Force {
 pub enum ForceKind {
     /// The Coriolis parameter f, in 1/s.
     Coriolis,
+    /// Its velocity along x and y at 10 m, and the drag coefficient, or zero for the default law.
+    Wind,
 }
 
 impl ForceKind {
@@ -94,6 +96,7 @@ impl ForceKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::Coriolis => "coriolis",
+            Self::Wind => "wind",
         }
     }
 }

@@ -194,6 +194,7 @@ mod tests {
             ("infiltration.green_ampt.deficit=0.2", &["infiltration"]),
             ("forcing.qx=t", &["forcing"]),
             ("coriolis.latitude=50", &["coriolis"]),
+            ("wind.u=5", &["wind"]),
             ("viscosity=1", &["viscosity"]),
             ("scheme.cfl=0.5", &["scheme.cfl"]),
             ("gauges.1.name=c", &["gauges"]),

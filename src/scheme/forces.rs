@@ -13,9 +13,10 @@ pub fn rates<L: Lanes>(
     values: [L::Real; 3],
     water: [L; 3],
 ) -> [L; 2] {
-    let [_, qx, qy] = water;
+    let [h, qx, qy] = water;
     match kind {
         ForceKind::Coriolis => forces::coriolis(k, values[0], [qx, qy]),
+        ForceKind::Wind => forces::wind(k, values, h),
     }
 }
 

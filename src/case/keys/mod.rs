@@ -25,6 +25,7 @@ pub mod scheme;
 pub mod sections;
 pub mod time;
 pub mod viscosity;
+pub mod wind;
 
 use super::syntax::schema::Key;
 
@@ -46,6 +47,7 @@ pub fn all() -> Vec<Key> {
         rain::key(),
         inflows::key(),
         infiltration::key(),
+        wind::key(),
         coriolis::key(),
         forcing::key(),
         time::key(),

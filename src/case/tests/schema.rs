@@ -37,7 +37,7 @@ fn samples() -> Vec<Value> {
         json!({ "sections": [{ "name": "a", "line": [[1, 0], [1, 2]] }] }),
         json!({ "time": { "end": 1, "origin": "2024-02-01" }, "output": { "formats": ["csv"] } }),
         json!({ "mesh": { "interval": { "x": [0, 4], "cells": 4 } }, "forcing": { "qx": "t" }, "viscosity": 1 }),
-        json!({ "coriolis": { "latitude": 50 } }),
+        json!({ "coriolis": { "latitude": 50 }, "wind": { "u": "t", "v": 1, "drag": 0.002 } }),
         json!({ "friction": { "linear": 1 }, "checkpoint": { "every": 1 } }),
         json!({ "scheme": crate::case::SchemeSettings {
             cfl: Some(0.5),
