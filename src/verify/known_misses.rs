@@ -29,10 +29,10 @@ pub static KNOWN_MISSES: &[KnownMiss] = &[
     KnownMiss {
         experiment: "hydraulics-channels",
         rows: &[
-            ("4 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.77),
-            ("4 across, over Manning's", "trapezoid, oblique across diagonals", 0.72),
-            ("8 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.90),
-            ("8 across, over Manning's", "trapezoid, oblique across diagonals", 0.85),
+            ("4 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.762),
+            ("4 across, over Manning's", "trapezoid, oblique across diagonals", 0.713),
+            ("8 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.906),
+            ("8 across, over Manning's", "trapezoid, oblique across diagonals", 0.832),
         ],
         marginal: false,
         cause: "The banks are at most two elements wide, so an oblique grid turns them into \
