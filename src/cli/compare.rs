@@ -30,7 +30,7 @@ pub struct CompareArgs {
 
 pub fn execute(args: CompareArgs) -> Result<()> {
     let problem = Case::load(&args.case.case, &args.case.overrides)?.problem;
-    fe::check(&problem, true)?;
+    fe::check(&problem)?;
     let target = Adapter::choose(args.adapter.as_deref(), args.precision == Precision::F64)?.into();
     let watch = |name: &str| {
         (!args.quiet).then(|| {
@@ -56,7 +56,7 @@ fn table(comparison: &Comparison) -> String {
     let verdict = |holds| if holds { "ok" } else { "FAILED" };
     let header = ["pass", "output", "bit-identical", "largest difference", "largest value", ""];
     let rows = comparison.outputs.iter().filter(|output| output.values > 0).map(|output| {
-        // Rounded down, so that only all of them reads as 100.
+        // Rounded down, so that 100 % means every value.
         let share = (1e5 * output.identical as f64 / output.values as f64).floor() / 1e3;
         [
             output.pass.into(),

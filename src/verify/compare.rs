@@ -1,5 +1,6 @@
 //! A GPU against the CPU: pass by pass at several times, and then the whole run.
 
+use super::norms::{greatest, integrate};
 use crate::case::Problem;
 use crate::run::{self, Observer};
 use crate::scheme::fe::{Agreement, Checked, Target};
@@ -40,7 +41,7 @@ pub fn compare<T: Real>(
     let (mut progress, mut watcher) = (begun, watch(&adapter));
     for stop in stops {
         checked.check_step()?;
-        run::land(checked.solver(), stop, &mut progress, &mut watcher)?;
+        run::advance_to(checked.solver(), stop, &mut progress, &mut watcher)?;
     }
     let on_gpu = checked.solver().snapshot(None)?;
     let outputs = checked.agreements;
@@ -50,7 +51,7 @@ pub fn compare<T: Real>(
     let mut reference = scheme::solver(problem, &device_options)?;
     let (mut progress, mut watcher) = (begun, watch("the reference"));
     for stop in stops {
-        run::land(reference.as_mut(), stop, &mut progress, &mut watcher)?;
+        run::advance_to(reference.as_mut(), stop, &mut progress, &mut watcher)?;
     }
     let (depth_l1, depth_max) = distance(problem, &on_gpu, &reference.snapshot(None)?);
     Ok(Comparison {
@@ -67,10 +68,7 @@ pub fn compare<T: Real>(
 /// The relative L1 and the largest difference in depth.
 fn distance(problem: &Problem, flow: &Snapshot, reference: &Snapshot) -> (f64, f64) {
     let gap = |node: usize| (flow.state[node][0] - reference.state[node][0]).abs();
-    let mut integral = 0.0;
-    for element in problem.mesh.elements() {
-        problem.mesh.quadrature(element, |at| integral += at.weight * at.location.interpolate(gap));
-    }
-    let largest = (0..flow.state.len()).map(gap).fold(0.0, f64::max);
+    let integral = integrate(&problem.mesh, |at| at.interpolate(gap));
+    let largest = greatest((0..flow.state.len()).map(gap));
     (integral / reference.volume.max(f64::MIN_POSITIVE), largest)
 }

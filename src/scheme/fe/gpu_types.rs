@@ -1,6 +1,7 @@
 //! The small records that the CPU passes and the shaders share, field for field.
 
-use crate::simd::Real;
+use crate::physics::boundary_kind::BoundaryKind;
+use crate::simd::{Lanes, Real};
 
 /// Plain data with a twin of the same name in `shaders/shared/gpu_types.wgsl`.
 pub trait Record: Copy {
@@ -76,7 +77,7 @@ pub fn joined<T: Real>(high: T, low: T) -> f64 {
 
 /// Adds to a split number that stays non-negative, without losing what rounding drops.
 #[inline(always)]
-pub fn accumulate<L: crate::simd::Lanes>(high: L, low: L, zero: L) -> [L; 2] {
+pub fn accumulate<L: Lanes>(high: L, low: L, zero: L) -> [L; 2] {
     let sum = (high + low).max(zero);
     [sum, low - (sum - high)]
 }
@@ -197,11 +198,18 @@ record! {
 impl<T: Real> Stage<T> {
     /// Adds the volume of this stage's Euler step to what has passed since the step began, with the
     /// stepper's weights. `kept` is what had passed at the kept stage.
-    pub fn add_volume(&self, [passed, kept]: [T; 2], volume: T) -> [T; 2] {
+    #[inline(always)]
+    pub fn add_volume<L: Lanes<Real = T>>(
+        &self,
+        token: L::Token,
+        [passed, kept]: [L; 2],
+        volume: L,
+    ) -> [L; 2] {
+        let weight = L::splat(token, self.weight);
         let euler = if self.number == 0 { volume } else { passed + volume };
         let passed = match self.blend {
-            BLEND_START => self.weight * euler,
-            BLEND_KEPT => kept + self.weight * (euler - kept),
+            BLEND_START => weight * euler,
+            BLEND_KEPT => kept + weight * (euler - kept),
             _ => euler,
         };
         [passed, if self.keep == 1 { passed } else { kept }]
@@ -248,7 +256,7 @@ record! {
             row,
             /// The condition's next boundary node, or [`NONE`].
             next,
-            /// Its condition's kind.
+            /// Its condition's [`BoundaryKind`].
             kind,
         }
     }
@@ -257,7 +265,7 @@ record! {
 pub const NONE: u32 = u32::MAX;
 
 record! {
-    /// An open boundary, or a source.
+    /// An open boundary. A source or a force has one too, with no nodes, to hold its series.
     OpenCondition {
         reals {
             /// The length of its lowest boundary node.
@@ -275,27 +283,11 @@ record! {
     }
 }
 
-pub const NATURAL: u32 = 0;
-pub const DEPTH: u32 = 1;
-pub const LEVEL: u32 = 2;
-pub const UNIT_DISCHARGE: u32 = 3;
-pub const TOTAL_DISCHARGE: u32 = 4;
-pub const RATING: u32 = 5;
-pub const SOURCE: u32 = 6;
-pub const STATE: u32 = 7;
-pub const OPEN: u32 = 8;
-pub const WAVE: u32 = 9;
-pub const NORMAL_DEPTH: u32 = 10;
-
-/// Whether a condition of this kind passes a given discharge, which holds for a whole step.
-pub fn is_discharge(kind: u32) -> bool {
-    (UNIT_DISCHARGE..=SOURCE).contains(&kind)
-}
-
-/// Whether a condition of this kind shares its discharge out by the water at all of its boundary
-/// nodes.
-pub fn is_spread(kind: u32) -> bool {
-    matches!(kind, TOTAL_DISCHARGE | RATING)
+impl<T> BoundaryNode<T> {
+    #[inline(always)]
+    pub fn kind(&self) -> BoundaryKind {
+        BoundaryKind::of(self.kind)
+    }
 }
 
 record! {

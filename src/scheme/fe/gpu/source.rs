@@ -2,11 +2,14 @@
 
 use super::journal::logged_steps;
 use super::plan::{ENOUGH_GROUPS, GROUP, SMALL_GROUP, first_plane, groups_for};
+use super::terms;
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::physics::boundary_flux::MOVING;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::friction::{Exponent, Law};
 use crate::scheme::fe::gpu_types::{self, Fault};
 use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::setup::boundary::BISECTIONS;
 use crate::scheme::fe::setup::model::{
     BANK, BANK_GAIN, BORE_CONVERGENCE, LOW_ORDER, MOST_HEAD, Model, RESIDUAL_SCALES, ROUND_OFF,
     RUN_UP, RUSH, SHORE_SHARE, STEEP, WEIR, damping, entropy_floor,
@@ -35,7 +38,13 @@ fn own_files(pass: Pass) -> &'static str {
             "viscosity"
         ),
         Pass::TimeStep => files!("time_step"),
-        Pass::Sources => files!("shared/rows", "shared/infiltration", "sources"),
+        Pass::Sources => files!(
+            "shared/rows",
+            "shared/infiltration",
+            "shared/functions",
+            "shared/forces",
+            "sources"
+        ),
         Pass::Flux => {
             files!(
                 "shared/rows",
@@ -46,6 +55,7 @@ fn own_files(pass: Pass) -> &'static str {
                 "shared/boundary",
                 "shared/boundary_flux",
                 "shared/open_boundary",
+                "shared/added",
                 "flux"
             )
         }
@@ -87,7 +97,9 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("EXPLICIT_MANNING", matches!(model.friction, Law::ExplicitManning(_))),
         ("FOUR_THIRDS", exponent == Exponent::FOUR_THIRDS),
         ("STRIDED", model.ordering.slices() * SLICE > ENOUGH_GROUPS * GROUP),
-        ("HAS_SOURCES", model.sources.any()),
+        ("HAS_SOURCES", model.sources.has_mass_sources()),
+        ("HAS_FORCING", model.sources.terms.forcing.is_some()),
+        ("HAS_TERMS", model.sources.terms.any()),
         ("HAS_BOUNDARY_NODES", !boundary.nodes.is_empty()),
     ];
     let words = [
@@ -108,16 +120,9 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("NO_BLEND", gpu_types::NO_BLEND),
         ("BLEND_START", gpu_types::BLEND_START),
         ("BLEND_KEPT", gpu_types::BLEND_KEPT),
-        ("NATURAL", gpu_types::NATURAL),
-        ("LEVEL", gpu_types::LEVEL),
-        ("UNIT_DISCHARGE", gpu_types::UNIT_DISCHARGE),
-        ("TOTAL_DISCHARGE", gpu_types::TOTAL_DISCHARGE),
-        ("RATING", gpu_types::RATING),
-        ("SOURCE", gpu_types::SOURCE),
-        ("STATE", gpu_types::STATE),
-        ("OPEN", gpu_types::OPEN),
-        ("WAVE", gpu_types::WAVE),
-        ("NORMAL_DEPTH", gpu_types::NORMAL_DEPTH),
+        ("DISCHARGE_KINDS", kind_mask(BoundaryKind::is_discharge)),
+        ("SHARED_KINDS", kind_mask(BoundaryKind::is_shared)),
+        ("BISECTIONS", BISECTIONS),
         ("COURANT", Fault::Courant as u32),
         ("NEGATIVE_DEPTH", Fault::NegativeDepth as u32),
         ("NOT_FINITE", Fault::NotFinite as u32),
@@ -153,6 +158,9 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
     });
     text.extend(switches.map(|(name, on)| format!("const {name} = {on};\n")));
     text.extend(words.map(|(name, word)| format!("const {name} = {word}u;\n")));
+    text.extend(
+        BoundaryKind::ALL.map(|kind| format!("const {} = {}u;\n", wgsl_name(kind), kind as u32)),
+    );
     text.extend(reals.map(|(name, real)| format!("const {name}: real = {real:e};\n")));
     for &field in Field::ALL {
         let name = field.name().to_uppercase();
@@ -165,5 +173,25 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
             text += &format!("const {name}_{} = {index}u;\n", component.to_uppercase());
         }
     }
+    if pass == Pass::Sources {
+        text += &terms::source::<T>(&model.sources.terms);
+    }
     text + EVERYWHERE + own_files(pass)
+}
+
+/// `NormalDepth` becomes `NORMAL_DEPTH`.
+fn wgsl_name(kind: BoundaryKind) -> String {
+    let mut name = String::new();
+    for letter in format!("{kind:?}").chars() {
+        if letter.is_uppercase() && !name.is_empty() {
+            name.push('_');
+        }
+        name.push(letter.to_ascii_uppercase());
+    }
+    name
+}
+
+/// A bit for each kind of boundary that has this property.
+fn kind_mask(property: fn(BoundaryKind) -> bool) -> u32 {
+    BoundaryKind::ALL.into_iter().map(|kind| u32::from(property(kind)) << kind as u32).sum()
 }

@@ -4,9 +4,10 @@ pub use super::fields::Arrays;
 use super::fields::NodeState;
 pub use super::flags::Flags;
 use crate::case::Problem;
+use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::{Constants, State};
 use crate::scheme::fe::cpu::along_wall;
-use crate::scheme::fe::gpu_types::{BoundaryValues, Clock, NATURAL, Params};
+use crate::scheme::fe::gpu_types::{BoundaryValues, Clock, Params};
 use crate::scheme::fe::setup::boundary::BoundaryData;
 use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::setup::model::Model;
@@ -17,23 +18,14 @@ pub const NEVER: f64 = -1.0;
 /// The bound on τ when no step has been redone lately.
 pub const NO_CAP: f64 = 1e30;
 
-/// The volumes that source terms have added and taken.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct ForcingVolumes {
-    /// In this step so far, and up to its kept stage.
-    pub pending: [f64; 2],
-    pub kept: [f64; 2],
-    /// In all earlier steps.
-    pub total: [f64; 2],
-}
-
 impl<T: Real> Arrays<T> {
     /// No water at all, with the model's boundary nodes.
     pub fn empty(model: &Model<T>, clock: Clock<T>) -> Self {
         let slices = model.ordering.slices();
         // Water can come through these boundary nodes at any time.
         let mut active = vec![clock.attempts; slices];
-        for node in model.boundary.nodes.iter().filter(|node| node.kind != NATURAL) {
+        for node in model.boundary.nodes.iter().filter(|node| node.kind() != BoundaryKind::Natural)
+        {
             active[node.row as usize / SLICE] = u32::MAX;
         }
         Self {

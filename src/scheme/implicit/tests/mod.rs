@@ -24,13 +24,15 @@ fn run(text: &str, overrides: &[&str]) -> Flow {
 
 fn assert_sound(flow: &Flow) {
     assert!(flow.imbalance() < 1e-13, "{}", flow.imbalance());
-    assert!(flow.end.min_depth >= 0.0);
+    // The outflow limiter empties a node to within round-off, and the rest is clamped.
+    assert!(flow.end.min_depth > -1e-14, "{}", flow.end.min_depth);
+    assert!(flow.end.state.iter().all(|state| state[0] >= 0.0));
 }
 
 const FORCING: &str = r#"forcing={"depth": "0.02 * (x < 9) - 0.02 * (x > 20)", "qx": "0.01"}"#;
 
 #[test]
-fn every_boundary_and_source_is_booked() {
+fn every_boundary_and_source_is_in_the_balance() {
     for scheme in SCHEMES {
         let flow = run(BUSY, &[scheme, "mesh.rectangle.nodes=150", FORCING, "viscosity=0.1"]);
         assert_sound(&flow);
