@@ -144,7 +144,7 @@ impl Case {
             friction,
             viscosity,
             boundaries,
-            seams: Vec::new(),
+            periodic_pairs: Vec::new(),
             sources,
             infiltration,
             forcing,

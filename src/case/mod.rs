@@ -24,13 +24,14 @@ pub use keys::forcing::Forcing;
 pub use keys::gauges::Observed;
 pub use keys::output::{Format, MAX_FRAMES, Output};
 pub use keys::rain::MM_PER_HOUR;
-pub(crate) use keys::scheme as schemes;
+pub use keys::scheme::dg::{DgSettings, Projection};
+pub use keys::scheme::implicit::ShockCapturing;
 pub use keys::scheme::settings::{
     FrictionStep, Limiter, Mass, Method, Residual, SchemeSettings, Stepper,
 };
 pub use keys::scheme::vfroe::VfroeSettings;
 pub use load::Case;
 pub use problem::{
-    Boundary, Condition, Exchange, Friction, Gauge, Infiltration, Problem, Section, Source,
+    Boundary, Condition, CrossSection, Exchange, Friction, Gauge, Infiltration, Problem, Source,
 };
 pub use schema::schema;

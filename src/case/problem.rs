@@ -2,7 +2,7 @@
 
 use super::{Forcing, Formulas, SchemeSettings, Series};
 use crate::Error;
-use crate::mesh::{Location, Mesh, Point, Seam};
+use crate::mesh::{Mesh, NodeWeights, PeriodicPair, Point};
 use std::slice::from_ref;
 
 /// A flow problem as plain arrays. Nodal arrays follow the mesh's node order, and are finite.
@@ -22,7 +22,7 @@ pub struct Problem {
     pub boundaries: Vec<Boundary>,
     /// The edges of the periodic boundaries, in pairs. Paired nodes have the same
     /// values in every nodal array, but for a bed that [is tilted](Self::is_tilted).
-    pub seams: Vec<Seam>,
+    pub periodic_pairs: Vec<PeriodicPair>,
     /// Rain and inflows.
     pub sources: Vec<Source>,
     pub infiltration: Option<Infiltration>,
@@ -33,7 +33,7 @@ pub struct Problem {
     /// The file and the key that chose the scheme.
     pub(super) scheme_place: String,
     pub gauges: Vec<Gauge>,
-    pub sections: Vec<Section>,
+    pub sections: Vec<CrossSection>,
     /// Speeds and arrivals count only where the depth exceeds this.
     pub wet_depth: f64,
 }
@@ -111,7 +111,7 @@ pub enum Condition {
     NormalDepth(f64),
     /// The outflow in m³/s, never negative and never falling, with the level in place of time.
     Rating(Series),
-    /// Each edge is paired with another: see [`Problem::seams`].
+    /// Each edge is paired with another: see [`Problem::periodic_pairs`].
     Periodic,
 }
 
@@ -147,7 +147,7 @@ impl Condition {
 pub struct Gauge {
     pub name: String,
     pub point: Point,
-    pub location: Location,
+    pub node_weights: NodeWeights,
 }
 
 /// Water that is added over an area: a node's depth grows by its weight times the rate.
@@ -188,7 +188,7 @@ impl Infiltration {
 
 /// A named line, through which the discharge is recorded at every step.
 #[derive(Debug, Clone)]
-pub struct Section {
+pub struct CrossSection {
     pub name: String,
     pub line: Vec<Point>,
     /// Of the part that is in the mesh, in m.

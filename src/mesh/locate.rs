@@ -1,7 +1,7 @@
 //! Finding the elements that points lie in.
 
 use super::geometry::{Corners, bilinear, bounds, cross, minus, nearest_on_edge, round_off, turn};
-use super::{Element, Location, Mesh, Point};
+use super::{Element, Mesh, NodeWeights, Point};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 use std::ops::ControlFlow;
@@ -13,7 +13,7 @@ const TOLERANCE: f64 = 1e-4;
 impl Mesh {
     /// Where each point lies, or `None` for one outside the mesh. It takes one pass over the
     /// elements however many points there are, so ask for them all at once.
-    pub fn locate(&self, points: &[Point]) -> Vec<Option<Location>> {
+    pub fn locate(&self, points: &[Point]) -> Vec<Option<NodeWeights>> {
         let mut found = vec![None; points.len()];
         let mut distances = vec![f64::INFINITY; points.len()];
         self.visit_nearby(points, |element, index| {
@@ -22,7 +22,7 @@ impl Mesh {
                 && distance < distances[index]
             {
                 distances[index] = distance;
-                found[index] = Some(element.location(weights));
+                found[index] = Some(element.node_weights(weights));
             }
         });
         found

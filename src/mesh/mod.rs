@@ -2,6 +2,7 @@
 
 mod delaunay;
 mod edges;
+mod element_point;
 pub mod geometry;
 mod grid;
 mod hilbert;
@@ -11,14 +12,13 @@ mod orient;
 pub mod outline;
 mod overlap;
 mod partition;
-mod place;
+mod periodic;
 mod quadrature;
 pub mod rectangle;
 mod refine;
 mod relax;
 mod rings;
 mod scatter;
-mod seams;
 mod shoreline;
 #[cfg(test)]
 mod tests;
@@ -26,13 +26,13 @@ mod transect;
 
 use crate::{Error, Result};
 pub use edges::Edges;
+pub use element_point::ElementPoint;
 pub use grid::Grid;
 pub use hilbert::hilbert_order;
 pub use limits::{MAX_NODES, PAST_THE_LIMIT, check_size};
 pub use partition::partition;
-pub use place::Place;
+pub use periodic::{PeriodicPair, primaries};
 pub use refine::{check_refinement, refine};
-pub use seams::{Seam, leaders};
 pub use transect::{Cut, Transect};
 
 /// A point in the plane, in metres.
@@ -74,12 +74,12 @@ impl Element {
     }
 
     /// The point of this element at which its shape functions are `weights`.
-    fn location(&self, weights: [f64; 4]) -> Location {
+    fn node_weights(&self, weights: [f64; 4]) -> NodeWeights {
         let mut nodes = self.0;
         if nodes[3] == Self::NO_NODE {
             nodes[3] = nodes[0];
         }
-        Location { nodes, weights }
+        NodeWeights { nodes, weights }
     }
 }
 
@@ -131,19 +131,19 @@ impl Mesh {
         geometry::bounds(self.boundary.iter().map(|&[node, _]| self.point(node)))
     }
 
-    /// The elements around each node, listed under its [primary](leaders): where each one's list
+    /// The elements around each node, listed under its [primary](primaries): where each one's list
     /// starts (and the last ends), and the lists. An element is there once for each such corner.
-    pub fn elements_around(&self, leaders: &[u32]) -> (Vec<u32>, Vec<u32>) {
+    pub fn elements_around(&self, primaries: &[u32]) -> (Vec<u32>, Vec<u32>) {
         let corners = || self.elements.iter().map(Element::nodes);
         let mut starts = vec![0_u32; self.points.len() + 1];
-        corners().flatten().for_each(|&node| starts[leaders[node as usize] as usize] += 1);
+        corners().flatten().for_each(|&node| starts[primaries[node as usize] as usize] += 1);
         for node in 1..starts.len() {
             starts[node] += starts[node - 1];
         }
         let mut around = vec![0; starts[starts.len() - 1] as usize];
         for (element, nodes) in corners().enumerate() {
             for &node in nodes {
-                let start = &mut starts[leaders[node as usize] as usize];
+                let start = &mut starts[primaries[node as usize] as usize];
                 *start -= 1;
                 around[*start as usize] = element as u32;
             }
@@ -159,12 +159,12 @@ impl Mesh {
 /// Interpolates nodal fields at one point: the nodes of its element and their shape functions there.
 /// A triangle repeats its first node with a weight of zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Location {
+pub struct NodeWeights {
     pub nodes: [u32; 4],
     pub weights: [f64; 4],
 }
 
-impl Location {
+impl NodeWeights {
     /// The value here of a field given at the nodes.
     pub fn interpolate(&self, at_node: impl Fn(usize) -> f64) -> f64 {
         let terms = self.nodes.iter().zip(self.weights);

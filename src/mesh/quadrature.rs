@@ -1,7 +1,7 @@
 //! Gauss quadrature over an element.
 
 use super::geometry::{Corners, bilinear, cross};
-use super::{Element, Location, Mesh, Point};
+use super::{Element, Mesh, NodeWeights, Point};
 
 /// One term of the integral over an element.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -9,7 +9,7 @@ pub struct QuadraturePoint {
     pub point: Point,
     /// In m²: an element's weights add up to its area.
     pub weight: f64,
-    pub location: Location,
+    pub node_weights: NodeWeights,
 }
 
 impl Mesh {
@@ -22,7 +22,7 @@ impl Mesh {
             visit(&QuadraturePoint {
                 point: [0, 1].map(|k| corners.origin[k] + offset[k]),
                 weight,
-                location: element.location(shape),
+                node_weights: element.node_weights(shape),
             });
         };
         let root = 15_f64.sqrt();
@@ -83,7 +83,8 @@ mod tests {
     fn a_skewed_mesh_far_from_the_origin_loses_nothing() {
         let mesh = mixed(FAR);
         assert!((integral(&mesh, |_| 1.0) - 5.5).abs() < 1e-14);
-        let moment = integral(&mesh, |at| at.location.interpolate(|n| mesh.points[n][0] - FAR[0]));
+        let moment =
+            integral(&mesh, |at| at.node_weights.interpolate(|n| mesh.points[n][0] - FAR[0]));
         assert!((moment - 65.0 / 6.0).abs() < 1e-13);
     }
 }

@@ -1,9 +1,9 @@
 //! The depth at a point between the nodes, with the water ending at its shoreline.
 
-use super::Location;
+use super::NodeWeights;
 use std::array::from_fn;
 
-impl Location {
+impl NodeWeights {
     /// The depth here, given each node's bed and depth.
     ///
     /// Interpolating the depths would tilt a lake's surface up to every dry node on its bank. So a
@@ -88,7 +88,7 @@ mod tests {
     /// At a share of the way from a triangle's first corner to its opposite side.
     fn depth_at(share: f64, beds: [f64; 3], depths: [f64; 3]) -> f64 {
         let weights = [1.0 - share, 0.3 * share, 0.7 * share, 0.0];
-        Location { nodes: [0, 1, 2, 0], weights }.depth(|node| beds[node], |node| depths[node])
+        NodeWeights { nodes: [0, 1, 2, 0], weights }.depth(|node| beds[node], |node| depths[node])
     }
 
     #[test]
@@ -118,7 +118,7 @@ mod tests {
     #[test]
     fn a_lake_and_the_film_on_its_bank_each_take_their_own_corners() {
         let weight_of_first = |share: f64, depths: [f64; 3]| {
-            let at = Location { nodes: [0, 1, 2, 0], weights: [1.0 - share, share, 0.0, 0.0] };
+            let at = NodeWeights { nodes: [0, 1, 2, 0], weights: [1.0 - share, share, 0.0, 0.0] };
             let beds = [-3.0, 5.0, 5.0];
             at.depth_and_corners(|node| beds[node], |node| depths[node]).1.weights[0]
         };

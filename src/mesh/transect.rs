@@ -6,7 +6,7 @@
 //! edge, but does cut the way out from each node.
 
 use super::geometry::{between, bounds, distance, midpoint, minus, round_off, turn};
-use super::{Mesh, Point, Seam};
+use super::{Mesh, PeriodicPair, Point};
 use rstar::primitives::Line;
 use rstar::{AABB, RTree};
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -64,8 +64,8 @@ impl Transect {
         [-MARGIN, MARGIN].map(|side| [x + side * dy, y - side * dx])
     }
 
-    pub fn cut(&self, mesh: &Mesh, seams: &[Seam]) -> Cut {
-        let joined: HashSet<_> = seams.iter().flat_map(|seam| seam.edges).collect();
+    pub fn cut(&self, mesh: &Mesh, periodic_pairs: &[PeriodicPair]) -> Cut {
+        let joined: HashSet<_> = periodic_pairs.iter().flat_map(|pair| pair.edges).collect();
         let moved = self.boundary_points(mesh, &joined);
         let point = |node: u32| moved.get(&node).copied().unwrap_or_else(|| mesh.point(node));
 
@@ -76,7 +76,7 @@ impl Transect {
             }
             for (&a, &b) in nodes.iter().flat_map(|a| nodes.iter().map(move |b| (a, b))) {
                 if a < b {
-                    // Each of a seam's two edges is half of one.
+                    // Each of a periodic pair's two edges is half of one.
                     let halved = joined.contains(&[a, b]) || joined.contains(&[b, a]);
                     let share = if halved { 0.5 } else { 1.0 };
                     edges.insert([a, b], share * self.crossings(&[point(a), point(b)]));
@@ -97,7 +97,7 @@ impl Transect {
         }
     }
 
-    /// Where the nodes of the boundary count as being. No water leaves through a seam, so where the
+    /// Where the nodes of the boundary count as being. No water leaves through a periodic pair, so where the
     /// line lies on one, its nodes move outward and the edges that lead to them are cut instead.
     fn boundary_points(&self, mesh: &Mesh, joined: &HashSet<[u32; 2]>) -> HashMap<u32, Point> {
         let mut points = HashMap::new();

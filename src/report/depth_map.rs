@@ -70,9 +70,9 @@ fn draw_flood(
     scale: &DepthScale,
 ) {
     let lights = relief::light(&problem.mesh, &problem.bed);
-    layout.grid.sample(&problem.mesh, |[column, row], location| {
-        let light = location.interpolate(|node| lights[node].into()) as f32;
-        let depth = location.depth(|node| problem.bed[node], |node| max_depth[node]);
+    layout.grid.sample(&problem.mesh, |[column, row], node_weights| {
+        let light = node_weights.interpolate(|node| lights[node].into()) as f32;
+        let depth = node_weights.depth(|node| problem.bed[node], |node| max_depth[node]);
         let mut colour = shaded(SUNLIT, light);
         if depth > scale.shallowest {
             let water = shaded(scale.colour(depth), 1.0 + SEE_THROUGH * (light.min(1.0) - 1.0));

@@ -1,6 +1,6 @@
 //! Samples a mesh at the centres of a grid of pixels.
 
-use crate::mesh::{Location, Mesh, Point};
+use crate::mesh::{Mesh, NodeWeights, Point};
 
 /// How far outside a triangle, in its own size, a centre may lie and still count: enough that
 /// round-off leaves no gap along a shared edge.
@@ -26,7 +26,7 @@ impl PixelGrid {
 
     /// Calls `visit` with the column, row and location of each pixel centre in the mesh.
     /// A centre on an edge may come twice. A quadrilateral counts as two triangles.
-    pub fn sample(&self, mesh: &Mesh, mut visit: impl FnMut([usize; 2], &Location)) {
+    pub fn sample(&self, mesh: &Mesh, mut visit: impl FnMut([usize; 2], &NodeWeights)) {
         for element in mesh.elements() {
             let nodes = element.nodes();
             for pair in nodes[1..].windows(2) {
@@ -39,7 +39,7 @@ impl PixelGrid {
         &self,
         points: &[Point],
         nodes: [u32; 3],
-        visit: &mut impl FnMut([usize; 2], &Location),
+        visit: &mut impl FnMut([usize; 2], &NodeWeights),
     ) {
         // In these coordinates the centres are at whole numbers.
         let [a, b, c] = nodes.map(|node| self.position(points[node as usize]).map(|p| p - 0.5));
@@ -60,11 +60,11 @@ impl PixelGrid {
                 let of_c = (y * ab[0] - x * ab[1]) * per_area;
                 let of_a = 1.0 - of_b - of_c;
                 if of_a >= -SLACK && of_b >= -SLACK && of_c >= -SLACK {
-                    let location = Location {
+                    let node_weights = NodeWeights {
                         nodes: [nodes[0], nodes[1], nodes[2], nodes[0]],
                         weights: [of_a, of_b, of_c, 0.0],
                     };
-                    visit([column, row], &location);
+                    visit([column, row], &node_weights);
                 }
             }
         }
@@ -84,9 +84,9 @@ mod tests {
         for (cells, shape) in [([4, 4], Shape::Triangle), ([16, 48], Shape::Quad)] {
             let mesh = rectangle::structured(x, y, cells, shape).unwrap();
             let mut found = [[false; 10]; 6];
-            grid.sample(&mesh, |[column, row], location| {
+            grid.sample(&mesh, |[column, row], node_weights| {
                 found[row][column] = true;
-                let point = [0, 1].map(|k| location.interpolate(|node| mesh.points()[node][k]));
+                let point = [0, 1].map(|k| node_weights.interpolate(|node| mesh.points()[node][k]));
                 let [right, down] = grid.position(point);
                 assert!((right - column as f64 - 0.5).hypot(down - row as f64 - 0.5) < 1e-6);
             });

@@ -1,18 +1,18 @@
 //! What the maps show of the water at a point between the nodes.
 
-use crate::mesh::Location;
+use crate::mesh::NodeWeights;
 
 /// The water at a point, which ends at its shoreline.
 pub struct Water {
     pub depth: f64,
     /// The point, weighted to the corners that are under this body of water.
-    corners: Location,
+    corners: NodeWeights,
 }
 
 impl Water {
     /// The water at a location, given each node's bed and depth.
-    pub fn at(location: &Location, bed: &[f64], depth: &[f64]) -> Self {
-        let (depth, corners) = location.depth_and_corners(|node| bed[node], |node| depth[node]);
+    pub fn at(node_weights: &NodeWeights, bed: &[f64], depth: &[f64]) -> Self {
+        let (depth, corners) = node_weights.depth_and_corners(|node| bed[node], |node| depth[node]);
         Self { depth, corners }
     }
 
@@ -30,7 +30,7 @@ impl Water {
 }
 
 /// Interpolates values at the nodes, leaving out those that are not finite.
-pub fn mean(at: &Location, values: &[f64]) -> Option<f64> {
+pub fn mean(at: &NodeWeights, values: &[f64]) -> Option<f64> {
     // Summing differences from the first value keeps a uniform field exactly uniform.
     let (mut first, mut sum, mut weights) = (None, 0.0, 0.0);
     for (node, weight) in at.nodes.into_iter().zip(at.weights) {

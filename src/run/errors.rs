@@ -149,8 +149,8 @@ impl Comparison<'_> {
         for (number, element) in (first..).zip(elements) {
             let Some(cells) = self.cells else {
                 mesh.quadrature(element, |q| {
-                    let state = [0, 1, 2].map(|k| q.location.interpolate(|n| self.state[n][k]));
-                    let exact = exact(q.point, q.location.interpolate(|node| bed[node]));
+                    let state = [0, 1, 2].map(|k| q.node_weights.interpolate(|n| self.state[n][k]));
+                    let exact = exact(q.point, q.node_weights.interpolate(|node| bed[node]));
                     sums.add(self.sample(state, exact, q.weight));
                 });
                 continue;

@@ -145,7 +145,7 @@ impl Sum {
     fn between_nodes(&mut self, problem: &Problem) {
         for element in 0..problem.mesh.elements().len() {
             for local in [[0.1, 0.1], [0.8, 0.1], [0.45, 0.45], [0.1, 0.8]] {
-                let place = problem.mesh.place(element, local);
+                let place = problem.mesh.element_point(element, local);
                 let bed = problem.bed_at(&place);
                 let [h, qx, qy] = problem.initial_at(&place, bed);
                 self.numbers(&[bed, h, qx, qy]);

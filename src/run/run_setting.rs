@@ -3,7 +3,7 @@
 use super::folder::{self, Folder};
 use super::writers::balance;
 use crate::Result;
-use crate::case::{Case, Gauge, Observed, Section};
+use crate::case::{Case, CrossSection, Gauge, Observed};
 use crate::mesh::Point;
 use serde::{Deserialize, Serialize};
 use std::io::{BufWriter, Write};
@@ -52,7 +52,7 @@ impl RunSetting {
             let (name, point) = (gauge.name.clone(), gauge.point);
             GaugeSite { name, point, observed_peak, observed_levels }
         };
-        let section = |s: &Section| SectionSite { name: s.name.clone(), line: s.line.clone() };
+        let section = |s: &CrossSection| SectionSite { name: s.name.clone(), line: s.line.clone() };
         Self {
             title: case.title.clone(),
             epsg: case.crs.as_ref().and_then(|crs| crs.epsg()),

@@ -1,6 +1,6 @@
 //! A stand-in solver whose flow is known, for tests of all that lies around the schemes.
 
-use crate::case::{Case, Exchange, Problem, Section};
+use crate::case::{Case, CrossSection, Exchange, Problem};
 use crate::mesh::geometry::minus;
 use crate::scheme::{
     Backend, Device, Precision, Progress, Saved, Snapshot, Solver, StepLog, Stream,
@@ -63,7 +63,7 @@ pub struct Scripted {
 
 impl Scripted {
     pub fn new(problem: &Problem) -> Self {
-        let factors = |section: &Section| {
+        let factors = |section: &CrossSection| {
             let [dx, dy] = minus(section.line[section.line.len() - 1], section.line[0]);
             2.0 * dy + dx
         };

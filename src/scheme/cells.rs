@@ -1,6 +1,6 @@
 //! The flow of a scheme whose unknowns belong to the elements.
 
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
@@ -22,16 +22,19 @@ pub struct Cells {
 #[derive(Clone)]
 pub struct Detail(Arc<Reader>, Option<Arc<Velocity>>);
 
-type Reader = dyn Fn(&Place) -> ([f64; 3], f64) + Send + Sync;
-type Velocity = dyn Fn(&Place) -> [f64; 2] + Send + Sync;
+type Reader = dyn Fn(&ElementPoint) -> ([f64; 3], f64) + Send + Sync;
+type Velocity = dyn Fn(&ElementPoint) -> [f64; 2] + Send + Sync;
 
 impl Detail {
-    pub fn new(at: impl Fn(&Place) -> ([f64; 3], f64) + Send + Sync + 'static) -> Self {
+    pub fn new(at: impl Fn(&ElementPoint) -> ([f64; 3], f64) + Send + Sync + 'static) -> Self {
         Self(Arc::new(at), None)
     }
 
     /// For a scheme whose velocity is an unknown of its own, and not discharge over depth.
-    pub fn with_velocity(self, at: impl Fn(&Place) -> [f64; 2] + Send + Sync + 'static) -> Self {
+    pub fn with_velocity(
+        self,
+        at: impl Fn(&ElementPoint) -> [f64; 2] + Send + Sync + 'static,
+    ) -> Self {
         Self(self.0, Some(Arc::new(at)))
     }
 }
@@ -51,12 +54,12 @@ impl PartialEq for Detail {
 
 impl Cells {
     /// The velocity at a place, if that is an unknown of the scheme's.
-    pub fn velocity(&self, place: &Place) -> Option<[f64; 2]> {
+    pub fn velocity(&self, place: &ElementPoint) -> Option<[f64; 2]> {
         Some(self.detail.as_ref()?.1.as_ref()?(place))
     }
 
     /// The state and the bed at a place.
-    pub fn at(&self, place: &Place) -> ([f64; 3], f64) {
+    pub fn at(&self, place: &ElementPoint) -> ([f64; 3], f64) {
         match &self.detail {
             Some(Detail(at, _)) => at(place),
             None => (self.state[place.element], self.bed[place.element]),

@@ -1,7 +1,7 @@
 //! A case's friction, in the terms of [`crate::physics::friction`].
 
 use crate::case::{Friction, Problem};
-use crate::mesh::Location;
+use crate::mesh::NodeWeights;
 use crate::physics::friction::Formula;
 
 pub fn formula(problem: &Problem) -> Formula {
@@ -18,7 +18,7 @@ pub fn manning_n(problem: &Problem, node: usize) -> f64 {
 }
 
 /// [`Formula::roughness`], interpolated between the nodes.
-pub fn roughness_at(problem: &Problem, location: &Location) -> f64 {
+pub fn roughness_at(problem: &Problem, node_weights: &NodeWeights) -> f64 {
     let formula = formula(problem);
-    location.interpolate(|node| formula.roughness(problem.gravity, manning_n(problem, node)))
+    node_weights.interpolate(|node| formula.roughness(problem.gravity, manning_n(problem, node)))
 }

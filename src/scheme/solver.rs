@@ -2,7 +2,7 @@
 
 use super::{Cells, Stream};
 use crate::case::Problem;
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 use crate::{Error, Result};
 use serde::Serialize;
 use std::time::Duration;
@@ -127,10 +127,11 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// The state and the bed at a place, as the scheme has them.
-    pub fn at(&self, problem: &Problem, place: &Place) -> ([f64; 3], f64) {
+    pub fn at(&self, problem: &Problem, place: &ElementPoint) -> ([f64; 3], f64) {
         let Some(cells) = &self.cells else {
-            let state = [0, 1, 2].map(|k| place.location.interpolate(|node| self.state[node][k]));
-            return (state, place.location.interpolate(|node| problem.bed[node]));
+            let state =
+                [0, 1, 2].map(|k| place.node_weights.interpolate(|node| self.state[node][k]));
+            return (state, place.node_weights.interpolate(|node| problem.bed[node]));
         };
         cells.at(place)
     }

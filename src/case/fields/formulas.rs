@@ -6,7 +6,7 @@ use crate::case::Problem;
 use crate::case::expression::{Expression, Scope};
 use crate::case::syntax::entry::Entry;
 use crate::case::syntax::range::Range;
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 
 /// Those fields that the case gives as expressions. The default has none, and so follows the nodes.
 #[derive(Debug, Clone, Default)]
@@ -51,17 +51,17 @@ fn formula(entry: Option<&Entry>, scope: &Scope) -> Option<Expression> {
 
 /// A field is interpolated from the nodes where it has no expression, or that is out of range.
 impl Problem {
-    pub fn bed_at(&self, place: &Place) -> f64 {
+    pub fn bed_at(&self, place: &ElementPoint) -> f64 {
         self.value(self.formulas.bed.as_ref(), place, 0.0, Range::ELEVATION)
-            .unwrap_or_else(|| place.location.interpolate(|node| self.bed[node]))
+            .unwrap_or_else(|| place.node_weights.interpolate(|node| self.bed[node]))
     }
 
     /// Depth, qx and qy at the start. `bed` is the scheme's own at this place, so that a lake is
     /// level over it.
-    pub fn initial_at(&self, place: &Place, bed: f64) -> [f64; 3] {
+    pub fn initial_at(&self, place: &ElementPoint, bed: f64) -> [f64; 3] {
         let part = |k: usize, range| {
             self.value(self.formulas.state[k].as_ref(), place, bed, range)
-                .unwrap_or_else(|| place.location.interpolate(|node| self.initial[node][k]))
+                .unwrap_or_else(|| place.node_weights.interpolate(|node| self.initial[node][k]))
         };
         let level = self.initial_level_at(place, bed);
         match level.map_or_else(|| part(0, Range::DEPTH), |level| level - bed) {
@@ -71,14 +71,20 @@ impl Problem {
     }
 
     /// The level at the start, if the case gives one. It may lie below the bed.
-    pub fn initial_level_at(&self, place: &Place, bed: f64) -> Option<f64> {
+    pub fn initial_level_at(&self, place: &ElementPoint, bed: f64) -> Option<f64> {
         match self.formulas.level.as_ref()? {
             Level::Formula(level) => self.value(Some(level), place, bed, Range::LEVEL),
-            Level::Nodal(levels) => Some(place.location.interpolate(|node| levels[node])),
+            Level::Nodal(levels) => Some(place.node_weights.interpolate(|node| levels[node])),
         }
     }
 
-    fn value(&self, of: Option<&Expression>, at: &Place, bed: f64, range: Range) -> Option<f64> {
+    fn value(
+        &self,
+        of: Option<&Expression>,
+        at: &ElementPoint,
+        bed: f64,
+        range: Range,
+    ) -> Option<f64> {
         Some(of?.at(at.point, bed, self.start)).filter(|&value| range.holds(value))
     }
 }

@@ -1,7 +1,7 @@
 //! The integrals of the mesh's shape functions over an area, and the length of a line within it.
 
 use crate::mesh::geometry::{between, bounds, cross, length, minus, turn};
-use crate::mesh::{Element, Location, Mesh, Point};
+use crate::mesh::{Element, Mesh, NodeWeights, Point};
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
 use std::collections::BTreeMap;
@@ -13,7 +13,7 @@ pub fn nodal_areas(mesh: &Mesh) -> Vec<f64> {
     let mut areas = vec![0.0; mesh.points().len()];
     for element in mesh.elements() {
         mesh.quadrature(element, |at| {
-            for (node, shape) in shapes(at.location) {
+            for (node, shape) in shapes(at.node_weights) {
                 areas[node as usize] += at.weight * shape;
             }
         });
@@ -31,8 +31,8 @@ pub fn signed_area(ring: &[Point]) -> f64 {
 pub fn over_area(mesh: &Mesh, rings: &[Ring]) -> Vec<(u32, f64)> {
     let around = bounds(rings.iter().flatten().copied());
     let mut sums = BTreeMap::new();
-    let mut add = |location, weight: f64| {
-        for (node, shape) in shapes(location) {
+    let mut add = |node_weights, weight: f64| {
+        for (node, shape) in shapes(node_weights) {
             *sums.entry(node).or_insert(0.0) += weight * shape;
         }
     };
@@ -44,7 +44,7 @@ pub fn over_area(mesh: &Mesh, rings: &[Ring]) -> Vec<(u32, f64)> {
         let covered: f64 = pieces.iter().map(|piece| signed_area(piece)).sum();
         let share = covered.abs() / signed_area(&outline);
         if share > 1.0 - 1e-9 {
-            return mesh.quadrature(element, |at| add(at.location, at.weight));
+            return mesh.quadrature(element, |at| add(at.node_weights, at.weight));
         }
         // An area that only touches the element leaves a sliver of round-off.
         if share < 1e-14 {
@@ -59,8 +59,8 @@ pub fn over_area(mesh: &Mesh, rings: &[Ring]) -> Vec<(u32, f64)> {
             }
         }
     });
-    for (location, weight) in mesh.locate(&points).into_iter().zip(weights) {
-        location.into_iter().for_each(|location| add(location, weight));
+    for (node_weights, weight) in mesh.locate(&points).into_iter().zip(weights) {
+        node_weights.into_iter().for_each(|node_weights| add(node_weights, weight));
     }
     let total: f64 = sums.values().sum();
     sums.into_iter().filter(|&(_, sum)| sum > 1e-12 * total.abs()).collect()
@@ -77,7 +77,7 @@ pub fn length_within(mesh: &Mesh, line: &[Point]) -> f64 {
         }
     }
     let stretches = mesh.locate(&middles).into_iter().zip(lengths);
-    stretches.filter(|(location, _)| location.is_some()).map(|(_, length)| length).sum()
+    stretches.filter(|(node_weights, _)| node_weights.is_some()).map(|(_, length)| length).sum()
 }
 
 /// For each leg of a line, the shares of its length at which it meets an edge, with 0 and 1.
@@ -109,8 +109,8 @@ fn cuts(mesh: &Mesh, line: &[Point]) -> Vec<Vec<f64>> {
     cuts
 }
 
-fn shapes(location: Location) -> impl Iterator<Item = (u32, f64)> {
-    location.nodes.into_iter().zip(location.weights)
+fn shapes(node_weights: NodeWeights) -> impl Iterator<Item = (u32, f64)> {
+    node_weights.nodes.into_iter().zip(node_weights.weights)
 }
 
 fn corners(mesh: &Mesh, element: &Element) -> impl Iterator<Item = Point> {

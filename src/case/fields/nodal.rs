@@ -248,8 +248,9 @@ impl<'a> Fields<'a> {
             _ => return Ok(()),
         };
         let gaps = raster.gaps();
-        for (&gap, location) in gaps.iter().zip(self.domain.mesh.locate(&gaps)) {
-            let nodes = location.map(|location| location.nodes.map(|node| node as usize));
+        for (&gap, node_weights) in gaps.iter().zip(self.domain.mesh.locate(&gaps)) {
+            let nodes =
+                node_weights.map(|node_weights| node_weights.nodes.map(|node| node as usize));
             if let Some(nodes) = nodes.filter(|nodes| nodes.iter().all(|&node| wanted[node]))
                 && std::ptr::eq(self.at(whole, nodes[0], gap).1, part)
             {

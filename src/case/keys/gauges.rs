@@ -49,9 +49,9 @@ pub fn read(
         points.push(gauge.point()?);
         observations.push(gauge.get("observed").map(|entry| observed(entry, series)).transpose()?);
     }
-    let locations = mesh.locate(&points);
-    let gauge = |(i, name): (usize, String)| match locations[i] {
-        Some(location) => Ok(Gauge { name, point: points[i], location }),
+    let located = mesh.locate(&points);
+    let gauge = |(i, name): (usize, String)| match located[i] {
+        Some(node_weights) => Ok(Gauge { name, point: points[i], node_weights }),
         None => Err(items[i].error(format_args!(
             "the gauge {} at {} is outside {}",
             quote(&name),

@@ -1,7 +1,7 @@
 //! The key `sections`: lines through which the discharge is recorded.
 
 use crate::Result;
-use crate::case::Section;
+use crate::case::CrossSection;
 use crate::case::fields::integrals::length_within;
 use crate::case::fields::polygon::read_lines;
 use crate::case::syntax::entry::Entry;
@@ -21,7 +21,11 @@ pub fn key() -> Key {
     ("sections", "Lines through which the discharge is recorded.", list(0, schema))
 }
 
-pub fn read(entry: Option<&Entry>, mesh: &Mesh, notices: &mut Vec<String>) -> Result<Vec<Section>> {
+pub fn read(
+    entry: Option<&Entry>,
+    mesh: &Mesh,
+    notices: &mut Vec<String>,
+) -> Result<Vec<CrossSection>> {
     let Some(entry) = entry else {
         return Ok(Vec::new());
     };
@@ -41,7 +45,7 @@ pub fn read(entry: Option<&Entry>, mesh: &Mesh, notices: &mut Vec<String>) -> Re
             let why = "cuts no edge of the mesh, so it may read nothing; make it longer";
             notices.push(format!("{}: {why}", entry.place()));
         }
-        Ok(Section { name, line, length })
+        Ok(CrossSection { name, line, length })
     };
     entry.items()?.iter().map(section).collect()
 }

@@ -13,7 +13,7 @@ fn volume(problem: &Problem) -> f64 {
     let mut volume = 0.0;
     for element in problem.mesh.elements() {
         problem.mesh.quadrature(element, |at| {
-            volume += at.weight * at.location.interpolate(|node| problem.initial[node][0]);
+            volume += at.weight * at.node_weights.interpolate(|node| problem.initial[node][0]);
         });
     }
     volume
@@ -47,7 +47,7 @@ fn malpasset_starts_dry_below_the_dam_on_the_papers_mesh() {
     let problem = load("malpasset.json");
     assert_eq!((problem.bed.len(), problem.gauges.len()), (29_391, 9));
     for gauge in &problem.gauges {
-        assert_eq!(gauge.location.interpolate(|node| problem.initial[node][0]), 0.0);
+        assert_eq!(gauge.node_weights.interpolate(|node| problem.initial[node][0]), 0.0);
     }
     assert!((45e6..55e6).contains(&volume(&problem)), "{}", volume(&problem));
 }

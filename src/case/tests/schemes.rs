@@ -1,4 +1,4 @@
-//! What the case holds for the sake of the schemes: their keys, intervals, seams and formulas.
+//! What the case holds for the sake of the schemes: their keys, intervals, periodic pairs and formulas.
 
 use super::channel;
 use crate::case::{Method, nodal_areas};
@@ -38,7 +38,7 @@ fn a_jump_at_a_seam_takes_the_mean_and_keeps_the_volume() {
         [r#"mesh.rectangle={"x": [0, 4], "y": [0, 2], "nodes": 40}"#, "initial.depth=1 + x * y"];
     let [walled, joined] = ["boundaries=[]", PERIODIC].map(|boundaries| {
         let problem = channel(&[&keys[..], &[boundaries]].concat()).unwrap().problem;
-        for [a, b] in problem.seams.iter().flat_map(|seam| seam.twins()) {
+        for [a, b] in problem.periodic_pairs.iter().flat_map(|pair| pair.node_pairs()) {
             assert_eq!(problem.initial[a as usize], problem.initial[b as usize]);
         }
         let areas = nodal_areas(&problem.mesh);
@@ -63,7 +63,7 @@ fn sides_and_beds_that_do_not_match_and_terms_that_are_not_finite_are_refused() 
 fn fields_between_the_nodes_follow_their_expressions_or_else_the_nodes() {
     let at = |keys: &[&str]| {
         let problem = channel(keys).unwrap().problem;
-        let place = problem.mesh.place(0, [0.5, 0.5]);
+        let place = problem.mesh.element_point(0, [0.5, 0.5]);
         (problem.bed_at(&place), problem.initial_at(&place, 0.125))
     };
     assert_eq!(

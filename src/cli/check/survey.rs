@@ -89,10 +89,12 @@ impl Survey {
         };
         let gauge = |gauge: &case::Gauge| GaugeFindings {
             name: gauge.name.clone(),
-            bed: gauge.location.interpolate(|node| problem.bed[node]),
-            depth: gauge.location.depth(|node| problem.bed[node], |node| problem.initial[node][0]),
+            bed: gauge.node_weights.interpolate(|node| problem.bed[node]),
+            depth: gauge
+                .node_weights
+                .depth(|node| problem.bed[node], |node| problem.initial[node][0]),
         };
-        let section = |section: &case::Section| SectionFindings {
+        let section = |section: &case::CrossSection| SectionFindings {
             name: section.name.clone(),
             length: section.length,
         };

@@ -1,7 +1,7 @@
 //! A field sampled on a grid, rounded and compressed for the page.
 
 use crate::mesh::geometry::{cross, minus};
-use crate::mesh::{Location, Mesh};
+use crate::mesh::{Mesh, NodeWeights};
 use crate::report::pixel_grid::PixelGrid;
 use crate::report::water::mean;
 use crate::{Error, Result};
@@ -60,14 +60,14 @@ impl Sampler {
     pub fn planes<const N: usize>(
         &self,
         steps: [f64; N],
-        values_at: impl Fn(&Location) -> [Option<f64>; N],
+        values_at: impl Fn(&NodeWeights) -> [Option<f64>; N],
     ) -> [Result<Plane>; N] {
         let mut encoders = steps.map(|step| Encoder::new(step, self.cells.len()));
         for &[(a, of_a), (b, of_b), (c, of_c)] in &self.cells {
             let weights = [of_a, of_b, of_c, 0.0].map(f64::from);
             let inside = of_a + of_b + of_c > 0.0;
             let values = if inside {
-                values_at(&Location { nodes: [a, b, c, a], weights })
+                values_at(&NodeWeights { nodes: [a, b, c, a], weights })
             } else {
                 [None; N]
             };

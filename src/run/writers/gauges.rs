@@ -43,7 +43,7 @@ impl Peak {
 }
 
 fn bed(gauge: &Gauge, problem: &Problem) -> f64 {
-    gauge.location.interpolate(|node| problem.bed[node])
+    gauge.node_weights.interpolate(|node| problem.bed[node])
 }
 
 /// The observer that writes gauges.csv and keeps the peaks.
@@ -118,7 +118,7 @@ impl Observer for Gauges<'_> {
         if !self.started {
             self.started = true;
             let read = |gauge: &Gauge| {
-                gauge.location.water(|node| self.problem.bed[node], |node| frame.state[node])
+                gauge.node_weights.water(|node| self.problem.bed[node], |node| frame.state[node])
             };
             let readings = match &frame.cells {
                 Some(cells) => cells.gauges.clone(),

@@ -6,13 +6,13 @@ use super::basis::{Modes, dot, project};
 use super::discretisation::Discretisation;
 use super::reference_cell::{ReferenceCell, Rule};
 use crate::case::Problem;
-use crate::mesh::{Mesh, leaders};
+use crate::mesh::{Mesh, primaries};
 use rayon::prelude::*;
 
 pub struct ContinuousProjection<'a> {
     mesh: &'a Mesh,
     model: &'a Discretisation,
-    leaders: Vec<u32>,
+    primaries: Vec<u32>,
     rule: Rule,
     projector: Vec<Modes>,
     /// For each point of the rule, and each side of a triangle.
@@ -48,7 +48,7 @@ impl<'a> ContinuousProjection<'a> {
         Self {
             mesh: &problem.mesh,
             model,
-            leaders: leaders(&problem.mesh, &problem.seams),
+            primaries: primaries(&problem.mesh, &problem.periodic_pairs),
             projector: basis.projector(&rule),
             bubbles: rule
                 .iter()
@@ -58,18 +58,18 @@ impl<'a> ContinuousProjection<'a> {
         }
     }
 
-    fn leader(&self, cell: usize, corner: usize) -> usize {
-        self.leaders[self.model.geometry.node(self.mesh, cell, corner)] as usize
+    fn primary(&self, cell: usize, corner: usize) -> usize {
+        self.primaries[self.model.geometry.node(self.mesh, cell, corner)] as usize
     }
 
     /// What to add to the modes of each cell.
     pub fn changes(&self, field: impl Fn(usize) -> Modes + Sync) -> Vec<Modes> {
         let (geometry, corners) = (&self.model.geometry, &self.model.operators.corners);
-        let mut sums = vec![[0.0; 2]; self.leaders.len()];
+        let mut sums = vec![[0.0; 2]; self.primaries.len()];
         for cell in 0..geometry.elements.len() {
             let modes = field(cell);
             for (corner, values) in corners.iter().enumerate() {
-                let [sum, count] = &mut sums[self.leader(cell, corner)];
+                let [sum, count] = &mut sums[self.primary(cell, corner)];
                 (*sum, *count) = (*sum + dot(&modes, values), *count + 1.0);
             }
         }
@@ -77,7 +77,7 @@ impl<'a> ContinuousProjection<'a> {
             let (own, mut lifts) = (field(cell), [0.0; 3]);
             let mut beyond = [None; 3];
             for (corner, values) in corners.iter().enumerate() {
-                let [sum, count] = sums[self.leader(cell, corner)];
+                let [sum, count] = sums[self.primary(cell, corner)];
                 lifts[corner] = sum / count - dot(&own, values);
                 beyond[corner] =
                     geometry.beyond(cell, corner).map(|(cell, side)| (field(cell), side));

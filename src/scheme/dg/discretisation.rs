@@ -5,9 +5,9 @@ use super::coefficients::{Coefficients, Doubles, Group};
 use super::geometry::{self, CellGeometry};
 use super::operators::Operators;
 use crate::Result;
+use crate::case::DgSettings;
 use crate::case::Problem;
-use crate::case::schemes::dg::DgSettings;
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 use crate::physics::friction::Law;
 use crate::scheme::driver::{Boundaries, SourceTerms};
 use crate::scheme::friction;
@@ -48,7 +48,7 @@ impl Discretisation {
         let mut ground = Coefficients::zeros(geometry.blocks, 3);
         for cell in 0..geometry.elements.len() {
             let centre = geometry.place(&problem.mesh, cell, shape.centre());
-            ground.set(cell, ROUGHNESS, friction::roughness_at(problem, &centre.location));
+            ground.set(cell, ROUGHNESS, friction::roughness_at(problem, &centre.node_weights));
         }
         let rule = shape.rule(settings.degree);
         let width = rule.len() * SLICE;
@@ -95,7 +95,7 @@ impl Discretisation {
     }
 
     /// The cell of a place, and the polynomials there.
-    fn polynomials(&self, place: &Place) -> (usize, Modes) {
+    fn polynomials(&self, place: &ElementPoint) -> (usize, Modes) {
         let (cell, point) = self.geometry.locate(place);
         (cell, self.operators.basis.values(point))
     }
@@ -109,7 +109,7 @@ impl Discretisation {
     }
 
     /// Depth, qx and qy at a place, and the bed as the scheme takes it.
-    pub fn flow_at(&self, state: &Coefficients, place: &Place) -> ([f64; 3], f64) {
+    pub fn flow_at(&self, state: &Coefficients, place: &ElementPoint) -> ([f64; 3], f64) {
         let (cell, values) = self.polynomials(place);
         let [level, qx, qy] = [0, 1, 2].map(|k| dot(&self.modes(state, cell, [k, 3]), &values));
         let mut bed = self.modes(&self.bed, cell, [0, 1]);
@@ -118,7 +118,7 @@ impl Discretisation {
         ([(level - rise).max(0.0), qx, qy], mean + rise)
     }
 
-    pub fn velocity_at(&self, velocity: &Coefficients, place: &Place) -> [f64; 2] {
+    pub fn velocity_at(&self, velocity: &Coefficients, place: &ElementPoint) -> [f64; 2] {
         let (cell, values) = self.polynomials(place);
         [0, 1].map(|axis| dot(&self.modes(velocity, cell, [axis, 2]), &values))
     }

@@ -6,7 +6,7 @@ use super::reference_cell::ReferenceCell;
 use crate::Result;
 use crate::case::Problem;
 use crate::mesh::geometry::{cross, length, minus};
-use crate::mesh::{Edges, Element, Grid, Mesh, Place, Point, hilbert_order};
+use crate::mesh::{Edges, Element, ElementPoint, Grid, Mesh, Point, hilbert_order};
 use crate::scheme::driver::Boundaries;
 use crate::simd::{Columns, Pages, SLICE};
 
@@ -263,14 +263,17 @@ impl CellGeometry {
     }
 
     /// The place of a point of the reference cell.
-    pub fn place(&self, mesh: &Mesh, cell: usize, at @ [x, _]: Point) -> Place {
+    pub fn place(&self, mesh: &Mesh, cell: usize, at @ [x, _]: Point) -> ElementPoint {
         let on_strip =
             |&turn: &u8| [[x, 0.5], [0.5, x], [1.0 - x, 0.5], [0.5, 1.0 - x]][turn as usize];
-        mesh.place(self.elements[cell] as usize, self.turns.get(cell).map_or(at, on_strip))
+        mesh.element_point(self.elements[cell] as usize, self.turns.get(cell).map_or(at, on_strip))
     }
 
     /// The cell of a place, and its point of the reference cell.
-    pub fn locate(&self, &Place { element, local: [s, t], .. }: &Place) -> (usize, Point) {
+    pub fn locate(
+        &self,
+        &ElementPoint { element, local: [s, t], .. }: &ElementPoint,
+    ) -> (usize, Point) {
         let cell = self.cells[element] as usize;
         let on_strip = |&turn: &u8| [[s, t, 1.0 - s, 1.0 - t][usize::from(turn)], 0.0];
         (cell, self.turns.get(cell).map_or([s, t], on_strip))

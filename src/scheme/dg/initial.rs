@@ -7,8 +7,8 @@ use super::discretisation::{CREST, Discretisation, TROUGH};
 use super::operators::INNER;
 use super::reference_cell::Rule;
 use crate::case::Problem;
-use crate::case::schemes::dg::Projection;
-use crate::mesh::Place;
+use crate::case::Projection;
+use crate::mesh::ElementPoint;
 use crate::simd::SLICE;
 use rayon::prelude::*;
 
@@ -26,7 +26,7 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(problem: &Problem, place: &Place) -> Self {
+    fn new(problem: &Problem, place: &ElementPoint) -> Self {
         let bed = problem.bed_at(place);
         let state = problem.initial_at(place, bed);
         let level = problem.initial_level_at(place, bed).map_or(bed + state[0], |l| l.max(bed));

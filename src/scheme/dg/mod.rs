@@ -30,7 +30,7 @@ use super::driver::{
 use super::{Backend, DeviceOptions};
 use crate::Result;
 use crate::case::Problem;
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 use coefficients::Coefficients;
 use discretisation::Discretisation;
 use passes::Passes;
@@ -115,7 +115,7 @@ impl Scheme for Dg {
         self.history.needs_limiting = 1.0;
     }
 
-    fn at(&self, place: &Place) -> Option<([f64; 3], f64)> {
+    fn at(&self, place: &ElementPoint) -> Option<([f64; 3], f64)> {
         Some(self.model.flow_at(&self.state, place))
     }
 

@@ -90,7 +90,7 @@ impl BoundarySide {
             [h, qx, qy] if h > dry::GHOST => [bed + h, dot([qx, qy], normal) / h],
             _ => [problem.initial_level_at(&middle, bed).unwrap_or(f64::NEG_INFINITY), 0.0],
         };
-        let strickler = strickler(middle.location.interpolate(|node| manning_n(problem, node)));
+        let strickler = strickler(middle.node_weights.interpolate(|node| manning_n(problem, node)));
         let width = mesh.area(&mesh.elements()[element]) / length;
         let (open, periodic_pair, share) = (None, None, 1.0);
         Self {
@@ -122,10 +122,10 @@ impl Boundaries {
             }
         }
         let mut sides: Vec<_> = found.into_iter().flatten().collect();
-        for seam in &problem.seams {
-            let [one, other] = seam.edges.map(|edge| numbers[&edge]);
-            sides[one].periodic_pair = Some((other, seam.shift));
-            sides[other].periodic_pair = Some((one, seam.shift.map(|part| -part)));
+        for pair in &problem.periodic_pairs {
+            let [one, other] = pair.edges.map(|edge| numbers[&edge]);
+            sides[one].periodic_pair = Some((other, pair.shift));
+            sides[other].periodic_pair = Some((one, pair.shift.map(|part| -part)));
         }
         let mut conditions = Vec::new();
         for (number, boundary) in problem.boundaries.iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::control_volumes::{CORNER_GAIN, ControlVolumes};
 use super::{Centring, Scheme};
 use crate::case::Problem;
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 use crate::scheme::{Cells, Snapshot};
 use rayon::prelude::*;
 
@@ -35,7 +35,7 @@ pub struct Diagnostics {
     max_depth: Vec<f64>,
     min_depth: [f64; 1],
     wet_depth: f64,
-    gauges: Vec<Place>,
+    gauges: Vec<ElementPoint>,
     /// The bed at the nodes, if there are gauges. The results measure a gauge's depth from it.
     bed: Vec<f64>,
 }
@@ -43,7 +43,7 @@ pub struct Diagnostics {
 impl Diagnostics {
     pub fn new(problem: &Problem, dofs: &ControlVolumes) -> Self {
         let points: Vec<_> = problem.gauges.iter().map(|gauge| gauge.point).collect();
-        let places = problem.mesh.places(&points).into_iter().flatten();
+        let places = problem.mesh.element_points(&points).into_iter().flatten();
         Self {
             nodes: vec![[0.0; 3]; problem.bed.len()],
             extremes: vec![Extremes::NONE; problem.bed.len()],
@@ -104,12 +104,12 @@ impl Diagnostics {
     pub fn at_gauges(&self, scheme: &impl Scheme) -> impl Iterator<Item = [f64; 3]> {
         self.gauges.iter().map(|place| match scheme.at(place) {
             Some(([h, qx, qy], own)) if h > 0.0 => {
-                let bed = place.location.interpolate(|node| self.bed[node]);
+                let bed = place.node_weights.interpolate(|node| self.bed[node]);
                 let depth = (h + (own - bed)).max(0.0).min(CORNER_GAIN * h);
                 [depth, qx * (depth / h), qy * (depth / h)]
             }
             Some(_) => [0.0; 3],
-            None => place.location.water(|node| self.bed[node], |node| self.nodes[node]),
+            None => place.node_weights.water(|node| self.bed[node], |node| self.nodes[node]),
         })
     }
 

@@ -20,7 +20,7 @@ pub use super::features::Feature;
 use super::{Backend, Device, DeviceOptions, Estimate, Precision, Solver, features, threads};
 use crate::Result;
 use crate::case::Problem;
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 pub use boundaries::{Boundaries, BoundarySide, Outside};
 pub use sections::Face;
 use solver::Driver;
@@ -65,7 +65,7 @@ pub trait Scheme: Send + Sync + 'static {
     fn add_depth(&mut self, dof: usize, rise: f64);
 
     /// The state and the bed at a place, for gauges, if cells hold more than their averages.
-    fn at(&self, _place: &Place) -> Option<([f64; 3], f64)> {
+    fn at(&self, _place: &ElementPoint) -> Option<([f64; 3], f64)> {
         None
     }
 

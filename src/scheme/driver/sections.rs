@@ -6,7 +6,7 @@
 use super::{Boundaries, Centring, StepVolumes};
 use crate::case::Problem;
 use crate::mesh::geometry::{midpoint, minus};
-use crate::mesh::{Cut, Edges, Mesh, Point, Transect, leaders};
+use crate::mesh::{Cut, Edges, Mesh, Point, Transect, primaries};
 use std::collections::{HashMap, HashSet};
 
 /// A side of a cell with another cell beyond it, perhaps across a periodic boundary.
@@ -51,7 +51,7 @@ impl Sections {
             }
             Centring::Nodes => {
                 volumes.half_sides = vec![[0.0; 2]; all.sides.len()];
-                let cuts = lines.map(|line| line.cut(mesh, &problem.seams));
+                let cuts = lines.map(|line| line.cut(mesh, &problem.periodic_pairs));
                 let joined = JoinedEdges::new(problem);
                 cuts.map(|cut| between_nodes(all, &joined, cut, volumes)).collect()
             }
@@ -147,7 +147,7 @@ fn between_nodes(
 /// On a periodic mesh only an element or two across, several edges join the same two unknowns. The
 /// scheme has one flux for them all, which they share evenly.
 struct JoinedEdges {
-    leaders: Vec<u32>,
+    primaries: Vec<u32>,
     /// For pairs of which one is on a periodic boundary. An edge along that counts as half, since
     /// its image counts too.
     counts: HashMap<[u32; 2], f64>,
@@ -156,7 +156,8 @@ struct JoinedEdges {
 impl JoinedEdges {
     fn new(problem: &Problem) -> Self {
         let sorted = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
-        let halves: HashSet<_> = problem.seams.iter().flat_map(|s| s.edges.map(sorted)).collect();
+        let halves: HashSet<_> =
+            problem.periodic_pairs.iter().flat_map(|s| s.edges.map(sorted)).collect();
         let on_seam: HashSet<_> = halves.iter().flatten().collect();
         let mut edges = HashSet::new();
         for nodes in problem.mesh.elements().iter().map(|element| element.nodes()) {
@@ -164,8 +165,8 @@ impl JoinedEdges {
                 edges.extend(nodes.iter().filter(|&&b| b != a).map(|&b| sorted([a, b])));
             }
         }
-        let leaders = leaders(&problem.mesh, &problem.seams);
-        let mut joined = Self { leaders, counts: HashMap::new() };
+        let primaries = primaries(&problem.mesh, &problem.periodic_pairs);
+        let mut joined = Self { primaries, counts: HashMap::new() };
         for edge in edges {
             let pair = joined.pair(edge);
             *joined.counts.entry(pair).or_default() +=
@@ -175,7 +176,7 @@ impl JoinedEdges {
     }
 
     fn pair(&self, edge: [u32; 2]) -> [u32; 2] {
-        let [a, b] = edge.map(|node| self.leaders[node as usize]);
+        let [a, b] = edge.map(|node| self.primaries[node as usize]);
         [a.min(b), a.max(b)]
     }
 

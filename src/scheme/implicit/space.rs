@@ -7,7 +7,7 @@ use super::water::Water;
 use super::wet_dry::WetDry;
 use crate::case::Problem;
 use crate::mesh::geometry::{Corners, dot};
-use crate::mesh::{Element, Point, hilbert_order, leaders};
+use crate::mesh::{Element, Point, hilbert_order, primaries};
 use crate::physics::friction::{Drag, Formula};
 use crate::scheme::friction;
 use rayon::prelude::*;
@@ -183,10 +183,10 @@ pub fn sooner(a: (f64, usize), b: (f64, usize)) -> (f64, usize) {
 }
 
 fn number_rows(problem: &Problem) -> (Vec<Row>, Vec<u32>) {
-    let leaders = leaders(&problem.mesh, &problem.seams);
+    let primaries = primaries(&problem.mesh, &problem.periodic_pairs);
     let mut nodes = hilbert_order(&problem.mesh);
-    nodes.retain(|&node| leaders[node as usize] == node);
-    let mut row_of = vec![0; leaders.len()];
+    nodes.retain(|&node| primaries[node as usize] == node);
+    let mut row_of = vec![0; primaries.len()];
     nodes.iter().zip(0..).for_each(|(&node, row)| row_of[node as usize] = row);
     let row = |node: usize| Row {
         node,
@@ -197,7 +197,7 @@ fn number_rows(problem: &Problem) -> (Vec<Row>, Vec<u32>) {
     };
     (
         nodes.iter().map(|&node| row(node as usize)).collect(),
-        leaders.iter().map(|&leader| row_of[leader as usize]).collect(),
+        primaries.iter().map(|&primary| row_of[primary as usize]).collect(),
     )
 }
 

@@ -4,7 +4,7 @@ use super::cell::{Cell, GaussPoint};
 use super::linear::block::{self, Triple, plus, scaled};
 use super::water::Water;
 use crate::case::Problem;
-use crate::case::schemes::implicit::ShockCapturing;
+use crate::case::ShockCapturing;
 use crate::mesh::Point;
 use crate::mesh::geometry::{dot, length};
 

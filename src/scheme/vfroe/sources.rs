@@ -18,7 +18,10 @@ impl CellSources {
     pub fn new(problem: &Problem, elements: &[u32], water: &Averages) -> Self {
         let (mesh, friction) = (&problem.mesh, friction::formula(problem));
         let roughness = |&element: &u32| {
-            friction::roughness_at(problem, &mesh.place(element as usize, [0.5; 2]).location)
+            friction::roughness_at(
+                problem,
+                &mesh.element_point(element as usize, [0.5; 2]).node_weights,
+            )
         };
         let point = |cell: usize| (centre(mesh, elements[cell] as usize), water.bed[cell]);
         Self {

@@ -1,7 +1,7 @@
 //! The averages over the cells of a grid, row by row.
 
 use crate::case::Problem;
-use crate::mesh::{Grid, Mesh, Place, Point};
+use crate::mesh::{ElementPoint, Grid, Mesh, Point};
 use crate::physics::dry;
 use rayon::prelude::*;
 
@@ -41,7 +41,7 @@ pub fn centre(mesh: &Mesh, element: usize) -> Point {
 fn average<const N: usize>(
     mesh: &Mesh,
     element: u32,
-    field: impl Fn(&Place) -> [f64; N],
+    field: impl Fn(&ElementPoint) -> [f64; N],
 ) -> [f64; N] {
     let (mut first, mut sums, mut area) = (None, [0.0; N], 0.0);
     mesh.fine_quadrature(element as usize, |place, weight| {

@@ -3,7 +3,7 @@
 pub mod cell_means;
 
 use super::runner::Finished;
-use crate::mesh::{Location, Mesh, Place, Point};
+use crate::mesh::{ElementPoint, Mesh, NodeWeights, Point};
 use crate::{Error, Result};
 
 /// The reference is asked for the points of this many elements at once.
@@ -31,24 +31,24 @@ pub fn greatest(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// The integral over the mesh, by the quadrature of `run::errors`.
-pub fn integrate(mesh: &Mesh, field: impl Fn(&Location) -> f64) -> f64 {
+pub fn integrate(mesh: &Mesh, field: impl Fn(&NodeWeights) -> f64) -> f64 {
     let mut sum = 0.0;
     for element in mesh.elements() {
-        mesh.quadrature(element, |at| sum += at.weight * field(&at.location));
+        mesh.quadrature(element, |at| sum += at.weight * field(&at.node_weights));
     }
     sum
 }
 
 impl Finished {
     /// The state and the bed at the end.
-    pub fn at(&self, place: &Place) -> ([f64; 3], f64) {
+    pub fn at(&self, place: &ElementPoint) -> ([f64; 3], f64) {
         self.end.at(&self.case.problem, place)
     }
 
     /// Where points lie in the mesh.
-    pub fn places(&self, points: &[Point]) -> Result<Vec<Place>> {
+    pub fn places(&self, points: &[Point]) -> Result<Vec<ElementPoint>> {
         let outside = || Error::Failed("a point to compare at lies outside the mesh".into());
-        let places = self.case.problem.mesh.places(points).into_iter();
+        let places = self.case.problem.mesh.element_points(points).into_iter();
         places.map(|place| place.ok_or_else(outside)).collect()
     }
 
@@ -58,7 +58,7 @@ impl Finished {
     }
 
     /// The exact state at the end, over the scheme's own bed.
-    pub fn exact_at(&self, place: &Place) -> Result<[f64; 3]> {
+    pub fn exact_at(&self, place: &ElementPoint) -> Result<[f64; 3]> {
         let (exact, bed, time) = (self.exact()?, self.at(place).1, self.end.time);
         let [qx, qy] = exact.discharge(place.point, bed, time).unwrap_or_default();
         Ok([exact.depth(place.point, bed, time), qx, qy])
@@ -83,12 +83,16 @@ impl Finished {
     /// its side.
     pub fn distance_to(&self, finer: &Self) -> Result<Distances> {
         let [[_, south], [_, north]] = finer.case.problem.mesh.bounds();
-        let within = |&Place { point: [x, y], .. }: &Place| [x, y.clamp(south, north)];
+        let within =
+            |&ElementPoint { point: [x, y], .. }: &ElementPoint| [x, y.clamp(south, north)];
         self.distance(|places| finer.sample(&places.iter().map(within).collect::<Vec<_>>()))
     }
 
     /// A scheme that has only averages is held to the reference's averages.
-    fn distance(&self, reference: impl Fn(&[Place]) -> Result<Vec<[f64; 3]>>) -> Result<Distances> {
+    fn distance(
+        &self,
+        reference: impl Fn(&[ElementPoint]) -> Result<Vec<[f64; 3]>>,
+    ) -> Result<Distances> {
         let mesh = &self.case.problem.mesh;
         let averaged = self.end.cells.as_ref().is_some_and(|cells| cells.detail.is_none());
         let (mut sums, mut area) = ([Distance::default(); 2], 0.0);

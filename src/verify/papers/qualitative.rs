@@ -83,7 +83,7 @@ pub fn malpasset(runner: &Runner) -> Result<Vec<Row>> {
         let [mut levels, mut measured, mut arrivals] = [const { Vec::new() }; 3];
         for (number, gauge) in problem.gauges.iter().enumerate() {
             let level =
-                flow.max_depth(number) + gauge.location.interpolate(|node| problem.bed[node]);
+                flow.max_depth(number) + gauge.node_weights.interpolate(|node| problem.bed[node]);
             let wet = flow.history(number).find(|(_, [depth, ..])| *depth > problem.wet_depth);
             let row = |what, value| Row::new(format!("n = {n}, {what}"), &gauge.name, value);
             let paper = tamu[number];

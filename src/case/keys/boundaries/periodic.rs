@@ -5,7 +5,7 @@ use crate::case::fields::integrals::nodal_areas;
 use crate::case::syntax::entry::Entry;
 use crate::case::syntax::messages::{number, point};
 use crate::case::{Condition, Friction, Problem};
-use crate::mesh::{Seam, leaders};
+use crate::mesh::{PeriodicPair, primaries};
 use std::collections::BTreeMap;
 
 /// Beds match if they differ by less than this share of their height, or of a metre.
@@ -15,8 +15,8 @@ const TOLERANCE: f64 = 1e-6;
 pub fn join(entry: &Entry, problem: &mut Problem) -> Result<()> {
     let periodic = problem.boundaries.iter().filter(|b| matches!(b.condition, Condition::Periodic));
     let edges = periodic.flat_map(|boundary| boundary.edges.iter().copied()).collect();
-    problem.seams = entry.blame(problem.mesh.seams(edges))?;
-    if problem.seams.is_empty() {
+    problem.periodic_pairs = entry.blame(problem.mesh.periodic_pairs(edges))?;
+    if problem.periodic_pairs.is_empty() {
         return Ok(());
     }
     check_bed(entry, problem)?;
@@ -45,30 +45,33 @@ pub fn join(entry: &Entry, problem: &mut Problem) -> Result<()> {
 impl Problem {
     /// Whether the bed falls from a periodic side to the opposite one, as in an endless sloping channel.
     pub fn is_tilted(&self) -> bool {
-        self.seams.iter().flat_map(Seam::twins).any(|twins| self.rises_otherwise(twins, 0.0))
+        self.periodic_pairs
+            .iter()
+            .flat_map(PeriodicPair::node_pairs)
+            .any(|node_pair| self.rises_otherwise(node_pair, 0.0))
     }
 
     fn rise(&self, [from, to]: [u32; 2]) -> f64 {
         self.bed[to as usize] - self.bed[from as usize]
     }
 
-    fn rises_otherwise(&self, twins: [u32; 2], rise: f64) -> bool {
-        let height = twins.iter().fold(1.0, |most, &n| self.bed[n as usize].abs().max(most));
-        (self.rise(twins) - rise).abs() > TOLERANCE * height
+    fn rises_otherwise(&self, node_pair: [u32; 2], rise: f64) -> bool {
+        let height = node_pair.iter().fold(1.0, |most, &n| self.bed[n as usize].abs().max(most));
+        (self.rise(node_pair) - rise).abs() > TOLERANCE * height
     }
 }
 
 /// The bed may rise from one side to the other, but by the same height all along.
 fn check_bed(entry: &Entry, problem: &Problem) -> Result<()> {
-    for side in problem.seams.chunk_by(|a, b| a.shift == b.shift) {
-        let first = side[0].twins()[0];
-        let mut twins = side.iter().flat_map(Seam::twins);
+    for side in problem.periodic_pairs.chunk_by(|a, b| a.shift == b.shift) {
+        let first = side[0].node_pairs()[0];
+        let mut node_pair = side.iter().flat_map(PeriodicPair::node_pairs);
         if let Some(other) =
-            twins.find(|&twins| problem.rises_otherwise(twins, problem.rise(first)))
+            node_pair.find(|&node_pair| problem.rises_otherwise(node_pair, problem.rise(first)))
         {
-            let [first, other] = [first, other].map(|twins| {
-                let [from, to] = twins.map(|node| point(problem.mesh.points()[node as usize]));
-                format!("by {} m from {from} to {to}", number(problem.rise(twins)))
+            let [first, other] = [first, other].map(|node_pair| {
+                let [from, to] = node_pair.map(|node| point(problem.mesh.points()[node as usize]));
+                format!("by {} m from {from} to {to}", number(problem.rise(node_pair)))
             });
             return Err(entry.error(format_args!(
                 "the bed rises {first}, but {other}; give it the same shape on both periodic sides"
@@ -84,10 +87,12 @@ struct Groups(Vec<Vec<(usize, f64)>>);
 impl Groups {
     fn of(problem: &Problem) -> Self {
         let (areas, mut groups) = (nodal_areas(&problem.mesh), BTreeMap::new());
-        for (node, leader) in leaders(&problem.mesh, &problem.seams).into_iter().enumerate() {
-            let leader = leader as usize;
-            if leader != node {
-                groups.entry(leader).or_insert_with(|| vec![leader]).push(node);
+        for (node, primary) in
+            primaries(&problem.mesh, &problem.periodic_pairs).into_iter().enumerate()
+        {
+            let primary = primary as usize;
+            if primary != node {
+                groups.entry(primary).or_insert_with(|| vec![primary]).push(node);
             }
         }
         let shares = |nodes: Vec<usize>| {

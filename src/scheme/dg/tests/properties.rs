@@ -103,7 +103,7 @@ fn a_strip_may_list_its_corners_from_any_one() {
     let mut problem = problem(3, &[MESHES[0], "bed=x / 9", "initial.level=1 + x * (x < 2)"]);
     let sample = |problem: &Problem| {
         let (end, places) =
-            (run(problem).end, problem.mesh.places(&[[1.3, 0.1], [2.52, 0.1], [2.7, 0.1]]));
+            (run(problem).end, problem.mesh.element_points(&[[1.3, 0.1], [2.52, 0.1], [2.7, 0.1]]));
         places.iter().map(|at| end.at(problem, &at.unwrap()).0).collect::<Vec<_>>()
     };
     let before = sample(&problem);

@@ -58,7 +58,7 @@ fn a_gauge_at_a_quay_reads_the_lake_and_one_on_the_bank_is_dry() {
         let readings = run_named(&problem).log.readings;
         assert!(!readings.is_empty());
         for (gauge, [depth, ..]) in problem.gauges.iter().cycle().zip(readings) {
-            let exact = (1.0 - gauge.location.interpolate(|node| problem.bed[node])).max(0.0);
+            let exact = (1.0 - gauge.node_weights.interpolate(|node| problem.bed[node])).max(0.0);
             assert!((depth - exact).abs() < 1e-9, "{scheme:?}, {}: {depth}", gauge.name);
         }
     }

@@ -102,7 +102,7 @@ fn a_lake_is_still_at_open_boundaries_and_level_at_nodes_and_gauges() {
     for ([h, qx, qy], bed) in end.state.into_iter().zip(&problem.bed) {
         assert!(qx.hypot(qy) < 1e-13 && (*bed > 1.2 || (h + bed - 1.5).abs() < 1e-13), "{h} {bed}");
     }
-    let bed = problem.gauges[0].location.interpolate(|node| problem.bed[node]);
+    let bed = problem.gauges[0].node_weights.interpolate(|node| problem.bed[node]);
     assert!(log.readings.iter().all(|reading| (reading[0] + bed - 1.5).abs() < 1e-13));
 }
 

@@ -58,13 +58,13 @@ impl Rusanov {
             ([along[1], -along[0]].map(|part| part / length(along)), length(along), beyond[&edge])
         };
         let cell = |(number, element)| {
-            let middle = mesh.places(&[mesh.centroid(element)])[0].unwrap();
+            let middle = mesh.element_points(&[mesh.centroid(element)])[0].unwrap();
             assert_eq!(middle.element, number);
             let cell = Cell {
                 centre: middle.point,
                 area: mesh.area(element),
                 bed: problem.bed_at(&middle),
-                roughness: friction::roughness_at(problem, &middle.location),
+                roughness: friction::roughness_at(problem, &middle.node_weights),
                 faces: element.edges().map(face).collect(),
             };
             (problem.initial_at(&middle, cell.bed), cell)

@@ -2,7 +2,7 @@
 
 use super::{SCHEMES, run, run_named};
 use crate::case::{Problem, nodal_areas};
-use crate::mesh::{Point, leaders};
+use crate::mesh::{Point, primaries};
 use crate::scheme::Snapshot;
 use crate::testing::{Flow, case};
 
@@ -47,9 +47,9 @@ fn gain(problem: &Problem, flow: &Flow, [[west, south], [east, north]]: [Point; 
     };
     let volume = |at: &Snapshot| -> f64 {
         let Some(cells) = &at.cells else {
-            let nodes = leaders(mesh, &problem.seams).into_iter().zip(nodal_areas(mesh));
+            let nodes = primaries(mesh, &problem.periodic_pairs).into_iter().zip(nodal_areas(mesh));
             let water = |n: usize| share(mesh.points()[n]) * at.state[n][0];
-            return nodes.map(|(leader, area)| area * water(leader as usize)).sum();
+            return nodes.map(|(primary, area)| area * water(primary as usize)).sum();
         };
         let cells = mesh.elements().iter().zip(&cells.state);
         cells.map(|(cell, state)| share(mesh.centroid(cell)) * mesh.area(cell) * state[0]).sum()

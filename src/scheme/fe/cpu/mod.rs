@@ -53,7 +53,7 @@ pub struct Passes<L: Lanes> {
 
 impl<L: Lanes> Passes<L> {
     pub fn new(token: L::Token, problem: &Problem) -> Self {
-        let model = Model::new(problem, Ordering::new(&problem.mesh, &problem.seams));
+        let model = Model::new(problem, Ordering::new(&problem.mesh, &problem.periodic_pairs));
         let arrays = Arrays::new(problem, &model);
         Self::of(token, model, arrays)
     }

@@ -48,7 +48,7 @@ pub fn scatter<T: Real>(
     let boundary_nodes = { boundary }.nodes;
     free_fields(problem);
 
-    let assembler = Assembler::new(&problem.mesh, &problem.seams, ordering);
+    let assembler = Assembler::new(&problem.mesh, &problem.periodic_pairs, ordering);
     let crossings = monitors::crossings(&sections, &assembler, &problem.bed);
     let (source_weights, mut all_areas) =
         (source_weights(problem, ordering), Vec::with_capacity(ordering.nodes.len()));

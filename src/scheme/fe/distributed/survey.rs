@@ -28,9 +28,10 @@ pub struct Halos {
 
 pub fn survey(problem: &Problem, counts: &[usize]) -> Result<Vec<Halos>> {
     super::check(problem)?;
-    let ordering = &Ordering::new(&problem.mesh, &problem.seams);
+    let ordering = &Ordering::new(&problem.mesh, &problem.periodic_pairs);
     counts.iter().try_for_each(|&ranks| Partition::check(ordering, ranks))?;
-    let (graph, _) = &Graph::<f32>::new(&problem.mesh, &problem.seams, &problem.bed, ordering);
+    let (graph, _) =
+        &Graph::<f32>::new(&problem.mesh, &problem.periodic_pairs, &problem.bed, ordering);
     let common = common::<f32>(problem, ordering, &BoundaryData::new(problem, ordering), &[]);
     let weights = first_weights(problem, ordering);
     let columns = |slot| std::array::from_fn(|lane| graph.columns.row(slot, lane) as u32);

@@ -55,7 +55,7 @@ impl Kernels {
     pub fn new<T: Real>(problem: &Problem, target: &Target) -> Result<(Self, Model<T>)> {
         let (limit, name) = (target.binding_limit, target.adapter.name());
         plan::check_size::<T>("the mesh", problem.mesh.points().len(), limit, &name)?;
-        let ordering = Ordering::new(&problem.mesh, &problem.seams);
+        let ordering = Ordering::new(&problem.mesh, &problem.periodic_pairs);
         let windows =
             plan::windows::<T>(&ordering, FieldSet::of(problem), 0..ordering.slices(), limit)?;
         let model = Model::new(problem, ordering);

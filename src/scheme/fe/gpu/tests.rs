@@ -20,7 +20,7 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 fn model<T: Real>(problem: &Problem) -> Model<T> {
-    Model::new(problem, Ordering::new(&problem.mesh, &problem.seams))
+    Model::new(problem, Ordering::new(&problem.mesh, &problem.periodic_pairs))
 }
 
 fn parse<T: Real>(pass: Pass, model: &Model<T>) -> (naga::Module, naga::valid::ModuleInfo) {

@@ -138,9 +138,9 @@ impl<T: Real> BoundaryData<T> {
 
     /// Removing the discharge along Σ length × normal is what conserves volume on any outline.
     fn add_walls(&mut self, problem: &Problem, ordering: &Ordering) {
-        let seams = problem.seams.iter().flat_map(|seam| &seam.edges);
+        let periodic_pairs = problem.periodic_pairs.iter().flat_map(|pair| &pair.edges);
         let open = open_boundaries(problem).flat_map(|(_, boundary)| &boundary.edges);
-        let open: HashSet<_> = open.chain(seams).collect();
+        let open: HashSet<_> = open.chain(periodic_pairs).collect();
         let mut normals = BTreeMap::<usize, [f64; 2]>::new();
         for edge in problem.mesh.boundary().iter().filter(|edge| !open.contains(edge)) {
             let [x, y] = half_normal(problem, *edge);

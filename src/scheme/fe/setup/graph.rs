@@ -9,7 +9,7 @@
 use super::crest::Surroundings;
 use super::element::{Coupling, couplings};
 use crate::mesh::geometry::minus;
-use crate::mesh::{Mesh, Seam, hilbert_order, leaders};
+use crate::mesh::{Mesh, PeriodicPair, hilbert_order, primaries};
 use crate::scheme::fe::gpu_types::{Crossing, NONE};
 use crate::simd::{Columns, Pages, Real, SLICE, Tile, Tiles};
 use rayon::prelude::*;
@@ -33,16 +33,19 @@ pub struct Ordering {
 }
 
 impl Ordering {
-    pub fn new(mesh: &Mesh, seams: &[Seam]) -> Self {
+    pub fn new(mesh: &Mesh, periodic_pairs: &[PeriodicPair]) -> Self {
         let mut nodes = hilbert_order(mesh);
-        let leaders = leaders(mesh, seams);
-        let primary = |node: u32| leaders[node as usize] as usize;
+        let primaries = primaries(mesh, periodic_pairs);
+        let primary = |node: u32| primaries[node as usize] as usize;
         let mut degrees = vec![0_u32; mesh.points().len()];
         for corners in mesh.elements().iter().map(|element| element.nodes()) {
             corners.iter().for_each(|&node| degrees[primary(node)] += corners.len() as u32 - 2);
         }
         mesh.boundary().iter().for_each(|edge| degrees[primary(edge[0])] += 1);
-        seams.iter().flat_map(|seam| seam.edges).for_each(|edge| degrees[primary(edge[0])] -= 1);
+        periodic_pairs
+            .iter()
+            .flat_map(|pair| pair.edges)
+            .for_each(|edge| degrees[primary(edge[0])] -= 1);
         let degree = |node: &u32| degrees[*node as usize];
 
         nodes.retain(|&node| primary(node) == node as usize);
@@ -51,7 +54,7 @@ impl Ordering {
         for (row, &node) in nodes.iter().enumerate() {
             rows[node as usize] = row as u32;
         }
-        for node in seams.iter().flat_map(Seam::twins).flatten() {
+        for node in periodic_pairs.iter().flat_map(PeriodicPair::node_pairs).flatten() {
             rows[node as usize] = rows[primary(node)];
         }
         let mut starts = vec![0];
@@ -110,11 +113,11 @@ impl<T: Real> Graph<T> {
     /// Assembles the whole mesh.
     pub fn new(
         mesh: &Mesh,
-        seams: &[Seam],
+        periodic_pairs: &[PeriodicPair],
         bed: &[f64],
         ordering: &Ordering,
     ) -> (Self, RowGeometry<T>) {
-        Self::of(&Assembler::new(mesh, seams, ordering), bed, 0..ordering.slices())
+        Self::of(&Assembler::new(mesh, periodic_pairs, ordering), bed, 0..ordering.slices())
     }
 
     /// The same for some of the slices. Their columns are still rows of the whole mesh.
@@ -208,21 +211,21 @@ pub struct Assembler<'a> {
     /// Where each node's elements start in `around`.
     starts: Vec<u32>,
     around: Vec<u32>,
-    /// The ends of each seam's first edge, by those of its second, both ways round.
+    /// The ends of each periodic pair's first edge, by those of its second, both ways round.
     first_of: HashMap<[u32; 2], [u32; 2]>,
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(mesh: &'a Mesh, seams: &[Seam], ordering: &'a Ordering) -> Self {
-        let (starts, around) = mesh.elements_around(&leaders(mesh, seams));
+    pub fn new(mesh: &'a Mesh, periodic_pairs: &[PeriodicPair], ordering: &'a Ordering) -> Self {
+        let (starts, around) = mesh.elements_around(&primaries(mesh, periodic_pairs));
         let both_ways =
-            |&Seam { edges: [[a, b], [c, d]], .. }| [([d, c], [a, b]), ([c, d], [b, a])];
+            |&PeriodicPair { edges: [[a, b], [c, d]], .. }| [([d, c], [a, b]), ([c, d], [b, a])];
         Self {
             mesh,
             ordering,
             starts,
             around,
-            first_of: seams.iter().flat_map(both_ways).collect(),
+            first_of: periodic_pairs.iter().flat_map(both_ways).collect(),
         }
     }
 

@@ -96,7 +96,7 @@ pub struct Model<T> {
 impl<T: Real> Model<T> {
     pub fn new(problem: &Problem, ordering: Ordering) -> Self {
         let settings = problem.scheme;
-        let assembler = Assembler::new(&problem.mesh, &problem.seams, &ordering);
+        let assembler = Assembler::new(&problem.mesh, &problem.periodic_pairs, &ordering);
         let (graph, RowGeometry { areas, skews }) =
             Graph::of(&assembler, &problem.bed, 0..ordering.slices());
         let cuts = monitors::section_cuts(problem);

@@ -72,14 +72,16 @@ impl<T> Monitors<T> {
 }
 
 pub fn gauge_rows(problem: &Problem, ordering: &Ordering) -> Vec<u32> {
-    let nodes = problem.gauges.iter().flat_map(|gauge| gauge.location.nodes);
+    let nodes = problem.gauges.iter().flat_map(|gauge| gauge.node_weights.nodes);
     nodes.map(|node| ordering.rows[node as usize]).collect()
 }
 
 /// What each section cuts.
 pub fn section_cuts(problem: &Problem) -> Vec<Cut> {
     let (mesh, sections) = (&problem.mesh, problem.sections.iter());
-    sections.map(|section| Transect::new(mesh, &section.line).cut(mesh, &problem.seams)).collect()
+    sections
+        .map(|section| Transect::new(mesh, &section.line).cut(mesh, &problem.periodic_pairs))
+        .collect()
 }
 
 /// In the order of their rows.

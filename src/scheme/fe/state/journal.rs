@@ -1,7 +1,7 @@
 //! The readings of the monitors after each accepted step.
 
 use crate::case::Problem;
-use crate::mesh::Location;
+use crate::mesh::NodeWeights;
 use crate::scheme::StepLog;
 use crate::scheme::fe::setup::monitors::Monitors;
 use crate::simd::Real;
@@ -47,8 +47,8 @@ impl<T: Real> Journal<T> {
                 let [h, u, v] = water[corner].map(T::wide);
                 [h, h * u, h * v]
             };
-            let location = Location { nodes: [0, 1, 2, 3], weights: gauge.weights };
-            location.water(|corner| gauge.beds[corner], state)
+            let node_weights = NodeWeights { nodes: [0, 1, 2, 3], weights: gauge.weights };
+            node_weights.water(|corner| gauge.beds[corner], state)
         }));
         log.volumes.extend(self.volumes.iter().map(|&sum| sum as f64 * QUANTUM));
     }
@@ -62,9 +62,9 @@ pub struct GaugeElement {
 }
 
 pub fn gauge_elements(problem: &Problem) -> Vec<GaugeElement> {
-    let element = |Location { nodes, weights }| GaugeElement {
+    let element = |NodeWeights { nodes, weights }| GaugeElement {
         weights,
         beds: nodes.map(|node| problem.bed[node as usize]),
     };
-    problem.gauges.iter().map(|gauge| element(gauge.location)).collect()
+    problem.gauges.iter().map(|gauge| element(gauge.node_weights)).collect()
 }

@@ -5,7 +5,7 @@ use super::journal::{GaugeElement, Journal, gauge_elements};
 use super::store::{RowReadout, RowStore, Totals};
 use super::table::{FieldSet, Kind};
 use crate::case::{Problem, Series, Source};
-use crate::mesh::Seam;
+use crate::mesh::PeriodicPair;
 use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, Fault, NONE, Params, joined, split};
 use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::setup::model::Model;
@@ -64,10 +64,10 @@ impl Readout {
             let area = |&(node, weight): &(u32, f64)| weight * areas[rows[node as usize] as usize];
             (rate.clone(), total(weights.iter().filter(|(n, _)| ordering.is_primary(*n)).map(area)))
         };
-        let twins = problem.seams.iter().flat_map(Seam::twins).flatten();
-        let twins = twins.map(|node| [node, nodes[rows[node as usize] as usize]]);
+        let node_pair = problem.periodic_pairs.iter().flat_map(PeriodicPair::node_pairs).flatten();
+        let node_pair = node_pair.map(|node| [node, nodes[rows[node as usize] as usize]]);
         let images: Vec<_> =
-            twins.filter(|[a, b]| a != b).map(|pair| pair.map(|n| n as usize)).collect();
+            node_pair.filter(|[a, b]| a != b).map(|pair| pair.map(|n| n as usize)).collect();
         let mut primary_rows = rows.clone();
         images.iter().for_each(|&[node, _]| primary_rows[node] = NONE);
         let mut by_node: Vec<_> = (0..boundary_nodes.len()).collect();

@@ -101,8 +101,8 @@ fn every_vector_level_gives_the_bits_of_scalar_code() {
 #[test]
 fn gauges_and_maxima_see_every_step() {
     let mut problem = mounds(&[]);
-    let node = problem.gauges[1].location.nodes[0];
-    problem.gauges[1].location.weights = [1.0, 0.0, 0.0, 0.0];
+    let node = problem.gauges[1].node_weights.nodes[0];
+    problem.gauges[1].node_weights.weights = [1.0, 0.0, 0.0, 0.0];
     for device_options in back_ends() {
         let Flow { end, log, progress, .. } = Flow::new(&problem, &device_options);
         assert_eq!((log.times.len() as u64, log.times.last()), (progress.steps, Some(&12.0)));

@@ -5,7 +5,7 @@ use crate::case::Problem;
 use crate::scheme::{Backend, Precision};
 use crate::testing::{back_ends, case, device_options};
 
-/// A moving shore that crosses both seams and the corner.
+/// A moving shore that crosses both periodic pairs and the corner.
 const TORUS: &str = r#"{
     "mesh": {"rectangle": {"x": [0, 8], "y": [0, 4], "cells": [16, 8], "shape": "triangle"}},
     "define": {"a": "pi * x / 4", "b": "pi * y / 2"},
@@ -27,7 +27,7 @@ fn difference(one: &Problem, other: &Problem, onto: impl Fn([f64; 2]) -> [f64; 2
     let device_options = device_options(Backend::Reference, Precision::F64);
     let [here, there] = [one, other].map(|problem| Flow::new(problem, &device_options).end);
     let points: Vec<_> = one.mesh.points().iter().copied().map(onto).collect();
-    let places = other.mesh.places(&points).into_iter();
+    let places = other.mesh.element_points(&points).into_iter();
     let misses = places.zip(here.state).flat_map(|(place, state)| {
         let (twin, _) = there.at(other, &place.unwrap());
         [0, 1, 2].map(|k| (state[k] - twin[k]).abs())
@@ -75,9 +75,9 @@ fn an_irregular_torus_conserves_volume_and_a_lake_on_it_stays_still() {
             stayed_positive(&flow, &device_options)
                 && (flow.end.exchanged[2][0] - 0.25).abs() < 1e-13
         );
-        for twins in busy.seams.iter().flat_map(|seam| seam.twins()) {
+        for node_pair in busy.periodic_pairs.iter().flat_map(|pair| pair.node_pairs()) {
             let [a, b] =
-                twins.map(|n| (flow.end.state[n as usize], flow.end.max_depth[n as usize]));
+                node_pair.map(|n| (flow.end.state[n as usize], flow.end.max_depth[n as usize]));
             assert_eq!(a, b);
         }
         let still = Flow::new(&lake, &device_options).max_discharge();

@@ -29,7 +29,7 @@ impl Line {
     }
 
     fn sample(self, flow: &Finished, of: fn(f64, f64) -> f64) -> Profile {
-        let places = flow.case.problem.mesh.places(&self.points().collect::<Vec<_>>());
+        let places = flow.case.problem.mesh.element_points(&self.points().collect::<Vec<_>>());
         let flows = places.iter().map(|at| at.as_ref().map(|at| flow.at(at)));
         let values = flows.map(|at| at.map_or(f64::NAN, |([depth, ..], bed)| of(depth, bed)));
         Profile { line: self, values: values.collect() }

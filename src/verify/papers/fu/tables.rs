@@ -2,7 +2,7 @@
 
 use super::{CONTINUOUS, DEFAULT_SCHEME, interval};
 use crate::Result;
-use crate::mesh::Place;
+use crate::mesh::ElementPoint;
 use crate::mesh::geometry::distance;
 use crate::scheme::dg::ReferenceCell;
 use crate::verify::convergence::{Convergence, RATE_MARGIN, Unit, refine};
@@ -95,7 +95,7 @@ fn quantities([h, qx, qy]: [f64; 3], velocity: Option<[f64; 2]>) -> [[f64; 2]; 3
     [[h, 0.0], velocity.unwrap_or([qx / h, qy / h]), [qx, qy]]
 }
 
-fn quantities_at(flow: &Finished, place: &Place) -> [[f64; 2]; 3] {
+fn quantities_at(flow: &Finished, place: &ElementPoint) -> [[f64; 2]; 3] {
     quantities(flow.at(place).0, flow.end.cells.as_ref().and_then(|cells| cells.velocity(place)))
 }
 
@@ -106,7 +106,7 @@ fn errors(flow: &Finished, finer: Option<&Finished>) -> Result<Errors> {
         3 => (ReferenceCell::Triangle.rule(3), 1.0),
         _ => (ReferenceCell::Interval.rule(4), mesh.bounds()[1][1]),
     };
-    let of_element = |element| rule.iter().map(move |&(at, _)| mesh.place(element, at));
+    let of_element = |element| rule.iter().map(move |&(at, _)| mesh.element_point(element, at));
     let places = || (0..mesh.elements().len()).flat_map(of_element);
     let wanted: Vec<_> = if let Some(finer) = finer {
         let points: Vec<_> = places().map(|place| place.point).collect();

@@ -36,7 +36,8 @@ fn assert_right_or_refused(
                 assert!(error.to_string().contains(words), "{error}");
             }
         }
-        let model = Model::<f32>::new(&problem, Ordering::new(&problem.mesh, &problem.seams));
+        let model =
+            Model::<f32>::new(&problem, Ordering::new(&problem.mesh, &problem.periodic_pairs));
         assert_eq!(super::longest(&model).0 < 65_535, fits, "{size}");
     }
 }

@@ -17,51 +17,51 @@ type Edge = [u32; 2];
 
 /// Two edges of [`Mesh::boundary`] that are joined. They run in opposite directions.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Seam {
+pub struct PeriodicPair {
     pub edges: [Edge; 2],
     /// From the first edge to the second.
     pub shift: Point,
 }
 
-impl Seam {
+impl PeriodicPair {
     /// Each node of the first edge, with its image on the second.
-    pub fn twins(&self) -> [[u32; 2]; 2] {
+    pub fn node_pairs(&self) -> [[u32; 2]; 2] {
         let [[a, b], [c, d]] = self.edges;
         [[a, d], [b, c]]
     }
 }
 
 /// For each node of the mesh, its primary: the lowest node that it is joined to.
-pub fn leaders(mesh: &Mesh, seams: &[Seam]) -> Vec<u32> {
-    let mut leaders: Vec<_> = (0..mesh.points.len() as u32).collect();
-    for twins in seams.iter().flat_map(Seam::twins) {
-        let [a, b] = twins.map(|mut node| {
-            while leaders[node as usize] != node {
-                node = leaders[node as usize];
+pub fn primaries(mesh: &Mesh, periodic_pairs: &[PeriodicPair]) -> Vec<u32> {
+    let mut primaries: Vec<_> = (0..mesh.points.len() as u32).collect();
+    for node_pair in periodic_pairs.iter().flat_map(PeriodicPair::node_pairs) {
+        let [a, b] = node_pair.map(|mut node| {
+            while primaries[node as usize] != node {
+                node = primaries[node as usize];
             }
             node
         });
-        leaders[a.max(b) as usize] = a.min(b);
+        primaries[a.max(b) as usize] = a.min(b);
     }
-    for node in 0..leaders.len() {
-        leaders[node] = leaders[leaders[node] as usize];
+    for node in 0..primaries.len() {
+        primaries[node] = primaries[primaries[node] as usize];
     }
-    leaders
+    primaries
 }
 
 impl Mesh {
-    /// Pairs off these edges of the boundary. Seams with the same shift follow one another.
-    pub fn seams(&self, mut edges: Vec<Edge>) -> Result<Vec<Seam>> {
-        let mut seams = Vec::new();
+    /// Pairs off these edges of the boundary. Pairs with the same shift follow one another.
+    pub fn periodic_pairs(&self, mut edges: Vec<Edge>) -> Result<Vec<PeriodicPair>> {
+        let mut periodic_pairs = Vec::new();
         for _ in 0..MAX_SHIFTS {
             let Some(&first) = edges.first() else { break };
             let found = self.shift_from(first, &edges).map(|shift| self.pair(&mut edges, shift));
             match found {
-                Some(found) if !found.is_empty() => seams.extend(found),
+                Some(found) if !found.is_empty() => periodic_pairs.extend(found),
                 _ => break,
             }
         }
-        let Some(&lone) = edges.first() else { return Ok(seams) };
+        let Some(&lone) = edges.first() else { return Ok(periodic_pairs) };
         Err(Error::Input(format!(
             "no periodic edge lies opposite the one with ends {}; make both sides periodic, and \
              mesh them so that a shift lays the nodes of one on those of the other",
@@ -91,11 +91,11 @@ impl Mesh {
     }
 
     /// Takes the edges that this shift pairs out of the list.
-    fn pair(&self, edges: &mut Vec<Edge>, shift: Point) -> Vec<Seam> {
+    fn pair(&self, edges: &mut Vec<Edge>, shift: Point) -> Vec<PeriodicPair> {
         let middles = edges.iter().map(|&edge| self.ends(edge)).map(|[a, b]| midpoint(a, b));
         let tree =
             RTree::bulk_load(middles.zip(0..).map(|(p, n)| GeomWithData::new(p, n)).collect());
-        let (mut seams, mut paired) = (Vec::new(), vec![false; edges.len()]);
+        let (mut periodic_pairs, mut paired) = (Vec::new(), vec![false; edges.len()]);
         for (one, &edge) in edges.iter().enumerate() {
             let [a, b] = self.ends(edge).map(|[x, y]| [x + shift[0], y + shift[1]]);
             let Some(nearest) = tree.nearest_neighbor(midpoint(a, b)) else { break };
@@ -104,12 +104,12 @@ impl Mesh {
             let slack = TOLERANCE * distance(a, b) + round_off(a);
             if !paired[one] && !paired[other] && distance(a, d).max(distance(b, c)) <= slack {
                 (paired[one], paired[other]) = (true, true);
-                seams.push(Seam { edges: [edge, edges[other]], shift });
+                periodic_pairs.push(PeriodicPair { edges: [edge, edges[other]], shift });
             }
         }
         let mut paired = paired.into_iter();
         edges.retain(|_| paired.next() == Some(false));
-        seams
+        periodic_pairs
     }
 }
 
@@ -126,17 +126,17 @@ mod tests {
         let mut wavy = structured([0.0, 7.0], [0.0, 3.0], [14, 9], Shape::Quad).unwrap();
         wavy.points.iter_mut().for_each(|point| point[0] += 0.3 * point[1].sin() - 0.2 * point[1]);
         for mesh in [irregular, wavy] {
-            let seams = mesh.seams(mesh.boundary.clone()).unwrap();
-            assert_eq!(2 * seams.len(), mesh.boundary.len());
-            for seam in &seams {
-                for [a, b] in seam.twins().map(|twins| mesh.ends(twins)) {
-                    assert!(distance(minus(b, a), seam.shift) < 1e-8);
+            let periodic_pairs = mesh.periodic_pairs(mesh.boundary.clone()).unwrap();
+            assert_eq!(2 * periodic_pairs.len(), mesh.boundary.len());
+            for pair in &periodic_pairs {
+                for [a, b] in pair.node_pairs().map(|node_pair| mesh.ends(node_pair)) {
+                    assert!(distance(minus(b, a), pair.shift) < 1e-8);
                 }
             }
-            let leaders = leaders(&mesh, &seams);
-            let followers = (0..).zip(&leaders).filter(|(node, leader)| node != *leader).count();
-            assert_eq!(followers, seams.len() + 1);
-            assert_eq!(leaders.iter().filter(|&&leader| leader == 0).count(), 4);
+            let primaries = primaries(&mesh, &periodic_pairs);
+            let images = (0..).zip(&primaries).filter(|(node, primary)| node != *primary).count();
+            assert_eq!(images, periodic_pairs.len() + 1);
+            assert_eq!(primaries.iter().filter(|&&primary| primary == 0).count(), 4);
         }
     }
 
@@ -144,9 +144,9 @@ mod tests {
     fn an_edge_without_an_image_is_named() {
         let mut mesh = structured([0.0, 2.0], [0.0, 3.0], [2, 3], Shape::Quad).unwrap();
         let west = mesh.boundary.iter().copied().filter(|e| e[0] % 3 == 0 && e[1] % 3 == 0);
-        assert!(mesh.seams(west.collect()).is_err());
+        assert!(mesh.periodic_pairs(west.collect()).is_err());
         mesh.points[5][1] += 0.1;
-        let error = mesh.seams(mesh.boundary.clone()).unwrap_err().to_string();
+        let error = mesh.periodic_pairs(mesh.boundary.clone()).unwrap_err().to_string();
         assert!(error.contains("ends (0.0, 1.0), (0.0, 0.0)"), "{error}");
     }
 }

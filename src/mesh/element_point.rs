@@ -1,7 +1,7 @@
 //! Points given by element and local coordinates, for fields that jump between elements.
 
 use super::geometry::{Corners, bilinear, cross};
-use super::{Element, Location, Mesh, Point};
+use super::{Element, Mesh, NodeWeights, Point};
 use std::collections::HashMap;
 
 /// The points and weights of Gauss's six-point rule on one half of [−1, 1].
@@ -13,49 +13,48 @@ const GAUSS: [[f64; 2]; 3] = [
 
 /// A point of one element.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Place {
+pub struct ElementPoint {
     pub element: usize,
     /// A triangle's corners are (0, 0), (1, 0) and (0, 1). A quadrilateral's run round the unit
     /// square from (0, 0) to (0, 1).
     pub local: Point,
     pub point: Point,
-    pub location: Location,
+    pub node_weights: NodeWeights,
 }
 
 impl Mesh {
-    pub fn place(&self, element: usize, local @ [s, t]: Point) -> Place {
+    pub fn element_point(&self, element: usize, local @ [s, t]: Point) -> ElementPoint {
         let nodes = &self.elements[element];
         let shape =
             if nodes.nodes().len() == 3 { [1.0 - s - t, s, t, 0.0] } else { bilinear(local) };
         let corners = Corners::of(nodes, &self.points);
         let offset = corners.blend(shape);
         let point = [0, 1].map(|k| corners.origin[k] + offset[k]);
-        Place { element, local, point, location: nodes.location(shape) }
+        ElementPoint { element, local, point, node_weights: nodes.node_weights(shape) }
     }
 
     /// The middle of the side that runs from this corner of an element to the next.
-    pub fn middle_of_side(&self, element: usize, corner: usize) -> Place {
+    pub fn middle_of_side(&self, element: usize, corner: usize) -> ElementPoint {
         let local = match self.elements[element].nodes().len() {
             3 => [[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]][corner],
             _ => [[0.5, 0.0], [1.0, 0.5], [0.5, 1.0], [0.0, 0.5]][corner],
         };
-        self.place(element, local)
+        self.element_point(element, local)
     }
 
     /// As [`Self::locate`], with the elements.
-    pub fn places(&self, points: &[Point]) -> Vec<Option<Place>> {
-        let locations = self.locate(points);
-        let mut numbers: HashMap<_, _> =
-            locations.iter().flatten().map(|at| (at.nodes, 0)).collect();
+    pub fn element_points(&self, points: &[Point]) -> Vec<Option<ElementPoint>> {
+        let located = self.locate(points);
+        let mut numbers: HashMap<_, _> = located.iter().flatten().map(|at| (at.nodes, 0)).collect();
         for (number, element) in self.elements.iter().enumerate() {
-            numbers.entry(element.location([0.0; 4]).nodes).and_modify(|entry| *entry = number);
+            numbers.entry(element.node_weights([0.0; 4]).nodes).and_modify(|entry| *entry = number);
         }
-        let place = |(location, &point): (Option<Location>, _)| {
-            let location @ Location { nodes, weights: [_, b, c, d] } = location?;
+        let place = |(node_weights, &point): (Option<NodeWeights>, _)| {
+            let node_weights @ NodeWeights { nodes, weights: [_, b, c, d] } = node_weights?;
             let local = if nodes[3] == nodes[0] { [b, c] } else { [b + c, c + d] };
-            Some(Place { element: numbers[&nodes], local, point, location })
+            Some(ElementPoint { element: numbers[&nodes], local, point, node_weights })
         };
-        locations.into_iter().zip(points).map(place).collect()
+        located.into_iter().zip(points).map(place).collect()
     }
 
     pub fn area(&self, element: &Element) -> f64 {
@@ -70,7 +69,7 @@ impl Mesh {
     }
 
     /// Visits the 36 points of a rule that is exact to degree 10, with their weights in m².
-    pub fn fine_quadrature(&self, element: usize, mut visit: impl FnMut(&Place, f64)) {
+    pub fn fine_quadrature(&self, element: usize, mut visit: impl FnMut(&ElementPoint, f64)) {
         let nodes = &self.elements[element];
         let (corners, area) = (Corners::of(nodes, &self.points), self.area(nodes));
         let halves = GAUSS.map(|[x, weight]| [-x, x].map(|x| [0.5 + 0.5 * x, 0.5 * weight]));
@@ -82,7 +81,7 @@ impl Mesh {
                     let [along_s, along_t] = corners.tangents([s, t]);
                     ([s, t], cross(along_s, along_t))
                 };
-                visit(&self.place(element, local), weight_s * weight_t * jacobian);
+                visit(&self.element_point(element, local), weight_s * weight_t * jacobian);
             }
         }
     }
@@ -117,7 +116,7 @@ mod tests {
             let (area, mut mean) = (mesh.area(element), [0.0; 2]);
             mesh.fine_quadrature(number, |at, weight| {
                 mean = [0, 1].map(|k| mean[k] + weight / area * at.point[k]);
-                let found = mesh.places(&[at.point])[0].unwrap();
+                let found = mesh.element_points(&[at.point])[0].unwrap();
                 assert!(found.element == number && distance(found.local, at.local) < 1e-12);
             });
             assert!(distance(mean, mesh.centroid(element)) < 1e-13);
