@@ -35,8 +35,8 @@ pub struct Job {
 }
 
 impl Job {
-    /// Does every check that can refuse the run. The folder comes last, so that a refusal leaves it untouched.
-    /// With a `comm`, this is its rank 0.
+    /// Does every check that can refuse the run. The folder comes last, so that a refusal leaves it
+    /// untouched. With a `comm`, this is its rank 0.
     pub fn new(path: &Path, options: &Options, comm: Option<Arc<Communicator>>) -> Result<Self> {
         let mut segment = Segment::begin();
         if options.resume && options.force {

@@ -1,6 +1,7 @@
 //! Freshet solves the shallow-water equations on unstructured meshes.
 //!
-//! [`run()`] takes a case file to a folder of results. A [`Simulation`] is advanced and read in memory.
+//! [`run()`] takes a case file to a folder of results. A [`Simulation`] is advanced and read in
+//! memory.
 
 mod case;
 mod cli;

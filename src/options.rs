@@ -24,8 +24,8 @@ pub struct Options {
     pub overrides: Vec<String>,
     /// Whether earlier results in the folder may be removed.
     pub force: bool,
-    /// Whether to go on from the folder's latest checkpoint, perhaps to a later end time. A run that
-    /// came to no checkpoint starts again.
+    /// Whether to go on from the folder's latest checkpoint, perhaps to a later end time. A run
+    /// that came to no checkpoint starts again.
     pub resume: bool,
 }
 

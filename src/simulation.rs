@@ -52,7 +52,8 @@ impl Simulation {
     /// # Errors
     ///
     /// [`Error::Input`] for a case that [`run`](crate::run()) would refuse, and for options that
-    /// concern a results folder: `out`, `force` and `resume`. [`Error::Failed`] if the hardware fails.
+    /// concern a results folder: `out`, `force` and `resume`. [`Error::Failed`] if the hardware
+    /// fails.
     pub fn from_path(case: impl AsRef<Path>, options: &Options) -> Result<Self> {
         refuse_folder_options(options)?;
         let path = case.as_ref();

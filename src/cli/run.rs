@@ -44,7 +44,8 @@ pub struct RunArgs {
 
 pub fn execute(args: RunArgs) -> ExitCode {
     let stop = Arc::default();
-    // The error is printed before MPI is finalised: once one rank exits, the launcher may kill the rest.
+    // The error is printed before MPI is finalised: once one rank exits, the launcher may kill the
+    // rest.
     match Signals::catch(&stop).and_then(|signals| Ok((signals, Communicator::join(&stop)?))) {
         Ok((signals, comm)) => run(args, signals, stop, comm.clone()).unwrap_or_else(complain),
         Err(error) => complain(error),

@@ -11,7 +11,7 @@ const GAUSS: [[f64; 2]; 3] = [
     [0.932_469_514_203_152, 0.171_324_492_379_170_36],
 ];
 
-/// A point of one element.
+/// A point of one element. A nodal field needs only its `node_weights`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ElementPoint {
     pub element: usize,

@@ -156,8 +156,8 @@ impl Mesh {
     }
 }
 
-/// Interpolates nodal fields at one point: the nodes of its element and their shape functions there.
-/// A triangle repeats its first node with a weight of zero.
+/// Interpolates nodal fields at one point: the nodes of its element and their shape functions
+/// there. A triangle repeats its first node with a weight of zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct NodeWeights {
     pub nodes: [u32; 4],

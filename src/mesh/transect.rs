@@ -76,7 +76,7 @@ impl Transect {
             }
             for (&a, &b) in nodes.iter().flat_map(|a| nodes.iter().map(move |b| (a, b))) {
                 if a < b {
-                    // Each of a periodic pair's two edges is half of one.
+                    // Each edge of a periodic pair counts as half.
                     let halved = joined.contains(&[a, b]) || joined.contains(&[b, a]);
                     let share = if halved { 0.5 } else { 1.0 };
                     edges.insert([a, b], share * self.crossings(&[point(a), point(b)]));
@@ -97,8 +97,9 @@ impl Transect {
         }
     }
 
-    /// Where the nodes of the boundary count as being. No water leaves through a periodic pair, so where the
-    /// line lies on one, its nodes move outward and the edges that lead to them are cut instead.
+    /// The positions used for the boundary nodes. No water leaves through a periodic pair, so where
+    /// the line lies on one, its nodes move outward and the edges that lead to them are cut
+    /// instead.
     fn boundary_points(&self, mesh: &Mesh, joined: &HashSet<[u32; 2]>) -> HashMap<u32, Point> {
         let mut points = HashMap::new();
         for &edge in mesh.boundary() {

@@ -77,7 +77,8 @@ impl Canvas {
         self.text([left, middle], text, INK);
     }
 
-    /// Blends a colour into the pixels between two corners, with the opacity `cover` at each centre.
+    /// Blends a colour into the pixels between two corners, with the opacity `cover` at each
+    /// centre.
     fn paint(
         &mut self,
         low: [f64; 2],

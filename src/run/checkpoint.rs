@@ -1,4 +1,4 @@
-//! Checkpoints: what they hold beside the solver's state, when they are due, and how they are stored.
+//! Checkpoints: what they hold beside the solver's state, and when and how they are written.
 
 use super::fingerprint::Fingerprint;
 use super::folder::{self, Folder};
@@ -101,7 +101,7 @@ impl<'a> Checkpoints<'a> {
             }
     }
 
-    /// Stores a state. All that the `totals` counts must already be in its files.
+    /// Stores a state. All that the `totals` count must already be in its files.
     pub fn write(
         &mut self,
         Stream { progress, lengths, numbers }: Stream,

@@ -111,7 +111,7 @@ pub fn advance_to(
     .map(drop)
 }
 
-/// One stop of [`integrate`], with no observer: advances to `until`, and gives the flow there.
+/// As one stop of [`integrate`], with no observer: advances to `until`, and gives the flow there.
 pub fn flow_at(solver: &mut dyn Solver, until: f64, progress: &mut Progress) -> Result<Snapshot> {
     advance_to(solver, until, progress, &mut None)?;
     snapshot(solver, None)

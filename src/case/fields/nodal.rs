@@ -213,7 +213,8 @@ impl<'a> Fields<'a> {
         wanted: &[bool],
         subject: &str,
     ) -> Result<Vec<f64>> {
-        // The result is allocated before the temporaries, so that freeing them leaves no hole in the heap.
+        // The result is allocated before the temporaries, so that freeing them leaves no hole in
+        // the heap.
         let mut values = Vec::with_capacity(wanted.len());
         let (field, points) = (&read()?, self.domain.mesh.points());
         let nodes = (0..wanted.len()).into_par_iter().with_min_len(4096);
@@ -288,7 +289,8 @@ impl<'a> Fields<'a> {
         Ok(())
     }
 
-    /// The value at a point, which is a node or lies near it, and the field that an error should name.
+    /// The value at a point, which is a node or lies near it, and the field that an error should
+    /// name.
     fn at<'f>(&self, field: &'f Field<'f>, node: usize, point: Point) -> (f64, &'f Field<'f>) {
         let sum = |under: (f64, _), (value, part)| match under.0.is_finite() {
             true => (under.0 + value, part),

@@ -1,4 +1,4 @@
-//! What the case holds for the sake of the schemes: their keys, intervals, periodic pairs and formulas.
+//! What the case holds for the schemes: their keys, intervals, periodic pairs and formulas.
 
 use super::channel;
 use crate::case::{Method, nodal_areas};

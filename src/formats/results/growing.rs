@@ -8,7 +8,8 @@ const ONE_WRITE: usize = 1 << 21;
 
 pub type Sink<'a> = BufWriter<&'a File>;
 
-/// A head, any number of pieces, and a tail. A piece that does not fit on the disk is truncated away.
+/// A head, any number of pieces, and a tail. A piece that does not fit on the disk is truncated
+/// away.
 pub struct GrowingFile {
     file: File,
     /// Where the tail starts.

@@ -56,7 +56,8 @@ impl Selafin {
         Ok(Self { file, double, nodes: mesh.points().len(), variables: labels.len() })
     }
 
-    /// Goes on with a file that [`Self::new`] began in the same way, after its first `length` bytes.
+    /// Goes on with a file that [`Self::new`] began in the same way, after its first `length`
+    /// bytes.
     pub fn reopen(
         file: File,
         length: u64,

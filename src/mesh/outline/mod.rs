@@ -1,9 +1,10 @@
 //! Triangles that fill an outline, around holes and along breaklines.
 //!
-//! One small element sets the time step of a whole run, so the size takes priority: detail finer than
-//! about half of it is merged away, never resolved. `lines` cleans the input, `stations` chooses
-//! nodes along each line, and `snap` merges those that crowd one another. `constraints` triangulates
-//! them, `skeleton` keeps the inside, `front` fills that with nodes, and `smooth` evens them out.
+//! One small element sets the time step of a whole run, so the size takes priority: detail finer
+//! than about half of it is merged away, never resolved. `lines` cleans the input, `stations`
+//! chooses nodes along each line, and `snap` merges those that crowd one another. `constraints`
+//! triangulates them, `skeleton` keeps the inside, `front` fills that with nodes, and `smooth`
+//! evens them out.
 
 mod constraints;
 mod front;

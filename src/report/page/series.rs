@@ -87,7 +87,8 @@ impl Curves {
 }
 
 /// The names in the titles of boundaries.csv. A title may have gained apostrophes that keep it
-/// from being a formula, so a name is spelt as in `exchanges`, where the open boundaries come first.
+/// from being a formula, so a name is spelt as in `exchanges`, where the open boundaries come
+/// first.
 fn boundary_names(
     mut source: impl BufRead,
     completed: bool,

@@ -113,7 +113,7 @@ impl Folder {
         Ok(Self { path: path.into(), kept: BTreeMap::new(), _lock: lock })
     }
 
-    /// EarlierSummary results are an error, unless `force` allows their removal. Other files are left.
+    /// Earlier results are an error, unless `force` allows their removal. Other files are left.
     pub fn clear(&self, force: bool) -> Result<()> {
         let mut names = [SUMMARY.into()].into_iter().chain(self.beside_summary());
         if let Some(name) = names.find(|name| !force && self.holds(name)) {

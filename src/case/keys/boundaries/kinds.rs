@@ -10,7 +10,7 @@ use crate::case::{Condition, Series};
 
 /// A type of boundary.
 #[derive(Clone, Copy)]
-pub struct BoundaryKind {
+pub struct BoundaryType {
     /// Its `type` in the case file. Checkpoints identify it by this too.
     pub name: &'static str,
     pub required: &'static [&'static str],
@@ -20,7 +20,7 @@ pub struct BoundaryKind {
     pub meaning: &'static str,
 }
 
-impl BoundaryKind {
+impl BoundaryType {
     /// Its keys, beside those that every boundary has.
     pub fn keys(&self) -> Vec<&'static str> {
         [self.required, self.optional].concat()
@@ -31,7 +31,7 @@ impl BoundaryKind {
 /// A condition with no row does not compile.
 macro_rules! kinds {
     ($($name:literal, $condition:pat, $required:expr, $optional:expr, $read:expr, $meaning:literal;)*) => {
-        pub const KINDS: &[BoundaryKind] = &[$(BoundaryKind {
+        pub const KINDS: &[BoundaryType] = &[$(BoundaryType {
             name: $name,
             required: &$required,
             optional: &$optional,

@@ -16,7 +16,7 @@ use crate::case::syntax::range::Range;
 use crate::case::syntax::schema::Key;
 use crate::case::{Boundary, Condition, Friction};
 use crate::mesh::geometry::{length, midpoint, minus};
-use kinds::{BoundaryKind, KINDS};
+use kinds::{BoundaryType, KINDS};
 use serde_json::json;
 use std::collections::HashSet;
 use std::slice::from_ref;
@@ -47,7 +47,7 @@ pub fn key() -> Key {
         ("curve", "Rows of level in m and outflow in m³/s, or a table of them.",
             either([rows(2), text(), file])),
     ]);
-    let of_type = |kind: &BoundaryKind| json!({
+    let of_type = |kind: &BoundaryType| json!({
         "if": { "properties": { "type": { "const": kind.name } }, "required": ["type"] },
         "then": {
             "required": kind.required,
@@ -119,9 +119,9 @@ fn is_rough(friction: &Friction, node: usize) -> bool {
 }
 
 /// Finds a boundary's type, and checks its keys against those of that type.
-fn typed<'a>(item: &Entry<'a>) -> Result<(Section<'a>, BoundaryKind)> {
+fn typed<'a>(item: &Entry<'a>) -> Result<(Section<'a>, BoundaryType)> {
     let section = item.open_section()?;
-    let of_any_type = KINDS.iter().flat_map(BoundaryKind::keys);
+    let of_any_type = KINDS.iter().flat_map(BoundaryType::keys);
     let mut any_keys: Vec<_> = COMMON_KEYS.into_iter().chain(of_any_type).collect();
     any_keys.sort_unstable();
     any_keys.dedup();
@@ -154,7 +154,8 @@ fn select(on: &Entry, fields: &Fields) -> Result<Vec<Edge>> {
             if line.len() < 2 {
                 return Err(on.error("a polyline needs at least two points"));
             }
-            // Half an edge's length tolerates a roughly drawn line, but excludes the edge round a corner.
+            // Half an edge's length tolerates a roughly drawn line, but excludes the edge round a
+            // corner.
             let follows = |edge: &Edge| {
                 let [a, b] = edge.map(|node| mesh.points()[node as usize]);
                 let reach = 0.5 * length(minus(b, a));

@@ -43,7 +43,8 @@ pub fn join(entry: &Entry, problem: &mut Problem) -> Result<()> {
 }
 
 impl Problem {
-    /// Whether the bed falls from a periodic side to the opposite one, as in an endless sloping channel.
+    /// Whether the bed falls from a periodic side to the opposite one, as in an endless sloping
+    /// channel.
     pub fn is_tilted(&self) -> bool {
         self.periodic_pairs
             .iter()

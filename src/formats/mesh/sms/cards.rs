@@ -33,7 +33,8 @@ struct NodeString {
     nodes: Vec<(u64, usize)>,
 }
 
-/// Ids, stored in the width of an index. A small id is its own label, and the others are listed here.
+/// Ids, stored in the width of an index. A small id is its own label, and the others are listed
+/// here.
 #[derive(Default)]
 struct Labels(Vec<u64>);
 

@@ -104,8 +104,8 @@ fn placing(decoder: &mut Decoder) -> Result<(Point, [f64; 2])> {
     Err(Error::Input(format!("the raster {why}")))
 }
 
-/// The scale and offset of the heights, from the z of the georeferencing. Older files have junk there,
-/// so as in GDAL it counts only in version 1.1, and with a vertical system.
+/// The scale and offset of the heights, from the z of the georeferencing. Older files have junk
+/// there, so as in GDAL it counts only in version 1.1, and with a vertical system.
 fn z_scaling(decoder: &mut Decoder, keys: &GeoKeys) -> Result<[f64; 2]> {
     let directory: Option<Vec<u16>> = decoder.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?;
     let counts = matches!(directory.as_deref(), Some([1, 1, (1..), ..])) && keys.has_heights();

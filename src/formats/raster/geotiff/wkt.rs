@@ -31,7 +31,8 @@ const GRID_ANGLE: Parameter = ("rectified_grid_angle", &[3096, 3094]);
 const EASTING: Parameter = ("false_easting", &[3086, 3082, 3090]);
 const NORTHING: Parameter = ("false_northing", &[3087, 3083, 3091]);
 
-/// The EPSG code, the semi-major axis and the inverse flattening, for files that give only the first.
+/// The EPSG code, the semi-major axis and the inverse flattening, for files that give only the
+/// first.
 const ELLIPSOIDS: [(u16, &str, [f64; 2]); 6] = [
     (7004, "+ellps=bessel", [6_377_397.155, 299.152_812_8]),
     (7008, "+datum=NAD27", [6_378_206.4, 294.978_698_213_9]),
