@@ -213,7 +213,8 @@ impl<'a> Fields<'a> {
         wanted: &[bool],
         subject: &str,
     ) -> Result<Vec<f64>> {
-        // The result is allocated before the temporaries, so that freeing them leaves no hole in the heap.
+        // The result is allocated before the temporaries, so that freeing them leaves no hole in
+        // the heap.
         let mut values = Vec::with_capacity(wanted.len());
         let (field, points) = (&read()?, self.domain.mesh.points());
         let nodes = (0..wanted.len()).into_par_iter().with_min_len(4096);
@@ -248,8 +249,9 @@ impl<'a> Fields<'a> {
             _ => return Ok(()),
         };
         let gaps = raster.gaps();
-        for (&gap, location) in gaps.iter().zip(self.domain.mesh.locate(&gaps)) {
-            let nodes = location.map(|location| location.nodes.map(|node| node as usize));
+        for (&gap, node_weights) in gaps.iter().zip(self.domain.mesh.locate(&gaps)) {
+            let nodes =
+                node_weights.map(|node_weights| node_weights.nodes.map(|node| node as usize));
             if let Some(nodes) = nodes.filter(|nodes| nodes.iter().all(|&node| wanted[node]))
                 && std::ptr::eq(self.at(whole, nodes[0], gap).1, part)
             {
@@ -287,7 +289,8 @@ impl<'a> Fields<'a> {
         Ok(())
     }
 
-    /// The value at a point, which is a node or lies near it, and the field that an error should name.
+    /// The value at a point, which is a node or lies near it, and the field that an error should
+    /// name.
     fn at<'f>(&self, field: &'f Field<'f>, node: usize, point: Point) -> (f64, &'f Field<'f>) {
         let sum = |under: (f64, _), (value, part)| match under.0.is_finite() {
             true => (under.0 + value, part),
