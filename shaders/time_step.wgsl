@@ -104,7 +104,7 @@ fn series_mean(series: Series, dt: real) -> real {
     return area / dt;
 }
 
-// From here on, the twin of src/physics/cross_section.rs.
+// From here on, the twin of src/physics/boundary_section.rs.
 fn mean_level(condition: OpenCondition) -> real {
     var area: real = 0.0;
     var moment: real = 0.0;

@@ -32,6 +32,7 @@ pub use keys::scheme::settings::{
 pub use keys::scheme::vfroe::VfroeSettings;
 pub use load::Case;
 pub use problem::{
-    Boundary, Condition, CrossSection, Exchange, Force, ForceKind, Friction, Gauge, Infiltration, Problem, Source,
+    Boundary, Condition, CrossSection, Exchange, Force, ForceKind, Friction, Gauge, Infiltration,
+    Problem, Source,
 };
 pub use schema::schema;

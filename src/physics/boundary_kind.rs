@@ -21,7 +21,7 @@ pub enum BoundaryKind {
     UnitDischarge,
     /// The inflow, in m³/s.
     TotalDischarge,
-    /// The inflow, in m³/s, that [`super::cross_section`] has found on the curve.
+    /// The inflow, in m³/s, that [`super::boundary_section`] has found on the curve.
     Rating,
     /// Depth, qx and qy.
     State,

@@ -3,7 +3,7 @@
 pub mod boundary;
 pub mod boundary_flux;
 pub mod boundary_kind;
-pub mod cross_section;
+pub mod boundary_section;
 pub mod dry;
 pub mod forces;
 pub mod friction;

@@ -4,7 +4,7 @@ use crate::case::{Problem, Series};
 use crate::mesh::Point;
 use crate::mesh::geometry::{dot, length, minus};
 use crate::physics::boundary_kind::{BoundaryKind, BoundaryPoint, Imposed};
-use crate::physics::cross_section::{Arithmetic, CrossSection, Segment};
+use crate::physics::boundary_section::{Arithmetic, BoundarySection, Segment};
 use crate::physics::friction::strickler;
 use crate::physics::{self, Constants, dry, ghost};
 use crate::scheme::conditions::kind_and_series;
@@ -191,7 +191,7 @@ impl Boundaries {
             let least = |part: fn(&Segment<f64>) -> f64| {
                 segments.iter().map(part).fold(f64::INFINITY, f64::min)
             };
-            let section = CrossSection {
+            let section = BoundarySection {
                 // No floor on the wetted area: these schemes have films far thinner than `tiny`.
                 k: Constants { dry: dry::BOUNDARY_SIDE, tiny: 0.0, ..*k },
                 segments: segments.iter().copied(),

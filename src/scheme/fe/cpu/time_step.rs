@@ -2,7 +2,7 @@
 
 use crate::physics::State;
 use crate::physics::boundary_kind::BoundaryKind;
-use crate::physics::cross_section::{Arithmetic, CrossSection, Segment};
+use crate::physics::boundary_section::{Arithmetic, BoundarySection, Segment};
 use crate::scheme::fe::gpu_types::{BoundaryValues, NONE, OpenCondition, SeriesPoint};
 use crate::scheme::fe::setup::boundary::BISECTIONS;
 use crate::scheme::fe::setup::model::Model;
@@ -32,7 +32,7 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
         let kind = BoundaryKind::of(condition.kind);
         let mean = if kind == BoundaryKind::Rating {
             let curve = Series { origin: [T::of(0.0); 2], ..first };
-            -cross_section(model, condition, arrays).rated_outflow(|level| curve.at(level))
+            -boundary_section(model, condition, arrays).rated_outflow(|level| curve.at(level))
         } else if kind.is_discharge() {
             first.mean(tau * params.dt_over_tau)
         } else {
@@ -99,11 +99,11 @@ impl<T: Real> Series<'_, T> {
 }
 
 /// The nodes of a condition. Their beds are measured from the lowest.
-fn cross_section<'a, T: Real>(
+fn boundary_section<'a, T: Real>(
     model: &Model<T>,
     condition: &OpenCondition<T>,
     arrays: &'a Arrays<T>,
-) -> CrossSection<T, impl Iterator<Item = Segment<T>> + Clone + use<'a, T>> {
+) -> BoundarySection<T, impl Iterator<Item = Segment<T>> + Clone + use<'a, T>> {
     let node = |number: u32| (number != NONE).then(|| &arrays.boundary_nodes[number as usize]);
     let nodes = std::iter::successors(node(condition.first_node), move |last| node(last.next));
     let segments = nodes.map(|node| {
@@ -111,7 +111,7 @@ fn cross_section<'a, T: Real>(
         let outflow = water.h * (water.u * node.normal_x + water.v * node.normal_y);
         Segment { length: node.length, bed: node.bed, strickler: node.strickler, water, outflow }
     });
-    CrossSection {
+    BoundarySection {
         k: model.constants(),
         segments,
         sill: T::of(0.0),
@@ -121,14 +121,14 @@ fn cross_section<'a, T: Real>(
     }
 }
 
-/// Gives each node of a condition its part of the discharge: see [`CrossSection::shares`].
+/// Gives each node of a condition its part of the discharge: see [`BoundarySection::shares`].
 fn set_shares<T: Real>(
     model: &Model<T>,
     condition: &OpenCondition<T>,
     least: T,
     arrays: &mut Arrays<T>,
 ) {
-    let shares = cross_section(model, condition, arrays).shares(least);
+    let shares = boundary_section(model, condition, arrays).shares(least);
     let mut next = condition.first_node;
     while next != NONE {
         let node = &mut arrays.boundary_nodes[next as usize];

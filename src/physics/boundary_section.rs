@@ -28,7 +28,7 @@ pub enum Arithmetic {
     Library,
 }
 
-pub struct CrossSection<T: Real, I> {
+pub struct BoundarySection<T: Real, I> {
     /// `dry` is the least height of the mean level above the sill.
     pub k: Constants<T>,
     pub segments: I,
@@ -50,7 +50,7 @@ pub struct Shares<T: Real> {
     total: T,
 }
 
-impl<T: Real, I: Iterator<Item = Segment<T>> + Clone> CrossSection<T, I> {
+impl<T: Real, I: Iterator<Item = Segment<T>> + Clone> BoundarySection<T, I> {
     /// The outflow in m³/s on a rating `curve`, which gives it for a level.
     ///
     /// Drawing more water lowers the level along the outgoing wave, and this is where that line
@@ -151,13 +151,13 @@ mod tests {
     fn section(
         arithmetic: Arithmetic,
         level: f64,
-    ) -> CrossSection<f64, impl Iterator<Item = Segment<f64>> + Clone> {
+    ) -> BoundarySection<f64, impl Iterator<Item = Segment<f64>> + Clone> {
         let k = Constants::new((), 9.81, 1e-6);
         let segments = [0.0, 1.0].into_iter().map(move |bed: f64| {
             let water = State::from_discharge(&k, (level - bed).max(0.0), [0.0; 2]);
             Segment { length: 2.0, bed, strickler: 30.0, water, outflow: 0.0 }
         });
-        CrossSection { k, segments, sill: 0.0, sill_length: 2.0, arithmetic, bisections: 40 }
+        BoundarySection { k, segments, sill: 0.0, sill_length: 2.0, arithmetic, bisections: 40 }
     }
 
     #[test]
