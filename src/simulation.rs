@@ -39,7 +39,9 @@ use std::sync::Arc;
 pub struct Simulation {
     pub(crate) plan: Plan,
     pub(crate) solver: Box<dyn Solver>,
-    /// Of the last `advance` that succeeded.
+    /// The time last advanced to. It may be ahead of the solver's by round-off.
+    time: f64,
+    /// The solver's, after the last `advance` that succeeded.
     progress: Progress,
     /// The flow at that time. A job leaves it empty, since its time loop holds the frames.
     flow: Snapshot,
@@ -73,7 +75,8 @@ impl Simulation {
         Self::start(Case::from_value(case, name, base.as_ref(), &options.overrides)?, name, options)
     }
 
-    /// Advances to exactly this time, in seconds. Advancing to the present time does nothing.
+    /// Advances to exactly this time, in seconds. A time within round-off of the present one
+    /// takes no step.
     ///
     /// The last steps are shortened to land on `time`, so the results depend slightly on the stops.
     /// Stopping at a run's frame times gives that run's results, bit for bit.
@@ -90,12 +93,15 @@ impl Simulation {
             return Err(failure.clone());
         }
         self.check_target(time)?;
-        if time > self.time() {
+        // Even so short a step has an effect on the implicit schemes, or makes them fail.
+        let round_off = 4.0 * f64::EPSILON * time.abs().max(1.0);
+        if time - self.progress.time > round_off {
             let mut progress = self.progress;
             let flow = run::flow_at(self.solver.as_mut(), time, &mut progress);
             self.flow = flow.inspect_err(|error| self.failure = Some(error.clone()))?;
             self.progress = progress;
         }
+        self.time = time;
         Ok(())
     }
 
@@ -112,7 +118,7 @@ impl Simulation {
 
     /// The time of the fields, in s. At first it is the case's `time.start`.
     pub fn time(&self) -> f64 {
-        self.progress.time
+        self.time
     }
 
     /// The case's `time.end`, in s. Its series are resolved up to then, and no further.
@@ -209,7 +215,14 @@ impl Simulation {
             None => scheme::solver(&plan.case.problem, &device_options)?,
         };
         let progress = Progress { time: plan.case.problem.start, ..Progress::default() };
-        Ok(Self { plan, solver, progress, flow: Snapshot::default(), failure: None })
+        Ok(Self {
+            plan,
+            solver,
+            time: progress.time,
+            progress,
+            flow: Snapshot::default(),
+            failure: None,
+        })
     }
 
     /// Restores the folder's latest checkpoint, if it has one: see [`run::resume`].

@@ -149,20 +149,23 @@ fn a_bad_time_is_refused_and_changes_nothing() {
 }
 
 #[test]
-fn stops_may_be_as_close_as_two_times_can_be() {
+fn a_stop_within_round_off_takes_no_step_and_a_very_short_one_is_taken() {
     let main = bay::backends().iter().map(|&backend| (backend, "scheme.name=ev"));
     let others = ["scheme.name=dg", "scheme.name=supg", "scheme.name=implicit-fct"];
     for (backend, scheme) in main.chain(others.map(|scheme| ("cpu", scheme))) {
         let [mut simulation, mut direct] =
             [(); 2].map(|()| start(backend, &[scheme, "time.start=0"]));
-        for time in [0f64.next_up(), 1e-30, 0.3, 0.1 + 0.2, 0.3 + 1e-9, 0.6] {
-            simulation.advance(time).unwrap_or_else(|error| panic!("{backend} {scheme}: {error}"));
+        for time in [0f64.next_up(), 1e-30, 0.3, 0.1 + 0.2, 0.6] {
+            simulation.advance(time).unwrap();
             assert_eq!(simulation.time(), time);
         }
         [0.3, 0.6].into_iter().for_each(|time| direct.advance(time).unwrap());
-        let gaps = simulation.depth().into_iter().zip(direct.depth()).map(|(a, b)| (a - b).abs());
-        let gap = gaps.fold(0.0, f64::max);
-        assert!(gap < 1e-3, "{backend} {scheme}: {gap}");
+        assert_eq!(state(&simulation), state(&direct), "{backend} {scheme}");
+        for time in [0.6 + 2e-15, 0.6 + 1e-9, 1.0] {
+            simulation.advance(time).unwrap_or_else(|error| panic!("{backend} {scheme}: {error}"));
+        }
+        direct.advance(1.0).unwrap();
+        assert!((simulation.volume() / direct.volume() - 1.0).abs() < 1e-3, "{backend} {scheme}");
     }
 }
 
