@@ -1,7 +1,7 @@
 // The flux through a metre of open boundary. Twin of src/physics/boundary_flux.rs.
 // Velocities and momentum here are along the outward normal and across it.
 
-struct Flux {
+struct BoundaryFlux {
     volume: real,
     momentum: vec2<real>,
     water: State,
@@ -12,17 +12,17 @@ fn motion(water: State) -> real {
     return min(speed_squared(water) / (brisk * brisk), 1.0);
 }
 
-fn of_state(inside: State, given: State, across: real) -> Flux {
+fn of_state(inside: State, given: State, across: real) -> BoundaryFlux {
     var water = given;
     water.velocity.y = select(given.velocity.y, across, given.velocity.x < 0.0);
     let volume = water.h * water.velocity.x;
     let own = inside.h * inside.velocity.x;
     let pressure = 0.5 * (params.gravity * ((water.h - inside.h) * (water.h + inside.h)));
     let carried = volume * water.velocity - own * inside.velocity;
-    return Flux(volume, vec2(carried.x + pressure, carried.y), water);
+    return BoundaryFlux(volume, vec2(carried.x + pressure, carried.y), water);
 }
 
-fn of_depth(inside: State, depth: real, inward: real) -> Flux {
+fn of_depth(inside: State, depth: real, inward: real) -> BoundaryFlux {
     var water = with_depth(inside, max(depth, 0.0));
     if inside.velocity.x > inside.c && water.h > inside.h {
         water.velocity.x = min(water.velocity.x, inside.h * inside.velocity.x / water.h);
@@ -32,12 +32,12 @@ fn of_depth(inside: State, depth: real, inward: real) -> Flux {
     return flux;
 }
 
-fn with_shore_drag(inside: State, flux: Flux) -> Flux {
+fn with_shore_drag(inside: State, flux: BoundaryFlux) -> BoundaryFlux {
     let drag = (0.25 * (inside.c * inside.h)) * (1.0 - motion(inside));
-    return Flux(flux.volume, no_regroup_pair(flux.momentum) + drag * inside.velocity, flux.water);
+    return BoundaryFlux(flux.volume, no_regroup_pair(flux.momentum) + drag * inside.velocity, flux.water);
 }
 
-fn at_discharge(inside: State, outflow: real, across: real) -> Flux {
+fn at_discharge(inside: State, outflow: real, across: real) -> BoundaryFlux {
     let volume = min(outflow, inside.h * max(inside.c, inside.velocity.x));
     let critical = 1.0 / inverse_cbrt(max(volume * volume / params.gravity, TINY));
     let h = select(inside.h, max(inside.h, critical), volume < 0.0);
@@ -47,17 +47,17 @@ fn at_discharge(inside: State, outflow: real, across: real) -> Flux {
     return flux;
 }
 
-fn of_discharge(inside: State, outflow: real, across: real) -> Flux {
+fn of_discharge(inside: State, outflow: real, across: real) -> BoundaryFlux {
     return with_wave_pressure(inside, at_discharge(inside, outflow, across));
 }
 
-fn with_wave_pressure(inside: State, given: Flux) -> Flux {
+fn with_wave_pressure(inside: State, given: BoundaryFlux) -> BoundaryFlux {
     var flux = given;
     flux.momentum.x += inside.c * (inside.h * inside.velocity.x - flux.volume);
     return flux;
 }
 
-fn of_given(inside: State, given: State, outflow: real) -> Flux {
+fn of_given(inside: State, given: State, outflow: real) -> BoundaryFlux {
     let across = given.velocity.y;
     let jet = State(given.h, vec2(outflow / max(given.h, params.dry), across), given.c);
     let subcritical = at_discharge(inside, outflow, across);
@@ -72,7 +72,7 @@ fn of_given(inside: State, given: State, outflow: real) -> Flux {
     return with_wave_pressure(inside, subcritical);
 }
 
-fn natural(inside: State, steps: vec3<real>, rates: vec2<real>) -> Flux {
+fn natural(inside: State, steps: vec3<real>, rates: vec2<real>) -> BoundaryFlux {
     let u = inside.velocity.x;
     let behind = u - inside.c;
     let ahead = u + inside.c;
@@ -87,5 +87,5 @@ fn natural(inside: State, steps: vec3<real>, rates: vec2<real>) -> Flux {
     let waves = select(vec2<real>(), both, inside.c > 0.0);
     let sum = waves.x + waves.y;
     let across = sum * inside.velocity.y + min(u, 0.0) * (inside.h * steps.z);
-    return Flux(inside.h * u + sum, vec2(waves.x * behind + waves.y * ahead, across), inside);
+    return BoundaryFlux(inside.h * u + sum, vec2(waves.x * behind + waves.y * ahead, across), inside);
 }

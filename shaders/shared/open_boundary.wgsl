@@ -46,7 +46,7 @@ fn turned(node: BoundaryNode, water: State) -> State {
 }
 
 // The dispatch on the type of boundary: also the twin of src/physics/boundary_kind.rs.
-fn boundary_node_flux(row: Row, node: BoundaryNode, water: State, rates: vec3<real>) -> Flux {
+fn boundary_node_flux(row: Row, node: BoundaryNode, water: State, rates: vec3<real>) -> BoundaryFlux {
     let values = boundary.values[node.condition * stage.count + stage.number];
     let inside = turned(node, water);
     if node.kind == OPEN || node.kind == WAVE {

@@ -25,11 +25,11 @@ use std::process::ExitCode;
 #[command(name = "freshet", version)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Subcommands,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum Subcommands {
     /// Write a working case to edit, from a terrain model
     Init(init::InitArgs),
     /// Run a case and write its results
@@ -59,18 +59,18 @@ enum Command {
 /// Does what the process's arguments ask.
 pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
-        Command::Init(args) => init::execute(args),
-        Command::Run(args) => return run::execute(args),
-        Command::Report(args) => report::execute(args),
-        Command::Check(args) => check::execute(args),
-        Command::Compare(args) => compare::execute(args),
-        Command::Bench(args) => bench::execute(args),
-        Command::Verify(args) => verify::execute(args),
-        Command::Partition(args) => partition::execute(args),
-        Command::Info(args) => info::execute(args),
-        Command::Devices(args) => devices::execute(args),
-        Command::Schema => schema::execute(),
-        Command::Completions(args) => completions::execute(args),
+        Subcommands::Init(args) => init::execute(args),
+        Subcommands::Run(args) => return run::execute(args),
+        Subcommands::Report(args) => report::execute(args),
+        Subcommands::Check(args) => check::execute(args),
+        Subcommands::Compare(args) => compare::execute(args),
+        Subcommands::Bench(args) => bench::execute(args),
+        Subcommands::Verify(args) => verify::execute(args),
+        Subcommands::Partition(args) => partition::execute(args),
+        Subcommands::Info(args) => info::execute(args),
+        Subcommands::Devices(args) => devices::execute(args),
+        Subcommands::Schema => schema::execute(),
+        Subcommands::Completions(args) => completions::execute(args),
     };
     outcome.map_or_else(complain, |()| ExitCode::SUCCESS)
 }

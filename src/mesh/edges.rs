@@ -6,12 +6,12 @@ use crate::{Error, Result};
 
 /// A sorted list of numbers for each node.
 #[derive(Debug, Clone)]
-struct Rows {
+struct Adjacency {
     starts: Vec<u32>,
     entries: Vec<u32>,
 }
 
-impl Rows {
+impl Adjacency {
     /// `pairs` hands each node and entry to its argument. It is called twice.
     fn new(nodes: usize, pairs: impl Fn(&mut dyn FnMut(u32, u32))) -> Self {
         let mut starts = vec![0; nodes + 1];
@@ -41,7 +41,7 @@ impl Rows {
 /// The edges of one element only, as that element runs. Elements must run anticlockwise.
 pub fn boundary(points: &[Point], elements: &[Element]) -> Result<Vec<[u32; 2]>> {
     // An entry is the higher node, and in its last bit whether the side runs down from it.
-    let sides = Rows::new(points.len(), |file| {
+    let sides = Adjacency::new(points.len(), |file| {
         for [a, b] in elements.iter().flat_map(Element::edges) {
             file(a.min(b), a.max(b) << 1 | u32::from(a > b));
         }
@@ -78,12 +78,12 @@ pub fn boundary(points: &[Point], elements: &[Element]) -> Result<Vec<[u32; 2]>>
 
 /// A number for each edge of a mesh, counted from zero.
 #[derive(Debug, Clone)]
-pub struct Edges(Rows);
+pub struct Edges(Adjacency);
 
 impl Edges {
     pub fn of(mesh: &Mesh) -> Self {
         // Each edge runs upward in exactly one element, but for boundary edges that run down.
-        Self(Rows::new(mesh.points.len(), |file| {
+        Self(Adjacency::new(mesh.points.len(), |file| {
             let sides = mesh.elements.iter().flat_map(Element::edges);
             let outside = mesh.boundary.iter().map(|&[a, b]| [b, a]);
             let upward = sides.chain(outside).filter(|[a, b]| a < b);

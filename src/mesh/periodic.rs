@@ -13,12 +13,12 @@ const PARALLEL: f64 = 1.0 - 1e-6;
 /// A hexagon has three pairs of sides. More shifts than that are sides that do not match.
 const MAX_SHIFTS: usize = 3;
 
-type Edge = [u32; 2];
+type EdgeNodes = [u32; 2];
 
 /// Two edges of [`Mesh::boundary`] that are joined. They run in opposite directions.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct PeriodicPair {
-    pub edges: [Edge; 2],
+    pub edges: [EdgeNodes; 2],
     /// From the first edge to the second.
     pub shift: Point,
 }
@@ -51,7 +51,7 @@ pub fn primaries(mesh: &Mesh, periodic_pairs: &[PeriodicPair]) -> Vec<u32> {
 
 impl Mesh {
     /// Pairs off these edges of the boundary. Pairs with the same shift follow one another.
-    pub fn periodic_pairs(&self, mut edges: Vec<Edge>) -> Result<Vec<PeriodicPair>> {
+    pub fn periodic_pairs(&self, mut edges: Vec<EdgeNodes>) -> Result<Vec<PeriodicPair>> {
         let mut periodic_pairs = Vec::new();
         for _ in 0..MAX_SHIFTS {
             let Some(&first) = edges.first() else { break };
@@ -69,12 +69,12 @@ impl Mesh {
         )))
     }
 
-    fn ends(&self, edge: Edge) -> [Point; 2] {
+    fn ends(&self, edge: EdgeNodes) -> [Point; 2] {
         edge.map(|node| self.point(node))
     }
 
     /// From the centre of the edges that run as `first` does, to that of those that run against it.
-    fn shift_from(&self, first: Edge, edges: &[Edge]) -> Option<Point> {
+    fn shift_from(&self, first: EdgeNodes, edges: &[EdgeNodes]) -> Option<Point> {
         let [origin, end] = self.ends(first);
         let way = minus(end, origin);
         let centre = |sign: f64| {
@@ -91,7 +91,7 @@ impl Mesh {
     }
 
     /// Takes the edges that this shift pairs out of the list.
-    fn pair(&self, edges: &mut Vec<Edge>, shift: Point) -> Vec<PeriodicPair> {
+    fn pair(&self, edges: &mut Vec<EdgeNodes>, shift: Point) -> Vec<PeriodicPair> {
         let middles = edges.iter().map(|&edge| self.ends(edge)).map(|[a, b]| midpoint(a, b));
         let tree =
             RTree::bulk_load(middles.zip(0..).map(|(p, n)| GeomWithData::new(p, n)).collect());

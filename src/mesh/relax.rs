@@ -22,13 +22,13 @@ pub fn smooth(
 ) {
     // Sweeps past the twelfth lengthen the time step by only 5 %: take them where they are cheap.
     let sweeps = (3_000_000 / points.len()).clamp(12, 24);
-    let mut cells = vec![Cell::default(); points.len()];
+    let mut cells = vec![VoronoiCell::default(); points.len()];
     let mut steps = vec![[0.0; 2]; points.len()];
     for sweep in 0..sweeps {
         // Overshooting the centroid, with momentum, needs a fraction of the plain method's sweeps.
         let (first, pull, momentum) =
             if sweep + CALM_SWEEPS < sweeps { (held, 2.4, 0.7) } else { (fixed, 1.8, 0.0) };
-        cells[..first].fill(Cell::default());
+        cells[..first].fill(VoronoiCell::default());
         for &triangle in delaunay.triangles() {
             share_out(triangle, points, &mut cells);
         }
@@ -48,7 +48,7 @@ pub fn smooth(
 
 /// A node's Voronoi cell.
 #[derive(Clone, Copy, Default)]
-struct Cell {
+struct VoronoiCell {
     area: f64,
     /// About the node.
     moment: Point,
@@ -58,7 +58,7 @@ struct Cell {
 
 /// Adds to each corner's cell the part of a triangle between it, the middles of its two sides
 /// and the circumcentre.
-fn share_out(triangle: [u32; 3], points: &[Point], cells: &mut [Cell]) {
+fn share_out(triangle: [u32; 3], points: &[Point], cells: &mut [VoronoiCell]) {
     let at = |k: usize| points[triangle[k] as usize];
     let [a, b, c] = [at(0), at(1), at(2)];
     let sides = [minus(b, a), minus(c, b), minus(a, c)];

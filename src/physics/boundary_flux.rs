@@ -21,7 +21,7 @@ fn motion<T: Real>(k: &Constants<T>, water: State<T>) -> T {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Flux<T> {
+pub struct BoundaryFlux<T> {
     /// Outward, in m²/s.
     pub volume: T,
     /// Outward, less the flux of the water inside, which the node's own sums already include.
@@ -36,19 +36,24 @@ pub fn of_state<T: Real>(
     inside: State<T>,
     water: State<T>,
     across: T,
-) -> Flux<T> {
+) -> BoundaryFlux<T> {
     let water = State { v: if water.u < k.zero { across } else { water.v }, ..water };
     let (volume, own) = (water.h * water.u, inside.h * inside.u);
     let pressure = k.half * (k.g * ((water.h - inside.h) * (water.h + inside.h)));
     let momentum =
         [(volume * water.u - own * inside.u) + pressure, volume * water.v - own * inside.v];
-    Flux { volume, momentum, water }
+    BoundaryFlux { volume, momentum, water }
 }
 
 /// The flux of water at an imposed depth. `inward` is how much the outward velocity grows from the
 /// node to its neighbours: water enters with their velocity, since with the node's own an inflow
 /// would amplify itself.
-pub fn of_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T, inward: T) -> Flux<T> {
+pub fn of_depth<T: Real>(
+    k: &Constants<T>,
+    inside: State<T>,
+    depth: T,
+    inward: T,
+) -> BoundaryFlux<T> {
     let mut water = super::boundary::with_depth(k, inside, depth.max(k.zero));
     if inside.u > inside.c && water.h > inside.h {
         // No more leaves behind a jump than comes up to it.
@@ -61,28 +66,42 @@ pub fn of_depth<T: Real>(k: &Constants<T>, inside: State<T>, depth: T, inward: T
 
 /// A drag on nearly still water, for a node of imposed depth at a shore. Nothing else damps an
 /// oscillation in and out of a small pool there, and the viscosity's part in ΔH would amplify it.
-pub fn with_shore_drag<T: Real>(k: &Constants<T>, inside: State<T>, flux: Flux<T>) -> Flux<T> {
+pub fn with_shore_drag<T: Real>(
+    k: &Constants<T>,
+    inside: State<T>,
+    flux: BoundaryFlux<T>,
+) -> BoundaryFlux<T> {
     let drag = (k.of(0.25) * (inside.c * inside.h)) * (k.one - motion(k, inside));
     let [x, y] = flux.momentum;
-    Flux { momentum: [x + drag * inside.u, y + drag * inside.v], ..flux }
+    BoundaryFlux { momentum: [x + drag * inside.u, y + drag * inside.v], ..flux }
 }
 
 /// The flux of a given outflow, at the depth inside. No more is drawn than critical flow or the
 /// water's own speed brings, and none enters faster than critically.
-fn at_discharge<T: Real>(k: &Constants<T>, inside: State<T>, outflow: T, across: T) -> Flux<T> {
+fn at_discharge<T: Real>(
+    k: &Constants<T>,
+    inside: State<T>,
+    outflow: T,
+    across: T,
+) -> BoundaryFlux<T> {
     let volume = outflow.min(inside.h * inside.c.max(inside.u));
     let critical = k.one / inverse_cbrt(k, (volume * volume / k.g).max(k.tiny));
     let h = if volume < k.zero { inside.h.max(critical) } else { inside.h };
     let water = State { h, u: volume / h.max(k.tiny), v: inside.v, c: k.celerity(h) };
-    Flux { volume, ..of_state(k, inside, water, across) }
+    BoundaryFlux { volume, ..of_state(k, inside, water, across) }
 }
 
 /// The same, with the pressure of the wave that brings the node's discharge to the given one.
-pub fn of_discharge<T: Real>(k: &Constants<T>, inside: State<T>, outflow: T, across: T) -> Flux<T> {
+pub fn of_discharge<T: Real>(
+    k: &Constants<T>,
+    inside: State<T>,
+    outflow: T,
+    across: T,
+) -> BoundaryFlux<T> {
     with_wave_pressure(inside, at_discharge(k, inside, outflow, across))
 }
 
-fn with_wave_pressure<T: Real>(inside: State<T>, mut flux: Flux<T>) -> Flux<T> {
+fn with_wave_pressure<T: Real>(inside: State<T>, mut flux: BoundaryFlux<T>) -> BoundaryFlux<T> {
     flux.momentum[0] += inside.c * (inside.h * inside.u - flux.volume);
     flux
 }
@@ -94,11 +113,11 @@ pub fn of_given<T: Real>(
     inside: State<T>,
     given: State<T>,
     outflow: T,
-) -> Flux<T> {
+) -> BoundaryFlux<T> {
     let jet = State { u: outflow / given.h.max(k.dry), ..given };
     let subcritical = at_discharge(k, inside, outflow, given.v);
     if given.h > k.dry && -jet.u > given.c {
-        let free = Flux { volume: outflow, ..of_state(k, inside, jet, given.v) };
+        let free = BoundaryFlux { volume: outflow, ..of_state(k, inside, jet, given.v) };
         let drowned = subcritical.momentum[0] > free.momentum[0];
         if !drowned {
             return free;
@@ -119,7 +138,7 @@ pub fn natural<T: Real>(
     inside: State<T>,
     steps: [T; 3],
     rates: [T; 2],
-) -> Flux<T> {
+) -> BoundaryFlux<T> {
     let (State { h, u, v, c }, [dh, dq, dv]) = (inside, steps);
     let (behind, ahead, per_wave) = (u - c, u + c, k.half / c.max(k.tiny));
     let moving = motion(k, inside);
@@ -129,7 +148,7 @@ pub fn natural<T: Real>(
     let fast = per_wave * (ahead.min(k.zero) * (dq - behind * dh));
     let [slow, fast] = if c > k.zero { [slow, fast] } else { [k.zero; 2] };
     let momentum = [slow * behind + fast * ahead, (slow + fast) * v + u.min(k.zero) * (h * dv)];
-    Flux { volume: h * u + (slow + fast), momentum, water: inside }
+    BoundaryFlux { volume: h * u + (slow + fast), momentum, water: inside }
 }
 
 #[cfg(test)]

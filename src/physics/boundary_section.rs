@@ -7,7 +7,7 @@ use crate::simd::Real;
 
 /// A side of the boundary, or the part of it that belongs to one node.
 #[derive(Clone, Copy)]
-pub struct Segment<T> {
+pub struct SectionPart<T> {
     pub length: T,
     pub bed: T,
     /// See [`super::friction::strickler`].
@@ -50,7 +50,7 @@ pub struct Shares<T: Real> {
     total: T,
 }
 
-impl<T: Real, I: Iterator<Item = Segment<T>> + Clone> BoundarySection<T, I> {
+impl<T: Real, I: Iterator<Item = SectionPart<T>> + Clone> BoundarySection<T, I> {
     /// The outflow in m³/s on a rating `curve`, which gives it for a level.
     ///
     /// Drawing more water lowers the level along the outgoing wave, and this is where that line
@@ -74,7 +74,7 @@ impl<T: Real, I: Iterator<Item = Segment<T>> + Clone> BoundarySection<T, I> {
     pub fn shares(&self, least: T) -> Shares<T> {
         let (k, arithmetic, mut level) = (self.k, self.arithmetic, self.mean_level());
         let chokes = |level: T| {
-            let depth = |segment: Segment<T>| (level - segment.bed).max(k.zero);
+            let depth = |segment: SectionPart<T>| (level - segment.bed).max(k.zero);
             self.integral(|segment| arithmetic.critical_discharge(&k, depth(segment))) < least
         };
         if chokes(level) {
@@ -98,11 +98,11 @@ impl<T: Real, I: Iterator<Item = Segment<T>> + Clone> BoundarySection<T, I> {
     fn mean_level(&self) -> T {
         let area = self.integral(|segment| segment.water.h);
         let moment =
-            self.integral(|Segment { water, bed, .. }| water.h * (water.h + (bed - self.sill)));
+            self.integral(|SectionPart { water, bed, .. }| water.h * (water.h + (bed - self.sill)));
         self.sill + (moment / area.max(self.k.tiny)).max(self.k.dry)
     }
 
-    fn integral(&self, term: impl Fn(Segment<T>) -> T) -> T {
+    fn integral(&self, term: impl Fn(SectionPart<T>) -> T) -> T {
         self.segments.clone().fold(self.k.zero, |sum, segment| sum + segment.length * term(segment))
     }
 
@@ -151,11 +151,11 @@ mod tests {
     fn section(
         arithmetic: Arithmetic,
         level: f64,
-    ) -> BoundarySection<f64, impl Iterator<Item = Segment<f64>> + Clone> {
+    ) -> BoundarySection<f64, impl Iterator<Item = SectionPart<f64>> + Clone> {
         let k = Constants::new((), 9.81, 1e-6);
         let segments = [0.0, 1.0].into_iter().map(move |bed: f64| {
             let water = State::from_discharge(&k, (level - bed).max(0.0), [0.0; 2]);
-            Segment { length: 2.0, bed, strickler: 30.0, water, outflow: 0.0 }
+            SectionPart { length: 2.0, bed, strickler: 30.0, water, outflow: 0.0 }
         });
         BoundarySection { k, segments, sill: 0.0, sill_length: 2.0, arithmetic, bisections: 40 }
     }

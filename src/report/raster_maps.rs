@@ -1,7 +1,7 @@
 //! The maxima and the arrival time as GeoTIFF files.
 
 use super::pixel_grid::PixelGrid;
-use super::water::Water;
+use super::water::WaterAt;
 use crate::case::{Case, Format, Lattice};
 use crate::formats::crs::Reference;
 use crate::formats::raster::{Raster, geotiff};
@@ -50,7 +50,7 @@ impl Observer for RasterMaps<'_> {
 /// In the order of [`folder::RASTERS`], each made when it is asked for.
 fn maps(case: &Case, grid: PixelGrid, last: &Snapshot) -> impl Iterator<Item = Raster> {
     /// From the results, and the water and the bed at a point.
-    type Quantity = fn(&Snapshot, &Water, f64) -> Option<f64>;
+    type Quantity = fn(&Snapshot, &WaterAt, f64) -> Option<f64>;
     let quantities: [Quantity; 5] = [
         |_, water, _| Some(water.depth),
         |_, water, bed| Some(bed + water.depth),
@@ -63,7 +63,7 @@ fn maps(case: &Case, grid: PixelGrid, last: &Snapshot) -> impl Iterator<Item = R
         let [width, height] = grid.size;
         let mut values = vec![f64::NAN; width * height];
         grid.sample(&problem.mesh, |[column, row], at| {
-            let water = Water::at(at, &problem.bed, &last.max_depth);
+            let water = WaterAt::at(at, &problem.bed, &last.max_depth);
             if water.depth > problem.wet_depth {
                 let bed = at.interpolate(|node| problem.bed[node]);
                 values[row * width + column] = quantity(last, &water, bed).unwrap_or(f64::NAN);

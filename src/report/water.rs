@@ -3,13 +3,13 @@
 use crate::mesh::NodeWeights;
 
 /// The water at a point, which ends at its shoreline.
-pub struct Water {
+pub struct WaterAt {
     pub depth: f64,
     /// The point, weighted to the corners that are under this body of water.
     corners: NodeWeights,
 }
 
-impl Water {
+impl WaterAt {
     /// The water at a location, given each node's bed and depth.
     pub fn at(node_weights: &NodeWeights, bed: &[f64], depth: &[f64]) -> Self {
         let (depth, corners) = node_weights.depth_and_corners(|node| bed[node], |node| depth[node]);

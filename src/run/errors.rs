@@ -39,13 +39,13 @@ pub struct Errors {
 /// The errors of a snapshot at its own time. An exact value that is not finite is an input error.
 pub fn errors(problem: &Problem, exact: &Exact, snapshot: &Snapshot) -> Result<Errors> {
     let (time, state, cells) = (snapshot.time, &snapshot.state, snapshot.cells.as_ref());
-    Comparison { problem, exact, time, state, cells }.errors()
+    AgainstExact { problem, exact, time, state, cells }.errors()
 }
 
 /// Checks that the exact solution is finite wherever [`errors`] will need it at the end time.
 pub fn check(problem: &Problem, exact: &Exact) -> Result<()> {
     let (time, state) = (problem.end, &problem.initial);
-    Comparison { problem, exact, time, state, cells: None }.errors().map(drop)
+    AgainstExact { problem, exact, time, state, cells: None }.errors().map(drop)
 }
 
 /// The integrals of a magnitude and of its square, and its greatest value.
@@ -89,12 +89,12 @@ impl Moments {
 
 /// The moments of the error and of the exact solution, in that order.
 #[derive(Default)]
-struct Sums {
+struct ErrorSums {
     depth: [Moments; 2],
     discharge: Option<[Moments; 2]>,
 }
 
-impl Sums {
+impl ErrorSums {
     fn add(&mut self, other: Self) {
         for k in 0..2 {
             self.depth[k].add(other.depth[k]);
@@ -105,7 +105,7 @@ impl Sums {
     }
 }
 
-struct Comparison<'a> {
+struct AgainstExact<'a> {
     problem: &'a Problem,
     exact: &'a Exact,
     time: f64,
@@ -113,11 +113,11 @@ struct Comparison<'a> {
     cells: Option<&'a Cells>,
 }
 
-impl Comparison<'_> {
+impl AgainstExact<'_> {
     fn errors(&self) -> Result<Errors> {
         let blocks = self.problem.mesh.elements().par_chunks(BLOCK).enumerate();
         let blocks: Vec<_> = blocks.map(|(n, elements)| self.block(n * BLOCK, elements)).collect();
-        let mut sums = Sums::default();
+        let mut sums = ErrorSums::default();
         for block in blocks {
             sums.add(block?);
         }
@@ -126,9 +126,9 @@ impl Comparison<'_> {
     }
 
     /// The sums over some elements, of which the first has this number.
-    fn block(&self, first: usize, elements: &[Element]) -> Result<Sums> {
+    fn block(&self, first: usize, elements: &[Element]) -> Result<ErrorSums> {
         let Problem { mesh, bed, .. } = self.problem;
-        let (mut sums, mut fault) = (Sums::default(), None);
+        let (mut sums, mut fault) = (ErrorSums::default(), None);
         let mut exact = |point, bed| {
             let [qx, qy] = self.exact.discharge(point, bed, self.time).unwrap_or_default();
             let state = [self.exact.depth(point, bed, self.time), qx, qy];
@@ -172,8 +172,8 @@ impl Comparison<'_> {
         cells: &Cells,
         cell: usize,
         exact: &mut impl FnMut(Point, f64) -> [f64; 3],
-    ) -> Sums {
-        let (mut sums, mut integral, mut area) = (Sums::default(), [0.0; 3], 0.0);
+    ) -> ErrorSums {
+        let (mut sums, mut integral, mut area) = (ErrorSums::default(), [0.0; 3], 0.0);
         self.problem.mesh.fine_quadrature(cell, |place, weight| {
             let (state, bed) = cells.at(place);
             let exact = exact(place.point, bed);
@@ -187,10 +187,10 @@ impl Comparison<'_> {
     }
 
     /// One point's part of the sums.
-    fn sample(&self, state: [f64; 3], [depth, qx, qy]: [f64; 3], weight: f64) -> Sums {
+    fn sample(&self, state: [f64; 3], [depth, qx, qy]: [f64; 3], weight: f64) -> ErrorSums {
         let moments = |magnitudes: [f64; 2]| magnitudes.map(|m| Moments::of(m, weight));
         let discharge = || moments([(state[1] - qx).hypot(state[2] - qy), qx.hypot(qy)]);
-        Sums {
+        ErrorSums {
             depth: moments([(state[0] - depth).abs(), depth.abs()]),
             discharge: self.exact.has_discharge().then(discharge),
         }

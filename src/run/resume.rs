@@ -5,7 +5,7 @@ use super::checkpoint::{FileExtent, Notes};
 use super::fingerprint::{self, Fingerprint};
 use super::folder::{self, Folder};
 use crate::case::{Case, Problem};
-use crate::formats::results::checkpoint::{self, Contents, Fault, VERSION};
+use crate::formats::results::checkpoint::{self, Contents, ReadError, VERSION};
 use crate::scheme::{Solver, Stream};
 use crate::{Error, Result};
 use serde::Deserialize;
@@ -68,13 +68,13 @@ pub fn resume(
         let name = folder::checkpoint(number);
         let (notes, state) = match read(folder, &name) {
             Ok(read) => read,
-            Err(Fault::Version(version)) => {
+            Err(ReadError::Version(version)) => {
                 return Err(refuse(format!(
                     "{name} is of version {version}, and this Freshet reads versions 1 to {VERSION}; \
                      use the one that wrote it"
                 )));
             }
-            Err(Fault::Damaged(why)) => {
+            Err(ReadError::Damaged(why)) => {
                 faults.push(format!("{name} is damaged ({why})"));
                 continue;
             }
@@ -121,12 +121,12 @@ fn reread(problem: &mut Problem, load: impl Fn() -> Result<Case>) -> Result<Fing
     Ok(fingerprint)
 }
 
-fn read(folder: &Folder, name: &str) -> std::result::Result<(Notes, Stream<'static>), Fault> {
+fn read(folder: &Folder, name: &str) -> std::result::Result<(Notes, Stream<'static>), ReadError> {
     let open = || File::open(folder.path().join(name)).and_then(|f| Ok((f.metadata()?.len(), f)));
-    let (length, file) = open().map_err(|error| Fault::Damaged(error.to_string()))?;
+    let (length, file) = open().map_err(|error| ReadError::Damaged(error.to_string()))?;
     let Contents { notes, lengths, numbers } = checkpoint::read(file, length)?;
     let notes: Notes =
-        serde_json::from_slice(&notes).map_err(|error| Fault::Damaged(error.to_string()))?;
+        serde_json::from_slice(&notes).map_err(|error| ReadError::Damaged(error.to_string()))?;
     let state = Stream { progress: notes.progress(), lengths, numbers: Box::new(numbers) };
     Ok((notes, state))
 }

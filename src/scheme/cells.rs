@@ -20,10 +20,10 @@ pub struct Cells {
 
 /// Depth, qx, qy and the bed at any place, as a scheme had them at one time.
 #[derive(Clone)]
-pub struct Detail(Arc<Reader>, Option<Arc<Velocity>>);
+pub struct Detail(Arc<StateAt>, Option<Arc<VelocityAt>>);
 
-type Reader = dyn Fn(&ElementPoint) -> ([f64; 3], f64) + Send + Sync;
-type Velocity = dyn Fn(&ElementPoint) -> [f64; 2] + Send + Sync;
+type StateAt = dyn Fn(&ElementPoint) -> ([f64; 3], f64) + Send + Sync;
+type VelocityAt = dyn Fn(&ElementPoint) -> [f64; 2] + Send + Sync;
 
 impl Detail {
     pub fn new(at: impl Fn(&ElementPoint) -> ([f64; 3], f64) + Send + Sync + 'static) -> Self {

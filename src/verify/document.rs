@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 /// Each experiment's section, by the experiment's name.
-type Sections<'a> = BTreeMap<&'a str, String>;
+type PageSections<'a> = BTreeMap<&'a str, String>;
 
 /// How many rows have each verdict, in words.
 pub fn tally(verdicts: &[Verdict]) -> String {
@@ -62,7 +62,7 @@ pub fn update(path: &Path, outcome: &Outcome, how: &str) -> Result<()> {
 }
 
 /// A section is known by the command on the line after its heading.
-fn sections(page: &str) -> Sections<'_> {
+fn sections(page: &str) -> PageSections<'_> {
     let named = page.split("\n## ").skip(1).filter_map(|text| {
         let command = text.lines().nth(2)?.strip_prefix("`freshet verify ")?;
         Some((command.split([' ', '`']).next()?, format!("## {}\n", text.trim_end())))
@@ -71,7 +71,7 @@ fn sections(page: &str) -> Sections<'_> {
 }
 
 /// The prefaces, the tally of all the tables, and the sections in their usual order.
-fn assemble(sections: &Sections) -> String {
+fn assemble(sections: &PageSections) -> String {
     let (mut prefaces, mut texts) = (Vec::new(), Vec::new());
     for page in PAGES {
         let own: Vec<_> = page.experiments().filter_map(|one| sections.get(one.name)).collect();

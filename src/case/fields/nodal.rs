@@ -57,7 +57,7 @@ pub struct Fields<'a> {
     start: f64,
 }
 
-struct Field<'a> {
+struct FieldSpec<'a> {
     entry: Entry<'a>,
     form: FieldForm<'a>,
 }
@@ -67,15 +67,15 @@ enum FieldForm<'a> {
     Nodal(&'a [f64]),
     Raster(RasterField),
     /// A field for each listed material, then one for the rest if there are any.
-    Materials(Materials, Vec<Field<'a>>),
+    Materials(Materials, Vec<FieldSpec<'a>>),
     /// The base, and the polygons with the index of the region that each belongs to.
-    Regions(Box<Field<'a>>, PolygonIndex, Vec<Region<'a>>),
+    Regions(Box<FieldSpec<'a>>, PolygonIndex, Vec<Region<'a>>),
 }
 
 struct Region<'a> {
     /// Whether it adds to what lies under it, or else replaces that.
     adds: bool,
-    field: Field<'a>,
+    field: FieldSpec<'a>,
 }
 
 impl<'a> Fields<'a> {
@@ -94,7 +94,7 @@ impl<'a> Fields<'a> {
         let own = self.domain.bed.as_deref();
         let field = || match (entry, own) {
             (Some(entry), _) => self.read(entry, &["x", "y"], own, 0),
-            (None, Some(own)) => Ok(Field { entry: mesh.clone(), form: FieldForm::Nodal(own) }),
+            (None, Some(own)) => Ok(FieldSpec { entry: mesh.clone(), form: FieldForm::Nodal(own) }),
             (None, None) => Err(mesh.error("the file holds no bed; add the key \"bed\"")),
         };
         self.values(field, Range::ELEVATION, &self.domain.used, "the bed ")
@@ -132,8 +132,8 @@ impl<'a> Fields<'a> {
         variables: &[&str],
         own: Option<&'a [f64]>,
         depth: usize,
-    ) -> Result<Field<'a>> {
-        let field = |form| Field { entry: entry.clone(), form };
+    ) -> Result<FieldSpec<'a>> {
+        let field = |form| FieldSpec { entry: entry.clone(), form };
         match entry.value() {
             Value::Number(_) | Value::Text(_) => {
                 return Ok(field(FieldForm::Expression(entry.expression(self.scope, variables)?)));
@@ -169,9 +169,9 @@ impl<'a> Fields<'a> {
 
     fn regions(
         &self,
-        base: Field<'a>,
+        base: FieldSpec<'a>,
         list: &Entry<'a>,
-        read: impl Fn(&Entry<'a>) -> Result<Field<'a>>,
+        read: impl Fn(&Entry<'a>) -> Result<FieldSpec<'a>>,
     ) -> Result<FieldForm<'a>> {
         let (mut regions, mut areas, bounds) = (Vec::new(), Vec::new(), self.domain.mesh.bounds());
         let mut polygons = Vec::new();
@@ -208,7 +208,7 @@ impl<'a> Fields<'a> {
     /// A value out of range is an error at a wanted node, and zero at any other.
     fn values<'f>(
         &self,
-        read: impl FnOnce() -> Result<Field<'f>>,
+        read: impl FnOnce() -> Result<FieldSpec<'f>>,
         range: Range,
         wanted: &[bool],
         subject: &str,
@@ -239,7 +239,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Refuses a gap between the nodes, in any raster of `part` that the `whole` field uses there.
-    fn check_gaps(&self, whole: &Field, part: &Field, wanted: &[bool]) -> Result<()> {
+    fn check_gaps(&self, whole: &FieldSpec, part: &FieldSpec, wanted: &[bool]) -> Result<()> {
         let raster = match &part.form {
             FieldForm::Raster(raster) => raster,
             FieldForm::Regions(base, _, regions) => {
@@ -262,7 +262,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Gives notice of the nodes that lie on no data of the field's base raster, and were filled.
-    fn check_fill(&self, field: &Field, wanted: &[bool]) -> Result<()> {
+    fn check_fill(&self, field: &FieldSpec, wanted: &[bool]) -> Result<()> {
         let raster = match &field.form {
             FieldForm::Raster(raster) => raster,
             FieldForm::Regions(base, ..) => return self.check_fill(base, wanted),
@@ -291,7 +291,12 @@ impl<'a> Fields<'a> {
 
     /// The value at a point, which is a node or lies near it, and the field that an error should
     /// name.
-    fn at<'f>(&self, field: &'f Field<'f>, node: usize, point: Point) -> (f64, &'f Field<'f>) {
+    fn at<'f>(
+        &self,
+        field: &'f FieldSpec<'f>,
+        node: usize,
+        point: Point,
+    ) -> (f64, &'f FieldSpec<'f>) {
         let sum = |under: (f64, _), (value, part)| match under.0.is_finite() {
             true => (under.0 + value, part),
             false => under,

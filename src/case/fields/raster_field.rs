@@ -18,7 +18,7 @@ pub const KEYS: [&str; 6] = ["raster", "shift", "scale", "sample", "classes", "f
 /// How far from the data, in cells, a point may lie and still be on it.
 const SLACK: f64 = 1e-4;
 
-type Cell = [i64; 2];
+type RasterIndex = [i64; 2];
 
 pub struct RasterField {
     pub raster: Arc<Raster>,
@@ -156,7 +156,7 @@ impl RasterField {
         [east / self.raster.cell[0], -north / self.raster.cell[1]]
     }
 
-    fn centre(&self, cell: Cell) -> Point {
+    fn centre(&self, cell: RasterIndex) -> Point {
         self.shifted(self.raster.point(cell.map(|index| index as f64 + 0.5)))
     }
 
@@ -172,7 +172,7 @@ impl RasterField {
     }
 
     /// The cells with data, or those without, that share a side with the other kind.
-    fn beside_the_edge(&self, with_data: bool) -> impl Iterator<Item = Cell> {
+    fn beside_the_edge(&self, with_data: bool) -> impl Iterator<Item = RasterIndex> {
         let (width, height) = (self.raster.width as i64, self.raster.height as i64);
         let is_other = move |cell| self.raster.value(cell).is_nan() == with_data;
         let cells = (0..height).flat_map(move |row| (0..width).map(move |column| [column, row]));

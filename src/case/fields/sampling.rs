@@ -28,7 +28,7 @@ pub fn tabulate(
     period: [f64; 2],
     range: Range,
 ) -> Result<(Vec<Row>, f64)> {
-    let sampler = Sampler { expression, period, range };
+    let sampler = SeriesSampler { expression, period, range };
     let (survey, extent) = sampler.survey()?;
     let area = |span: &[Row]| 0.5 * (span[1][0] - span[0][0]) * (span[0][1] + span[1][1]).abs();
     let volume: f64 = survey.windows(2).map(area).sum();
@@ -68,13 +68,13 @@ impl ValueRange {
     }
 }
 
-struct Sampler<'a> {
+struct SeriesSampler<'a> {
     expression: &'a Expression,
     period: [f64; 2],
     range: Range,
 }
 
-impl Sampler<'_> {
+impl SeriesSampler<'_> {
     fn row(&self, time: f64) -> Result<Row> {
         let value = self.expression.at_time(time);
         if !self.range.holds(value) {

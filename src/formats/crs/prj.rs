@@ -77,14 +77,14 @@ fn keywords(text: &str) -> Option<Reference> {
 }
 
 /// `KEYWORD[value, ..., CHILD[...], ...]`.
-struct Node<'a> {
+struct WktNode<'a> {
     keyword: String,
     source: &'a str,
     values: Vec<&'a str>,
-    children: Vec<Node<'a>>,
+    children: Vec<WktNode<'a>>,
 }
 
-impl<'a> Node<'a> {
+impl<'a> WktNode<'a> {
     /// Reads up to the closing bracket, or at depth 0 to the end. `text` starts at the keyword.
     fn parse(text: &'a str, start: usize, depth: usize) -> Option<Self> {
         let keyword = squeeze(&text[..start]);
@@ -149,9 +149,9 @@ impl<'a> Node<'a> {
 }
 
 fn well_known_text(text: &str) -> Option<Reference> {
-    let root = Node::parse(text, 0, 0)?;
+    let root = WktNode::parse(text, 0, 0)?;
     let vertical = root.descendant(&["VERTCS", "VERTCRS", "VERTICALCRS"]);
-    let height_unit = vertical.and_then(Node::unit).filter(|unit| (1e-6..1e6).contains(unit));
+    let height_unit = vertical.and_then(WktNode::unit).filter(|unit| (1e-6..1e6).contains(unit));
     let projected = root.descendant(&["PROJCS", "PROJCRS", "PROJECTEDCRS"]);
     let Some(system) =
         projected.or_else(|| root.descendant(&["LOCALCS", "ENGCRS", "ENGINEERINGCRS"]))

@@ -31,7 +31,7 @@ fn keyword(word: &str) -> Option<&'static str> {
 
 pub fn read(text: &str) -> Result<Raster> {
     let mut words = text.split_whitespace().peekable();
-    let mut header = Header(Vec::new());
+    let mut header = GridHeader(Vec::new());
     while let Some(key) = words.peek().and_then(|word| keyword(word)) {
         let word = words.next().unwrap_or_default();
         if header.get(key).is_some() {
@@ -65,9 +65,9 @@ pub fn read(text: &str) -> Result<Raster> {
     Ok(Raster { width, height, north_west, cell, values, reference: Reference::default() })
 }
 
-struct Header(Vec<(&'static str, f64)>);
+struct GridHeader(Vec<(&'static str, f64)>);
 
-impl Header {
+impl GridHeader {
     fn get(&self, key: &str) -> Option<f64> {
         self.0.iter().find(|(name, _)| *name == key).map(|(_, value)| *value)
     }

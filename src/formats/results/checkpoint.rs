@@ -32,7 +32,7 @@ pub struct Contents<N> {
 
 /// Why a checkpoint cannot be read.
 #[derive(Debug, PartialEq)]
-pub enum Fault {
+pub enum ReadError {
     /// It is of this other version.
     Version(u32),
     Damaged(String),
@@ -75,15 +75,15 @@ pub fn write(
 pub fn read<R: Read + Seek>(
     source: R,
     length: u64,
-) -> Result<Contents<impl Iterator<Item = f64> + use<R>>, Fault> {
-    let mut reader = Reader { source, left: length, sum: Hasher::new() };
+) -> Result<Contents<impl Iterator<Item = f64> + use<R>>, ReadError> {
+    let mut reader = ChecksumReader { source, left: length, sum: Hasher::new() };
     let start: [u8; 16] = reader.word()?;
     let version = u32::from_le_bytes([start[8], start[9], start[10], start[11]]);
     if start[..] != preamble(version) {
         return Err(damaged("it does not start as a checkpoint does"));
     }
     if !(1..=VERSION).contains(&version) {
-        return Err(Fault::Version(version));
+        return Err(ReadError::Version(version));
     }
     let mut notes = vec![0; reader.count(1)?];
     reader.fill(&mut notes)?;
@@ -97,7 +97,7 @@ pub fn read<R: Read + Seek>(
     if u32::from_le_bytes(reader.word()?) != sum || reader.left > 0 {
         return Err(damaged("its checksum is wrong"));
     }
-    reader.source.seek(first).map_err(|error| Fault::Damaged(error.to_string()))?;
+    reader.source.seek(first).map_err(|error| ReadError::Damaged(error.to_string()))?;
     Ok(Contents { notes, numbers: numbers(reader.source, lengths.clone()), lengths })
 }
 
@@ -109,42 +109,42 @@ fn numbers(source: impl Read, lengths: Vec<usize>) -> impl Iterator<Item = f64> 
     is_number.zip(words).filter(|pair| pair.0).map(|(_, word)| f64::from_le_bytes(word))
 }
 
-fn damaged(why: &str) -> Fault {
-    Fault::Damaged(why.into())
+fn damaged(why: &str) -> ReadError {
+    ReadError::Damaged(why.into())
 }
 
-struct Reader<R> {
+struct ChecksumReader<R> {
     source: R,
     left: u64,
     sum: Hasher,
 }
 
-impl<R: Read> Reader<R> {
-    fn holds(&self, bytes: u64) -> Result<(), Fault> {
+impl<R: Read> ChecksumReader<R> {
+    fn holds(&self, bytes: u64) -> Result<(), ReadError> {
         if bytes <= self.left { Ok(()) } else { Err(damaged("it is cut short")) }
     }
 
-    fn fill(&mut self, bytes: &mut [u8]) -> Result<(), Fault> {
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<(), ReadError> {
         self.holds(bytes.len() as u64)?;
-        self.source.read_exact(bytes).map_err(|error| Fault::Damaged(error.to_string()))?;
+        self.source.read_exact(bytes).map_err(|error| ReadError::Damaged(error.to_string()))?;
         self.left -= bytes.len() as u64;
         self.sum.update(bytes);
         Ok(())
     }
 
-    fn word<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
+    fn word<const N: usize>(&mut self) -> Result<[u8; N], ReadError> {
         let mut word = [0; N];
         self.fill(&mut word).map(|()| word)
     }
 
     /// A count of items of this size, which the file has room for.
-    fn count(&mut self, size: u64) -> Result<usize, Fault> {
+    fn count(&mut self, size: u64) -> Result<usize, ReadError> {
         let count = u64::from_le_bytes(self.word()?);
         self.holds(count.saturating_mul(size)).map(|()| count as usize)
     }
 
     /// Takes an array into the checksum, and returns its length.
-    fn pass_array(&mut self) -> Result<usize, Fault> {
+    fn pass_array(&mut self) -> Result<usize, ReadError> {
         let length = self.count(8)?;
         let mut block = vec![0; 8 * BLOCK.min(length)];
         for start in (0..length).step_by(BLOCK) {
@@ -170,7 +170,7 @@ mod tests {
         (whole, bytes)
     }
 
-    fn parse(bytes: &[u8]) -> Result<Whole, Fault> {
+    fn parse(bytes: &[u8]) -> Result<Whole, ReadError> {
         let Contents { notes, lengths, numbers } =
             read(io::Cursor::new(bytes), bytes.len() as u64)?;
         Ok((notes, lengths, numbers.collect()))
@@ -184,12 +184,12 @@ mod tests {
 
     #[test]
     fn a_later_version_is_told_from_damage() {
-        assert_eq!(parse(&preamble(VERSION + 1)), Err(Fault::Version(VERSION + 1)));
+        assert_eq!(parse(&preamble(VERSION + 1)), Err(ReadError::Version(VERSION + 1)));
         let (_, whole) = sample(3);
         for bit in 0..8 * whole.len() {
             let mut bytes = whole.clone();
             bytes[bit / 8] ^= 1 << (bit % 8);
-            assert!(matches!(parse(&bytes), Err(Fault::Damaged(_))), "bit {bit}");
+            assert!(matches!(parse(&bytes), Err(ReadError::Damaged(_))), "bit {bit}");
         }
     }
 

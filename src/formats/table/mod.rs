@@ -39,7 +39,7 @@ pub fn read_rating(path: &Path) -> Result<Vec<Row>> {
 }
 
 fn rating(text: &str) -> Result<Vec<Row>> {
-    let table = Table::parse(text, None)?;
+    let table = NumberColumns::parse(text, None)?;
     let [first, second] = table.layout.numbers[..] else {
         return Err(table.wrong_width("keep the level and the discharge, and no more"));
     };
@@ -60,7 +60,7 @@ fn rating(text: &str) -> Result<Vec<Row>> {
 
 /// Reads rows of x and y. There is at least one.
 pub fn points(text: &str) -> Result<Vec<Point>> {
-    let table = Table::parse(text, None)?;
+    let table = NumberColumns::parse(text, None)?;
     let [x, y] = [["x", "easting"], ["y", "northing"]].map(|names| table.column(&names));
     let columns = match (x.zip(y), &table.layout.numbers[..]) {
         (Some((x, y)), _) | (None, &[x, y]) => [x, y],
@@ -70,7 +70,7 @@ pub fn points(text: &str) -> Result<Vec<Point>> {
 }
 
 /// Columns are known by their places in the file, from zero.
-struct Table {
+struct NumberColumns {
     layout: TableLayout,
     /// The rows above the numbers, from the nearest upward.
     headers: Vec<Header>,
@@ -78,7 +78,7 @@ struct Table {
     records: Vec<Record>,
 }
 
-impl Table {
+impl NumberColumns {
     fn parse(text: &str, date_format: Option<&str>) -> Result<Self> {
         let mut layout = TableLayout::detect(text, date_format)?;
         let mut records: Vec<_> = layout::records(text, layout.delimiter).collect();

@@ -3,7 +3,7 @@
 use super::dates::{self, Date};
 use super::header::{self, Header};
 use super::layout::Record;
-use super::{Row, Table, at_line, shortened};
+use super::{NumberColumns, Row, at_line, shortened};
 use crate::{Error, Result};
 
 /// What the user has said of a table.
@@ -43,7 +43,7 @@ enum Times {
 }
 
 pub fn parse(text: &str, hints: &Hints) -> Result<TimeSeries> {
-    let table = Table::parse(text, hints.date_format)?;
+    let table = NumberColumns::parse(text, hints.date_format)?;
     let times = times(&table, hints)?;
     let column = values(&table, times, hints.column)?;
     let first_line = table.records[0].line;
@@ -79,7 +79,7 @@ pub fn parse(text: &str, hints: &Hints) -> Result<TimeSeries> {
     Ok(TimeSeries { rows, first_date, foreign_unit })
 }
 
-fn times(table: &Table, hints: &Hints) -> Result<Times> {
+fn times(table: &NumberColumns, hints: &Hints) -> Result<Times> {
     let layout = &table.layout;
     let named = table.column(&header::TIME);
     let all = |column, test: fn(&str) -> bool| table.records.iter().all(|r| test(r.cell(column)));
@@ -111,7 +111,7 @@ fn times(table: &Table, hints: &Hints) -> Result<Times> {
     })
 }
 
-fn values(table: &Table, times: Times, wanted: Option<Column>) -> Result<usize> {
+fn values(table: &NumberColumns, times: Times, wanted: Option<Column>) -> Result<usize> {
     let is_time = |column: usize| match times {
         Times::Numbers(time) | Times::Clock(time) => column == time,
         Times::Dates(date, clock) => column == date || Some(column) == clock,
@@ -153,7 +153,7 @@ fn values(table: &Table, times: Times, wanted: Option<Column>) -> Result<usize> 
 }
 
 /// The seconds in the unit of a column of plain numbers.
-fn unit(table: &Table, column: usize, given: Option<f64>) -> Result<f64> {
+fn unit(table: &NumberColumns, column: usize, given: Option<f64>) -> Result<f64> {
     let Some(header) = Header::of_times(&table.headers, column) else {
         return Ok(given.unwrap_or(1.0));
     };
@@ -161,7 +161,7 @@ fn unit(table: &Table, column: usize, given: Option<f64>) -> Result<f64> {
 }
 
 /// Clock times with no date count from 0:00, and may pass 24 hours.
-fn elapsed(table: &Table, column: usize) -> Result<Vec<f64>> {
+fn elapsed(table: &NumberColumns, column: usize) -> Result<Vec<f64>> {
     let in_minutes = table.headings(column).any(header::is_minutes_and_seconds);
     let seconds = |record: &Record| {
         let cell = stamp(record, None, Some(column));
@@ -183,7 +183,7 @@ fn stamp(record: &Record, date: Option<usize>, clock: Option<usize>) -> String {
 }
 
 /// The rows of these times and a column's numbers.
-fn beside(table: &Table, times: Vec<f64>, column: usize) -> Result<Vec<Row>> {
+fn beside(table: &NumberColumns, times: Vec<f64>, column: usize) -> Result<Vec<Row>> {
     let mark = table.mark(&[column])?;
     let row = |(record, time): (&Record, f64)| {
         Ok((record.line, [time, table.number(record, column, mark)?]))

@@ -45,7 +45,7 @@ pub struct Guess {
 impl Guess {
     /// No piece of the file may end within a run of bytes outside ASCII.
     pub fn of(pieces: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
-        let mut sample = Sample::default();
+        let mut sample = TextSample::default();
         let (mut is_utf8, mut only_accents, mut has_words) = (true, true, false);
         for piece in pieces {
             let piece = piece.as_ref();
@@ -91,14 +91,14 @@ impl Guess {
 
 /// The first lines of a file that are not all ASCII.
 #[derive(Default)]
-struct Sample {
+struct TextSample {
     /// Those lines, and then the line that has begun.
     bytes: Vec<u8>,
     kept: usize,
     keeps_line: bool,
 }
 
-impl Sample {
+impl TextSample {
     fn add(&mut self, piece: &[u8]) {
         let mut lines = piece.split_inclusive(|&byte| byte == b'\n');
         if piece.is_ascii() {

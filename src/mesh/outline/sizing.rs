@@ -17,10 +17,10 @@ const NODE_AREA: f64 = 0.866;
 pub struct Sizing {
     coarsest: f64,
     /// Each region, in the box that it has an effect in.
-    regions: RTree<GeomWithData<Rectangle<Point>, Region>>,
+    regions: RTree<GeomWithData<Rectangle<Point>, SizeRegion>>,
 }
 
-struct Region {
+struct SizeRegion {
     size: f64,
     sides: RTree<Line<Point>>,
 }
@@ -47,7 +47,7 @@ impl Sizing {
             let around = Rectangle::from_corners(low.map(|x| x - reach), high.map(|x| x + reach));
             let sides = rings.iter().flat_map(|ring| sides(ring)).filter(|[a, b]| a != b);
             let sides = RTree::bulk_load(sides.map(|[a, b]| Line::new(a, b)).collect());
-            GeomWithData::new(around, Region { size: *size, sides })
+            GeomWithData::new(around, SizeRegion { size: *size, sides })
         });
         Ok(Self { coarsest: spec.size, regions: RTree::bulk_load(regions.collect()) })
     }
@@ -63,7 +63,7 @@ impl Sizing {
     }
 }
 
-impl Region {
+impl SizeRegion {
     /// Zero inside, by the even-odd rule.
     fn distance(&self, point: Point) -> f64 {
         let [x, y] = point;

@@ -18,7 +18,7 @@ use std::collections::HashSet;
 /// How far a copy of a node moves into its sector, as a share of the size.
 const PARTING: f64 = 0.01;
 
-type Edge<'a> = DirectedEdgeHandle<'a, spade::Point2<f64>, (), spade::CdtEdge<()>, ()>;
+type HalfEdge<'a> = DirectedEdgeHandle<'a, spade::Point2<f64>, (), spade::CdtEdge<()>, ()>;
 
 pub struct Skeleton {
     pub delaunay: Delaunay,
@@ -48,7 +48,7 @@ pub fn triangulate(nodes: &mut Nodes, paths: &[Path]) -> Result<Skeleton> {
             }
         }
         used[vertex.index()] = !sectors.is_empty();
-        let is_shut = |edge: Edge| {
+        let is_shut = |edge: HalfEdge| {
             !is_wet(&lines, edge)
                 && !is_wet(&lines, edge.rev())
                 && lines.is_squeezed(edge.fix(), paths)
@@ -84,13 +84,13 @@ pub fn triangulate(nodes: &mut Nodes, paths: &[Path]) -> Result<Skeleton> {
 }
 
 /// Whether the face on the left of the edge is inside.
-fn is_wet(lines: &Constraints, edge: Edge) -> bool {
+fn is_wet(lines: &Constraints, edge: HalfEdge) -> bool {
     lines.inside[edge.face().index()]
 }
 
 /// The runs of faces around a vertex that no wall divides, as the edges on their right.
-fn sectors(lines: &Constraints, vertex: FixedVertexHandle) -> Vec<Vec<Edge<'_>>> {
-    let is_wall = |edge: &Edge| !is_wet(lines, edge.rev()) || lines.is_doubled(edge.fix());
+fn sectors(lines: &Constraints, vertex: FixedVertexHandle) -> Vec<Vec<HalfEdge<'_>>> {
+    let is_wall = |edge: &HalfEdge| !is_wet(lines, edge.rev()) || lines.is_doubled(edge.fix());
     let mut edges: Vec<_> = lines.cdt.vertex(vertex).out_edges().collect();
     let first = edges.iter().position(is_wall).unwrap_or(0);
     edges.rotate_left(first);
@@ -99,7 +99,7 @@ fn sectors(lines: &Constraints, vertex: FixedVertexHandle) -> Vec<Vec<Edge<'_>>>
 }
 
 /// The direction in which a node leaves the other sectors. It keeps a straight outline straight.
-fn way_in(lines: &Constraints, sector: &[Edge]) -> Point {
+fn way_in(lines: &Constraints, sector: &[HalfEdge]) -> Point {
     let (right, left) = (sector[0], sector[sector.len() - 1].ccw());
     let [u, v] = [right, left].map(|edge| {
         let [from, to] = edge.positions().map(|point| [point.x, point.y]);

@@ -9,7 +9,7 @@ use crate::report::canvas::Colour;
 use crate::report::depth_scale::DepthScale;
 use crate::report::pixel_grid::PixelGrid;
 use crate::report::relief;
-use crate::report::water::Water;
+use crate::report::water::WaterAt;
 use crate::run::run_setting::RunSetting;
 use serde::Serialize;
 use std::io::{Read, Seek};
@@ -90,7 +90,7 @@ impl Map {
         let speed_step = step(fastest / 100.0);
         // A cell that is drawn dry has a depth and nothing else, so that the page carries the
         // water's own values up to the shoreline.
-        let shown = |water: &Water| water.depth > (depths.shallowest - 0.5 * depth_step).max(0.0);
+        let shown = |water: &WaterAt| water.depth > (depths.shallowest - 0.5 * depth_step).max(0.0);
 
         let mut levels = wet_levels(&file.bed, &max_depth, depths.shallowest);
         let frames = thinned(file.frames(), FRAME_BYTES, |index| {
@@ -99,7 +99,7 @@ impl Map {
             let depth = depth?;
             levels[0] = levels[0].min(wet_levels(&file.bed, &depth, depths.shallowest)[0]);
             let [depth, speed] = sampler.planes([depth_step, speed_step], |at| {
-                let water = Water::at(at, &file.bed, &depth);
+                let water = WaterAt::at(at, &file.bed, &depth);
                 [Some(water.depth), if shown(&water) { water.mean(&speed) } else { None }]
             });
             let (depth, speed) = (depth?, speed?);
@@ -119,7 +119,7 @@ impl Map {
         let arrival_step = step((arrivals[1] - arrivals[0]) / 300.0);
         let steps = [depth_step, speed_step, step(strongest / 1e3), arrival_step];
         let [max_depth, max_speed, max_depth_speed, arrival] = sampler.planes(steps, |at| {
-            let water = Water::at(at, &file.bed, &max_depth);
+            let water = WaterAt::at(at, &file.bed, &max_depth);
             if !shown(&water) {
                 return [Some(water.depth), None, None, None];
             }

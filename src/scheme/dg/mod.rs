@@ -33,7 +33,7 @@ use crate::case::Problem;
 use crate::mesh::ElementPoint;
 use coefficients::Coefficients;
 use discretisation::Discretisation;
-use passes::Passes;
+use passes::DerivedArrays;
 pub use reference_cell::ReferenceCell;
 use std::sync::Arc;
 use step::History;
@@ -55,7 +55,7 @@ struct Dg {
     /// The result of the latest stage.
     next: Coefficients,
     history: History,
-    passes: Passes,
+    passes: DerivedArrays,
 }
 
 impl Dg {
@@ -68,7 +68,7 @@ impl Dg {
             state,
             next: model.empty_state(),
             history: History::default(),
-            passes: Passes::new(Arc::clone(&model), scalar),
+            passes: DerivedArrays::new(Arc::clone(&model), scalar),
             model,
         };
         scheme.limit_state();

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 
 /// The arrays that are derived from a state. A cell reads only these of its neighbours.
-pub struct Passes {
+pub struct DerivedArrays {
     model: Arc<Discretisation>,
     pub kernels: Box<dyn Kernels>,
     /// The planes of u and v for each mode.
@@ -39,7 +39,7 @@ pub struct StageSpec<'a> {
     pub weight: f64,
 }
 
-impl Passes {
+impl DerivedArrays {
     pub fn new(model: Arc<Discretisation>, scalar: bool) -> Self {
         let (geometry, blocks) = (&model.geometry, model.geometry.blocks);
         Self {

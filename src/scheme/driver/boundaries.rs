@@ -4,7 +4,7 @@ use crate::case::{Problem, Series};
 use crate::mesh::Point;
 use crate::mesh::geometry::{dot, length, minus};
 use crate::physics::boundary_kind::{BoundaryKind, BoundaryPoint, Imposed};
-use crate::physics::boundary_section::{Arithmetic, BoundarySection, Segment};
+use crate::physics::boundary_section::{Arithmetic, BoundarySection, SectionPart};
 use crate::physics::friction::strickler;
 use crate::physics::{self, Constants, dry, ghost};
 use crate::scheme::conditions::kind_and_series;
@@ -185,10 +185,10 @@ impl Boundaries {
                 let side @ &BoundarySide { length, strickler, normal, .. } = &sides[number];
                 let (state, bed) = inside(side);
                 let water = ghost::rotated(k, normal, state);
-                Segment { length, bed, strickler, water, outflow: length * (water.h * water.u) }
+                SectionPart { length, bed, strickler, water, outflow: length * (water.h * water.u) }
             };
             let segments: Vec<_> = condition.sides.iter().map(segment).collect();
-            let least = |part: fn(&Segment<f64>) -> f64| {
+            let least = |part: fn(&SectionPart<f64>) -> f64| {
                 segments.iter().map(part).fold(f64::INFINITY, f64::min)
             };
             let section = BoundarySection {

@@ -4,7 +4,7 @@ use crate::physics::boundary_kind::BoundaryKind;
 use crate::simd::{Lanes, Real};
 
 /// Plain data with a twin of the same name in `shaders/shared/gpu_types.wgsl`.
-pub trait Record: Copy {
+pub trait GpuType: Copy {
     /// Each field's name and byte offset, for the test against the shaders' own layout.
     #[cfg(test)]
     fn layout() -> Vec<(&'static str, usize)>;
@@ -26,7 +26,7 @@ macro_rules! record {
             $($(#[$word_doc])* pub $word: u32,)*
         }
 
-        impl<T: Real> Record for $name<T> {
+        impl<T: Real> GpuType for $name<T> {
             #[cfg(test)]
             fn layout() -> Vec<(&'static str, usize)> {
                 vec![
@@ -54,13 +54,13 @@ fn field<X: bytemuck::Pod>(bytes: &[u8], offset: usize) -> X {
     bytemuck::pod_read_unaligned(&bytes[offset..offset + size_of::<X>()])
 }
 
-pub fn to_bytes<R: Record>(records: &[R]) -> Vec<u8> {
+pub fn to_bytes<R: GpuType>(records: &[R]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(size_of_val(records));
     records.iter().for_each(|record| record.write(&mut bytes));
     bytes
 }
 
-pub fn from_bytes<R: Record>(bytes: &[u8]) -> Vec<R> {
+pub fn from_bytes<R: GpuType>(bytes: &[u8]) -> Vec<R> {
     bytes.chunks_exact(size_of::<R>()).map(R::read).collect()
 }
 

@@ -2,7 +2,7 @@
 
 use super::line::StageInput;
 use super::sweep::Sweep;
-use super::window::Window;
+use super::window::LineWindow;
 use super::{CELLS_PER_TASK, Vfroe};
 use crate::case::VfroeSettings;
 use crate::physics::Constants;
@@ -23,7 +23,7 @@ fn method(order: u8) -> (RungeKutta, f64) {
 }
 
 /// The depth that sources have added over some cells, or the first that cannot take the stage.
-type Outcome = Result<f64, usize>;
+type AddedOrFault = Result<f64, usize>;
 
 impl Vfroe {
     pub(super) fn advance(
@@ -92,7 +92,7 @@ impl Vfroe {
         faces: &mut [(Face, f64)],
     ) {
         let input = StageInput::new(&self.water, self.settings, boundaries, time);
-        let mut window = Window::new();
+        let mut window = LineWindow::new();
         for (Face { element, normal, .. }, volume) in faces {
             let axis = usize::from(normal[1].abs() > normal[0].abs());
             let Some(sweep) = &self.sweeps[axis] else { continue };
@@ -109,7 +109,7 @@ impl Vfroe {
     }
 
     /// One forward Euler stage, blended with the step's start by its `weight`.
-    fn update(&mut self, time: f64, length: f64, weight: f64) -> Outcome {
+    fn update(&mut self, time: f64, length: f64, weight: f64) -> AddedOrFault {
         let Self { water, start, sweeps, sources, spacing, .. } = self;
         let (start, sweeps, sources) = (&start[..], &*sweeps, &*sources);
         let k = Constants::new((), water.gravity, water.dry);

@@ -2,7 +2,7 @@
 
 use super::line::{End, Line, StageInput};
 use super::riemann::Family;
-use super::window::{CAPACITY, HALO, Window};
+use super::window::{CAPACITY, HALO, LineWindow};
 use super::{CELLS_PER_TASK, water};
 use crate::Result;
 use crate::case::Problem;
@@ -86,7 +86,7 @@ impl Sweep {
 
     /// The flow along the axis through a cell's low face and its high one, in m³/s, unless the
     /// boundary sets it. A sweep keeps only their difference, so this works them out again.
-    pub fn flows(&self, input: StageInput, cell: usize, window: &mut Window) -> [f64; 2] {
+    pub fn flows(&self, input: StageInput, cell: usize, window: &mut LineWindow) -> [f64; 2] {
         let (Line { stride, count, .. }, water) = (&self.lines[0], input.water);
         let (line, from) = if *stride == 1 {
             (cell / count, cell % count)
@@ -151,7 +151,7 @@ impl SweepTask<'_> {
     fn sweep<L: Lanes<Real = f64>>(self, k: &Constants<L>) {
         let StageInput { water, order, family, .. } = self.input;
         let family = Family { alpha: k.splat(family.alpha), beta: k.splat(family.beta) };
-        let (length, mut window, mut done) = (self.lines[0].count, Window::new(), 0);
+        let (length, mut window, mut done) = (self.lines[0].count, LineWindow::new(), 0);
         while done < self.changes.len() {
             let at = self.first + done;
             let (line, from) = (&self.lines[at / length], at % length);

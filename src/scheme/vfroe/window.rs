@@ -13,18 +13,18 @@ pub const HALO: usize = RADIUS + 1;
 
 /// Depth, level, and the discharges along the line and across it.
 pub type CellValues = [f64; 4];
-type Field = [f64; CAPACITY + 2 * HALO + SLICE];
+type LineValues = [f64; CAPACITY + 2 * HALO + SLICE];
 
-pub struct Window {
+pub struct LineWindow {
     /// A [`CellValues`]'s four numbers and its two velocities, from the start of the halo.
-    cells: [Field; 6],
+    cells: [LineValues; 6],
     /// Each cell's left and right [`Trace`], from the cell before the window.
-    traces: [[Field; 4]; 2],
+    traces: [[LineValues; 4]; 2],
     /// Each face's [`FaceFlux`], from the first cell's left face.
-    face_fluxes: [Field; 5],
+    face_fluxes: [LineValues; 5],
 }
 
-impl Window {
+impl LineWindow {
     pub fn new() -> Self {
         let row = [0.0; _];
         Self { cells: [row; 6], traces: [[row; 4]; 2], face_fluxes: [row; 5] }
@@ -107,7 +107,7 @@ impl Window {
 }
 
 #[inline(always)]
-fn stencil<L: Lanes<Real = f64>>(k: &Constants<L>, row: &Field, first: usize) -> Stencil<L> {
+fn stencil<L: Lanes<Real = f64>>(k: &Constants<L>, row: &LineValues, first: usize) -> Stencil<L> {
     let mut values = [k.zero; _];
     for (shift, value) in values.iter_mut().enumerate() {
         *value = L::load(k.token, &row[first + shift..]);
@@ -118,7 +118,7 @@ fn stencil<L: Lanes<Real = f64>>(k: &Constants<L>, row: &Field, first: usize) ->
 #[inline(always)]
 fn load<L: Lanes<Real = f64>, const N: usize>(
     k: &Constants<L>,
-    rows: &[Field; N],
+    rows: &[LineValues; N],
     at: usize,
 ) -> [L; N] {
     let mut values = [k.zero; N];
@@ -129,7 +129,11 @@ fn load<L: Lanes<Real = f64>, const N: usize>(
 }
 
 #[inline(always)]
-fn store<L: Lanes<Real = f64>, const N: usize>(values: [L; N], rows: &mut [Field; N], at: usize) {
+fn store<L: Lanes<Real = f64>, const N: usize>(
+    values: [L; N],
+    rows: &mut [LineValues; N],
+    at: usize,
+) {
     for (value, row) in values.into_iter().zip(rows) {
         value.store(&mut row[at..]);
     }

@@ -2,7 +2,7 @@
 
 use super::qualitative;
 use super::study::Norm::{self, L1, L2};
-use super::study::{Column, Figures, Study};
+use super::study::{Figures, Study, StudyColumn};
 use crate::Result;
 use crate::verify::experiment::{Experiment, experiment};
 use crate::verify::runner::{CaseFile, case_file};
@@ -30,8 +30,8 @@ fn column(
     overrides: &'static [&'static str],
     norm: Norm,
     paper: Figures,
-) -> Column {
-    Column { method, overrides, norm, paper, other: None }
+) -> StudyColumn {
+    StudyColumn { method, overrides, norm, paper, other: None }
 }
 
 /// The L1 and L2 errors of `alpha`, then those of `gms`.

@@ -3,7 +3,7 @@
 
 use super::qualitative;
 use super::study::Norm::{self, L1, NodalMax};
-use super::study::{Column, Counts, Figures, Study};
+use super::study::{Counts, Figures, Study, StudyColumn};
 use crate::Result;
 use crate::verify::experiment::{Experiment, experiment};
 use crate::verify::runner::{ROUND_OFF, case_file};
@@ -39,21 +39,21 @@ pub static EXPERIMENTS: [Experiment; 8] = [
     },
 ];
 
-type Method = (&'static str, &'static [&'static str]);
+type Variant = (&'static str, &'static [&'static str]);
 /// The paper defines its α² method with α₀ = 0, after (5.4).
-const ALPHA: Method = ("alpha", &["scheme.name=alpha", "scheme.alpha0=0"]);
-const LUMPED: Method = ("ev, lumped", &["scheme.mass=lumped"]);
-const EV: Method = ("ev", &[]);
+const ALPHA: Variant = ("alpha", &["scheme.name=alpha", "scheme.alpha0=0"]);
+const LUMPED: Variant = ("ev, lumped", &["scheme.mass=lumped"]);
+const EV: Variant = ("ev", &[]);
 
 const PROTEUS_STRIP: Counts = [205, 729, 2737, 10593, 41665];
 
 fn column(
-    (method, overrides): Method,
+    (method, overrides): Variant,
     norm: Norm,
     tamu: Figures,
     proteus: Option<(Counts, Figures)>,
-) -> Column {
-    Column { method, overrides, norm, paper: tamu, other: proteus }
+) -> StudyColumn {
+    StudyColumn { method, overrides, norm, paper: tamu, other: proteus }
 }
 
 #[rustfmt::skip]

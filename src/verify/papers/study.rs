@@ -44,7 +44,7 @@ fn measure(flow: &Finished) -> Result<[f64; 5]> {
 }
 
 /// One column of a table.
-pub struct Column {
+pub struct StudyColumn {
     pub method: &'static str,
     pub overrides: &'static [&'static str],
     pub norm: Norm,
@@ -59,7 +59,7 @@ pub struct Study<'a> {
     pub nodes: Counts,
     /// Applied on the two finest meshes only.
     pub fine: &'static [&'static str],
-    pub columns: &'a [Column],
+    pub columns: &'a [StudyColumn],
 }
 
 impl Study<'_> {
@@ -85,7 +85,7 @@ impl Study<'_> {
         Ok(rows)
     }
 
-    fn judge(&self, column: &Column, measured: &[[f64; 5]]) -> Vec<Row> {
+    fn judge(&self, column: &StudyColumn, measured: &[[f64; 5]]) -> Vec<Row> {
         let series = |norm: Norm| format!("{}, {}", column.method, norm.name());
         let (name, unit, norm) = (series(column.norm), Unit::Nodes, column.norm.by_quadrature());
         let errors: Vec<_> = measured.iter().map(|all| all[column.norm as usize]).collect();

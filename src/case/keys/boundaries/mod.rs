@@ -21,7 +21,7 @@ use serde_json::json;
 use std::collections::HashSet;
 use std::slice::from_ref;
 
-type Edge = [u32; 2];
+type EdgeNodes = [u32; 2];
 
 const COMMON_KEYS: [&str; 3] = ["on", "type", "name"];
 
@@ -138,7 +138,7 @@ fn typed<'a>(item: &Entry<'a>) -> Result<(Section<'a>, BoundaryType)> {
 }
 
 /// The edges of the mesh's boundary that `on` picks, in the mesh's order.
-fn select(on: &Entry, fields: &Fields) -> Result<Vec<Edge>> {
+fn select(on: &Entry, fields: &Fields) -> Result<Vec<EdgeNodes>> {
     let mesh = &fields.domain.mesh;
     let boundary = mesh.boundary().iter().copied();
     let is_tag = |entry: &Entry| matches!(entry.value(), Value::Text(_) | Value::Number(_));
@@ -156,7 +156,7 @@ fn select(on: &Entry, fields: &Fields) -> Result<Vec<Edge>> {
             }
             // Half an edge's length tolerates a roughly drawn line, but excludes the edge round a
             // corner.
-            let follows = |edge: &Edge| {
+            let follows = |edge: &EdgeNodes| {
                 let [a, b] = edge.map(|node| mesh.points()[node as usize]);
                 let reach = 0.5 * length(minus(b, a));
                 is_near(&line, a, reach) && is_near(&line, b, reach)
@@ -168,7 +168,7 @@ fn select(on: &Entry, fields: &Fields) -> Result<Vec<Edge>> {
 }
 
 /// The edges of the mesh's boundary that have any of these tags.
-fn tagged(tags: &[Entry], fields: &Fields) -> Result<Vec<Edge>> {
+fn tagged(tags: &[Entry], fields: &Fields) -> Result<Vec<EdgeNodes>> {
     let mut wanted = HashSet::new();
     for tag in tags {
         let name = tag.name()?;
@@ -184,7 +184,7 @@ fn is_condition(text: &str, fields: &Fields) -> bool {
     text.contains(['<', '>', '=', '!', '&', '|', '(']) || fields.scope.defines(text.trim())
 }
 
-fn where_true(on: &Entry, fields: &Fields) -> Result<Vec<Edge>> {
+fn where_true(on: &Entry, fields: &Fields) -> Result<Vec<EdgeNodes>> {
     let mesh = &fields.domain.mesh;
     let condition = on.expression(fields.scope, &["x", "y", "z"])?;
     let mut edges = Vec::new();

@@ -8,7 +8,7 @@ use std::fmt::Display;
 
 /// How the numbers of the large sections are stored.
 #[derive(Clone, Copy)]
-pub struct Binary {
+pub struct NumberFormat {
     pub big_endian: bool,
     /// The width of a count or a tag.
     pub size_bytes: usize,
@@ -17,7 +17,7 @@ pub struct Binary {
 /// It returns only what the file holds, so no count can make a reader allocate more than the file.
 pub struct Cursor<'a> {
     bytes: Bytes<'a>,
-    pub binary: Option<Binary>,
+    pub binary: Option<NumberFormat>,
 }
 
 impl<'a> Cursor<'a> {
@@ -72,7 +72,7 @@ impl<'a> Cursor<'a> {
     /// A count or a tag.
     pub fn size(&mut self) -> Result<u64> {
         match self.binary {
-            Some(Binary { size_bytes: 4, .. }) => {
+            Some(NumberFormat { size_bytes: 4, .. }) => {
                 self.take().map(u32::from_le_bytes).map(u64::from)
             }
             Some(_) => self.take().map(u64::from_le_bytes),

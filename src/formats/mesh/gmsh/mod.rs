@@ -12,7 +12,7 @@ use crate::formats::text::input_file::{Bytes, InputFile};
 use crate::formats::text::shortened;
 use crate::mesh::check_size;
 use builder::{ElementType, MeshBuilder};
-use cursor::{Binary, Cursor};
+use cursor::{Cursor, NumberFormat};
 use std::cell::Cell;
 use std::collections::HashMap;
 
@@ -20,7 +20,7 @@ use std::collections::HashMap;
 const MAX_GROUPS: u64 = 64;
 
 /// The physical groups of each entity, by its dimension and tag.
-type Groups = HashMap<(i32, i32), Vec<i64>>;
+type PhysicalGroups = HashMap<(i32, i32), Vec<i64>>;
 
 pub fn recognises(source: &InputFile) -> bool {
     has_heading(source.bytes(0)) || has_heading(decoded(source, &Cell::default()))
@@ -49,7 +49,8 @@ pub fn read(source: &InputFile) -> Result<MeshFile> {
 }
 
 fn sections(mut file: Cursor) -> Result<MeshFile> {
-    let (mut builder, mut groups, mut version) = (MeshBuilder::default(), Groups::new(), None);
+    let (mut builder, mut groups, mut version) =
+        (MeshBuilder::default(), PhysicalGroups::new(), None);
     let mut has_nodes = false;
     loop {
         let name = match file.word()? {
@@ -108,12 +109,12 @@ fn format(file: &mut Cursor) -> Result<u8> {
     let (is_binary, width) = (file.written::<u8>()? == 1, file.heading()?);
     if is_binary {
         let size_bytes = if version == 2 { 4 } else { width as usize };
-        file.binary = Some(Binary { big_endian: false, size_bytes });
+        file.binary = Some(NumberFormat { big_endian: false, size_bytes });
         let one = file.int()?;
         if !(width == 8 || width == 4 && version == 4) || one != 1 && one.swap_bytes() != 1 {
             return Err(file.damaged("the width or the byte order of the numbers is unknown"));
         }
-        file.binary = Some(Binary { big_endian: one != 1, size_bytes });
+        file.binary = Some(NumberFormat { big_endian: one != 1, size_bytes });
     }
     Ok(version)
 }
@@ -176,7 +177,7 @@ fn skip_list(file: &mut Cursor, width: usize) -> Result<()> {
     (0..file.size()?).try_for_each(|_| (0..width).try_for_each(|_| file.int().map(drop)))
 }
 
-fn entities(file: &mut Cursor, partitioned: bool, groups: &mut Groups) -> Result<()> {
+fn entities(file: &mut Cursor, partitioned: bool, groups: &mut PhysicalGroups) -> Result<()> {
     if partitioned {
         // The number of partitions, and the ghost entities.
         file.size()?;
@@ -234,7 +235,7 @@ fn nodes_4(file: &mut Cursor, builder: &mut MeshBuilder) -> Result<()> {
     Ok(())
 }
 
-fn elements_4(file: &mut Cursor, groups: &Groups, builder: &mut MeshBuilder) -> Result<()> {
+fn elements_4(file: &mut Cursor, groups: &PhysicalGroups, builder: &mut MeshBuilder) -> Result<()> {
     for _ in 0..blocks(file)?.0 {
         let groups = groups.get(&(file.int()?, file.int()?)).map_or(&[][..], Vec::as_slice);
         let kind = ElementType::read(file)?;

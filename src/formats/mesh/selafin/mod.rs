@@ -168,7 +168,7 @@ struct RecordReader<'a> {
 }
 
 /// A record whose content is the next thing to read.
-struct Record<'a> {
+struct FortranRecord<'a> {
     what: &'a str,
     at: u64,
     length: u64,
@@ -180,7 +180,7 @@ impl RecordReader<'_> {
     }
 
     /// The next record, which must have one of these lengths.
-    fn open<'w>(&mut self, what: &'w str, lengths: &[u64]) -> Result<Record<'w>> {
+    fn open<'w>(&mut self, what: &'w str, lengths: &[u64]) -> Result<FortranRecord<'w>> {
         let (at, length) = (self.at(), self.next_length()?.ok_or_else(|| self.cut_off(what))?);
         if !lengths.contains(&length) {
             let cause = format!("the record of {what} has {length} bytes, not {}", lengths[0]);
@@ -190,12 +190,16 @@ impl RecordReader<'_> {
             return Err(self.cut_off(what));
         }
         self.bytes.take(4)?;
-        Ok(Record { what, at, length })
+        Ok(FortranRecord { what, at, length })
     }
 
     /// Hands over a record's content in runs, and moves past its end.
-    fn read(&mut self, record: Record, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let Record { what, at, length } = record;
+    fn read(
+        &mut self,
+        record: FortranRecord,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let FortranRecord { what, at, length } = record;
         for done in (0..length).step_by(RUN_BYTES as usize) {
             take(self.bytes.take(RUN_BYTES.min(length - done) as usize)?)?;
         }

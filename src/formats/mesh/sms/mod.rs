@@ -9,17 +9,17 @@ use crate::{Error, Result};
 use cards::Cards;
 
 /// A kind of element.
-struct ElementType {
+struct ElementCard {
     card: &'static str,
     nodes: usize,
 }
 
-const KINDS: [ElementType; 5] = [
-    ElementType { card: "E3T", nodes: 3 },
-    ElementType { card: "E4Q", nodes: 4 },
-    ElementType { card: "E6T", nodes: 6 },
-    ElementType { card: "E8Q", nodes: 8 },
-    ElementType { card: "E9Q", nodes: 9 },
+const KINDS: [ElementCard; 5] = [
+    ElementCard { card: "E3T", nodes: 3 },
+    ElementCard { card: "E4Q", nodes: 4 },
+    ElementCard { card: "E6T", nodes: 6 },
+    ElementCard { card: "E8Q", nodes: 8 },
+    ElementCard { card: "E9Q", nodes: 9 },
 ];
 
 const SOLID_CARDS: [&str; 5] = ["E4T", "TET", "E5P", "E6W", "E8H"];
@@ -72,7 +72,7 @@ fn is(word: &str, card: &str) -> bool {
     word.eq_ignore_ascii_case(card)
 }
 
-fn kind(card: &str) -> Option<&'static ElementType> {
+fn kind(card: &str) -> Option<&'static ElementCard> {
     KINDS.iter().find(|kind| is(card, kind.card))
 }
 

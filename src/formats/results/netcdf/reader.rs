@@ -37,7 +37,7 @@ impl<R: Read + Seek> Reader<R> {
         if !bytes.starts_with(MAGIC) {
             return Err(damaged("it does not start as classic netCDF with 64-bit offsets"));
         }
-        let mut header = Header { bytes: &bytes, at: MAGIC.len() };
+        let mut header = HeaderCursor { bytes: &bytes, at: MAGIC.len() };
         let records = header.word()?;
         let dimensions = header.list(DIMENSION_LIST, |h| Ok((h.name()?, h.word()? as usize)))?;
         header.skip_attributes()?;
@@ -89,12 +89,12 @@ impl<R: Read + Seek> Reader<R> {
 }
 
 /// A cursor over the header. Each item takes bytes that are there, so no count can run away.
-struct Header<'a> {
+struct HeaderCursor<'a> {
     bytes: &'a [u8],
     at: usize,
 }
 
-impl<'a> Header<'a> {
+impl<'a> HeaderCursor<'a> {
     /// Takes `count` bytes and their padding.
     fn take(&mut self, count: u64) -> Result<&'a [u8]> {
         let rest = &self.bytes[self.at..];

@@ -2,7 +2,7 @@
 
 use super::edge::Edge;
 use super::rows::Context;
-use crate::physics::boundary_flux::{self as flux, Flux};
+use crate::physics::boundary_flux::{self as flux, BoundaryFlux};
 use crate::physics::boundary_kind::{BoundaryKind, BoundaryPoint, Imposed};
 use crate::physics::{Constants, Side, State, boundary};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues};
@@ -41,7 +41,7 @@ pub fn inflow<L: Lanes<Real = T>, T: Real>(
     let (k, inside) = (model.constants(), turned(node, water));
     let local = NodeContext { model, k, tau, state, node: *node, water, inside };
     let values = boundary_values[(node.condition * stage.count + stage.number) as usize];
-    let Flux { volume, momentum: [x, y], water: outside } = local.flux(values, rates);
+    let BoundaryFlux { volume, momentum: [x, y], water: outside } = local.flux(values, rates);
 
     let [mass, _] = model.fixed.terrain.row(node.row as usize);
     let available = (mass * water.h / tau + rates[0]).max(k.zero);
@@ -96,7 +96,7 @@ impl<T: Real> NodeContext<'_, T> {
         &self,
         BoundaryValues { first, second, third }: BoundaryValues<T>,
         rates: [T; 3],
-    ) -> Flux<T> {
+    ) -> BoundaryFlux<T> {
         let Self { ref k, ref node, inside, .. } = *self;
         let initial = Side { u: node.rest_u, c: node.rest_c };
         let BoundaryNode { bed, strickler, share, .. } = *node;

@@ -18,7 +18,7 @@ use crate::simd::{Lanes, Real, SLICE, Tile, Tiles};
 
 outputs! { mass_sources: Tile<T, 2>, source_terms: Tile<T, 3> }
 
-struct Sources<'a, T> {
+struct SourcesPass<'a, T> {
     boundary_values: &'a [BoundaryValues<T>],
     state: &'a Tiles<T, 4>,
     infiltrated: &'a Tiles<T, 2>,
@@ -37,10 +37,14 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
         mass_sources: Part::by_slice(&mut arrays.mass_sources),
         source_terms: Part::by_slice(&mut arrays.source_terms),
     };
-    context.run(flags, &Sources { boundary_values, state, infiltrated, flags, forcing }, outputs);
+    context.run(
+        flags,
+        &SourcesPass { boundary_values, state, infiltrated, flags, forcing },
+        outputs,
+    );
 }
 
-impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
+impl<'a, L: Lanes> Kernel<L> for SourcesPass<'a, L::Real> {
     type Outputs = Outputs<'a, L::Real>;
     const ON_DRY_LAND: bool = true;
 
@@ -56,7 +60,7 @@ impl<'a, L: Lanes> Kernel<L> for Sources<'a, L::Real> {
     }
 }
 
-impl<T: Real> Sources<'_, T> {
+impl<T: Real> SourcesPass<'_, T> {
     /// The rate of rain and inflows, and the depth of theirs that infiltrates at once.
     #[inline(always)]
     fn mass_sources<L: Lanes<Real = T>>(&self, rows: &Rows<L>) -> [L; 2] {

@@ -2,7 +2,7 @@
 
 use crate::physics::State;
 use crate::physics::boundary_kind::BoundaryKind;
-use crate::physics::boundary_section::{Arithmetic, BoundarySection, Segment};
+use crate::physics::boundary_section::{Arithmetic, BoundarySection, SectionPart};
 use crate::scheme::fe::gpu_types::{BoundaryValues, NONE, OpenCondition, SeriesPoint};
 use crate::scheme::fe::setup::boundary::BISECTIONS;
 use crate::scheme::fe::setup::model::Model;
@@ -23,7 +23,7 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
 
     let now = [clock.now_high, clock.now_low];
     for (number, condition) in model.boundary.conditions.iter().enumerate() {
-        let series = |from: u32, to: u32| Series {
+        let series = |from: u32, to: u32| SeriesView {
             series_points: &model.boundary.series_points[from as usize..to as usize],
             origin: now,
         };
@@ -31,7 +31,7 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
         // A discharge is held at its mean over the step, so that its volume is exact.
         let kind = BoundaryKind::of(condition.kind);
         let mean = if kind == BoundaryKind::Rating {
-            let curve = Series { origin: [T::of(0.0); 2], ..first };
+            let curve = SeriesView { origin: [T::of(0.0); 2], ..first };
             -boundary_section(model, condition, arrays).rated_outflow(|level| curve.at(level))
         } else if kind.is_discharge() {
             first.mean(tau * params.dt_over_tau)
@@ -55,12 +55,12 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
 }
 
 /// A series, with times counted from the two parts of `origin`.
-struct Series<'a, T> {
+struct SeriesView<'a, T> {
     series_points: &'a [SeriesPoint<T>],
     origin: [T; 2],
 }
 
-impl<T: Real> Series<'_, T> {
+impl<T: Real> SeriesView<'_, T> {
     fn time(&self, point: &SeriesPoint<T>) -> T {
         (point.time_high - self.origin[0]) + (point.time_low - self.origin[1])
     }
@@ -103,13 +103,19 @@ fn boundary_section<'a, T: Real>(
     model: &Model<T>,
     condition: &OpenCondition<T>,
     arrays: &'a Arrays<T>,
-) -> BoundarySection<T, impl Iterator<Item = Segment<T>> + Clone + use<'a, T>> {
+) -> BoundarySection<T, impl Iterator<Item = SectionPart<T>> + Clone + use<'a, T>> {
     let node = |number: u32| (number != NONE).then(|| &arrays.boundary_nodes[number as usize]);
     let nodes = std::iter::successors(node(condition.first_node), move |last| node(last.next));
     let segments = nodes.map(|node| {
         let water = State::from_record(arrays.state.records()[node.row as usize]);
         let outflow = water.h * (water.u * node.normal_x + water.v * node.normal_y);
-        Segment { length: node.length, bed: node.bed, strickler: node.strickler, water, outflow }
+        SectionPart {
+            length: node.length,
+            bed: node.bed,
+            strickler: node.strickler,
+            water,
+            outflow,
+        }
     });
     BoundarySection {
         k: model.constants(),

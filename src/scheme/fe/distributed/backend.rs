@@ -90,7 +90,7 @@ impl<T: Real> Hardware<T> {
             return Self::on_gpu(adapter.into());
         }
         let hardware =
-            on_processor(&device_options, |backend, threads| OnCpu { backend, threads })??;
+            on_processor(&device_options, |backend, threads| RankOnCpu { backend, threads })??;
         Ok(*hardware.downcast().expect("the lanes have the requested precision"))
     }
 
@@ -115,12 +115,12 @@ impl<T: Real> Hardware<T> {
     }
 }
 
-struct OnCpu {
+struct RankOnCpu {
     backend: Backend,
     threads: usize,
 }
 
-impl WithLanes for OnCpu {
+impl WithLanes for RankOnCpu {
     /// The [`Hardware`] of the lanes' precision.
     type Output = Result<Box<dyn Any>>;
 

@@ -10,7 +10,7 @@ use crate::scheme::fe::setup::graph::Ordering;
 use crate::scheme::fe::state::arrays::first_clock;
 use crate::scheme::fe::state::fields::{Field, NodeState};
 use crate::scheme::fe::state::readout::Readout;
-use crate::scheme::fe::state::store::{RowReadout, RowStore, Status};
+use crate::scheme::fe::state::store::{RowReadout, RowStore, RowsStatus};
 use crate::scheme::solver::BATCH;
 use crate::scheme::{Device, Progress, Snapshot, Solver, StepLog, Stream};
 use crate::simd::{Real, SLICE};
@@ -195,11 +195,11 @@ struct Ranks<'a, T: Real> {
 }
 
 impl<T: Real> RowStore<T> for Ranks<'_, T> {
-    fn status(&mut self) -> Result<Status<T>> {
+    fn status(&mut self) -> Result<RowsStatus<T>> {
         let answers = self.worker.ask_all::<std::result::Result<_, Failure>>(|| Command::Fetch);
         let statuses = answers.into_iter().map(|answer| answer.map_err(Error::from));
         let statuses: Vec<_> = statuses.collect::<Result<_>>()?;
-        Ok(statuses.into_iter().reduce(Status::join).unwrap_or_default())
+        Ok(statuses.into_iter().reduce(RowsStatus::join).unwrap_or_default())
     }
 
     fn place(&mut self, row: u32) -> String {

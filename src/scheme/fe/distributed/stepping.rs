@@ -6,7 +6,7 @@ use super::backend::StepReduction;
 use super::numbering::Neighbour;
 use super::subdomain::Subdomain;
 use crate::network::Communicator;
-use crate::scheme::fe::gpu_types::{Clock, ROW_BITS, Record, to_bytes};
+use crate::scheme::fe::gpu_types::{Clock, GpuType, ROW_BITS, to_bytes};
 use crate::scheme::fe::pass::{self, Pass};
 use crate::scheme::fe::state::fields::Field;
 use crate::scheme::fe::state::journal::Journal;
@@ -23,7 +23,7 @@ pub struct RankStepper<'a, T: Real> {
 }
 
 /// The result of a reduction.
-struct Outcome {
+struct Reduced {
     failed: bool,
     /// Whether no step follows this one in the batch.
     last: bool,
@@ -131,7 +131,7 @@ impl<'a, T: Real> RankStepper<'a, T> {
 
     /// Gives every rank the greatest of each flag, and rank 0's clock: GPUs of different makes may
     /// round a division differently, and must not disagree on which step reaches the stop time.
-    fn reduce(&mut self, is_late: bool) -> Outcome {
+    fn reduce(&mut self, is_late: bool) -> Reduced {
         let Subdomain { numbering, backend, .. } = &mut *self.subdomain;
         let StepReduction { clock, mut flags } = backend.reduction();
         for flag in flags[1..].iter_mut().filter(|flag| **flag != 0) {
@@ -152,7 +152,7 @@ impl<'a, T: Real> RankStepper<'a, T> {
         backend.set_reduction(StepReduction { clock: *self.clock, flags });
         let stops = self.clock.reaches_stop == 1 && flags[1..] == [0; 3];
         let last = words[1] == 1 || stops || !self.clock.running(&backend.model().params);
-        Outcome { failed: words[0] == 1, last }
+        Reduced { failed: words[0] == 1, last }
     }
 }
 

@@ -14,7 +14,7 @@ use crate::scheme::fe::setup::stepper;
 use crate::scheme::fe::state::arrays::Arrays;
 use crate::scheme::fe::state::coordinates::RowCoordinates;
 use crate::scheme::fe::state::fields::{Field, Fixed};
-use crate::scheme::fe::state::store::{RowReadout, Status};
+use crate::scheme::fe::state::store::{RowReadout, RowsStatus};
 use crate::simd::{Columns, Pages, Real, SLICE, Tiles};
 use std::collections::{BTreeMap, HashSet};
 
@@ -66,9 +66,9 @@ impl<T: Real> Subdomain<T> {
     }
 
     /// Fetches the saved fields from the back end, which `read` and `pack` need.
-    pub fn status(&mut self) -> Status<T> {
+    pub fn status(&mut self) -> RowsStatus<T> {
         self.backend.fetch(true);
-        let mut status = Status::of(self.backend.arrays(), &self.coordinates);
+        let mut status = RowsStatus::of(self.backend.arrays(), &self.coordinates);
         status.boundary_nodes = self.boundary_nodes();
         status
     }

@@ -11,7 +11,7 @@ use crate::scheme::fe::gpu_types::{BoundaryNode, Clock};
 use crate::scheme::fe::state::arrays::first_clock;
 use crate::scheme::fe::state::fields::{Field, NodeState};
 use crate::scheme::fe::state::journal::Journal;
-use crate::scheme::fe::state::store::Status;
+use crate::scheme::fe::state::store::RowsStatus;
 use crate::simd::{Real, SLICE};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -34,7 +34,7 @@ pub enum Command<T> {
     /// The answer is the work in each of the rank's runs.
     MeasureWork,
     /// Copy the saved fields to the host, which `Read`, `Write` and `Repartition` need. The answer
-    /// is a [`Status`] or a [`Failure`].
+    /// is a [`RowsStatus`] or a [`Failure`].
     Fetch,
     /// The answer is the [`RowReadout`](crate::scheme::fe::state::store::RowReadout) of each row.
     Read(Vec<u32>),
@@ -229,7 +229,7 @@ impl<T: Real> Worker<T> {
         weights
     }
 
-    fn status(&mut self) -> Result<Status<T>, Failure> {
+    fn status(&mut self) -> Result<RowsStatus<T>, Failure> {
         let status = self.subdomain().status();
         self.failure().map_or(Ok(status), Err)
     }

@@ -3,7 +3,7 @@
 use super::connection::{BufferRange, Connection, Fetch};
 use super::kernels::Kernels;
 use crate::Result;
-use crate::scheme::fe::gpu_types::{Clock, Params, Record};
+use crate::scheme::fe::gpu_types::{Clock, GpuType, Params};
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::setup::monitors::Monitors;
 use crate::scheme::fe::state::journal::Journal;
@@ -21,7 +21,7 @@ pub fn logged_steps<T>(model: &Model<T>) -> usize {
 }
 
 /// Steps that have been submitted, and whose results are being copied to the host.
-pub struct Batch<T> {
+pub struct Submission<T> {
     fetch: Fetch,
     /// The entries of the ring that are copied.
     entries: Range<usize>,
@@ -30,13 +30,13 @@ pub struct Batch<T> {
 }
 
 /// The shape of the ring.
-pub struct Ring<T> {
+pub struct JournalRing<T> {
     monitors: Monitors<T>,
     /// The steps that it holds.
     pub capacity: usize,
 }
 
-impl<T: Real> Ring<T> {
+impl<T: Real> JournalRing<T> {
     pub fn new(model: &Model<T>) -> Self {
         Self { monitors: model.monitors.clone(), capacity: logged_steps(model) }
     }
@@ -49,19 +49,24 @@ impl<T: Real> Ring<T> {
         steps: usize,
         entries: Range<usize>,
         params: Params<T>,
-    ) -> Batch<T> {
+    ) -> Submission<T> {
         let bytes = |entries: usize| (entries * self.monitors.entry() * size_of::<T>()) as u64;
         let (offset, size) = (bytes(entries.start), bytes(entries.len()));
         let ring = BufferRange { buffer: kernels.buffers.get("journal"), offset, size };
         let clock = BufferRange::whole(kernels.buffers.get("clock"));
-        Batch { fetch: kernels.connection.fetch(encoder, &[clock, ring]), entries, steps, params }
+        Submission {
+            fetch: kernels.connection.fetch(encoder, &[clock, ring]),
+            entries,
+            steps,
+            params,
+        }
     }
 
     /// Waits for a batch, advances `clock` past it, and adds its accepted steps to `journal`.
     pub fn receive(
         &self,
         connection: &Connection,
-        batch: Batch<T>,
+        batch: Submission<T>,
         clock: &mut Clock<T>,
         journal: &mut Journal<T>,
     ) -> Result<()> {

@@ -36,7 +36,7 @@ impl From<Adapter> for Target {
     }
 }
 
-struct Kernel {
+struct CompiledPass {
     /// One for each stage: `main`, or for the first stage `first` where the shader has one.
     pipelines: Vec<wgpu::ComputePipeline>,
     /// For each stage, each dispatch's bindings and count of workgroups.
@@ -47,7 +47,7 @@ pub struct Kernels {
     pub connection: Connection,
     pub buffers: Buffers,
     pub schedule: Vec<(Pass, usize)>,
-    kernels: BTreeMap<Pass, Kernel>,
+    kernels: BTreeMap<Pass, CompiledPass>,
 }
 
 impl Kernels {
@@ -106,7 +106,7 @@ impl Kernels {
     }
 
     /// Each variable is bound to the buffer of its name.
-    fn compile<T>(&self, pass: Pass, text: String, model: &Model<T>) -> Result<Kernel> {
+    fn compile<T>(&self, pass: Pass, text: String, model: &Model<T>) -> Result<CompiledPass> {
         let (device, stages) = (&self.connection.device, model.stages.len());
         let module = naga::front::wgsl::parse_str(&text).map_err(|error| {
             Error::Failed(format!("the {} shader: {}", pass.name(), error.emit_to_string(&text)))
@@ -161,7 +161,7 @@ impl Kernels {
         };
         let of_stage =
             |stage| (0..).zip(&groups).map(|(n, &count)| (bind(stage, n), count)).collect();
-        Ok(Kernel { pipelines, dispatches: (0..stages).map(of_stage).collect() })
+        Ok(CompiledPass { pipelines, dispatches: (0..stages).map(of_stage).collect() })
     }
 
     /// Records these passes, each with its stage.

@@ -30,7 +30,7 @@ use crate::scheme::{Backend, Device, Precision, Progress, Snapshot, Solver, Step
 use crate::simd::Real;
 pub use adapter::{Adapter, Description};
 use connection::Fetch;
-use journal::{Batch, DROPPED, Ring};
+use journal::{DROPPED, JournalRing, Submission};
 pub use kernels::{Kernels, Target};
 pub use rank::GpuRank;
 use std::collections::VecDeque;
@@ -50,12 +50,12 @@ pub struct Gpu<T: Real> {
     params: Params<T>,
     /// The clock after the last batch that was read.
     clock: Clock<T>,
-    queued: VecDeque<Batch<T>>,
+    queued: VecDeque<Submission<T>>,
     /// When the device began the oldest of them.
     since: Instant,
     /// The steps of a full batch.
     batch_steps: usize,
-    ring: Ring<T>,
+    ring: JournalRing<T>,
     slices: usize,
     costs: Costs,
 }
@@ -87,7 +87,7 @@ impl<T: Real> Gpu<T> {
             queued: VecDeque::new(),
             since: Instant::now(),
             batch_steps: 1,
-            ring: Ring::new(&model),
+            ring: JournalRing::new(&model),
             slices: model.ordering.slices(),
         })
     }
@@ -125,7 +125,7 @@ impl<T: Real> Gpu<T> {
         }
     }
 
-    fn submit(&self, steps: usize) -> Batch<T> {
+    fn submit(&self, steps: usize) -> Submission<T> {
         let Kernels { connection, schedule, .. } = &self.kernels;
         let mut encoder = connection.encoder();
         if self.batch_steps > 1 {

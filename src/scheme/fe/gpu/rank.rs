@@ -3,11 +3,11 @@
 
 use super::buffers::FLAG_BYTES;
 use super::connection::BufferRange;
-use super::journal::{DROPPED, Ring};
+use super::journal::{DROPPED, JournalRing};
 use super::kernels::{Kernels, Target};
 use super::plan;
 use crate::scheme::fe::distributed::{RankBackend, StepReduction, Zones};
-use crate::scheme::fe::gpu_types::{Clock, Record, to_bytes};
+use crate::scheme::fe::gpu_types::{Clock, GpuType, to_bytes};
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::Arrays;
@@ -27,7 +27,7 @@ pub struct GpuRank<T: Real> {
     zones: Zones,
     /// The records of the border, as they were last fetched.
     border: Vec<T>,
-    ring: Ring<T>,
+    ring: JournalRing<T>,
 }
 
 impl<T: Real> GpuRank<T> {
@@ -49,7 +49,7 @@ impl<T: Real> GpuRank<T> {
         let border = vec![T::default(); zones.border * SLICE * 4];
         Self {
             kernels: set_up(),
-            ring: Ring::new(&model),
+            ring: JournalRing::new(&model),
             model,
             arrays: arrays.without_scratch(),
             zones,

@@ -8,7 +8,7 @@ use super::{Gpu, Target};
 use crate::case::Problem;
 use crate::scheme::fe::Costs;
 use crate::scheme::fe::gpu_types::{
-    BoundaryNode, BoundaryValues, Clock, Crossing, OpenCondition, Params, Record, SeriesPoint,
+    BoundaryNode, BoundaryValues, Clock, Crossing, GpuType, OpenCondition, Params, SeriesPoint,
     SourceWeight, Stage,
 };
 use crate::scheme::fe::pass::Pass;
@@ -77,7 +77,7 @@ fn an_adapter_below_the_default_limits_is_told_what_it_lacks() {
 }
 
 fn check_layouts<T: Real>() {
-    fn check<R: Record>(module: &naga::Module, name: &str) {
+    fn check<R: GpuType>(module: &naga::Module, name: &str) {
         let (_, found) =
             module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
         let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name}") };

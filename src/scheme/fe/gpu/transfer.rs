@@ -4,7 +4,7 @@ use super::buffers::{Buffers, FLAG_BYTES};
 use super::connection::{BufferRange, Connection, Fetch};
 use super::plan::GROUP;
 use crate::Result;
-use crate::scheme::fe::gpu_types::{Clock, Record, from_bytes, to_bytes};
+use crate::scheme::fe::gpu_types::{Clock, GpuType, from_bytes, to_bytes};
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::scheme::fe::state::fields::Field;

@@ -158,14 +158,14 @@ impl<T: Real> Graph<T> {
     }
 }
 
-struct Edge {
+struct AssembledEdge {
     column: u32,
     /// The mesh nodes at this end and at the far one.
     ends: [u32; 2],
     coupling: Coupling,
 }
 
-impl Edge {
+impl AssembledEdge {
     /// c_ij, Z_j − Z_i and m_ij.
     fn numbers<T: Real>(&self, bed: &[f64]) -> [T; 4] {
         let Coupling { c: [cx, cy], mass } = self.coupling;
@@ -192,7 +192,7 @@ impl<T: Real> Slots<'_, T> {
         }
     }
 
-    fn put(&mut self, lane: usize, edges: &[Edge], bed: &[f64]) {
+    fn put(&mut self, lane: usize, edges: &[AssembledEdge], bed: &[f64]) {
         for (slot, edge) in edges.iter().enumerate() {
             let [geometry @ .., mass] = edge.numbers(bed);
             self.columns[slot][lane] = edge.column;
@@ -266,9 +266,9 @@ impl<'a> Assembler<'a> {
     }
 
     /// Solves Σ (x_j − x_i) (c_ij · e) = Σ (x_j − x_i) |c_ij|.
-    fn skew(&self, edges: &[Edge]) -> [f64; 2] {
+    fn skew(&self, edges: &[AssembledEdge]) -> [f64; 2] {
         let mut system = [[0.0; 3]; 2];
-        for &Edge { ends, coupling: Coupling { c: [cx, cy], .. }, .. } in edges {
+        for &AssembledEdge { ends, coupling: Coupling { c: [cx, cy], .. }, .. } in edges {
             let [near, far] = ends.map(|node| self.mesh.points()[node as usize]);
             for (axis, equation) in system.iter_mut().enumerate() {
                 let offset = far[axis] - near[axis];
@@ -292,7 +292,7 @@ impl<'a> Assembler<'a> {
 
     /// Fills `edges` in the order of their columns, and returns the lumped mass. An edge has at
     /// most two elements, so both its ends add the same numbers and c_ji is exactly −c_ij.
-    fn row(&self, row: usize, edges: &mut Vec<Edge>) -> f64 {
+    fn row(&self, row: usize, edges: &mut Vec<AssembledEdge>) -> f64 {
         let mut lumped = 0.0;
         edges.clear();
         for element in self.around(row).chunk_by(|a, b| a == b).map(|repeats| repeats[0]) {
@@ -308,7 +308,7 @@ impl<'a> Assembler<'a> {
                     if j != i {
                         let ends = [nodes[i], nodes[j]];
                         let ends = self.first_of.get(&ends).copied().unwrap_or(ends);
-                        edges.push(Edge { column: row_of(j), ends, coupling });
+                        edges.push(AssembledEdge { column: row_of(j), ends, coupling });
                     }
                 }
             }

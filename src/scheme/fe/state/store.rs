@@ -22,7 +22,7 @@ pub struct RowReadout<T> {
 
 /// A summary of the whole mesh, or of one subdomain.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Status<T> {
+pub struct RowsStatus<T> {
     /// In the order of their rows.
     pub boundary_nodes: Vec<BoundaryNode<T>>,
     /// The greatest Σ d_ij / m_i that any row has had, and where.
@@ -31,7 +31,7 @@ pub struct Status<T> {
     pub non_finite: Option<String>,
 }
 
-impl<T: Real> Status<T> {
+impl<T: Real> RowsStatus<T> {
     pub fn of(arrays: &Arrays<T>, coordinates: &RowCoordinates) -> Self {
         Self {
             boundary_nodes: arrays.boundary_nodes.clone(),
@@ -54,7 +54,7 @@ impl<T: Real> Status<T> {
 /// Rows are numbered as in the whole mesh.
 pub trait RowStore<T> {
     /// Call it before `read` or `write`: it brings the saved fields to the host.
-    fn status(&mut self) -> Result<Status<T>>;
+    fn status(&mut self) -> Result<RowsStatus<T>>;
     /// A row's coordinates, for a message.
     fn place(&mut self, row: u32) -> String;
     /// Rows that are asked for in ascending order come back in that order.
@@ -94,8 +94,8 @@ pub struct WholeMesh<'a, T: Real, A> {
 }
 
 impl<T: Real, A: BorrowMut<Arrays<T>>> RowStore<T> for WholeMesh<'_, T, A> {
-    fn status(&mut self) -> Result<Status<T>> {
-        Ok(Status::of(self.arrays.borrow(), &self.rows.coordinates))
+    fn status(&mut self) -> Result<RowsStatus<T>> {
+        Ok(RowsStatus::of(self.arrays.borrow(), &self.rows.coordinates))
     }
 
     fn place(&mut self, row: u32) -> String {

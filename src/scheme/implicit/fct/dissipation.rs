@@ -8,13 +8,13 @@ use crate::scheme::implicit::space::{NodePair, Space};
 
 /// −C_ij, and h_ij / h_i and h_ji / h_j.
 #[derive(Clone, Copy, Default)]
-pub struct Coupling {
+pub struct EdgeDiffusion {
     pub viscosity: f64,
     pub shares: [f64; 2],
 }
 
 pub struct Dissipation {
-    pub couplings: Vec<Coupling>,
+    pub couplings: Vec<EdgeDiffusion>,
     /// ψ and the velocity of each row.
     nodes: Vec<(f64, Point)>,
 }
@@ -31,7 +31,7 @@ pub fn reconstructed(space: &Space, pair: &NodePair, state: &[Triple]) -> [f64; 
 impl Dissipation {
     pub fn new(space: &Space) -> Self {
         Self {
-            couplings: vec![Coupling::default(); space.pairs.len()],
+            couplings: vec![EdgeDiffusion::default(); space.pairs.len()],
             nodes: vec![Default::default(); space.rows.len()],
         }
     }
@@ -51,7 +51,7 @@ impl Dissipation {
             let share =
                 |row: usize, depth| if state[row][0] == 0.0 { 1.0 } else { depth / state[row][0] };
             let detector = if i == j { 0.0 } else { self.nodes[i].0.max(self.nodes[j].0) };
-            Coupling {
+            EdgeDiffusion {
                 viscosity: detector * speed(i, depths[0]).max(speed(j, depths[1])),
                 shares: [share(i, depths[0]), share(j, depths[1])],
             }
@@ -62,7 +62,8 @@ impl Dissipation {
     /// still water.
     #[inline]
     pub fn flux(&self, space: &Space, entry: usize, state: &[Triple]) -> Triple {
-        let (pair, Coupling { viscosity, shares }) = (&space.pairs[entry], self.couplings[entry]);
+        let (pair, EdgeDiffusion { viscosity, shares }) =
+            (&space.pairs[entry], self.couplings[entry]);
         let ([i, j], [own, other]) = (pair.ends(), reconstructed(space, pair, state));
         let discharge = |k: usize| viscosity * (shares[1] * state[j][k] - shares[0] * state[i][k]);
         [viscosity * (other - own), discharge(1), discharge(2)]

@@ -1,6 +1,6 @@
 //! The examples for which the paper has only pictures.
 
-use super::profile::{Line, Profile};
+use super::profile::{Profile, Transect};
 use super::{CONTINUOUS, DEFAULT_SCHEME, interval};
 use crate::Result;
 use crate::verify::invariants::invariants;
@@ -49,14 +49,14 @@ fn beside_finer(
     let fine = if runner.coarse { 3 * CELLS } else { 10 * CELLS };
     let run = |cells, scheme| runner.run(file, &[common, scheme, &[&interval(cells)]].concat());
     let (ours, main) = (run(CELLS, own)?, run(fine, &[DEFAULT_SCHEME])?);
-    let (line, cell, with) = (Line::along(&ours), cell_of(&ours), format!("dg on {fine}"));
+    let (line, cell, with) = (Transect::along(&ours), cell_of(&ours), format!("dg on {fine}"));
     let reference = run(fine, own)?;
     let (levels, finer) = (line.levels(&ours), line.levels(&reference));
     let [dg, ev] = [format!("dg{name}"), format!("ev on {fine}{name}")];
     let mut rows = vec![agreement(&dg, &with, [&levels, &finer], cell)];
     // A bore that is leaving the domain is cut off differently on each mesh, so the end is left out.
-    let Line([start, [end, y]]) = line;
-    let inner = Line([start, [end - BORE_WIDTH * cell, y]]);
+    let Transect([start, [end, y]]) = line;
+    let inner = Transect([start, [end - BORE_WIDTH * cell, y]]);
     rows.push(variation_ratio(&dg, [&inner.levels(&ours), &inner.levels(&reference)], cell));
     rows.extend([invariants(runner, &dg, &ours), invariants(runner, &ev, &main)].concat());
     Ok((rows, shift(&ev, &with, [&line.levels(&main), &finer], cell)))
@@ -75,7 +75,7 @@ pub fn dam_over_bump(runner: &Runner) -> Result<Vec<Row>> {
     let file = case_file!("papers/fu/dam-over-bump.json");
     let (mut rows, main) = beside_finer(runner, file, "", [&[], &[CONTINUOUS]])?;
     let (stepped, ramped) = (runner.run(file, &[])?, runner.run(file, &[CONTINUOUS])?);
-    let (line, series) = (Line::along(&stepped), "dg, true steps");
+    let (line, series) = (Transect::along(&stepped), "dg, true steps");
     let both = [&line.levels(&stepped), &line.levels(&ramped)];
     rows.extend([main, shift(series, "dg", both, cell_of(&stepped))]);
     rows.extend(invariants(runner, series, &stepped));
@@ -84,7 +84,7 @@ pub fn dam_over_bump(runner: &Runner) -> Result<Vec<Row>> {
 
 /// A run against the exact solution.
 fn beside_exact(series: &str, flow: &Finished) -> Result<Vec<Row>> {
-    let (line, cell) = (Line::along(flow), cell_of(flow));
+    let (line, cell) = (Transect::along(flow), cell_of(flow));
     let both = [&line.depths(flow), &line.exact_depths(flow)?];
     Ok(vec![agreement(series, "the exact depth", both, cell), variation_ratio(series, both, cell)])
 }
@@ -108,7 +108,7 @@ fn halving_error(
 pub fn wet_dam(runner: &Runner) -> Result<Vec<Row>> {
     let file = case_file!("papers/fu/wet-dam.json");
     let ([ours, _], errors) = halving_error(runner, file, "dg")?;
-    let (sonic, cell) = (Line([[-0.04, 0.0], [0.04, 0.0]]), cell_of(&ours));
+    let (sonic, cell) = (Transect([[-0.04, 0.0], [0.04, 0.0]]), cell_of(&ours));
     let glitch = sonic.depths(&ours).furthest_from(&sonic.exact_depths(&ours)?);
     // The exact depth falls by this much over one cell there.
     let fall = cell * 4.0 / (9.0 * ours.case.problem.gravity.sqrt() * ours.end.time);
@@ -123,7 +123,7 @@ pub fn dry_dam(runner: &Runner) -> Result<Vec<Row>> {
         rows.extend(beside_exact(&format!("dg, {time} s"), &flow)?);
     }
     let (flows, errors) = halving_error(runner, file, "dg")?;
-    let line = Line::along(&flows[0]);
+    let line = Transect::along(&flows[0]);
     for depth in [0.05, 5e-5] {
         let exact = line.exact_depths(&flows[0])?.front(depth);
         let [coarse, fine] =
@@ -145,13 +145,13 @@ pub fn pulse_2d(runner: &Runner) -> Result<Vec<Row>> {
         let ours = runner.run(file, &[&sized(size), &end])?;
         let main = runner.run(file, &[&sized(0.25 * size), &end, DEFAULT_SCHEME])?;
         for y in [0.1, 0.45] {
-            let line = Line([[0.0, y], [2.0, y]]);
+            let line = Transect([[0.0, y], [2.0, y]]);
             let both = [&line.levels(&ours), &line.levels(&main)];
             rows.push(agreement(&dg, &format!("ev at y = {y}"), both, size));
         }
         if time == times[0] {
             // By then the pulse has come to x = 0.53.
-            let ahead = Line([[0.9, 0.45], [2.0, 0.45]]).levels(&ours).furthest_from_value(1.0);
+            let ahead = Transect([[0.9, 0.45], [2.0, 0.45]]).levels(&ours).furthest_from_value(1.0);
             rows.push(Row::new(&dg, "level ahead of the pulse, m", ahead).at_most(1e-6));
         }
         rows.extend(invariants(runner, &dg, &ours));
@@ -163,7 +163,7 @@ pub fn pulse_2d(runner: &Runner) -> Result<Vec<Row>> {
 pub fn round_dam(runner: &Runner) -> Result<Vec<Row>> {
     let (file, size) =
         (case_file!("papers/fu/round-dam.json"), if runner.coarse { 1.0 } else { 0.5 });
-    let [axis, slant] = [[25.0, 0.0], [20.0, 15.0]].map(|end| Line([[0.0; 2], end]));
+    let [axis, slant] = [[25.0, 0.0], [20.0, 15.0]].map(|end| Transect([[0.0; 2], end]));
     let mut rows = Vec::new();
     for (bed, outside, settings) in [
         ("wet", "define.outside=1", &[][..]),
@@ -191,11 +191,11 @@ pub fn mounds(runner: &Runner) -> Result<Vec<Row>> {
     let at_ten = |settings: &[&str]| runner.run(file, &[settings, &["time.end=10"]].concat());
     let (ours, main, mut rows) = (at_ten(&paper)?, at_ten(&default)?, Vec::new());
     for y in [2.0, 7.5, 14.0] {
-        let line = Line([[0.0, y], [75.0, y]]);
+        let line = Transect([[0.0, y], [75.0, y]]);
         let both = [&line.depths(&ours), &line.depths(&main)];
         rows.push(agreement(&format!("dg, y = {y}, 10 s"), "ev", both, size));
     }
-    let summit = Line([[47.0, 14.9], [48.0, 14.9]]);
+    let summit = Transect([[47.0, 14.9], [48.0, 14.9]]);
     for (series, settings) in [("dg", &paper[..]), ("ev", &default)] {
         let flow = runner.run(file, settings)?;
         let depth = summit.depths(&flow).furthest_from_value(0.0);

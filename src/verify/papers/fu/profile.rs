@@ -9,15 +9,15 @@ use crate::verify::runner::Finished;
 const SAMPLES: usize = 4000;
 
 #[derive(Clone, Copy)]
-pub struct Line(pub [Point; 2]);
+pub struct Transect(pub [Point; 2]);
 
 /// Values at even spaces along a line.
 pub struct Profile {
-    line: Line,
+    line: Transect,
     values: Vec<f64>,
 }
 
-impl Line {
+impl Transect {
     /// Along the side of a strip.
     pub fn along(flow: &Finished) -> Self {
         let [start, [end, _]] = flow.case.problem.mesh.bounds();

@@ -19,9 +19,9 @@ const SQUARES: [usize; 4] = [25, 50, 100, 200];
 const PLAIN: [&str; 2] = ["scheme.limiter=none", CONTINUOUS];
 
 /// The L² errors in each of the quantities.
-type Errors = [f64; 3];
+type ErrorsByQuantity = [f64; 3];
 
-const TABLE_1: [Errors; 5] = [
+const TABLE_1: [ErrorsByQuantity; 5] = [
     [2.997e-4, 3.583e-4, 2.577e-3],
     [2.730e-5, 3.273e-5, 2.352e-4],
     [2.949e-6, 3.538e-6, 2.542e-5],
@@ -29,17 +29,17 @@ const TABLE_1: [Errors; 5] = [
     [4.408e-8, 5.296e-8, 3.798e-7],
 ];
 #[rustfmt::skip]
-const TABLE_2: [[Errors; 3]; 2] = [
+const TABLE_2: [[ErrorsByQuantity; 3]; 2] = [
     [[9.819e-14, 7.380e-14, 5.025e-13], [1.747e-13, 8.344e-14, 6.331e-13], [3.740e-13, 1.328e-13, 1.029e-12]],
     [[7.700e-14, 7.627e-14, 5.024e-13], [1.805e-13, 1.042e-13, 8.494e-13], [2.787e-13, 2.153e-13, 1.355e-12]],
 ];
-const TABLE_3: [Errors; 4] = [
+const TABLE_3: [ErrorsByQuantity; 4] = [
     [1.420e-3, 1.670e-3, 1.379e-2],
     [1.567e-4, 2.083e-4, 1.683e-3],
     [1.917e-5, 2.820e-5, 2.371e-4],
     [2.363e-6, 3.880e-6, 3.403e-5],
 ];
-const TABLES_4_AND_5: [[Errors; 4]; 2] = [
+const TABLES_4_AND_5: [[ErrorsByQuantity; 4]; 2] = [
     [
         [1.543e-4, 1.387e-4, 1.423e-3],
         [1.840e-5, 1.681e-5, 1.703e-4],
@@ -53,7 +53,7 @@ const TABLES_4_AND_5: [[Errors; 4]; 2] = [
         [2.958e-10, 1.546e-9, 1.537e-8],
     ],
 ];
-const TABLE_6: [[Errors; 4]; 5] = [
+const TABLE_6: [[ErrorsByQuantity; 4]; 5] = [
     [
         [4.582e-1, 7.858e-1, 1.271e0],
         [2.428e-1, 4.115e-1, 6.647e-1],
@@ -100,7 +100,7 @@ fn quantities_at(flow: &Finished, place: &ElementPoint) -> [[f64; 2]; 3] {
 }
 
 /// From a finer run, or else from the exact solution. Triangles take the paper's 12 points.
-fn errors(flow: &Finished, finer: Option<&Finished>) -> Result<Errors> {
+fn errors(flow: &Finished, finer: Option<&Finished>) -> Result<ErrorsByQuantity> {
     let mesh = &flow.case.problem.mesh;
     let (rule, width) = match mesh.elements()[0].nodes().len() {
         3 => (ReferenceCell::Triangle.rule(3), 1.0),
@@ -138,13 +138,19 @@ impl Example<'_> {
         self.runner.run(self.file, &[settings, &[&(self.mesh)(size)]].concat())
     }
 
-    fn beside_paper(&self, degree: usize, settings: &[&str], paper: &[Errors]) -> Result<Vec<Row>> {
+    fn beside_paper(
+        &self,
+        degree: usize,
+        settings: &[&str],
+        paper: &[ErrorsByQuantity],
+    ) -> Result<Vec<Row>> {
         let (setting, mut rows) = (format!("scheme.degree={degree}"), Vec::new());
         let run = |size| self.run(&[settings, &[&setting]].concat(), size);
         let (ours, _) = refine(self.sizes, run, |flow| errors(flow, self.finer))?;
         for (number, quantity) in QUANTITIES.into_iter().enumerate() {
-            let column =
-                |table: &[Errors]| -> Vec<_> { table.iter().map(|row| row[number]).collect() };
+            let column = |table: &[ErrorsByQuantity]| -> Vec<_> {
+                table.iter().map(|row| row[number]).collect()
+            };
             let (series, paper) = (format!("degree {degree}, {quantity}"), column(paper));
             let judged =
                 on_sides(self.sizes, &column(&ours)).rows_beside(&series, &paper, FACTOR, None);
