@@ -11,7 +11,7 @@ pub fn quote(text: &str) -> String {
 
 /// "a, b or c".
 pub fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    const LONGEST: usize = 24;
+    const LONGEST: usize = 32;
     let names: Vec<_> = names.into_iter().collect();
     match names.as_slice() {
         [] => String::new(),

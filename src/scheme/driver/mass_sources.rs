@@ -113,12 +113,13 @@ impl MassSources {
         }
     }
 
-    /// The volumes in and out since the start: for each of the problem's sources, and then for
-    /// its infiltration if it has any.
-    pub fn exchanged(&self, dofs: &ControlVolumes, [start, now]: [f64; 2]) -> Vec<[f64; 2]> {
-        let added = self.given.iter().map(|s| [s.area * s.rate.integral(start, now), 0.0]);
-        let taken = self.infiltrated.iter().zip(&dofs.areas).map(|(h, area)| h * area).sum();
-        added.chain(self.soil.iter().map(|_| [0.0, taken])).collect()
+    /// The volume that one of the problem's sources adds between two times.
+    pub fn supplied(&self, source: usize, [from, to]: [f64; 2]) -> f64 {
+        self.given[source].area * self.given[source].rate.integral(from, to)
+    }
+
+    pub fn infiltrated_volume(&self, dofs: &ControlVolumes) -> f64 {
+        self.infiltrated.iter().zip(&dofs.areas).map(|(h, area)| h * area).sum()
     }
 
     /// The volumes that the caller's source has added and removed.

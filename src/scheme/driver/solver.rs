@@ -5,7 +5,7 @@ use super::diagnostics::Diagnostics;
 use super::mass_sources::MassSources;
 use super::sections::Sections;
 use super::{Boundaries, BoundarySide, Breakdown, DrivenSolver, Scheme, Step, StepVolumes, fitted};
-use crate::case::Problem;
+use crate::case::{Exchange, Problem};
 use crate::scheme::solver::{BATCH, check_source, takes_no_source, total};
 use crate::scheme::time_step::SHORTEST;
 use crate::scheme::{Device, Estimate, Progress, Saved, Snapshot, Solver, StepLog, Stream};
@@ -36,6 +36,7 @@ struct Run<S> {
     /// The volumes in and out through each of the problem's boundaries, and by its forcing if any.
     passed: Vec<[f64; 2]>,
     forced: Vec<[f64; 2]>,
+    exchanges: Vec<Exchange>,
     /// The shortest step that a control volume has allowed, and its node.
     shortest: [f64; 2],
     /// The longest that the next step may be.
@@ -63,6 +64,7 @@ impl<S: Scheme> Driver<S> {
             dofs,
             period: [problem.start, problem.end],
             progress: Progress { time: problem.start, ..Progress::default() },
+            exchanges: problem.exchanges().collect(),
             passed: vec![[0.0; 2]; problem.boundaries.len()],
             forced: problem.has_forced_volume().then_some([0.0; 2]).into_iter().collect(),
             shortest: [f64::INFINITY, 0.0],
@@ -171,9 +173,13 @@ impl<S: Scheme> Run<S> {
     fn snapshot(&self) -> Snapshot {
         let Self { scheme, dofs, shortest: [seconds, node], .. } = self;
         let time = self.progress.time;
-        let supplied = self.mass_sources.exchanged(dofs, [self.period[0], time]);
-        let [added, removed] = self.mass_sources.set_volumes();
-        let forced: Vec<_> = self.forced.iter().map(|[a, b]| [a + added, b + removed]).collect();
+        let sources = &self.mass_sources;
+        let volumes = |&exchange: &Exchange| match exchange {
+            Exchange::Boundary(index) => self.passed[index],
+            Exchange::Source(index) => [sources.supplied(index, [self.period[0], time]), 0.0],
+            Exchange::Infiltration => [0.0, sources.infiltrated_volume(dofs)],
+            Exchange::Forcing => [0, 1].map(|way| self.forced[0][way] + sources.set_volumes()[way]),
+        };
         let volume = |sign: f64| {
             total(dofs.all().map(|dof| dofs.areas[dof] * (sign * scheme.state(dof)[0]).max(0.0)))
         };
@@ -181,7 +187,7 @@ impl<S: Scheme> Run<S> {
             time,
             shortest_step: seconds.is_finite().then_some((*node as usize, *seconds)),
             volume: volume(1.0) - volume(-1.0),
-            exchanged: [&self.passed[..], &supplied, &forced].concat(),
+            exchanged: self.exchanges.iter().map(volumes).collect(),
             ..self.diagnostics.snapshot(scheme, dofs)
         }
     }

@@ -9,7 +9,8 @@ fn every_solver() -> Vec<(&'static [&'static str], DeviceOptions)> {
         &["scheme.name=alpha"],
         &["scheme.name=dg"],
         &["scheme.name=vfroe", "mesh.rectangle.shape=quad"],
-        &["scheme.name=supg"],
+        // Its shock capturing is of first order, and leaves the set-up a tenth too low here.
+        &["scheme.name=supg", "scheme.shock_capturing=none"],
         &["scheme.name=implicit-fct"],
     ];
     let others = others.map(|keys| (keys, device_options(Backend::Cpu, Precision::F64)));

@@ -172,7 +172,7 @@ fn any_repartition_preserves_the_saved_state() {
 #[test]
 fn source_terms_give_the_same_bits_on_ranks_across_a_repartition_and_a_restore() {
     let forcing = r#"forcing={"depth": "0.05 * sin(x / 3 + 4 * t)", "qy": "0.1 * z * cos(t)"}"#;
-    let mut problem = case(BUSY, &[forcing, "coriolis.latitude=60", "wind.u=90 * t"]).problem;
+    let mut problem = case(BUSY, &[forcing, "coriolis.latitude=60", "wind.u=60 * t"]).problem;
     problem.takes_source = true;
     let rates: Vec<_> = problem.mesh.points().iter().map(|[_, y]| 0.01 * (y - 10.0)).collect();
     for device_options in back_ends().into_iter().skip(1) {

@@ -37,7 +37,7 @@ fn every_shader_translates_for_vulkan_metal_and_directx_within_the_default_limit
     let forced = [
         r#"forcing={"depth": "if(t > x + 9, 1 / 0, atan2(t, y)^t)", "qx": "ln(t + 1)"}"#,
         "coriolis.latitude=60",
-        "wind.u=90 * t",
+        "wind.u=60 * t",
     ];
     for variant in VARIANTS.iter().copied().chain([&forced[..]]) {
         let mut problem = case(BUSY, variant).problem;

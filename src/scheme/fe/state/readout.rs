@@ -4,7 +4,7 @@ use super::fields::{Field, NodeState};
 use super::journal::{GaugeElement, Journal, gauge_elements};
 use super::store::{RowReadout, RowStore};
 use super::table::FieldSet;
-use crate::case::{Problem, Series, Source};
+use crate::case::{Exchange, Problem, Series, Source};
 use crate::mesh::PeriodicPair;
 use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, Fault, NONE, Params, joined, split};
 use crate::scheme::fe::setup::graph::Ordering;
@@ -31,6 +31,7 @@ pub struct Readout {
     /// The indices of the boundary nodes, sorted by mesh node.
     pub(super) boundary_nodes: Vec<usize>,
     boundaries: usize,
+    exchanges: Vec<Exchange>,
     gauges: Vec<GaugeElement>,
     /// The volumes that `forcing` added and removed up to a checkpoint of version 1, which has no
     /// field `forced`.
@@ -80,6 +81,7 @@ impl Readout {
             boundary_nodes: by_node,
             sources: problem.sources.iter().map(source).collect(),
             boundaries: problem.boundaries.len(),
+            exchanges: problem.exchanges().collect(),
             gauges: gauge_elements(problem),
             row_count: nodes.len(),
             used: FieldSet::of(problem),
@@ -206,7 +208,6 @@ impl Readout {
             max_depth_speed: vec![0.0; nodes],
             arrival: vec![f64::NAN; nodes],
             min_depth: f64::INFINITY,
-            exchanged: vec![[0.0; 2]; self.boundaries],
             ..Snapshot::default()
         };
         let (mut volume, mut soil) = (Total::default(), Total::default());
@@ -241,16 +242,22 @@ impl Readout {
                 field[node] = field[primary];
             }
         }
+        let mut passed = vec![[0.0; 2]; self.boundaries];
         for node in boundary_nodes {
-            let [entered, left] = &mut snapshot.exchanged[node.condition as usize];
+            let [entered, left] = &mut passed[node.condition as usize];
             *entered += joined(node.in_high, node.in_low);
             *left += joined(node.out_high, node.out_low);
         }
-        let supplied =
-            self.sources.iter().map(|(rate, area)| [area * rate.integral(self.start, time), 0.0]);
-        snapshot.exchanged.extend(supplied);
-        snapshot.exchanged.extend(self.used.has(Field::soil).then_some([0.0, soil.sum]));
-        snapshot.exchanged.extend(self.used.has(Field::forced).then_some([added.sum, removed.sum]));
+        let volumes = |&exchange: &Exchange| match exchange {
+            Exchange::Boundary(index) => passed[index],
+            Exchange::Source(index) => {
+                let (rate, area) = &self.sources[index];
+                [area * rate.integral(self.start, time), 0.0]
+            }
+            Exchange::Infiltration => [0.0, soil.sum],
+            Exchange::Forcing => [added.sum, removed.sum],
+        };
+        snapshot.exchanged = self.exchanges.iter().map(volumes).collect();
         Ok(snapshot)
     }
 }
