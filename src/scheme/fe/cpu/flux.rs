@@ -261,7 +261,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             high.bar_low = high.bar_low.min(bar);
             high.bar_high = high.bar_high.quick_max(bar);
             high.bar_energy = high.bar_energy.quick_max(energy);
-            // The top of a sill stays at low order, or the mass matrix would take more over it.
+            // The top of a sill stays at low order, or the mass matrix would move extra water over it.
             let on_sill = relief.is_held(k) & k.zero.above(rise);
             high.min_depth = L::select(on_sill, k.of(LOW_ORDER), high.min_depth.min(j.h));
         }
@@ -271,8 +271,8 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         add(&mut high.sharpening, [k.zero, sharpened * i.u, sharpened * i.v]);
         sums.pressure = [k.g * sums.pressure[0], k.g * sums.pressure[1]];
         if banked {
-            // The wet edges make up for the part of the surface's slope that the banks left out.
-            // At a boundary node that would upset their balance with the boundary's force.
+            // D_i restores the part of the pressure gradient that the dry banks left out.
+            // It is zero at an open boundary, whose force balances the plain gradient.
             let boundary_nodes =
                 u32::from(rows.context.model.boundary.slices[rows.slice].open_rows) >> rows.lane;
             let gain = L::select(L::mask(k.token, boundary_nodes), k.zero, k.of(BANK_GAIN));
@@ -305,7 +305,7 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             fields;
     }
 
-    /// An increment as walls and friction leave it.
+    /// An increment after walls and friction are applied.
     #[inline(always)]
     fn constrained<L: Lanes<Real = T>>(
         &self,

@@ -58,7 +58,7 @@ impl<'a, L: Lanes> Kernel<L> for Update<'a, L::Real> {
         self.flags.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
         self.flags.report(Fault::NotFinite, rows.first(), L::bits(!finite));
 
-        // No water outruns the front that its neighbours could send over a dry bed.
+        // The speed is bounded by that of a front over a dry bed, max |V_j| + 2c.
         let most = depth.max(k.zero) * (max_speed + k.of(2.0) * (k.g * old.h.max(k.dry)).sqrt());
         let drag = k.splat(context.tau) * roughness;
         let left = context.model.friction.implicit_factor(k, drag, depth, size);

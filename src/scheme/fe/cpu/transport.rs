@@ -9,7 +9,7 @@ use crate::simd::Lanes;
 /// What steep ground does to an edge. Both ends find the same, and zeros give the papers' flux.
 #[derive(Clone, Copy)]
 pub struct Relief<L> {
-    /// σ: how far moving water lies level across the edge, over a submerged bank.
+    /// σ: 1 where moving water has a level surface across a submerged bank, and 0 elsewhere.
     pub bank: L,
     /// 1 − θ: the share of the flux that a sill holds back.
     pub held: L,
@@ -50,7 +50,7 @@ impl<L: Lanes> Relief<L> {
         let bank = (room * per_low).quick_min(together.quick_max(k.zero)).quick_min(k.one);
         let diffused = diffused + bank * (levelling(edge, ends) - diffused);
 
-        // Heads are times |c_ij|² here, which saves a division.
+        // Heads are multiplied by |c_ij|² here, which saves a division.
         let (square, crest) = (edge.size * edge.size, L::mask(k.token, crests));
         let towards = L::select(uphill, edge.along_i, -edge.along_j).quick_max(k.zero);
         let speed = L::select(uphill, speeds[0], speeds[1]);
@@ -76,17 +76,17 @@ impl<L: Lanes> Relief<L> {
     }
 }
 
-/// The viscous flux of volume that levels the surface, and otherwise does no more than keep the
-/// depths positive. It is at least μ H_j − d H_i, which is all that the proof of the guard needs.
+/// The viscous flux of volume that levels the surface, and otherwise only keeps the depths
+/// non-negative. It is at least μ H_j − d H_i, which is all that the proof of the guard needs.
 #[inline(always)]
 fn levelling<L: Lanes>(edge: &Edge<L>, [i, j]: [State<L>; 2]) -> L {
     (edge.d * edge.star_j).quick_max(edge.mu * j.h)
         - (edge.d * edge.star_i).quick_max(edge.mu * i.h)
 }
 
-/// The edge brings i the volume ψ `diffused`[0] − `advected`[0] each second, and j exactly the
-/// opposite. The same of the second parts, times V_j − V_i, is the momentum that it brings beyond
-/// that volume's at V_i.
+/// The two parts of an edge's flux into i. With index 0, ψ `diffused` − `advected` is the flux of
+/// volume F, and j gets exactly −F. With index 1 it is G, and the flux of momentum is
+/// F V_i + G (V_j − V_i).
 #[derive(Clone, Copy)]
 pub struct Transport<L> {
     advected: [L; 2],

@@ -78,7 +78,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             let (relief, [advected, diffused]) =
                 Relief::new(k, &edge, [i, j], rise, u32::from(crests) >> rows.lane);
             rows.put_planes(stored, [relief.bank, relief.held]);
-            // What ψ can switch off of the viscous supply.
+            // The part of the viscous inflow that ψ multiplies.
             let optional = L::select(relief.is_held(k), k.zero, diffused.quick_max(k.zero));
             let least = (k.one - relief.held) * ((diffused - optional) - advected);
             sum_d += edge.d;
@@ -119,8 +119,8 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             smoothness = smoothness * base;
         }
         if rows.has_boundary_nodes() {
-            // With neighbours on one side, any slope reads as an extremum, and nothing imposed
-            // would undo what its viscosity does to the level.
+            // With neighbours on one side, any slope reads as an extremum, and a `natural`
+            // boundary imposes no level to correct the error of the resulting viscosity.
             [smoothness] = rows.at_boundary_nodes([smoothness], |node, [smoothness]| {
                 [if model.boundary.nodes[node].kind() == BoundaryKind::Natural {
                     Real::of(0.0)
@@ -129,7 +129,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
                 }]
             });
         }
-        // The share of the viscous supply that keeps the depth from going negative.
+        // The guard: the least ψ that keeps the depth from going negative.
         // On a lone peak the terms cancel, and the margin keeps round-off from deciding the sign.
         let own = i.h * sum_d;
         let deficit = -(own + sure) - (k.of(ROUND_OFF * L::Real::EPSILON) * own).max(k.tiny);

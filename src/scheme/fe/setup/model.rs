@@ -24,7 +24,7 @@ pub const BANK_GAIN: f64 = 3.0;
 
 /// A node stays at low order where its depth is below this share of the range of depths nearby.
 pub const SHORE_SHARE: f64 = 0.25;
-/// As the least depth nearby, this keeps a node at low order.
+/// Used in place of the least depth nearby, this keeps a node at low order.
 pub const LOW_ORDER: f64 = -1e30;
 
 /// An edge is steep where this many times its rise passes the depth at its lower end.
@@ -32,26 +32,25 @@ pub const STEEP: f64 = 8.0;
 /// Critical flow over a sill is this times |c_ij| √g E^1.5: twice (2/3)^1.5, and 0.82 because the
 /// edges' widths zigzag, and sum to 1.14 to 1.22 times the length of a crest on regular meshes.
 pub const WEIR: f64 = 0.82 * 2.0 * 0.544_331_053_951_817_4;
-/// Ground that goes on rising is no weir, and passes this many times as much. With less, a shore
-/// lags as it runs up a slope.
+/// The factor on that limit where the ground goes on rising beyond the edge. With less, a shore lags
+/// as it runs up a slope.
 pub const RUN_UP: f64 = 10.0;
-/// Nor is a crest one in fast flow. It passes as much as a slope once the squared Froude number at
-/// its foot passes the first of these by the inverse of the second.
+/// In fast flow a crest gets that factor too. It is blended in by (Fr² − a) b, from 0 to 1, with the
+/// Froude number at the crest's foot. These are a and b.
 pub const RUSH: [f64; 2] = [0.3, 16.0];
 /// A velocity head counts up to this many depths. The speed of a thinner film is noise.
 pub const MOST_HEAD: f64 = 16.0;
 
-/// The factors in σ, which tells an edge across a submerged bank.
+/// The factors in σ, which detects an edge across a submerged bank.
 pub struct Bank {
-    /// The surface may slope by less than the bed's slope over this.
+    /// σ is zero unless the bed is more than this many times as steep as the surface.
     pub tilt: f64,
     /// σ is at most this times the depth over the upper end, over that at the lower end.
     pub submergence: f64,
     /// σ is at most this times V_i · V_j over the greater squared speed. Otherwise the mean
     /// velocity takes from a shallow node momentum that it does not have, and drives it upstream.
     pub alignment: f64,
-    /// That speed counts as no less than the root of this times the celerity, so that still water
-    /// keeps its viscosity.
+    /// That squared speed is at least this times c², so that still water keeps its viscosity.
     pub still: f64,
     /// The share of the damping of velocity that σ takes away. The rest keeps a channel steady.
     pub undamped: f64,
