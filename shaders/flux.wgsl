@@ -55,7 +55,7 @@ fn update(row: Row) {
         return;
     }
 
-    let may_lose = mass * max(moved - max(sums.bar_low, -i.h), 0.0);
+    let may_lose = mass * max(min(moved - max(sums.bar_low, -i.h), depth), 0.0);
     let may_gain = mass * max(sums.bar_high - moved, 0.0);
     let deep = depth > max(SHORE_SHARE * (sums.max_depth - sums.min_depth), params.dry);
     let floored = max(depth, params.dry);

@@ -168,16 +168,20 @@ fn a_gpu_meets_the_manufactured_solution_and_agrees_pass_by_pass() {
     let gaps = gpu.end.state.iter().zip(&cpu.end.state).map(|(a, b)| (a[0] - b[0]).abs());
     assert!(gaps.fold(0.0, f64::max) < 1e-4 && gpu.imbalance() < 1e-7 && gpu.max_change() > 0.1);
 
-    let agrees = |edit| {
+    let disagreements = |problem, edit| {
         let target = super::super::Target { edit, ..adapter.clone().into() };
-        let mut checked = Checked::<f32>::new(&problem, &target).unwrap();
+        let mut checked = Checked::<f32>::new(problem, &target).unwrap();
         while checked.solver().advance(1.05, &mut StepLog::default()).unwrap().time < 1.05 {}
         checked.check_step().unwrap();
         checked.agreements.into_iter().filter(|output| !output.holds()).collect::<Vec<_>>()
     };
-    let faults = agrees(|text| text);
-    assert!(faults.is_empty(), "{faults:?}");
-    let faults = agrees(|text| text.replace("(20.0, 12.0)", "(21.0, 12.0)"));
+    // A sink at a shore narrows the bounds of the depth.
+    let shore = case(SPRING, &["forcing.depth=0.01 * sin(x / 2 + t)"]).problem;
+    for problem in [&problem, &shore] {
+        let faults = disagreements(problem, |text| text);
+        assert!(faults.is_empty(), "{faults:?}");
+    }
+    let faults = disagreements(&problem, |text| text.replace("(20.0, 12.0)", "(21.0, 12.0)"));
     assert!(faults.iter().any(|output| output.output == "source_terms"), "{faults:?}");
 }
 
