@@ -249,16 +249,6 @@ fn boundary<T: Real>(
         boundary.slices[row / SLICE].walled |= [fixed.wall_x, fixed.wall_y] != [T::default(); 2];
     }
     boundary.nodes.sort_unstable_by_key(|node| node.row);
-    boundary.index_nodes();
-
-    // Link each boundary's nodes in the order of the whole mesh, so that its sums round alike.
-    let mut chain: Vec<_> = (0..boundary.nodes.len() as u32).collect();
-    chain.sort_by_key(|&node| numbering.global(boundary.nodes[node as usize].row as usize));
-    boundary.conditions.iter_mut().for_each(|condition| condition.first_node = NONE);
-    for number in chain {
-        let node = &mut boundary.nodes[number as usize];
-        node.next =
-            std::mem::replace(&mut boundary.conditions[node.condition as usize].first_node, number);
-    }
+    boundary.index_nodes(|row| numbering.global(row as usize));
     boundary
 }

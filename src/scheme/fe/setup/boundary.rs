@@ -98,7 +98,6 @@ impl<T: Real> BoundaryData<T> {
             let n = manning_n(problem, ordering.nodes[row as usize] as usize);
             let size = x.hypot(y).max(f64::MIN_POSITIVE);
             let [h, qx, qy] = problem.initial[ordering.nodes[row as usize] as usize];
-            let number = data.nodes.len() as u32;
             data.nodes.push(BoundaryNode {
                 unit_x: T::of(x / size),
                 unit_y: T::of(y / size),
@@ -114,12 +113,11 @@ impl<T: Real> BoundaryData<T> {
                 share: T::of(1.0),
                 condition: condition as u32,
                 row,
-                next: std::mem::replace(&mut data.conditions[condition].first_node, number),
                 kind: data.conditions[condition].kind,
                 ..BoundaryNode::default()
             });
         }
-        data.index_nodes();
+        data.index_nodes(|row| row);
         data
     }
 
@@ -129,8 +127,17 @@ impl<T: Real> BoundaryData<T> {
         normal.flatten().copied().unwrap_or_default()
     }
 
-    /// Records in `slices` which rows are boundary nodes.
-    pub fn index_nodes(&mut self) {
+    /// Records in `slices` which rows are boundary nodes, and links each condition's nodes. They are
+    /// linked by their `global` rows, so that sums over them round alike on any rank.
+    pub fn index_nodes(&mut self, global: impl Fn(u32) -> u32) {
+        let mut chain: Vec<_> = (0..self.nodes.len() as u32).collect();
+        chain.sort_by_key(|&number| global(self.nodes[number as usize].row));
+        self.conditions.iter_mut().for_each(|condition| condition.first_node = NONE);
+        for number in chain {
+            let node = &mut self.nodes[number as usize];
+            let first = &mut self.conditions[node.condition as usize].first_node;
+            node.next = std::mem::replace(first, number);
+        }
         for row in self.nodes.iter().map(|node| node.row as usize) {
             self.slices[row / SLICE].open_rows |= 1 << (row % SLICE);
         }
