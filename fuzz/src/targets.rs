@@ -2,13 +2,13 @@
 
 use crate::case::Case;
 use crate::case::expression::Scope;
-use crate::formats::table::{self, Column, Hints};
-use crate::formats::results::ugrid::StoredResults;
-use crate::formats::results::checkpoint;
-use crate::formats::vector::geojson;
-use crate::formats::raster::{geotiff, read_raster};
 use crate::formats::mesh::{read_mesh, telemac_cli};
+use crate::formats::raster::{geotiff, read_raster};
+use crate::formats::results::checkpoint;
+use crate::formats::results::ugrid::StoredResults;
+use crate::formats::table::{self, Column, Hints};
 use crate::formats::text;
+use crate::formats::vector::geojson;
 use crate::mesh::Mesh;
 use crate::mesh::rectangle::{Shape, structured};
 use crate::{Error, Result};
