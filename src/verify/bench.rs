@@ -55,17 +55,20 @@ pub fn measure(
     let rate = stages_per_second(solver.as_mut(), problem.end, seconds)? * nodes as f64;
 
     let Costs { bytes, stages_per_step, dispatches_per_stage, traffic } = costs;
-    let passes = traffic.iter().filter(|pass| pass.0 != Pass::Sources || pass.1 > 0.0).map(
-        |&(pass, bytes_per_node_stage)| PassTime {
-            name: pass.name(),
-            bytes_per_node_stage,
-            nanoseconds_per_node_stage: timed.as_ref().map(|timed| {
-                let seconds: f64 =
-                    timed.iter().filter(|time| time.0 == pass).map(|time| time.1).sum();
-                1e9 * seconds / (stages_per_step * nodes) as f64
-            }),
-        },
-    );
+    let is_shown = |&&(pass, bytes): &&(Pass, f64)| match pass {
+        Pass::Sources => bytes > 0.0,
+        Pass::Sections => !problem.sections.is_empty(),
+        _ => true,
+    };
+    let passes = traffic.iter().filter(is_shown).map(|&(pass, bytes_per_node_stage)| PassTime {
+        name: pass.name(),
+        bytes_per_node_stage,
+        nanoseconds_per_node_stage: timed.as_ref().map(|timed| {
+            let own = timed.iter().filter(|time| time.0 == pass);
+            let seconds = own.fold(0.0, |sum, time| sum + time.1);
+            1e9 * seconds / (stages_per_step * nodes) as f64
+        }),
+    });
     let bytes_per_node_stage = traffic.iter().map(|pass| pass.1).sum();
     let copy_bytes_per_second = solver.copy_bandwidth()?;
     Ok(Measurement {
