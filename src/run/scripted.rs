@@ -121,6 +121,9 @@ impl Solver for Scripted {
             Exchange::Infiltration => [3.0 * time, 0.0],
         };
         Ok(Snapshot {
+            node_stages: None,
+            stages_taken: Vec::new(),
+            greatest_debt: None,
             time,
             state: vec![state(time); self.nodes],
             max_depth: vec![highest; self.nodes],

@@ -109,10 +109,18 @@ pub struct Snapshot {
     pub arrival: Vec<f64>,
     /// The node that has allowed the shortest step so far, and that step's length in seconds.
     pub shortest_step: Option<(usize, f64)>,
+    /// The stages of the steps kept so far, summed over the nodes that took them. Only the main
+    /// scheme counts them.
+    pub node_stages: Option<u64>,
+    /// The stages that each node has taken, if the time steps are local. Else it is empty.
+    pub stages_taken: Vec<f32>,
+    /// With local time steps: the greatest volume that all nodes together owed after any step, in
+    /// m³. A node owes what it gave beyond its depth, and repays that from the next water it gets.
+    pub greatest_debt: Option<f64>,
     /// The least depth that any node or cell has had so far, before any clamp to zero. Round-off
     /// can make it slightly negative, although no depth in `state` is.
     pub min_depth: f64,
-    /// The water in the domain, in m³.
+    /// The water in the domain, less any debts, in m³.
     pub volume: f64,
     /// The volumes that have come in and gone out (both positive) since the start, through each
     /// of the problem's boundaries, then each of its sources, then its infiltration and its
@@ -184,6 +192,17 @@ pub struct Estimate {
     pub node_steps: Vec<f64>,
     /// The same under a metre of still water, which shows the mesh's part alone.
     pub unit_steps: Option<Vec<f64>>,
+    /// The level of each mesh node's time step, if the steps are local.
+    pub levels: Option<Levels>,
+}
+
+/// A node of level L takes steps 2^L times as long as the shortest.
+#[derive(Debug, Clone, Default)]
+pub struct Levels {
+    /// At the start. Dry land takes no steps, and has no level.
+    pub at_start: Vec<Option<u8>>,
+    /// Under a metre of still water.
+    pub under_one_metre: Vec<Option<u8>>,
 }
 
 /// A scheme with its current state.

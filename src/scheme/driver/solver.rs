@@ -258,6 +258,7 @@ impl<S: Scheme> DrivenSolver for Driver<S> {
             node_steps[run.dofs.nodes[dof] as usize] = step;
         }
         Ok(Estimate {
+            levels: None,
             device: self.device.clone(),
             solver_bytes: (run.scheme.bytes() + run.dofs.bytes() + run.diagnostics.bytes()) as u64,
             step: (start.volume > 0.0 && step.is_finite()).then_some(step),

@@ -13,6 +13,7 @@ pub fn estimate(problem: &Problem, device_options: &DeviceOptions) -> Result<Est
     let mut steps = NodeSteps::default();
     let solver = super::set_up(problem, device_options, Some(&mut steps))?;
     Ok(Estimate {
+        levels: None,
         device: solver.device(),
         solver_bytes: solver.costs().bytes,
         step: steps.at_start.iter().copied().reduce(f64::min).filter(|step| step.is_finite()),

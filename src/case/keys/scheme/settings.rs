@@ -14,7 +14,10 @@ use serde_json::json;
 #[serde(default)]
 pub struct SchemeSettings {
     pub name: Method,
-    pub stepper: Stepper,
+    /// By default `local` for `ev`, and else `ssprk93`.
+    pub stepper: Option<Stepper>,
+    /// How many times `local` may double the shortest time step.
+    pub levels: u32,
     /// The Courant number of one stage. Each stepper has its own default.
     pub cfl: Option<f64>,
     pub mass: Mass,
@@ -51,6 +54,16 @@ impl SchemeSettings {
         keys
     }
 
+    pub fn stepper(&self) -> Stepper {
+        let default = if self.name == Method::Ev { Stepper::Local } else { Stepper::Ssprk93 };
+        self.stepper.unwrap_or(default)
+    }
+
+    /// Whether each part of the mesh takes its own time step.
+    pub fn is_local(&self) -> bool {
+        self.stepper() == Stepper::Local
+    }
+
     pub fn alpha_floor(&self) -> f64 {
         self.alpha0.unwrap_or(if self.name == Method::Alpha { 0.1 } else { 0.0 })
     }
@@ -70,7 +83,8 @@ impl Default for SchemeSettings {
     fn default() -> Self {
         Self {
             name: Method::Ev,
-            stepper: Stepper::Ssprk93,
+            stepper: None,
+            levels: 4,
             cfl: None,
             mass: Mass::Consistent,
             limiter: Limiter::Full,
@@ -133,10 +147,12 @@ impl Method {
     }
 }
 
-/// A third-order strong-stability-preserving Runge-Kutta method.
+/// Local time steps, or a third-order strong-stability-preserving Runge-Kutta method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Stepper {
+    /// A predictor and one stage, with a time step for each part of the mesh.
+    Local,
     /// Three stages advance one stage length.
     Ssprk33,
     /// Four stages advance two.

@@ -199,7 +199,7 @@ fn model<T: Real>(
         monitors,
         settings: common.settings,
         friction: common.friction,
-        stages: stepper::stages(common.settings.stepper),
+        stages: stepper::stages(common.settings.stepper()),
         params: common.params,
     }
 }

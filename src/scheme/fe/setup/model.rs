@@ -121,7 +121,7 @@ impl<T: Real> Model<T> {
             fixed,
             areas,
             settings,
-            stages: stepper::stages(settings.stepper),
+            stages: stepper::stages(settings.stepper()),
         }
     }
 
@@ -174,10 +174,10 @@ pub fn law(problem: &Problem) -> Law {
 
 pub fn params<T: Real>(problem: &Problem) -> Params<T> {
     let settings = &problem.scheme;
-    let stages = stepper::stages::<T>(settings.stepper);
+    let stages = stepper::stages::<T>(settings.stepper());
     let dt_over_tau = stages[stages.len() - 1].end_time;
     let max_depth = problem.initial.iter().map(|state| state[0]).fold(0.0, f64::max);
-    let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings.stepper));
+    let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings.stepper()));
     Params {
         gravity: T::of(problem.gravity),
         dry: T::of(dry::at_rest(max_depth)),

@@ -9,7 +9,7 @@ pub fn default_cfl(stepper: Stepper) -> f64 {
     match stepper {
         Stepper::Ssprk33 => 0.5,
         Stepper::Ssprk43 => 0.9,
-        Stepper::Ssprk93 => 0.8,
+        Stepper::Ssprk93 | Stepper::Local => 0.8,
     }
 }
 
@@ -18,7 +18,7 @@ pub fn stages<T: Real>(stepper: Stepper) -> Vec<Stage<T>> {
     let method = match stepper {
         Stepper::Ssprk33 => runge_kutta::SSPRK33,
         Stepper::Ssprk43 => runge_kutta::SSPRK43,
-        Stepper::Ssprk93 => runge_kutta::SSPRK93,
+        Stepper::Ssprk93 | Stepper::Local => runge_kutta::SSPRK93,
     };
     let anchor = if method.anchor.is_some() { BLEND_KEPT } else { BLEND_START };
     let stage = |stage: runge_kutta::Stage| Stage {

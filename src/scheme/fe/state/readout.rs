@@ -86,7 +86,7 @@ impl Readout {
             row_count: nodes.len(),
             used: FieldSet::of(problem),
             forced_before: [0.0; 2],
-            stages: stepper::stages::<T>(problem.scheme.stepper).len() as u64,
+            stages: stepper::stages::<T>(problem.scheme.stepper()).len() as u64,
             start: problem.start,
             stop_time: problem.start,
             before: Progress::default(),
