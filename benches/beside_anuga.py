@@ -1,15 +1,13 @@
 """Times Freshet and ANUGA on the same meshes, one after the other.
 
     python benches/beside_anuga.py malpasset target/release/freshet
+    python benches/beside_anuga.py malpasset target/release/freshet --end 400 --no-gpu
     python benches/beside_anuga.py thacker target/release/freshet --plot docs/thacker-cost.svg
 
 It needs the packages in benches/requirements.txt, and FRESHET_DATA for Malpasset.
 """
 
 import argparse
-import json
-import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,45 +15,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from netCDF4 import Dataset
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from frames import MALPASSET_MANNING, Array, at_centroids, flooded_km2, read
+from launch import CASES, overrides, run_freshet, timed
+
 Curve = list[tuple[float, float]]
 
-CASES = Path(__file__).resolve().parent.parent / "cases"
-THREADS = "2"
 THREE_PERIODS = 6 * np.pi / np.sqrt(2 * 9.81 * 0.1)
-
-
-def timed(command: list[str]) -> tuple[float, str]:
-    """The seconds that a whole process takes, and what it prints."""
-    environment = os.environ | {"OMP_NUM_THREADS": THREADS}
-    began = time.perf_counter()
-    done = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True)
-    return time.perf_counter() - began, done.stdout
-
-
-def run_freshet(binary: str, case: str, out: Path, *options: str) -> tuple[float, Any]:
-    command = [binary, "run", str(CASES / case), "--out", str(out), "--threads", THREADS]
-    seconds, printed = timed([*command, "--force", "--quiet", "--json", *options])
-    return seconds, json.loads(printed)
 
 
 def run_anuga(out: Path, end: float, manning: float) -> tuple[float, Any]:
     """Runs ANUGA in a process of its own, from the first frame of Freshet's results."""
     seconds, _ = timed([sys.executable, __file__, "peer", str(out), str(end), str(manning)])
     return seconds, np.load(out / "anuga.npz")
-
-
-def read(out: Path, frame: int) -> tuple[Array, Array, dict[str, Array]]:
-    """The points, the triangles, and the bed and flow of one frame."""
-    with Dataset(out / "results.nc") as file:
-        file.set_auto_mask(False)
-        points = np.column_stack([file["mesh2d_node_x"][:], file["mesh2d_node_y"][:]])
-        fields = {name: file[name][frame].astype(float) for name in ("depth", "u", "v")}
-        fields["bed"] = file["mesh2d_node_z"][:].astype(float)
-        return points, file["mesh2d_face_nodes"][:], fields
 
 
 def peer(out: Path, end: float, manning: float) -> None:
@@ -95,27 +67,23 @@ def peer(out: Path, end: float, manning: float) -> None:
     )
 
 
-def at_centroids(out: Path) -> tuple[Array, Array, Array]:
-    """Freshet's last frame as ANUGA holds its own: centroids, areas and depths."""
-    points, triangles, fields = read(out, -1)
-    a, b, c = (points[triangles[:, corner]] for corner in range(3))
-    areas = 0.5 * np.abs((b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0])
-    return (a + b + c) / 3, areas, fields["depth"][triangles].mean(axis=1)
-
-
-def malpasset(binary: str, out: Path, end: float) -> None:
+def malpasset(binary: str, out: Path, end: float, gpu: bool) -> None:
     times = {}
-    for backend, precision in [("gpu", "f32"), ("cpu", "f64"), ("cpu", "f32")]:
+    hardware = [("gpu", "f32")] if gpu else []
+    for backend, precision in [*hardware, ("cpu", "f64"), ("cpu", "f32")]:
         options = ["--backend", backend, "--precision", precision, "--set", f"time.end={end}"]
-        seconds, summary = run_freshet(binary, "malpasset-small.json", out, *options)
-        times[f"{backend} {precision} ({summary['adapter']})"] = seconds
-    theirs, result = run_anuga(out, end, 1 / 30)
-    _, areas, depth = at_centroids(out)
-    flooded = [areas[depth > 0.1].sum(), result["areas"][result["depth"] > 0.1].sum()]
-    print(f"ANUGA: {theirs:.1f} s")
-    for name, seconds in times.items():
-        print(f"Freshet {name}: {seconds:.1f} s, {theirs / seconds:.1f} times as fast")
-    print(f"Under 10 cm or more: Freshet {flooded[0] / 1e6:.1f}, ANUGA {flooded[1] / 1e6:.1f} km²")
+        seconds, summary = run_freshet(binary, CASES / "malpasset-small.json", out, *options)
+        times[f"{backend} {precision} ({summary['adapter']})"] = seconds, summary["loop_seconds"]
+    theirs, result = run_anuga(out, end, MALPASSET_MANNING)
+    their_loop = float(result["seconds"])
+    print(f"ANUGA: {theirs:.1f} s; the time loop alone: {their_loop:.1f} s")
+    for name, (seconds, loop) in times.items():
+        print(
+            f"Freshet {name}: {seconds:.1f} s, {theirs / seconds:.1f} times as fast; "
+            f"the time loop alone: {loop:.2f} s, {their_loop / loop:.1f} times as fast"
+        )
+    flooded = flooded_km2(*at_centroids(out)[1:]), flooded_km2(result["areas"], result["depth"])
+    print(f"Under 10 cm or more: Freshet {flooded[0]:.1f}, ANUGA {flooded[1]:.1f} km²")
 
 
 def thacker_error(centroids: Array, areas: Array, depth: Array) -> float:
@@ -137,8 +105,8 @@ def thacker(binary: str, out: Path, plot: str | None) -> None:
     theirs: Curve = []
     for nodes in [250, 508, 1000, 1926, 3800, 7553, 15000, 29870]:
         keys = [f"mesh.rectangle.nodes={nodes}", "exact=null", "output.every=100"]
-        options = [word for key in keys for word in ("--set", key)]
-        _, summary = run_freshet(binary, "papers/thacker.json", out, "--backend", "cpu", *options)
+        options = ["--backend", "cpu", *overrides(keys)]
+        _, summary = run_freshet(binary, CASES / "papers/thacker.json", out, *options)
         seconds = summary["loop_seconds"]
         ours.append((seconds, thacker_error(*at_centroids(out))))
         print(f"Freshet, {nodes} nodes: {ours[-1][0]:.3f} s, error {ours[-1][1]:.2e}", flush=True)
@@ -177,11 +145,12 @@ def main() -> None:
     parser.add_argument("case", choices=["malpasset", "thacker"])
     parser.add_argument("freshet", help="the program")
     parser.add_argument("--end", type=float, default=4000, help="Malpasset's end time")
+    parser.add_argument("--no-gpu", action="store_true", help="leave out Malpasset's run on `gpu`")
     parser.add_argument("--plot", help="the file for Thacker's plot")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if arguments.case == "malpasset":
-            return malpasset(arguments.freshet, Path(folder), arguments.end)
+            return malpasset(arguments.freshet, Path(folder), arguments.end, not arguments.no_gpu)
         return thacker(arguments.freshet, Path(folder), arguments.plot)
 
 
