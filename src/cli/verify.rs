@@ -7,7 +7,7 @@ use crate::case::Case;
 use crate::scheme::fe::Adapter;
 use crate::scheme::{Device, Precision};
 use crate::verify::{Outcome, Row, Runner, conclude, document, experiments};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -57,7 +57,12 @@ pub fn execute(args: VerifyArgs) -> Result<()> {
         spinner.set_message(format!("{nodes} nodes on {backend} in {precision}"));
         used.replace(format!("`{backend}` in {precision} ({})", device.adapter));
     };
-    let runner = Runner { device_options, coarse: args.coarse, announce: &announce };
+    let runner = Runner {
+        device_options,
+        coarse: args.coarse,
+        announce: &announce,
+        greatest_debt: Cell::default(),
+    };
     let (mut outcomes, flags) = (Vec::new(), if args.coarse { " --coarse" } else { "" });
     for experiment in experiments {
         let outcome = experiment.run(&runner).inspect_err(|_| spinner.finish_and_clear())?;

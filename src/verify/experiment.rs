@@ -1,14 +1,16 @@
 //! Experiments: how they are grouped, chosen and run, and what their outcomes mean for the exit code.
 
+use super::invariants::greatest_debt;
 use super::known_misses::{self, KNOWN_MISSES};
 use super::{PAGES, Row, Runner, Verdict};
 use crate::scheme::{Backend, Precision};
 use crate::{Error, Result};
 use serde::Serialize;
+use std::cell::Cell;
 
 /// The experiments that make one page of tables.
 pub struct Page {
-    /// Selects them all. Except on the page `main`, the experiments' names start with it too.
+    /// Selects them all. The names of the other schemes' experiments start with it too.
     pub name: &'static str,
     /// The page's heading and introduction.
     pub preface: &'static str,
@@ -125,7 +127,7 @@ impl Experiment {
                 device_options.backend = Backend::Cpu;
             }
         }
-        let runner = &Runner { device_options, ..*runner };
+        let runner = &Runner { device_options, greatest_debt: Cell::default(), ..*runner };
         let mut rows = match skipped {
             None => match (self.rows)(runner) {
                 // A run that breaks down is a failed row, so that the other experiments still run.
@@ -134,6 +136,7 @@ impl Experiment {
             },
             Some(_) => Vec::new(),
         };
+        rows.extend(greatest_debt(runner));
         known_misses::mark(KNOWN_MISSES, self.name, &runner.device_options, &mut rows);
         let Self { name, title, notes, .. } = *self;
         Ok(Outcome { name, title, notes, rows, skipped, reference: page.reference })

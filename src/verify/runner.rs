@@ -1,10 +1,12 @@
 //! Runs the cases that are built into the program.
 
+use super::invariants::relative_debt;
 use super::norms::greatest;
 use crate::case::{Case, Exact, nodal_areas};
 use crate::run::errors::{Errors, errors};
 use crate::scheme::{self, Device, DeviceOptions, Precision, Progress, Snapshot, StepLog};
 use crate::{Error, Result, run};
+use std::cell::Cell;
 use std::path::Path;
 
 /// The limit of an error that should be round-off, in f64.
@@ -27,6 +29,8 @@ pub struct Runner<'a> {
     pub coarse: bool,
     /// Called as each run starts.
     pub announce: &'a dyn Fn(&Case, &Device),
+    /// The greatest relative debt of the runs so far, if any took local time steps.
+    pub greatest_debt: Cell<Option<f64>>,
 }
 
 /// A case at its end time.
@@ -59,7 +63,11 @@ impl Runner<'_> {
         (self.announce)(&case, &solver.device());
         let start = solver.snapshot(None)?;
         let (end, log, progress) = run::to_end(&case.problem, solver.as_mut())?;
-        Ok(Finished { case, start, end, log, progress })
+        let flow = Finished { case, start, end, log, progress };
+        if let Some(debt) = relative_debt(&flow) {
+            self.greatest_debt.set(Some(greatest([debt, self.greatest_debt.get().unwrap_or(0.0)])));
+        }
+        Ok(flow)
     }
 }
 
@@ -84,20 +92,30 @@ impl Finished {
         ((self.end.volume - net) / self.start.volume - 1.0).abs()
     }
 
-    /// A gauge's time and its depth and discharge, after each step.
+    /// The volume that has come in through all boundaries and sources, in m³.
+    pub fn entered(&self) -> f64 {
+        self.end.exchanged.iter().map(|[entered, _]| entered).sum()
+    }
+
+    /// The greatest of the first volume, the last, and what has entered.
+    pub fn volume_scale(&self) -> f64 {
+        greatest([self.start.volume, self.end.volume, self.entered()])
+    }
+
+    /// A gauge's time and its depth and discharge, at each time of the log.
     pub fn history(&self, gauge: usize) -> impl Iterator<Item = (f64, [f64; 3])> {
         let each = self.log.readings.len() / self.log.times.len().max(1);
         let readings = self.log.readings.iter().skip(gauge).step_by(each.max(1));
         self.log.times.iter().copied().zip(readings.copied())
     }
 
-    /// One of the [volumes](StepLog::volumes), in each step.
+    /// One of the [volumes](StepLog::volumes), in each entry of the log.
     pub fn volumes(&self, column: usize) -> impl Iterator<Item = f64> {
         let each = self.log.volumes.len() / self.log.times.len().max(1);
         self.log.volumes.iter().skip(column).step_by(each.max(1)).copied()
     }
 
-    /// Its mean rate over the last fifth of the steps, in m³/s.
+    /// Its mean rate over the last fifth of the log, in m³/s.
     pub fn discharge(&self, column: usize) -> f64 {
         let first = self.log.times.len() * 4 / 5;
         self.volumes(column).skip(first + 1).sum::<f64>() / (self.end.time - self.log.times[first])

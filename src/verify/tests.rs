@@ -2,7 +2,7 @@
 
 use super::compare::{Comparison, compare};
 use super::experiment::Page;
-use super::invariants::invariants;
+use super::invariants::{greatest_debt, invariants};
 use super::papers::MAIN;
 use super::runner::case_file;
 use super::{Row, Runner, Verdict, conclude, experiments};
@@ -10,12 +10,14 @@ use crate::scheme::fe::Target;
 use crate::scheme::{Backend, Precision};
 use crate::simd::Real;
 use crate::testing::{BUSY, VARIANTS, adapter, case, data, device_options};
+use std::cell::Cell;
 
 pub fn coarse_runner(backend: Backend, precision: Precision) -> Runner<'static> {
     Runner {
         device_options: device_options(backend, precision),
         coarse: true,
         announce: &|_, _| {},
+        greatest_debt: Cell::default(),
     }
 }
 
@@ -34,7 +36,7 @@ pub fn assert_passes(page: &Page, runner: &Runner, wanted: impl Fn(&str) -> bool
         }
         let judged = || rows.iter().filter(|row| row.verdict != Verdict::Shown);
         let is_rate = |row: &Row| row.label.starts_with("rate");
-        assert!(judged().next().is_some(), "{name} judges nothing");
+        assert!(judged().any(|row| row.series != "every run"), "{name} judges nothing");
         assert!(rows.iter().all(|row| row.rate.is_none()) || judged().any(is_rate), "{name}");
     }
 }
@@ -83,7 +85,8 @@ fn the_small_malpasset_mesh_needs_few_stages_and_stays_slow() {
     let flow = runner.run(case_file!("malpasset-small.json"), &[]).unwrap();
     assert!(flow.progress.stages <= 45_000, "{:?}", flow.progress);
     assert!(flow.end.max_speed.iter().all(|&speed| speed <= 45.0));
-    let rows = invariants(&runner, "", &flow);
+    let mut rows = Vec::from(invariants(&runner, "", &flow));
+    rows.extend(greatest_debt(&runner));
     assert!(rows.iter().all(|row| row.verdict != Verdict::Failed), "{rows:#?}");
 }
 
