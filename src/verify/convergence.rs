@@ -36,7 +36,7 @@ pub struct Convergence<'a> {
 
 impl Convergence<'_> {
     /// The order in the element size between two of the meshes.
-    fn rate(&self, from: usize, to: usize) -> f64 {
+    pub fn rate(&self, from: usize, to: usize) -> f64 {
         let finer = self.sizes[to] as f64 / self.sizes[from] as f64;
         self.unit.dimensions() * (self.errors[from] / self.errors[to]).ln() / finer.ln()
     }

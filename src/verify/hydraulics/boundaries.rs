@@ -60,7 +60,7 @@ fn for_steps(runner: &Runner, mut keys: Vec<String>, steps: u32) -> Result<Finis
 }
 
 /// The greatest change of level, or the height of a wave 2 m deep with the greatest discharge.
-fn motion(flow: &Finished) -> f64 {
+pub fn motion(flow: &Finished) -> f64 {
     let celerity = (2.0 * flow.case.problem.gravity).sqrt();
     let changes = flow.start.state.iter().zip(&flow.end.state);
     greatest(

@@ -3,6 +3,7 @@
 mod benchmarks;
 mod boundaries;
 mod channels;
+mod local_steps;
 mod readings;
 mod sills;
 #[cfg(test)]
@@ -21,7 +22,7 @@ pub static PAGE: Page = Page {
     groups: &[&EXPERIMENTS],
 };
 
-static EXPERIMENTS: [Experiment; 9] = [
+static EXPERIMENTS: [Experiment; 11] = [
     experiment!("hydraulics-levees", "Levees, roofs and banks stay dry", sills::levees),
     experiment!("hydraulics-weir", "Flow over a narrow crest", sills::weir),
     experiment!("hydraulics-sea", "A still sea behind each type of boundary", boundaries::sea),
@@ -34,6 +35,16 @@ static EXPERIMENTS: [Experiment; 9] = [
         ..experiment!("hydraulics-building", "A dam break against a building", benchmarks::building)
     },
     experiment!("hydraulics-plain", "The Environment Agency's test 4", benchmarks::plain),
+    experiment!(
+        "local-order",
+        "Local time steps: convergence on graded meshes",
+        local_steps::order
+    ),
+    experiment!(
+        "local-fronts",
+        "Local time steps: a lake, fronts and inflows",
+        local_steps::fronts
+    ),
 ];
 
 impl Finished {

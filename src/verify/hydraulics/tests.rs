@@ -14,7 +14,14 @@ fn is_textbook(name: &str) -> bool {
 #[test]
 fn the_textbook_rows_pass_in_f32_but_for_the_known_misses() {
     let runner = Runner { coarse: false, ..coarse_runner(Backend::Cpu, Precision::F32) };
-    assert_passes(&PAGE, &runner, is_textbook);
+    assert_passes(&PAGE, &runner, |name| is_textbook(name) && name != "local-order");
+}
+
+#[test]
+fn local_steps_converge_on_coarse_meshes() {
+    for precision in [Precision::F32, Precision::F64] {
+        assert_passes(&PAGE, &coarse_runner(Backend::Cpu, precision), |name| name == "local-order");
+    }
 }
 
 #[test]
