@@ -40,6 +40,7 @@ fn samples() -> Vec<Value> {
         json!({ "coriolis": { "latitude": 50 }, "wind": { "u": "t", "v": 1, "drag": 0.002 } }),
         json!({ "friction": { "linear": 1 }, "checkpoint": { "every": 1 } }),
         json!({ "scheme": crate::case::SchemeSettings {
+            stepper: Some(crate::case::Stepper::Local),
             cfl: Some(0.5),
             alpha0: Some(0.1),
             weights: Some(crate::case::keys::scheme::settings::Weights::Linear),
@@ -202,6 +203,7 @@ fn cases_validate_and_slips_do_not() {
     for slip in [
         json!({ "time": {} }),
         json!({ "scheme": { "name": "dg", "residual": "bed" } }),
+        json!({ "scheme": { "levels": 7 } }),
         json!({ "bed": { "rastr": "dem.tif" } }),
         json!({ "boundaries": [{ "on": "all", "type": "wall", "value": 1 }] }),
         json!({ "boundaries": [{ "on": "all", "type": "level" }] }),

@@ -1,7 +1,7 @@
 //! What the case holds for the schemes: their keys, intervals, periodic pairs and formulas.
 
 use super::channel;
-use crate::case::{Method, nodal_areas};
+use crate::case::{Method, Stepper, nodal_areas};
 use crate::mesh::Grid;
 
 const PERIODIC: &str = r#"boundaries=[{"on": "all", "type": "periodic"}]"#;
@@ -20,6 +20,39 @@ fn every_scheme_is_chosen_by_its_name_alone_and_takes_no_others_keys() {
     }
     let text = refusal(&["scheme.name=vfroe", "scheme.residual=bed"]);
     assert!(text.contains("scheme.residual: is no setting of the scheme \"vfroe\""), "{text}");
+}
+
+#[test]
+fn local_steps_are_the_default_of_ev_alone() {
+    let stepping = |keys: &[&str]| {
+        let scheme = channel(keys).unwrap().problem.scheme;
+        (scheme.main_stepper(), scheme.by_key()["levels"].as_u64())
+    };
+    assert_eq!(stepping(&[]), (Some(Stepper::Local), Some(4)));
+    assert_eq!(stepping(&["scheme.levels=0"]), (Some(Stepper::Local), Some(0)));
+    assert_eq!(stepping(&["scheme.levels=6"]), (Some(Stepper::Local), Some(6)));
+    assert_eq!(stepping(&["scheme.name=gms"]), (Some(Stepper::Ssprk93), None));
+    assert_eq!(stepping(&["scheme.name=dg"]), (None, None));
+    for stepper in Stepper::ALL {
+        assert_eq!(stepping(&[&format!("scheme.stepper={}", stepper.name())]).0, Some(stepper));
+    }
+}
+
+#[test]
+fn local_steps_and_levels_are_refused_where_they_cannot_act() {
+    for name in ["alpha", "gms", "hydrostatic"] {
+        let name = format!("scheme.name={name}");
+        let text = refusal(&[&name, "scheme.stepper=local"]);
+        assert!(text.contains("scheme.stepper: \"local\" is for the scheme \"ev\""), "{text}");
+        let text = refusal(&[&name, "scheme.levels=2"]);
+        assert!(text.contains("scheme.levels: has no effect on the stepper \"ssprk93\""), "{text}");
+    }
+    let text = refusal(&["scheme.stepper=ssprk33", "scheme.levels=4"]);
+    assert!(text.contains("scheme.levels: has no effect on the stepper \"ssprk33\""), "{text}");
+    for levels in ["-1", "7", "2.5", "1e30", "many"] {
+        let text = refusal(&[&format!("scheme.levels={levels}")]);
+        assert!(text.contains("scheme.levels: "), "{text}");
+    }
 }
 
 #[test]

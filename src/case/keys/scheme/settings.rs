@@ -42,7 +42,9 @@ pub struct SchemeSettings {
 }
 
 impl SchemeSettings {
-    /// The keys of the chosen scheme, with their values.
+    pub const MAX_LEVELS: u32 = 6;
+
+    /// The keys of the chosen scheme, with their values. The stepper is the one in effect.
     pub fn by_key(&self) -> serde_json::Value {
         let mut keys = match self.name {
             Method::Ev | Method::Alpha | Method::Gms | Method::Hydrostatic => json!(self),
@@ -51,7 +53,16 @@ impl SchemeSettings {
             Method::Supg | Method::ImplicitFct => json!(self.implicit),
         };
         (keys["name"], keys["cfl"]) = (json!(self.name), json!(self.cfl));
+        if let (Some(stepper), Some(keys)) = (self.main_stepper(), keys.as_object_mut()) {
+            keys.insert("stepper".into(), json!(stepper));
+            keys.retain(|key, _| key != "levels" || stepper == Stepper::Local);
+        }
         keys
+    }
+
+    /// The stepper in effect, if this is the main scheme. The others have no choice of one.
+    pub fn main_stepper(&self) -> Option<Stepper> {
+        self.name.is_main().then(|| self.stepper())
     }
 
     pub fn stepper(&self) -> Stepper {
@@ -159,6 +170,15 @@ pub enum Stepper {
     Ssprk43,
     /// Nine stages advance six.
     Ssprk93,
+}
+
+impl Stepper {
+    pub const ALL: [Self; 4] = [Self::Local, Self::Ssprk33, Self::Ssprk43, Self::Ssprk93];
+
+    /// As the case spells it.
+    pub fn name(self) -> &'static str {
+        ["local", "ssprk33", "ssprk43", "ssprk93"][self as usize]
+    }
 }
 
 /// The mass matrix of `ev`.
