@@ -4,8 +4,8 @@
 use crate::case::Case;
 use crate::network::Communicator;
 use crate::run::folder::Folder;
-use crate::run::{Observer, Segment, Summary};
-use crate::{Error, Options, Result, Simulation};
+use crate::run::{Observer, Segment, Summary, keep_stepping};
+use crate::{Error, Options, Result, Simulation, simulation};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -43,9 +43,12 @@ impl Job {
             let why = "--resume keeps the earlier results and --force removes them; choose one";
             return Err(Error::Input(why.into()));
         }
-        let case = Case::load(path, &options.overrides)?;
-        let mut simulation = Simulation::set_up(case, path, options, comm)?;
+        let mut plan = simulation::plan(Case::load(path, &options.overrides)?, path)?;
         let out = options.out.clone().unwrap_or_else(|| default_folder(path));
+        if options.resume {
+            keep_stepping(&mut plan, &out);
+        }
+        let mut simulation = Simulation::set_up(plan, options, comm)?;
         if !options.resume {
             return Ok(Self { simulation, folder: Folder::claim(&out, options.force)?, segment });
         }

@@ -173,7 +173,7 @@ impl Simulation {
 
     fn start(mut case: Case, name: &Path, options: &Options) -> Result<Self> {
         case.problem.takes_source = true;
-        let mut simulation = Self::set_up(case, name, options, None)?;
+        let mut simulation = Self::set_up(plan(case, name)?, options, None)?;
         let Self { solver, progress, flow, .. } = &mut simulation;
         *flow = run::flow_at(solver.as_mut(), progress.time, progress)?;
         Ok(simulation)
@@ -200,14 +200,13 @@ impl Simulation {
 
 /// What a [`Job`](crate::job::Job) does with a simulation.
 impl Simulation {
-    /// Checks a case and makes its solver. With a `comm`, this is its rank 0.
+    /// Makes the solver of a plan. With a `comm`, this is its rank 0.
     pub(crate) fn set_up(
-        case: Case,
-        name: &Path,
+        mut plan: Plan,
         options: &Options,
         comm: Option<Arc<Communicator>>,
     ) -> Result<Self> {
-        let (mut plan, device_options) = (plan(case, name)?, options.device_options());
+        let device_options = options.device_options();
         let solver = match comm {
             Some(comm) => {
                 scheme::fe::distributed::solver(comm, &mut plan.case.problem, &device_options)?

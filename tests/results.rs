@@ -96,3 +96,19 @@ fn field_fault_14_the_maxima_hold_a_peak_between_frames_or_after_the_last_interv
         assert!(highest > 0.2 && (0.0..1e-3).contains(&(peak - highest)), "{peak} {highest}");
     }
 }
+
+#[test]
+fn the_summary_counts_the_work_of_local_steps() {
+    for backend in backends() {
+        let summary = Run::finished(backend, &["scheme.levels=3", "time.end=10"]).summary();
+        let count = |key: &str| summary[key].as_u64().unwrap();
+        assert_eq!(summary["stepper"], "local");
+        assert_eq!(count("stages"), 8 * (count("steps") + count("redone_steps")), "{summary}");
+        let most = count("nodes") * count("stages");
+        assert!((count("steps")..=most).contains(&count("node_stages")), "{summary}");
+        let volume = |part: &str| summary["volume"][part].as_f64().unwrap();
+        assert!((0.0..1e-7 * volume("initial")).contains(&volume("greatest_debt")), "{summary}");
+    }
+    let summary = Run::finished("cpu", &["scheme.name=dg", "time.end=0.1"]).summary();
+    assert!(summary["stepper"].is_null() && summary["node_stages"].is_null(), "{summary}");
+}

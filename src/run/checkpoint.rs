@@ -4,6 +4,7 @@ use super::fingerprint::Fingerprint;
 use super::folder::{self, Folder};
 use super::plan::{Intervals, Plan};
 use super::record::Segment;
+use super::stepping::Stepping;
 use super::writers::Totals;
 use super::writers::frame_files::Widths;
 use crate::Result;
@@ -19,10 +20,13 @@ use std::time::{Duration, Instant};
 const PAUSE: Duration = Duration::from_secs(600);
 
 /// All of a checkpoint but the solver's arrays. The serde names are the stored format: a change to
-/// them needs a new [`checkpoint::VERSION`].
+/// them, other than a new optional field, needs a new [`checkpoint::VERSION`].
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Notes {
     pub case: Fingerprint,
+    /// Of the main scheme. Early checkpoints lack it.
+    #[serde(default)]
+    pub stepping: Option<Stepping>,
     /// The end for which the case was resolved.
     pub end: f64,
     pub intervals: Intervals,
@@ -120,6 +124,7 @@ impl<'a> Checkpoints<'a> {
         let Progress { time, steps, redone, stages } = progress;
         let notes = Notes {
             case: self.plan.fingerprint.clone(),
+            stepping: Stepping::of(&self.plan.case.problem.scheme),
             end: self.plan.case.problem.end,
             intervals: self.plan.intervals,
             widths: self.widths,

@@ -6,8 +6,9 @@
 //! A part with nothing in it is left out. So a new optional key needs one line in [`of`], in the
 //! form of `forcing`'s, and cases without that key keep their fingerprint.
 
-use crate::case::{Boundary, Case, Condition, Format, Friction, Problem, Series};
+use crate::case::{Boundary, Case, Condition, Format, Friction, Problem, SchemeSettings, Series};
 use crc32fast::Hasher;
+use serde_json::Value;
 use std::collections::BTreeMap;
 
 /// Each part's checksum, by the keys of the case that give it.
@@ -65,10 +66,6 @@ pub fn of(case: &Case) -> Fingerprint {
         part(BETWEEN_NODES, &|sum| sum.between_nodes(problem));
     }
     part("time.start", &|sum| sum.numbers(&[problem.start]));
-    // These are the keys and words of the case file, which are frozen too.
-    for (key, value) in problem.scheme.by_key().as_object().into_iter().flatten() {
-        part(&format!("scheme.{key}"), &|sum| sum.text(&value.to_string()));
-    }
     part("gauges", &|sum| {
         for gauge in &problem.gauges {
             sum.text(&gauge.name);
@@ -89,7 +86,28 @@ pub fn of(case: &Case) -> Fingerprint {
         let all = [Format::Ugrid, Format::Csv, Format::Selafin, Format::Vtk, Format::Geotiff];
         sum.nodes(&all.map(|format| output.formats.contains(&format).into()));
     });
+    set_scheme(&mut parts, &problem.scheme);
     parts
+}
+
+/// Replaces the parts that the key `scheme` gives.
+pub fn set_scheme(parts: &mut Fingerprint, scheme: &SchemeSettings) {
+    parts.retain(|part, _| !part.starts_with("scheme."));
+    let keys = scheme.by_key();
+    parts.extend(keys.as_object().into_iter().flatten().map(|(key, value)| setting(key, value)));
+}
+
+/// Whether this key of `scheme` had this value.
+pub fn has_setting(parts: &Fingerprint, key: &str, value: &Value) -> bool {
+    let (part, checksum) = setting(key, value);
+    parts.get(&part) == Some(&checksum)
+}
+
+/// The part for a key of `scheme`. The keys and words of the case file are frozen too.
+fn setting(key: &str, value: &Value) -> (String, u32) {
+    let mut sum = Sum { hasher: Hasher::new(), end: f64::INFINITY };
+    sum.text(&value.to_string());
+    (format!("scheme.{key}"), sum.hasher.finalize())
 }
 
 /// The parts that have changed, come or gone. A changed mesh changes every field, so it is named
@@ -197,6 +215,8 @@ mod tests {
             ("wind.u=5", &["wind"]),
             ("viscosity=1", &["viscosity"]),
             ("scheme.cfl=0.5", &["scheme.cfl"]),
+            ("scheme.stepper=local", &[]),
+            ("scheme.levels=3", &["scheme.levels"]),
             ("gauges.1.name=c", &["gauges"]),
             ("sections=[]", &["sections"]),
             ("output.every=1", &["output.every"]),

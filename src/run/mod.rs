@@ -11,6 +11,7 @@ pub mod run_setting;
 mod schedule;
 #[cfg(test)]
 pub mod scripted;
+mod stepping;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -19,7 +20,7 @@ mod writers;
 
 pub use plan::Plan;
 pub use record::{Segment, record};
-pub use resume::{Resumed, resume};
+pub use resume::{Resumed, keep_stepping, resume};
 pub use schedule::round_down;
 pub use summary::{FORMAT_VERSION, ShortestStep, Status, Summary};
 pub use time_loop::{Observer, advance_to, flow_at, to_end};

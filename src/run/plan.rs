@@ -4,7 +4,8 @@ use super::checkpoint::Notes;
 use super::errors;
 use super::fingerprint::{self, Fingerprint};
 use super::schedule::{Schedule, round_down};
-use crate::case::{Case, MAX_FRAMES, Problem};
+use super::stepping::Stepping;
+use crate::case::{Case, MAX_FRAMES, Problem, SchemeSettings};
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +18,8 @@ pub struct Plan {
     pub case: Case,
     /// Taken at once, since a solver may take fields out of the case.
     pub(super) fingerprint: Fingerprint,
+    /// The scheme as the case gives it, before a resumed run has kept its own stepping.
+    pub(super) given: SchemeSettings,
     pub(super) intervals: Intervals,
     /// The times still to come.
     pub(super) frames: Schedule,
@@ -55,7 +58,21 @@ impl Plan {
         if let Some(exact) = &case.exact {
             errors::check(problem, exact)?;
         }
-        Ok(Self { fingerprint: fingerprint::of(&case), case, intervals, frames, gauge_rows })
+        let (fingerprint, given) = (fingerprint::of(&case), problem.scheme);
+        Ok(Self { case, fingerprint, given, intervals, frames, gauge_rows })
+    }
+
+    /// Steps so, in place of the defaults.
+    pub(super) fn keep(&mut self, Stepping { stepper, cfl }: Stepping) {
+        let scheme = &mut self.case.problem.scheme;
+        (scheme.stepper, scheme.cfl) = (Some(stepper), Some(cfl));
+        let fingerprinted = self.fingerprinted();
+        fingerprint::set_scheme(&mut self.fingerprint, &fingerprinted);
+    }
+
+    /// The scheme as fingerprints have it: with the stepper in effect, and the `cfl` of the case.
+    pub(super) fn fingerprinted(&self) -> SchemeSettings {
+        SchemeSettings { cfl: self.given.cfl, ..self.case.problem.scheme }
     }
 
     /// Takes over a checkpoint's intervals, and drops the times that it has passed.

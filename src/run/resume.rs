@@ -4,12 +4,14 @@ use super::Plan;
 use super::checkpoint::{FileExtent, Notes};
 use super::fingerprint::{self, Fingerprint};
 use super::folder::{self, Folder};
+use super::stepping::Stepping;
 use crate::case::{Case, Problem};
 use crate::formats::results::checkpoint::{self, Contents, ReadError, VERSION};
 use crate::scheme::{Solver, Stream};
 use crate::{Error, Result};
 use serde::Deserialize;
 use std::fs::{self, File};
+use std::path::Path;
 
 const AFRESH: &str = "start again with --force in place of --resume";
 
@@ -19,7 +21,7 @@ pub struct Resumed {
     pub(super) notes: Notes,
     /// The run's summary, if it has completed and is to go no further.
     pub(super) finished: Option<EarlierSummary>,
-    /// Why later checkpoints were passed over.
+    /// Why later checkpoints were passed over, and which defaults the run does not take.
     pub notices: Vec<String>,
 }
 
@@ -48,6 +50,30 @@ pub(super) struct EarlierSummary {
     pub notices: Vec<String>,
 }
 
+/// Has the plan keep the stepper and the CFL number of the run in this folder, where its case names
+/// none. Call it before the solver is made. It only reads, and leaves any refusal to [`resume`].
+pub fn keep_stepping(plan: &mut Plan, folder: &Path) {
+    if !plan.given.name.is_main() {
+        return;
+    }
+    let mut numbers = folder::checkpoints(folder).into_iter().rev();
+    let latest = numbers.find_map(|number| read(folder, &folder::checkpoint(number)).ok());
+    if let Some(stepping) = latest.and_then(|(notes, _)| stepping_after(&notes, plan)) {
+        plan.keep(stepping);
+    }
+}
+
+fn stepping_after(notes: &Notes, plan: &Plan) -> Option<Stepping> {
+    Stepping::resumed(&plan.given, &notes.case, notes.stepping)
+}
+
+/// Says so if the run steps otherwise than a new run of its case would.
+fn stepping_notice(plan: &Plan) -> Option<String> {
+    let (kept, new) = (Stepping::of(&plan.case.problem.scheme)?, Stepping::of(&plan.given)?);
+    (kept != new)
+        .then(|| format!("the run keeps {kept}, with which it began; a new run would take {new}"))
+}
+
 /// Restores a new solver from the latest sound checkpoint in the folder, and changes no file. With
 /// no checkpoint, it clears the folder of a run that wrote none.
 ///
@@ -66,7 +92,7 @@ pub fn resume(
     let mut faults = Vec::new();
     for number in folder.checkpoints().into_iter().rev() {
         let name = folder::checkpoint(number);
-        let (notes, state) = match read(folder, &name) {
+        let (notes, state) = match read(folder.path(), &name) {
             Ok(read) => read,
             Err(ReadError::Version(version)) => {
                 return Err(refuse(format!(
@@ -84,19 +110,28 @@ pub fn resume(
             continue;
         }
         let end = plan.case.problem.end;
-        let case = match notes.end == end {
+        let mut case = match notes.end == end {
             true => plan.fingerprint.clone(),
             false => reread(&mut plan.case.problem, || with_end(notes.end))?,
         };
+        fingerprint::set_scheme(&mut case, &plan.fingerprinted());
         check_case(&notes, &case, &plan.case.problem).map_err(refuse)?;
+        if stepping_after(&notes, plan) != Stepping::of(&plan.case.problem.scheme) {
+            return Err(refuse(format!(
+                "{name} has another stepper or CFL number than the checkpoint that was the latest \
+                 at set-up; try again, or {AFRESH}"
+            )));
+        }
         plan.resume_from(&notes).map_err(|error| refuse(error.to_string()))?;
         solver.restore(state).map_err(|error| error.within(format!("{place}: {name}")))?;
         folder.keep(notes.files.iter().map(|(name, extent)| (name.clone(), extent.length)));
         let at_end =
             |run: &EarlierSummary| run.status == "completed" && [run.time, notes.time] == [end; 2];
         let notice = |fault| format!("{fault}, so the run goes on from {name}");
-        let notices = faults.iter().map(notice).collect();
-        return Ok(Some(Resumed { number, finished: earlier.filter(at_end), notes, notices }));
+        let finished = earlier.filter(at_end);
+        let kept = stepping_notice(plan).filter(|_| finished.is_none());
+        let notices = faults.iter().map(notice).chain(kept).collect();
+        return Ok(Some(Resumed { number, finished, notes, notices }));
     }
     if !faults.is_empty() {
         return Err(refuse(format!("{}; restore the files, or {AFRESH}", faults.join(", and "))));
@@ -121,8 +156,8 @@ fn reread(problem: &mut Problem, load: impl Fn() -> Result<Case>) -> Result<Fing
     Ok(fingerprint)
 }
 
-fn read(folder: &Folder, name: &str) -> std::result::Result<(Notes, Stream<'static>), ReadError> {
-    let open = || File::open(folder.path().join(name)).and_then(|f| Ok((f.metadata()?.len(), f)));
+fn read(folder: &Path, name: &str) -> std::result::Result<(Notes, Stream<'static>), ReadError> {
+    let open = || File::open(folder.join(name)).and_then(|f| Ok((f.metadata()?.len(), f)));
     let (length, file) = open().map_err(|error| ReadError::Damaged(error.to_string()))?;
     let Contents { notes, lengths, numbers } = checkpoint::read(file, length)?;
     let notes: Notes =

@@ -45,6 +45,7 @@ fn state(time: f64) -> [f64; 3] {
 pub struct Scripted {
     nodes: usize,
     gauges: usize,
+    is_local: bool,
     /// For each section, the discharge to its right for each metre of depth.
     sections: Vec<f64>,
     exchanges: Vec<Exchange>,
@@ -72,6 +73,7 @@ impl Scripted {
             exchanges: problem.exchanges().collect(),
             nodes: problem.mesh.points().len(),
             gauges: problem.gauges.len(),
+            is_local: problem.scheme.is_local(),
             progress: Progress { time: problem.start, ..Progress::default() },
             goal: problem.start,
             fails_at: f64::INFINITY,
@@ -120,10 +122,13 @@ impl Solver for Scripted {
             Exchange::Source(index) => [(index + 1) as f64 * time, 0.0],
             Exchange::Infiltration => [3.0 * time, 0.0],
         };
+        // With local steps, the nodes take all of the stages, a half and a quarter, in turn.
+        let level = |node: usize| if self.is_local { node % 3 } else { 0 };
+        let taken = (0..self.nodes).map(|node| self.progress.stages >> level(node));
         Ok(Snapshot {
-            node_stages: None,
-            stages_taken: Vec::new(),
-            greatest_debt: None,
+            node_stages: Some(taken.clone().sum()),
+            stages_taken: taken.filter(|_| self.is_local).map(|stages| stages as f32).collect(),
+            greatest_debt: self.is_local.then_some(highest / 1024.0),
             time,
             state: vec![state(time); self.nodes],
             max_depth: vec![highest; self.nodes],

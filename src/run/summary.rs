@@ -1,9 +1,10 @@
 //! What summary.json holds.
 
 use super::errors::Errors;
+use super::stepping::Stepping;
 use super::writers::Totals;
 use super::{GaugePeaks, SectionFlow, Volume};
-use crate::case::{Case, Problem};
+use crate::case::{Case, Problem, Stepper};
 use crate::scheme::{Backend, Device, Precision, Progress, Snapshot};
 use crate::{Error, Result};
 use serde::Serialize;
@@ -57,12 +58,19 @@ pub struct Summary {
     pub nodes: usize,
     /// The mesh's elements, after any refinement.
     pub elements: usize,
-    /// Time steps that were kept.
+    /// The stepper in effect, if the scheme is the main one.
+    pub(crate) stepper: Option<Stepper>,
+    /// The CFL number in effect, likewise.
+    pub(crate) cfl: Option<f64>,
+    /// Time steps that were kept. With local time steps, one is a cycle of 2^`levels` ticks.
     pub steps: u64,
     /// Time steps that were thrown away and taken again, shorter.
     pub redone_steps: u64,
-    /// Forward Euler stages, those of redone steps included.
+    /// Forward Euler stages, or the ticks of local time steps, those of redone steps included.
     pub stages: u64,
+    /// The stages of the steps that were kept, summed over the nodes that took them. Only the main
+    /// scheme counts them.
+    pub node_stages: Option<u64>,
     /// The simulated time reached, in s.
     pub time: f64,
     /// The whole run, from reading the case to writing the last result. After a resume, it
@@ -96,6 +104,7 @@ pub struct Summary {
 impl Summary {
     /// The summary of a run that is about to start.
     pub(super) fn running(case: &Case, device: Device, setup_seconds: f64) -> Self {
+        let stepping = Stepping::of(&case.problem.scheme);
         Self {
             format_version: FORMAT_VERSION,
             freshet: env!("CARGO_PKG_VERSION").into(),
@@ -106,9 +115,12 @@ impl Summary {
             precision: device.precision,
             nodes: case.problem.mesh.points().len(),
             elements: case.problem.mesh.elements().len(),
+            stepper: stepping.map(|stepping| stepping.stepper),
+            cfl: stepping.map(|stepping| stepping.cfl),
             steps: 0,
             redone_steps: 0,
             stages: 0,
+            node_stages: None,
             time: case.problem.start,
             wall_seconds: setup_seconds,
             setup_seconds,
@@ -137,6 +149,7 @@ impl Summary {
         self.steps = progress.steps;
         self.redone_steps = progress.redone;
         self.stages = progress.stages;
+        self.node_stages = last.node_stages;
         // The scheme's value is from before its clamp to zero, and results give that after it.
         self.min_depth = if last.min_depth > 0.0 { last.min_depth } else { 0.0 };
         self.max_speed = last.max_speed.iter().copied().fold(0.0, f64::max);

@@ -81,6 +81,17 @@ fn the_solver_stops_at_frames_alone_and_hears_of_the_next() {
 }
 
 #[test]
+fn the_summary_gives_the_stepper_and_its_work() {
+    // The 15 nodes have 120 stages to take.
+    let local = completed(&[]).summary();
+    assert!(local["stepper"] == "local" && local["node_stages"] == 5 * (120 + 60 + 30), "{local}");
+    let global = completed(&["scheme.stepper=ssprk33", "scheme.cfl=0.3"]).summary();
+    assert!(global["stepper"] == "ssprk33" && global["cfl"] == 0.3, "{global}");
+    assert_eq!(global["volume"].get("greatest_debt"), Some(&Value::Null));
+    assert_eq!(completed(&["scheme.name=vfroe"]).summary().get("stepper"), Some(&Value::Null));
+}
+
+#[test]
 fn any_interval_gives_the_right_frames() {
     for (output, frames) in [
         ("output.every=0.01", 1001),
@@ -138,7 +149,8 @@ fn the_balance_has_a_column_for_each_boundary_but_walls() {
     assert!(titles.starts_with("time,volume,added,removed,error,"));
     assert_eq!(rows[3], [10.0, 32.0, 56.0, 24.0, 0.0, 32.0]);
     let volume = serde_json::json!({
-        "initial": 0.0, "final": 32.0, "added": 56.0, "removed": 24.0, "error": 0.0
+        "initial": 0.0, "final": 32.0, "added": 56.0, "removed": 24.0, "error": 0.0,
+        "greatest_debt": 7.0 / 1024.0
     });
     assert_eq!(trial.summary()["volume"], volume);
 }
@@ -236,6 +248,9 @@ fn a_failed_run_keeps_its_results_so_far() {
     assert_eq!(summary["status"], "failed");
     assert_eq!(summary["cause"], "at t = 4.75 s: the device was lost");
     assert_eq!(summary["gauges"][0]["max_depth"], 5.0);
+    // These are of the frame at 4 s.
+    assert_eq!(summary["node_stages"], 5 * (48 + 24 + 12));
+    assert_eq!(summary["volume"]["greatest_debt"], 4.0 / 1024.0);
     assert_eq!(trial.stored_frames(), 2);
     assert_eq!(trial.table(folder::GAUGES).1.len(), 13);
     assert!(!trial.dir.path().join(folder::FINAL).exists());

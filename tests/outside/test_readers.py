@@ -27,6 +27,7 @@ def test_xugrid_reads_the_netcdf(run: Run) -> None:
         assert_holds(run, name, data[name].values)
     for name in ["max_speed", "max_depth_speed"]:
         assert data[name].values.max() == pytest.approx(run.summary[name])
+    assert data["stages_taken"].values.sum() == run.summary["node_stages"]
     never_wet = run.fields["max_depth"] <= WET_DEPTH
     np.testing.assert_array_equal(np.isnan(data["arrival_time"].values), never_wet)
 

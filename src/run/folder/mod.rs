@@ -66,6 +66,11 @@ pub fn checkpoint(number: u64) -> String {
     format!("checkpoint_{number:06}.bin")
 }
 
+/// The numbers of the checkpoints in a folder, in order. The folder need not exist.
+pub fn checkpoints(path: &Path) -> Vec<u64> {
+    numbered(path, "checkpoint_", ".bin")
+}
+
 /// In order, the numbers that stand between `prefix` and `suffix` in the names in a folder.
 fn numbered(path: &Path, prefix: &str, suffix: &str) -> Vec<u64> {
     let number = |entry: fs::DirEntry| {
@@ -257,7 +262,7 @@ impl Folder {
 
     /// The numbers of the checkpoints, in order.
     pub fn checkpoints(&self) -> Vec<u64> {
-        numbered(&self.path, "checkpoint_", ".bin")
+        checkpoints(&self.path)
     }
 
     /// Writes a checkpoint, and then removes all before the one that it follows.

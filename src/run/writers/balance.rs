@@ -23,6 +23,9 @@ pub struct Volume {
     /// (final + removed − initial − added) / (initial + added), or zero with no water at all.
     /// It is positive when the run has made water, and negative when it has lost some.
     pub error: f64,
+    /// With local time steps: the most that all nodes together owed after any step. A node owes
+    /// what it gave beyond its depth, and repays that from the next water it gets.
+    pub greatest_debt: Option<f64>,
 }
 
 impl Volume {
@@ -37,6 +40,7 @@ impl Volume {
             added,
             removed,
             error: if supplied > 0.0 { imbalance / supplied } else { 0.0 },
+            greatest_debt: frame.greatest_debt,
         }
     }
 }

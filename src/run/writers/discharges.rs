@@ -1,5 +1,6 @@
 //! The discharges through the sections and the open boundaries: the volume that the scheme passed
-//! in each step, over the step's length.
+//! in each step, over the step's length. A step here is an entry of the [`StepLog`], of which a
+//! cycle of local time steps has several.
 
 use super::resampler::LastReadings;
 use crate::Result;

@@ -1,6 +1,6 @@
 //! The files that hold the frames, each of which opens after any frame.
 
-use super::quantities::{AtNode, BED, DEPTH, FLOW, LEVEL, SO_FAR, U, V};
+use super::quantities::{AtNode, BED, DEPTH, FLOW, LEVEL, U, V, cumulative};
 use crate::Result;
 use crate::case::{Case, Format, Problem};
 use crate::formats::results::growing::GrowingFile;
@@ -57,7 +57,7 @@ fn ugrid<'a>(
     frames: usize,
 ) -> Result<FrameFile<'a>> {
     let problem = &case.problem;
-    let (fields, values): (Vec<_>, Vec<_>) = FLOW.into_iter().chain(SO_FAR).unzip();
+    let (fields, values): (Vec<_>, Vec<_>) = FLOW.into_iter().chain(cumulative(problem)).unzip();
     let kind = if double { DataType::Double } else { DataType::Float };
     let open = |file: File, kept| {
         Ugrid::new(file, &problem.mesh, &problem.bed, case.crs.as_ref(), &fields, kind, kept)
@@ -127,6 +127,7 @@ fn vtk_arrays<'a>(problem: &'a Problem, frame: &'a Snapshot) -> Vec<PointArray<'
     };
     let velocity = move |node| [U, V].map(|component| component(problem, frame, node));
     let flow = [("depth", DEPTH), ("level", LEVEL), ("bed", BED)];
-    let scalars = flow.into_iter().chain(SO_FAR.map(|(field, value)| (field.name, value)));
+    let so_far = cumulative(problem).map(|(field, value)| (field.name, value));
+    let scalars = flow.into_iter().chain(so_far);
     scalars.map(scalar).chain([PointArray::Vector("velocity", Box::new(velocity))]).collect()
 }

@@ -23,13 +23,23 @@ pub const FLOW: [(FieldInfo, AtNode); 4] = [
 ];
 
 /// The maxima and the arrival time so far.
-pub const SO_FAR: [(FieldInfo, AtNode); 5] = [
+const SO_FAR: [(FieldInfo, AtNode); 5] = [
     (so_far("max_depth", "m"), |_, frame, node| frame.max_depth[node]),
     (so_far("max_level", "m"), |problem, frame, node| problem.bed[node] + frame.max_depth[node]),
     (so_far("max_speed", "m s-1"), |_, frame, node| frame.max_speed[node]),
     (so_far("max_depth_speed", "m2 s-1"), |_, frame, node| frame.max_depth_speed[node]),
     (so_far("arrival_time", "s"), |_, frame, node| frame.arrival[node]),
 ];
+
+/// The stages that each node has taken so far.
+const STAGES_TAKEN: (FieldInfo, AtNode) = (so_far("stages_taken", "1"), |_, frame, node| {
+    frame.stages_taken.get(node).map_or(f64::NAN, |&stages| stages.into())
+});
+
+/// What each frame replaces. A run keeps its stepper, so a resumed file has the same fields.
+pub fn cumulative(problem: &Problem) -> impl Iterator<Item = (FieldInfo, AtNode)> + use<> {
+    SO_FAR.into_iter().chain(problem.scheme.is_local().then_some(STAGES_TAKEN))
+}
 
 const fn series(name: &'static str, long_name: &'static str, units: &'static str) -> FieldInfo {
     FieldInfo { name, long_name, units, each_frame: true }

@@ -29,6 +29,7 @@ pub use gpu::{Adapter, Description, Target};
 pub use pass::Pass;
 pub use profile::{Costs, Profiled};
 use setup::sources::Terms;
+pub use setup::stepper::default_cfl;
 
 pub fn solver(problem: &Problem, device_options: &DeviceOptions) -> Result<Box<dyn Profiled>> {
     set_up(problem, device_options, None)
