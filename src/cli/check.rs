@@ -1,5 +1,6 @@
 //! `freshet check`.
 
+mod levels;
 mod limits;
 mod quality;
 mod survey;
@@ -8,15 +9,22 @@ mod tests;
 
 use super::args::{CaseArgs, EngineArgs};
 use super::print::{self, figure};
-use crate::case::Case;
+use crate::case::{Case, Problem, SchemeSettings};
 use crate::mesh::Point;
-use crate::{Result, scheme, simulation};
+use crate::report::level_map;
+use crate::scheme::Levels;
+use crate::{Error, Result, scheme, simulation};
+use levels::LevelShares;
 use limits::StepLimits;
 use quality::{Quality, SHARP_ANGLE};
+use std::fs;
+use std::path::{Path, PathBuf};
 use survey::Survey;
 
 /// Longer lists are left to `--json`.
 const LISTED: usize = 20;
+/// The share of the work that must be held back before short edges are said to slow the rest.
+const MUCH_HELD_BACK: f64 = 0.25;
 
 #[derive(Debug, clap::Args)]
 pub struct CheckArgs {
@@ -24,6 +32,9 @@ pub struct CheckArgs {
     case: CaseArgs,
     #[command(flatten)]
     device_options: EngineArgs,
+    /// Draw the levels of the local time steps in this picture
+    #[arg(long, value_name = "FILE.png")]
+    map: Option<PathBuf>,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
@@ -32,8 +43,11 @@ pub struct CheckArgs {
 pub fn execute(args: CheckArgs) -> Result<()> {
     let path = &args.case.case;
     let case = simulation::plan(Case::load(path, &args.case.overrides)?, path)?.case;
-    let survey =
-        Survey::of(&case, &scheme::estimate(&case.problem, &args.device_options.device_options())?);
+    let estimate = scheme::estimate(&case.problem, &args.device_options.device_options())?;
+    if let Some(map) = &args.map {
+        write_map(map, &case.problem, estimate.levels.as_ref())?;
+    }
+    let survey = Survey::of(&case, &estimate);
     if args.json {
         return print::json(&survey);
     }
@@ -41,6 +55,23 @@ pub fn execute(args: CheckArgs) -> Result<()> {
         print::note(format_args!("note: {notice}"));
     }
     print::line(format_args!("{}\n\n{} is ready to run", describe(&survey), path.display()))
+}
+
+fn write_map(path: &Path, problem: &Problem, levels: Option<&Levels>) -> Result<()> {
+    let refuse = |why: &str| Error::Input(format!("--map {}: {why}", path.display()));
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+        return Err(refuse("the map is a PNG picture; give a name that ends in .png"));
+    }
+    let levels = levels.ok_or_else(|| {
+        refuse(
+            "only local time steps have levels; drop --map, or choose the scheme \"ev\" with the \
+             stepper \"local\"",
+        )
+    })?;
+    let mut picture = Vec::new();
+    level_map::write(&mut picture, &problem.mesh, levels, problem.scheme.levels)
+        .and_then(|()| fs::write(path, picture))
+        .map_err(|error| refuse(&format!("cannot be written ({error}); choose another place")))
 }
 
 fn describe(survey: &Survey) -> String {
@@ -75,6 +106,7 @@ fn describe(survey: &Survey) -> String {
         figure(survey.solver_bytes as f64 / 1e6, 2),
         survey.adapter
     ));
+    parts.extend(survey.stepper.map(|stepper| format!("Stepper: {}", stepper.name())));
     parts.extend(survey.at_start.as_ref().map(|first| pace("At the start", first)));
     let still = survey.under_one_metre.as_ref();
     parts.extend(still.map(|still| pace("Under 1 m of still water everywhere", still)));
@@ -129,10 +161,33 @@ fn pace(when: &str, pace: &StepLimits) -> String {
     });
     let places = listed(["limited at", "to (s)", "without it and those above"], 1, places);
     format!(
-        "{when}, a step is {} s; the run would take {} such steps{}",
+        "{when}, a step is {} s; the run would take {} such steps{}{}",
         figure(pace.step, 3),
         figure(pace.steps, 2),
-        places.map_or_else(String::new, |table| format!("\n{table}"))
+        places.map_or_else(String::new, |table| format!("\n{table}")),
+        pace.levels.as_ref().map_or_else(String::new, |shares| format!("\n{}", levels(shares)))
+    )
+}
+
+fn levels(shares: &LevelShares) -> String {
+    let percent = |share: f64| figure(100.0 * share, 2);
+    let rows = shares.nodes.iter().zip(&shares.work).enumerate();
+    let rows = rows.map(|(k, (&nodes, &work))| [k.to_string(), percent(nodes), percent(work)]);
+    let dry = (shares.dry > 0.0).then(|| ["dry".into(), percent(shares.dry), percent(0.0)]);
+    let advice = if shares.held_back < MUCH_HELD_BACK {
+        "Those places slow only the nodes near them: to save time, coarsen where the work is".into()
+    } else {
+        let may_rise = shares.nodes.len() <= SchemeSettings::MAX_LEVELS as usize;
+        format!(
+            "Those places hold back nodes that do {} % of the work: coarsen the mesh there{}",
+            percent(shares.held_back),
+            if may_rise { ", or raise scheme.levels" } else { "" }
+        )
+    };
+    format!(
+        "{}\nOne step for the whole mesh would take {} times the work\n{advice}",
+        print::table(["level", "nodes (%)", "work (%)"], 1, rows.chain(dry)),
+        figure(shares.gain, 2)
     )
 }
 

@@ -13,7 +13,6 @@ use crate::scheme::Snapshot;
 
 const SUNLIT: Colour = [232, 228, 218];
 const SHADOW: Colour = [104, 100, 98];
-const OUTLINE: Colour = [130, 128, 124];
 const GAUGE: Colour = [214, 48, 39];
 /// The share of the land's shade that shows through water.
 const SEE_THROUGH: f32 = 0.2;
@@ -47,10 +46,7 @@ fn draw(problem: &Problem, last: &Snapshot) -> Canvas {
     let mut canvas = Canvas::new(layout.page);
 
     draw_flood(&mut canvas, &layout, problem, &last.max_depth, &scale);
-    for edge in mesh.boundary() {
-        let [from, to] = edge.map(|node| layout.position(mesh.points()[node as usize]));
-        canvas.line(from, to, 1.2, OUTLINE);
-    }
+    layout.draw_outline(&mut canvas, mesh);
     layout.draw_axes(&mut canvas);
     draw_gauges(&mut canvas, &layout, &problem.gauges);
 

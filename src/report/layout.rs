@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Colour, INK, text_width};
 use super::pixel_grid::PixelGrid;
-use crate::mesh::Point;
+use crate::mesh::{Mesh, Point};
 use crate::run::round_down;
 
 /// Lengths on the page are in pixels.
@@ -20,6 +20,7 @@ pub const TICK: f64 = 5.0;
 /// From the foot of a tick to the middle of its label.
 pub const TICK_LABEL: f64 = 17.0;
 const GREY: Colour = [110, 116, 124];
+const OUTLINE: Colour = [130, 128, 124];
 
 pub struct MapLayout {
     pub page: [usize; 2],
@@ -73,6 +74,13 @@ impl MapLayout {
 
     pub fn draw_title(&self, canvas: &mut Canvas, title: &str) {
         canvas.text([MARGIN, 0.5 * HEADER], title, INK);
+    }
+
+    pub fn draw_outline(&self, canvas: &mut Canvas, mesh: &Mesh) {
+        for edge in mesh.boundary() {
+            let [from, to] = edge.map(|node| self.position(mesh.points()[node as usize]));
+            canvas.line(from, to, 1.2, OUTLINE);
+        }
     }
 
     /// Draws the coordinates along the bottom and the left of the map.

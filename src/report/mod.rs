@@ -4,6 +4,7 @@ mod canvas;
 mod depth_map;
 mod depth_scale;
 mod layout;
+pub mod level_map;
 pub mod page;
 mod pixel_grid;
 mod raster_maps;

@@ -163,6 +163,27 @@ def test_a_sheet_covers_its_slope(page: Page, freshet: Path, tmp_path: Path) -> 
             assert float(text) == pytest.approx(0.02 + 0.0001 * x, abs=2e-5), (layer, x)
 
 
+def test_shallow_water_shows_longer_time_steps(page: Page, freshet: Path, tmp_path: Path) -> None:
+    # Waves are ten times as fast in the deep end of this lake as in the rest.
+    case = {
+        "mesh": {"rectangle": {"x": [0, 100], "y": [0, 20], "cells": [100, 20]}},
+        "bed": "if(x < 20, -100, -1)",
+        "initial": {"level": 0},
+        "time": {"end": 1},
+        "output": {"every": 1},
+    }
+    (tmp_path / "case.json").write_text(json.dumps(case))
+    command = [str(freshet), "run", str(tmp_path / "case.json"), "--out", str(tmp_path / "lake")]
+    subprocess.run([*command, "--quiet", "--backend", "cpu"], check=True, timeout=300)
+    open_report(page, freshet, tmp_path / "lake")
+    drawn(page)
+    expect(page.locator("#layer-note")).to_be_hidden()
+    page.get_by_label("Time-step level", exact=True).click()
+    assert float(readout(page)["Time-step level"].split()[0]) >= 1
+    expect(page.locator("#legend-title")).to_contain_text("Time-step level")
+    expect(page.locator("#layer-note")).to_contain_text("half as many")
+
+
 def test_the_boundaries_are_charted_if_they_have_a_table(
     page: Page, freshet: Path, flood: Run, tmp_path: Path
 ) -> None:

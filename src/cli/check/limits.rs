@@ -1,5 +1,6 @@
 //! The places that keep the time step short.
 
+use super::levels::LevelShares;
 use crate::case::Problem;
 use crate::mesh::{Mesh, Point};
 use serde::Serialize;
@@ -16,6 +17,8 @@ pub struct StepLimits {
     pub steps: f64,
     /// The worst first.
     pub limits: Vec<Limit>,
+    /// With local time steps.
+    pub levels: Option<LevelShares>,
 }
 
 #[derive(Debug, Serialize)]
@@ -29,8 +32,13 @@ pub struct Limit {
 }
 
 impl StepLimits {
-    /// `allowed` is the step that each node allows.
-    pub fn new(problem: &Problem, step: f64, allowed: &[f64]) -> Self {
+    /// `allowed` is the step that each node allows, and `levels` its level if the steps are local.
+    pub fn new(
+        problem: &Problem,
+        step: f64,
+        allowed: &[f64],
+        levels: Option<&[Option<u8>]>,
+    ) -> Self {
         let mut spent = vec![false; allowed.len()];
         let worst = |spent: &[bool]| {
             let nodes =
@@ -53,7 +61,8 @@ impl StepLimits {
         while matches!(&limits[..], [.., before, last] if is_idle(before, last)) {
             limits.pop();
         }
-        Self { step, steps: ((problem.end - problem.start) / step).ceil(), limits }
+        let levels = levels.and_then(|of| LevelShares::new(of, allowed, problem.scheme.levels));
+        Self { step, steps: ((problem.end - problem.start) / step).ceil(), limits, levels }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::limits::StepLimits;
 use super::quality::{Quality, length_of};
-use crate::case::{self, Case, Condition, Friction, MM_PER_HOUR, Problem, nodal_areas};
+use crate::case::{self, Case, Condition, Friction, MM_PER_HOUR, Problem, Stepper, nodal_areas};
 use crate::scheme::{Backend, Estimate, Precision};
 use serde::Serialize;
 use std::collections::HashSet;
@@ -28,6 +28,8 @@ pub struct Survey {
     pub precision: Precision,
     pub adapter: String,
     pub solver_bytes: u64,
+    /// For the main scheme only.
+    pub stepper: Option<Stepper>,
     /// `None` on a dry start.
     pub at_start: Option<StepLimits>,
     /// For the main scheme only.
@@ -99,6 +101,7 @@ impl Survey {
             length: section.length,
         };
         let soil = problem.infiltration.as_ref();
+        let levels = estimate.levels.as_ref();
         Self {
             notices: notices.clone(),
             mesh: Quality::of(mesh, areas.iter().sum()),
@@ -121,11 +124,15 @@ impl Survey {
             precision: estimate.device.precision,
             adapter: estimate.device.adapter.clone(),
             solver_bytes: estimate.solver_bytes,
-            at_start: estimate
-                .step
-                .map(|step| StepLimits::new(problem, step, &estimate.node_steps)),
+            stepper: problem.scheme.main_stepper(),
+            at_start: estimate.step.map(|step| {
+                let levels = levels.map(|levels| &levels.at_start[..]);
+                StepLimits::new(problem, step, &estimate.node_steps, levels)
+            }),
             under_one_metre: estimate.unit_steps.as_ref().map(|steps| {
-                StepLimits::new(problem, steps.iter().copied().fold(f64::INFINITY, f64::min), steps)
+                let step = steps.iter().copied().fold(f64::INFINITY, f64::min);
+                let levels = levels.map(|levels| &levels.under_one_metre[..]);
+                StepLimits::new(problem, step, steps, levels)
             }),
         }
     }

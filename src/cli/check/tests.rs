@@ -50,3 +50,20 @@ fn a_deep_pit_is_named_with_what_it_costs() {
     assert_eq!(pit.at, [12.0, 1.0]);
     assert!(step < 0.2 * flat && (step * pit.gain.unwrap() / flat - 1.0).abs() < 1e-9);
 }
+
+#[test]
+fn levels_give_the_shares_of_nodes_and_work_and_the_gain() {
+    let mut of_nodes = vec![Some(0), Some(1), Some(1), None];
+    of_nodes.extend([Some(2); 4]);
+    let with_slowest = |step: f64| {
+        let allowed = [1.0, 2.0, 3.0, f64::INFINITY, step, step, step, step];
+        LevelShares::new(&of_nodes, &allowed, 2).unwrap()
+    };
+    let shares = with_slowest(7.9);
+    assert_eq!((&shares.nodes[..], shares.dry), (&[0.125, 0.25, 0.5][..], 0.125));
+    assert_eq!((&shares.work[..], shares.gain), (&[1.0 / 3.0; 3][..], 7.0 / 3.0));
+    assert!(levels(&shares).contains("slow only the nodes near them"));
+    let text = levels(&with_slowest(8.0));
+    assert!(text.contains("33 % of the work") && text.contains("raise scheme.levels"), "{text}");
+    assert!(LevelShares::new(&[None], &[f64::INFINITY], 4).is_none());
+}

@@ -25,8 +25,7 @@ const MARK: &str = r#"<meta name="generator" content="Freshet">"#;
 const MARKED_BYTES: u64 = 256;
 
 pub fn page(data: &impl Serialize) -> Result<String> {
-    let lines = MODULES.iter().flat_map(|module| module.lines());
-    let script: Vec<_> = lines.filter(|line| !line.starts_with("import ")).collect();
+    let script: Vec<_> = MODULES.into_iter().flat_map(without_imports).collect();
     let json = serde_json::to_string(data).map_err(|error| Error::Failed(error.to_string()))?;
     // Only a "<" can end a script element. The data goes in last, so no name is taken for a slot.
     let json = json.replace('<', "\\u003c");
@@ -42,6 +41,16 @@ pub fn page(data: &impl Serialize) -> Result<String> {
             &format!("<script id=\"data\" type=\"application/json\">{json}</script>"),
             1,
         ))
+}
+
+/// The lines of a module. An import may take several, and ends with a semicolon.
+fn without_imports(module: &str) -> impl Iterator<Item = &str> {
+    let mut in_import = false;
+    module.lines().filter(move |line| {
+        let is_import = in_import || line.starts_with("import ");
+        in_import = is_import && !line.ends_with(';');
+        !is_import
+    })
 }
 
 /// Refuses a path that is in no folder, or that holds anything but an earlier page.
@@ -62,4 +71,15 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
         return Ok(());
     }
     refuse("this file is no earlier report; remove it, or choose another with --out")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn imports_go_whole_however_they_are_wrapped() {
+        let module = "import { a } from 'a';\nimport {\n  b,\n} from 'b';\nf(\n);\n";
+        assert!(without_imports(module).eq(["f(", ");"]));
+    }
 }

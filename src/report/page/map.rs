@@ -2,11 +2,13 @@
 
 use super::plane::{Plane, Sampler};
 use crate::Result;
+use crate::case::SchemeSettings;
 use crate::formats::results::ugrid::StoredResults;
 use crate::mesh::geometry::{length, minus};
 use crate::mesh::{Mesh, Point};
 use crate::report::canvas::Colour;
 use crate::report::depth_scale::DepthScale;
+use crate::report::level_map::level_colour;
 use crate::report::pixel_grid::PixelGrid;
 use crate::report::relief;
 use crate::report::water::WaterAt;
@@ -21,6 +23,7 @@ const OUTLINE_POINTS: usize = 50_000;
 /// Fine enough to show a tsunami on a deep ocean.
 const COARSEST_DEPTH_STEP: f64 = 0.01;
 const LIGHT_STEP: f64 = 1.0 / 64.0;
+const STEP_LEVEL_STEP: f64 = 0.1;
 const RAMP_COLOURS: usize = 33;
 
 #[derive(Serialize)]
@@ -39,6 +42,8 @@ pub struct Map {
     max_speed: Plane,
     max_depth_speed: Plane,
     arrival: Plane,
+    /// Only with local time steps.
+    step_level: Option<Plane>,
     frames: Vec<Frame>,
 }
 
@@ -50,6 +55,7 @@ struct Scales {
     depth_speed: Scale,
     arrival: Scale,
     bed: Scale,
+    step_level: Scale,
 }
 
 /// The least and greatest value at any node, and the colours from one to the other.
@@ -128,6 +134,11 @@ impl Map {
         });
         let light: Vec<_> =
             relief::light(&file.mesh, &file.bed).into_iter().map(f64::from).collect();
+        let step_levels = file.optional_field("stages_taken")?.map(|taken| step_levels(&taken));
+        // Land that was dry for most of the run would wash out the rest.
+        let slowest = step_levels.as_ref().map_or(0.0, |levels| range(levels)[1]);
+        let slowest = slowest.ceil().clamp(1.0, SchemeSettings::MAX_LEVELS.into());
+        let step_level = step_levels.map(|levels| sampler.plane(&levels, STEP_LEVEL_STEP));
         let PixelGrid { north_west, pixel: cell, size } = sampler.grid;
         Ok(Some(Self {
             north_west,
@@ -142,6 +153,7 @@ impl Map {
                 depth_speed: Scale::of([0.0, strongest], colorous::YELLOW_ORANGE_RED, [0.15, 1.0]),
                 arrival: Scale::of(arrivals, colorous::TURBO, [0.95, 0.1]),
                 bed: Scale::of(range(&file.bed), colorous::CIVIDIS, [0.1, 1.0]),
+                step_level: Scale::new([0.0, slowest], level_colour),
             },
             bed: sampler.plane(&file.bed, depth_step)?,
             light: sampler.plane(&light, LIGHT_STEP)?,
@@ -149,6 +161,7 @@ impl Map {
             max_speed: max_speed?,
             max_depth_speed: max_depth_speed?,
             arrival: arrival?,
+            step_level: step_level.transpose()?,
             frames,
         }))
     }
@@ -176,6 +189,14 @@ fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
 /// As [`extremes`], but zeros with none.
 fn range(values: &[f64]) -> [f64; 2] {
     extremes(values.iter().copied()).map(|end| if end.is_finite() { end } else { 0.0 })
+}
+
+/// How many times each node's mean time step doubles that of the node that took the most stages.
+/// It is NaN for a node that took none.
+fn step_levels(stages_taken: &[f64]) -> Vec<f64> {
+    let [_, most] = range(stages_taken);
+    let level = |&taken: &f64| if taken > 0.0 { (most / taken).log2() } else { f64::NAN };
+    stages_taken.iter().map(level).collect()
 }
 
 fn wet_levels(bed: &[f64], depth: &[f64], shallowest: f64) -> [f64; 2] {
@@ -230,6 +251,13 @@ fn outline(mesh: &Mesh, grid: &PixelGrid) -> Vec<Vec<[f32; 2]>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn half_the_stages_is_one_level_up_and_none_is_no_level() {
+        let levels = step_levels(&[12.0, 48.0, 24.0, 0.0, f64::NAN]);
+        assert_eq!(levels[..3], [2.0, 0.0, 1.0]);
+        assert!(levels[3..].iter().all(|level| level.is_nan()));
+    }
 
     #[test]
     fn frames_are_thinned_evenly_to_fit_and_keep_both_ends() {

@@ -43,6 +43,7 @@ struct StoredSummary {
     precision: String,
     nodes: u64,
     elements: u64,
+    stepper: Option<String>,
     steps: u64,
     time: f64,
     wall_seconds: f64,

@@ -40,6 +40,15 @@ fn a_failed_run_shows_its_cause_and_its_frames_so_far() {
 }
 
 #[test]
+fn only_local_steps_have_a_layer_of_levels() {
+    let local = data(&results(&[], f64::INFINITY)).unwrap();
+    assert!(local["map"]["step_level"]["codes"].is_string());
+    assert_eq!(local["map"]["scales"]["step_level"]["range"], json!([0.0, 2.0]));
+    let global = data(&results(&["scheme.stepper=ssprk93"], f64::INFINITY)).unwrap();
+    assert_eq!(global["map"].get("step_level"), Some(&Value::Null));
+}
+
+#[test]
 fn names_and_observations_reach_the_page_as_data() {
     let name = "</script><!-- data --><!-- script -->";
     let gauges = format!("gauges={}", json!([{ "name": name, "x": 1, "y": 1, "observed": 16.5 }]));

@@ -64,6 +64,10 @@ impl<R: Read + Seek> Reader<R> {
         self.dimensions.iter().find(|(own, _)| own == name.as_bytes()).map(|&(_, length)| length)
     }
 
+    pub fn has_variable(&self, name: &str) -> bool {
+        self.places.iter().any(|place| place.name == name.as_bytes())
+    }
+
     /// All of a fixed variable, or a record variable's part of this record.
     pub fn get(&mut self, name: &str, record: Option<usize>) -> Result<Vec<f64>> {
         let fits = |place: &&DataRange| {

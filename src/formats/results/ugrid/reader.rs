@@ -53,6 +53,11 @@ impl<R: Read + Seek> StoredResults<R> {
         }
         Ok(values)
     }
+
+    /// A field that is not kept for each frame, and that only some runs write.
+    pub fn optional_field(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
+        self.file.has_variable(name).then(|| self.field(name, None)).transpose()
+    }
 }
 
 /// A value that is not a valid index becomes one that is out of range for any mesh.

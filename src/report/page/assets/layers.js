@@ -9,6 +9,8 @@
  * @property {keyof MapData["scales"]} scale
  * @property {boolean} [rooted] whether colour follows the square root, so that small values show
  * @property {boolean} [overBed] whether it shows the bed plus the depth
+ * @property {boolean} [onLand] whether it shows on dry land too
+ * @property {string} [note] what it means, if its name does not say
  * @property {(map: MapData, frame: number) => Plane} plane
  */
 
@@ -28,7 +30,7 @@ const MAXIMA = "Greatest";
 const OTHERS = "Also";
 
 /** @type {Layer[]} */
-export const LAYERS = [
+const LAYERS = [
   {
     group: FRAMES,
     button: "Depth",
@@ -100,8 +102,37 @@ export const LAYERS = [
     scale: "arrival",
     plane: (map) => map.arrival,
   },
-  { group: OTHERS, button: "Bed", name: "Bed", unit: "m", scale: "bed", plane: (map) => map.bed },
+  {
+    group: OTHERS,
+    button: "Bed",
+    name: "Bed",
+    unit: "m",
+    scale: "bed",
+    onLand: true,
+    plane: (map) => map.bed,
+  },
 ];
+
+/**
+ * The layers that these results have.
+ * @param {MapData} map
+ * @returns {Layer[]}
+ */
+export function layersOf({ step_level: levels }) {
+  if (!levels) return LAYERS;
+  /** @type {Layer} */
+  const steps = {
+    group: OTHERS,
+    button: "Time steps",
+    name: "Time-step level",
+    unit: "doublings",
+    scale: "step_level",
+    onLand: true,
+    note: "Level 0 took the most time steps, and each level up half as many. Dry land takes none.",
+    plane: () => levels,
+  };
+  return [...LAYERS, steps];
+}
 
 const PLANES_KEPT = 8;
 /** The planes last used, oldest first. @type {Map<Plane, Promise<Float32Array>>} */
@@ -151,7 +182,7 @@ export async function pictureOf(map, layer, frame) {
   const wetting = layer.group === FRAMES ? map.frames[frame].depth : map.max_depth;
   const planes = [map.bed, map.light, plane, wetting];
   const [bed, light, values, depth] = await Promise.all(planes.map((each) => valuesOf(map, each)));
-  return { layer, step: plane.step, bed, light, values, depth: plane === map.bed ? null : depth };
+  return { layer, step: plane.step, bed, light, values, depth: layer.onLand ? null : depth };
 }
 
 /**

@@ -47,6 +47,7 @@ function showFacts({ summary, setting, notes }) {
     ["Computed on", `${summary.backend}, ${summary.precision}: ${summary.adapter}`],
     ["Program", `Freshet ${summary.freshet}`],
   ];
+  if (summary.stepper) facts.push(["Stepper", summary.stepper]);
   if (summary.status !== "running") {
     facts.push(["Time steps", `${figure(summary.steps)}, in ${figure(summary.wall_seconds)} s`]);
   }

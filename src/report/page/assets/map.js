@@ -2,7 +2,16 @@
 
 import { markTime } from "./chart.js";
 import { byId, describe, element, warn } from "./dom.js";
-import { depthAt, FRAMES, LAYERS, layerAt, pictureOf, sample, shareOf, varies } from "./layers.js";
+import {
+  depthAt,
+  FRAMES,
+  layerAt,
+  layersOf,
+  pictureOf,
+  sample,
+  shareOf,
+  varies,
+} from "./layers.js";
 import { clock, figure, roundDown, stepped, ticks } from "./numbers.js";
 import { outlineOf, paint } from "./paint.js";
 import { View } from "./view.js";
@@ -22,7 +31,8 @@ export class FloodMap {
     this.canvas = /** @type {HTMLCanvasElement} */ (byId("map"));
     this.slider = /** @type {HTMLInputElement} */ (byId("slider"));
     this.view = new View(map, this.canvas, () => this.refresh());
-    this.layer = LAYERS[0];
+    this.layers = layersOf(map);
+    this.layer = this.layers[0];
     /** What is on the screen. @type {import("./layers.js").Picture | null} */
     this.picture = null;
     /** @type {Pair | null} */
@@ -31,11 +41,11 @@ export class FloodMap {
     this.drawing = false;
     /** The timer of a play under way, or 0. */
     this.player = 0;
-    this.buttons = LAYERS.map((layer, k) => {
+    this.buttons = this.layers.map((layer, k) => {
       const button = element("button", "", layer.button);
       button.setAttribute("aria-label", layer.name);
       button.addEventListener("click", () => this.choose(layer));
-      if (layer.group !== LAYERS[k - 1]?.group)
+      if (layer.group !== this.layers[k - 1]?.group)
         byId("layers").append(element("span", "", layer.group));
       return byId("layers").appendChild(button);
     });
@@ -47,7 +57,7 @@ export class FloodMap {
       `and shows water deeper than ${figure(map.shallowest)} m. results.nc has the values at the nodes.`;
     byId("map-panel").hidden = false;
     this.listen();
-    this.choose(LAYERS[0]);
+    this.choose(this.layers[0]);
   }
 
   listen() {
@@ -73,7 +83,7 @@ export class FloodMap {
   choose(layer) {
     this.layer = layer;
     if (layer.group !== FRAMES) this.pause();
-    LAYERS.forEach((each, k) => {
+    this.layers.forEach((each, k) => {
       this.buttons[k].setAttribute("aria-pressed", `${each === layer}`);
     });
     this.refresh();
@@ -82,10 +92,10 @@ export class FloodMap {
   /** @param {number} frame */
   showFrame(frame) {
     this.slider.valueAsNumber = frame;
-    const timed = LAYERS.find(
+    const timed = this.layers.find(
       (layer) => layer.group === FRAMES && layer.scale === this.layer.scale,
     );
-    this.choose(timed ?? LAYERS[0]);
+    this.choose(timed ?? this.layers[0]);
   }
 
   play() {
@@ -146,6 +156,8 @@ export class FloodMap {
     const { range, ramp } = this.map.scales[layer.scale];
     const [low, high] = range;
     byId("legend-title").textContent = `${layer.name} (${layer.unit})`;
+    byId("layer-note").textContent = layer.note ?? "";
+    byId("layer-note").hidden = !layer.note;
     const colours = ramp.map((colour) => `rgb(${colour.join()})`);
     const graded = varies(range, step);
     byId("legend-bar").style.background = graded
@@ -196,7 +208,7 @@ export class FloodMap {
    * @param {import("./layers.js").Picture} picture
    */
   valuesAt(pixel, picture) {
-    const { layer, step, bed, depth } = picture;
+    const { layer, step, bed } = picture;
     const { size, cell, north_west: corner } = this.map;
     const [right, down] = this.view.cellAt(pixel);
     const at = (/** @type {Float32Array} */ plane) => sample(plane, size, right, down);
@@ -207,7 +219,7 @@ export class FloodMap {
       ["y", stepped(corner[1] - down * cell[1], cell[1])],
       ["Bed", `${stepped(at(bed), this.map.bed.step)} m`],
     ];
-    if (!depth) return pairs;
+    if (layer.scale === "bed") return pairs;
     const value = layerAt(this.map, picture, right, down, depthAt(this.map, picture, right, down));
     const text = Number.isNaN(value) ? "dry" : `${stepped(value, step)} ${layer.unit}`;
     return [...pairs, [layer.name, text]];

@@ -27,6 +27,7 @@ interface Summary {
   precision: string;
   nodes: number;
   elements: number;
+  stepper: string | null;
   steps: number;
   time: number;
   wall_seconds: number;
@@ -56,18 +57,22 @@ interface Scale {
   ramp: Colour[];
 }
 
+type Quantity = "depth" | "level" | "speed" | "depth_speed" | "arrival" | "bed" | "step_level";
+
 interface MapData {
   north_west: Pair;
   cell: Pair;
   size: Pair;
   outline: Pair[][];
   shallowest: number;
-  scales: Record<"depth" | "level" | "speed" | "depth_speed" | "arrival" | "bed", Scale>;
+  scales: Record<Quantity, Scale>;
   bed: Plane;
   light: Plane;
   max_depth: Plane;
   max_speed: Plane;
   max_depth_speed: Plane;
   arrival: Plane;
+  /** Only with local time steps. */
+  step_level: Plane | null;
   frames: { time: number; depth: Plane; speed: Plane }[];
 }
