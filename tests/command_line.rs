@@ -6,6 +6,8 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 const MOUNDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/cases/three-mounds.json");
+const GRADED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/cases/bench-graded.json");
+const COARSE: [&str; 4] = ["--set", "mesh.size=30", "--set", "mesh.regions.0.size=3"];
 const SMALL: [&str; 4] = ["--set", "mesh.rectangle.nodes=500", "--set", "time.end=6"];
 
 fn freshet(folder: &Path, arguments: &[&[&str]]) -> Output {
@@ -16,6 +18,54 @@ fn freshet(folder: &Path, arguments: &[&[&str]]) -> Output {
 fn json(output: &Output) -> Value {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()
+}
+
+fn has_pass(measurement: &Value, name: &str) -> bool {
+    measurement["passes"].as_array().unwrap().iter().any(|pass| pass["name"] == name)
+}
+
+#[test]
+fn local_steps_take_less_work_on_the_graded_benchmark() {
+    let folder = tempfile::tempdir().unwrap();
+    let bench = ["bench", "--graded", "--backend", "cpu", "--threads", "1", "--seconds", "1"];
+    // Both rates are over the same wall time, so their ratio is a count.
+    let work = |key: &str, stepper: &str| {
+        let more = ["--json", "--set", "time.end=1e6", "--set", key];
+        let all = json(&freshet(folder.path(), &[&bench, &COARSE, &more]));
+        assert!(all[0]["stepper"] == stepper && has_pass(&all[0], "sections"), "{all}");
+        let rate = |key: &str| all[0][key].as_f64().unwrap();
+        rate("node_stages_per_second") / rate("simulated_seconds_per_second")
+    };
+    let [local, level] = ["scheme.levels=4", "scheme.levels=0"].map(|key| work(key, "local"));
+    let global = work("scheme.stepper=ssprk93", "ssprk93");
+    assert!(0.0 < local && 2.0 * local < level && level < global, "{local}, {level}, {global}");
+}
+
+#[test]
+fn check_gives_the_levels_and_draws_them_if_asked() {
+    let folder = tempfile::tempdir().unwrap();
+    let check = |more: &[&str]| {
+        freshet(folder.path(), &[&["check", GRADED, "--backend", "cpu", "--json"], &COARSE, more])
+    };
+    let survey = json(&check(&[]));
+    for state in ["at_start", "under_one_metre"] {
+        let levels = &survey[state]["levels"];
+        let shares: Vec<f64> = serde_json::from_value(levels["nodes"].clone()).unwrap();
+        assert!(shares.len() == 5 && (shares.iter().sum::<f64>() - 1.0).abs() < 1e-12, "{levels}");
+        assert!(shares[0] > 0.0 && levels["gain"].as_f64().unwrap() > 2.0, "{levels}");
+    }
+    for (more, words) in [
+        (&["--map", "levels.png", "--set", "scheme.stepper=ssprk93"][..], "only local"),
+        (&["--map", "case.json"], "ends in .png"),
+        (&["--map", "absent/levels.png"], "cannot be written"),
+    ] {
+        let output = check(more);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(words), "{message}");
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    assert_eq!(json(&check(&["--map", "levels.png"])), survey);
+    assert!(fs::read(folder.path().join("levels.png")).unwrap().starts_with(b"\x89PNG"));
 }
 
 #[test]
@@ -77,10 +127,8 @@ fn devices_bench_and_verify_print_json() {
     let run = |arguments: &[&str]| json(&freshet(folder.path(), &[arguments, &["--json"]]));
     assert!(run(&["devices"])["threads"].as_u64().unwrap() >= 1);
     let bench = run(&["bench", "--backend", "cpu", "--seconds", "1", "--set", SMALL[1]]);
-    assert_eq!(
-        (&bench[0]["nodes"], &bench[0]["passes"][0]["name"]),
-        (&500.into(), &"viscosity".into())
-    );
+    assert!(bench[0]["nodes"] == 500 && bench[0]["stepper"] == "local", "{bench}");
+    assert!(has_pass(&bench[0], "viscosity") && !has_pass(&bench[0], "sections"), "{bench}");
     let verified = run(&["verify", "ritter", "--coarse", "--markdown", "page.md"]);
     assert_eq!(verified[0]["rows"][0]["paper"], 1.44e-2);
     assert!(

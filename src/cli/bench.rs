@@ -6,7 +6,7 @@ use crate::Result;
 use crate::case::Case;
 use crate::scheme::fe::{self, Adapter};
 use crate::scheme::{Backend, DeviceOptions, Precision};
-use crate::verify::bench::{BASIN, Measurement, measure};
+use crate::verify::bench::{BASIN, GRADED, Measurement, measure};
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
@@ -16,7 +16,11 @@ use std::path::{Path, PathBuf};
 pub struct BenchArgs {
     /// The case file [default: waves in a basin of 100,000 nodes, or a million for a hardware GPU]
     case: Option<PathBuf>,
-    /// Replace a key of the case, as in mesh.rectangle.nodes=1e6 or define.wet=0.1
+    /// In place of the basin, take a river with open boundaries whose elements vary tenfold in size
+    #[arg(long, conflicts_with = "case")]
+    graded: bool,
+    /// Replace a key of the case, as in mesh.rectangle.nodes=1e6, define.wet=0.1, scheme.levels=2
+    /// or scheme.stepper=ssprk93
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
     #[command(flatten)]
@@ -34,11 +38,15 @@ pub fn execute(args: BenchArgs) -> Result<()> {
     let case = match &args.case {
         Some(path) => Case::load(path, &args.overrides)?,
         None => {
+            let (text, name, finer): (_, _, &[&str]) = match args.graded {
+                true => (GRADED, "bench-graded.json", &["mesh.size=3", "mesh.regions.0.size=0.3"]),
+                false => (BASIN, "bench.json", &["mesh.rectangle.nodes=1000000"]),
+            };
             // A small mesh would leave most of a GPU idle.
             let large = adapters.iter().any(Adapter::is_hardware);
-            let size = large.then(|| "mesh.rectangle.nodes=1000000".to_owned());
-            let overrides: Vec<_> = size.into_iter().chain(args.overrides).collect();
-            Case::parse(BASIN, Path::new("bench.json"), &overrides)?
+            let size = finer.iter().filter(|_| large).map(ToString::to_string);
+            let overrides: Vec<_> = size.chain(args.overrides).collect();
+            Case::parse(text, Path::new(name), &overrides)?
         }
     };
     let mut all = Vec::new();
@@ -87,13 +95,17 @@ fn describe(m: &Measurement, software: bool) -> String {
         ),
         _ => String::new(),
     };
+    let levels = m.levels.map_or_else(String::new, |levels| format!(", levels 0 to {levels}"));
     format!(
-        "{} {}: {}{}\n  {} million node-stages a second on {} nodes; set up in {}; {:.0} bytes a node\n\
+        "{} {}: {}{}\n  {} simulated seconds a second, with the stepper {}{levels}\n  \
+         {} million node-stages a second on {} nodes; set up in {}; {:.0} bytes a node\n\
          {device}  {:.0} bytes a wet node-stage: {:.0} % of the {} GB/s of a copy\n{}\n",
         print::name(m.backend),
         print::name(m.precision),
         m.adapter,
         if software { " (software: these are not a GPU's times)" } else { "" },
+        figure(m.simulated_seconds_per_second, 3),
+        m.stepper.name(),
         figure(m.node_stages_per_second / 1e6, 3),
         m.nodes,
         print::duration(m.setup_seconds),

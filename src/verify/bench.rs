@@ -1,7 +1,7 @@
 //! Measures how fast a back end steps a problem.
 
 use crate::Result;
-use crate::case::Problem;
+use crate::case::{Problem, Stepper};
 use crate::scheme::fe::{self, Costs, Pass, Profiled};
 use crate::scheme::{Backend, DeviceOptions, Precision, StepLog};
 use serde::Serialize;
@@ -9,6 +9,8 @@ use std::time::Instant;
 
 /// The case that is measured when the user names none.
 pub const BASIN: &str = include_str!("../../cases/bench.json");
+/// A case with open boundaries, a gauge and a section, whose elements vary tenfold in size.
+pub const GRADED: &str = include_str!("../../cases/bench-graded.json");
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Measurement {
@@ -16,10 +18,15 @@ pub struct Measurement {
     pub precision: Precision,
     pub adapter: String,
     pub nodes: usize,
+    pub stepper: Stepper,
+    /// With local time steps.
+    pub levels: Option<u32>,
     /// From the problem to a solver that is ready.
     pub setup_seconds: f64,
-    /// Dry nodes count too.
+    /// With local time steps, those that were taken. Else every node counts, even if it is dry.
     pub node_stages_per_second: f64,
+    /// Over the wall clock's. Unlike node-stages, it compares one stepper with another.
+    pub simulated_seconds_per_second: f64,
     pub solver_bytes_per_node: f64,
     pub dispatches_per_stage: f64,
     /// Counted for a wet node.
@@ -51,10 +58,21 @@ pub fn measure(
 
     // The first steps touch every page of memory, and take dry nodes out of the active set.
     solver.time_passes(problem.end)?;
+    let before = Work::so_far(solver.as_mut(), problem)?;
     let timed = solver.time_passes(problem.end)?;
-    let rate = stages_per_second(solver.as_mut(), problem.end, seconds)? * nodes as f64;
+    let between = Work::so_far(solver.as_mut(), problem)?;
+    let pace = Pace::of(solver.as_mut(), problem.end, seconds)?;
+    let after = Work::so_far(solver.as_mut(), problem)?;
 
     let Costs { bytes, stages_per_step, dispatches_per_stage, traffic } = costs;
+    let in_timed_step = match problem.scheme.is_local() {
+        true => between.since(before).node_stages,
+        false => (stages_per_step * nodes) as f64,
+    };
+    let work = after.since(between);
+    let rate = pace.stages * work.node_stages / work.stages;
+    // A step that was thrown away has no node-stages to share its time among.
+    let timed = timed.filter(|_| in_timed_step > 0.0);
     let is_shown = |&&(pass, bytes): &&(Pass, f64)| match pass {
         Pass::Sources => bytes > 0.0,
         Pass::Sections => !problem.sections.is_empty(),
@@ -66,7 +84,7 @@ pub fn measure(
         nanoseconds_per_node_stage: timed.as_ref().map(|timed| {
             let own = timed.iter().filter(|time| time.0 == pass);
             let seconds = own.fold(0.0, |sum, time| sum + time.1);
-            1e9 * seconds / (stages_per_step * nodes) as f64
+            1e9 * seconds / in_timed_step
         }),
     });
     let bytes_per_node_stage = traffic.iter().map(|pass| pass.1).sum();
@@ -76,8 +94,11 @@ pub fn measure(
         precision: device.precision,
         adapter: device.adapter,
         nodes,
+        stepper: problem.scheme.stepper(),
+        levels: problem.scheme.is_local().then_some(problem.scheme.levels),
         setup_seconds,
         node_stages_per_second: rate,
+        simulated_seconds_per_second: pace.simulated_seconds,
         solver_bytes_per_node: bytes as f64 / nodes as f64,
         dispatches_per_stage,
         bytes_per_node_stage,
@@ -87,17 +108,56 @@ pub fn measure(
     })
 }
 
-fn stages_per_second(solver: &mut dyn Profiled, end: f64, seconds: f64) -> Result<f64> {
-    let mut advance = || solver.advance(end, &mut StepLog::default());
-    let (first, began) = (advance()?, Instant::now());
-    let mut last = advance()?;
-    while began.elapsed().as_secs_f64() < seconds && last.time < end {
-        last = advance()?;
+/// What a solver has done. Reading it takes time, so that is kept out of what is timed.
+#[derive(Clone, Copy)]
+struct Work {
+    stages: f64,
+    node_stages: f64,
+}
+
+impl Work {
+    fn so_far(solver: &mut dyn Profiled, problem: &Problem) -> Result<Self> {
+        // Between two stops, a snapshot must follow a save.
+        let stages = solver.save(&mut StepLog::default())?.progress.stages as f64;
+        let taken = match problem.scheme.is_local() {
+            true => solver.snapshot(None)?.node_stages,
+            false => None,
+        };
+        let at_every_node = stages * problem.mesh.points().len() as f64;
+        Ok(Self { stages, node_stages: taken.map_or(at_every_node, |taken| taken as f64) })
     }
-    if last.stages == first.stages {
-        return Err(crate::Error::Input(
-            "the case ends too soon to be timed; lengthen it with --set time.end=...".into(),
-        ));
+
+    fn since(self, earlier: Self) -> Self {
+        Self {
+            stages: self.stages - earlier.stages,
+            node_stages: self.node_stages - earlier.node_stages,
+        }
     }
-    Ok((last.stages - first.stages) as f64 / began.elapsed().as_secs_f64())
+}
+
+/// What a solver gets through in a second of the wall clock.
+struct Pace {
+    stages: f64,
+    simulated_seconds: f64,
+}
+
+impl Pace {
+    fn of(solver: &mut dyn Profiled, end: f64, seconds: f64) -> Result<Self> {
+        let mut advance = || solver.advance(end, &mut StepLog::default());
+        let (first, began) = (advance()?, Instant::now());
+        let mut last = advance()?;
+        while began.elapsed().as_secs_f64() < seconds && last.time < end {
+            last = advance()?;
+        }
+        let elapsed = began.elapsed().as_secs_f64();
+        if last.stages == first.stages {
+            return Err(crate::Error::Input(
+                "the case ends too soon to be timed; lengthen it with --set time.end=...".into(),
+            ));
+        }
+        Ok(Self {
+            stages: (last.stages - first.stages) as f64 / elapsed,
+            simulated_seconds: (last.time - first.time) / elapsed,
+        })
+    }
 }
