@@ -1,14 +1,13 @@
 // The share of its antidiffusive fluxes that each row can take.
 // Twin of src/scheme/fe/cpu/antidiffusion.rs, which cites the equations.
 
-@group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
+@group(0) @binding(7) var<storage, read> evaluated: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> links: array<StoredLink>;
-@group(0) @binding(9) var<storage, read> viscous: array<vec2<real>>;
 @group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
 @group(0) @binding(11) var<storage, read_write> ratios: array<vec4<real>>;
 
 fn update(row: Row) {
-    let velocity = state[row.index].yz;
+    let velocity = evaluated[row.index].yz;
     let own_high = high[row.index];
     let bounds = four_planes(row, BOUNDS);
     if bounds.y < 0.0 {
@@ -16,6 +15,10 @@ fn update(row: Row) {
         return;
     }
     let w = vec2(bounds.w, plane(row, BOUNDS, 4u));
+    var per_volume = own_high.w;
+    if LOCAL {
+        per_volume = plane(row, PER_VOLUME, 0u);
+    }
 
     var gains: real = 0.0;
     var losses: real = 0.0;
@@ -24,12 +27,12 @@ fn update(row: Row) {
     var slot = row.first;
     loop {
         let link = unpack_link(links[slot]);
-        let sharpening = carried(viscous[slot], velocity, state[link.column].yz);
+        let sharpening = carried(viscous_at(row, slot), velocity, evaluated[link.column].yz);
         let flux = antidiffusive(sharpening, link.mass, own_high.xyz, high[link.column].xyz);
         gains += max(flux.x, 0.0);
         losses += max(-flux.x, 0.0);
         let kick = bounds.z * flux.yz;
-        harm += max(2.0 * inner(w, kick) - own_high.w * flux.x, 0.0);
+        harm += max(2.0 * inner(w, kick) - per_volume * flux.x, 0.0);
         kicks += sqrt(inner(kick, kick));
         continuing {
             slot += SLICE;

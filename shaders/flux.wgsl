@@ -2,10 +2,10 @@
 // Twin of src/scheme/fe/cpu/flux.rs, which cites the equations.
 
 @group(0) @binding(6) var<storage, read_write> boundary: BoundaryData;
-@group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
+@group(0) @binding(7) var<storage, read> evaluated: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
-@group(0) @binding(9) var<storage, read> indicators: array<vec2<real>>;
-@group(0) @binding(10) var<storage, read_write> viscous: array<vec2<real>>;
+@group(0) @binding(9) var<storage, read> indicators: array<vec4<real>>;
+@group(0) @binding(10) var<storage, read_write> registers: array<vec4<real>>;
 @group(0) @binding(11) var<storage, read_write> high: array<vec4<real>>;
 
 struct Sums {
@@ -22,34 +22,51 @@ struct Sums {
     bar_high: real,
     bar_energy: real,
     min_depth: real,
+    pace: real,
+    bank: real,
+}
+
+fn water_at(row: u32) -> State {
+    return from_record(evaluated[row]);
 }
 
 fn update(row: Row) {
-    let i = from_record(state[row.index]);
+    let i = water_at(row.index);
     var sums = sum_edges(row, i);
+    let q = i.h * i.velocity;
+    var start = vec3(i.h, q);
+    if LOCAL {
+        start = four_planes(row, LOW).xyz;
+    }
     if is_boundary_node(row) {
-        let added = inflow(row, i, vec3(sums.transport.x, sums.transport.yz - sums.pressure));
+        let number = boundary_node_index(row);
+        let node = boundary.nodes[number];
+        let rates = vec3(sums.transport.x, sums.transport.yz - sums.pressure);
+        let added = inflow(row, node, boundary.values[values_of(node.condition)], i, start.x, rates);
+        let passed = add_volume(stage, vec2(node.pending, node.kept), tau() * added.volume);
+        boundary.nodes[number].pending = passed.x;
+        boundary.nodes[number].kept = passed.y;
         sums.transport.x += added.volume;
         sums.pressure -= added.force;
         sums.d += added.d;
         sums.max_speed2 = max(sums.max_speed2, added.speed_squared);
         sums.bar_high = max(sums.bar_high, -sums.bar_low);
         sums.bar_low = -sums.bar_high;
-        sums.min_depth = select(sums.min_depth, LOW_ORDER, is_low_order(boundary.nodes[boundary_node_index(row)], i));
+        sums.min_depth = select(sums.min_depth, LOW_ORDER, is_low_order(node, i));
     }
 
     let mass = plane(row, TERRAIN, 0u);
-    let q = i.h * i.velocity;
-    let scale = clock.tau / mass;
-    let drag = clock.tau * plane(row, TERRAIN, 1u);
+    let scale = tau() / mass;
+    let drag = tau() * plane(row, TERRAIN, 1u);
     let moved = scale * sums.transport.x;
     let pushed = scale * (sums.transport.yz - sums.pressure) - explicit_loss(drag, i) * q;
-    let low = with_sources(row, i.h, vec3(moved, pushed));
+    let low = with_sources(row, start.x, vec3(moved, pushed));
     let max_speed = sqrt(sums.max_speed2);
-    put_four_planes(row, LOW, vec4(low, max_speed));
+    put_four_planes(row, LOW, vec4(low.x, select(low.yz, start.yz + no_regroup_pair(low.yz), LOCAL), max_speed));
 
-    let depth = i.h + low.x;
-    report(row, COURANT, scale * sums.d > params.cfl_limit);
+    let depth = start.x + low.x;
+    let courant = scale * sums.d;
+    report(row, COURANT, courant > params.cfl_limit);
     report(row, NEGATIVE_DEPTH, -ROUND_OFF * sums.max_depth > depth);
     if !EV {
         return;
@@ -58,10 +75,13 @@ fn update(row: Row) {
     let may_lose = mass * max(min(moved - max(sums.bar_low, -i.h), depth), 0.0);
     let may_gain = mass * max(sums.bar_high - moved, 0.0);
     let deep = depth > max(SHORE_SHARE * (sums.max_depth - sums.min_depth), params.dry);
-    let floored = max(depth, params.dry);
+    let floored = max(i.h + low.x, params.dry);
     let inverse = 1.0 / max(sqrt(params.relax * sums.bar_energy * floored), 1e-12);
     let sourceless = inverse * (q + scale * (sums.transport.yz - sums.flat_pressure));
-    put_four_planes(row, BOUNDS, vec4(may_lose, select(real(-1.0), may_gain, deep), inverse / mass, sourceless.x));
+    let per_length = select(real(1.0), 1.0 / tau(), LOCAL);
+    let room = per_length * no_regroup_pair(vec2(may_lose, may_gain));
+    let per_discharge = select(inverse / mass, inverse * scale, LOCAL);
+    put_four_planes(row, BOUNDS, vec4(room.x, select(real(-1.0), room.y, deep), per_discharge, sourceless.x));
     own[place(row, BOUNDS, 4u)] = sourceless.y;
 
     var increment = vec3<real>();
@@ -70,10 +90,22 @@ fn update(row: Row) {
         let jump = max(min(bends.x, bends.y), min(max(bends.x, bends.y), 0.0));
         let damped = vec3(jump, jump * i.velocity + i.h * bends.zw);
         let share = DAMPING * scale * (max_speed + i.c);
-        let sharpened = low + (1.0 / mass) * sums.sharpening;
-        increment = constrained(row, i, drag, sharpened + share * damped);
+        let sharpened = no_regroup_triple(low) + select(1.0 / mass, scale, LOCAL) * sums.sharpening;
+        if LOCAL {
+            let gain = (1.0 - BANK_UNSTABILISED * sums.bank) * min(STABILISER_RISE * no_regroup(courant * courant), STABILISER);
+            increment = stabilised(row, start, vec3(i.h, q), drag, gain, no_regroup_triple(sharpened), share * damped);
+        } else {
+            increment = constrained(row, start, drag, sharpened + share * damped).xyz;
+        }
     }
-    high[row.index] = vec4(increment, 1.0 / (mass * floored));
+    if LOCAL {
+        high[row.index] = vec4(per_length * increment, real(span));
+        own[place(row, PACE, PACE_RATE)] = per_length * no_regroup(courant);
+        own[place(row, PACE, PACE_WARNING)] = select(real(0.0), WARNING * sums.pace, is_awake(row.slice));
+        own[place(row, PER_VOLUME, 0u)] = tau() / (mass * floored);
+    } else {
+        high[row.index] = vec4(increment, 1.0 / (mass * floored));
+    }
 }
 
 fn sum_edges(row: Row, i: State) -> Sums {
@@ -88,12 +120,16 @@ fn sum_edges(row: Row, i: State) -> Sums {
     var banks = vec3<real>();
     var perimeter: real = 0.0;
     var own_flux: real = 0.0;
+    var register_number = 0u;
+    if LOCAL {
+        register_number = first_register(row);
+    }
     var slot = row.first;
     loop {
         let entry = unpack_geometry(geometry[slot]);
         let c = entry.numbers.xy;
         let rise = entry.numbers.z;
-        let j = from_record(state[entry.column]);
+        let j = water_at(entry.column);
         let edge = new_edge(i, j, entry.numbers);
         sums.max_depth = max(sums.max_depth, j.h);
         sums.max_speed2 = max(sums.max_speed2, speed_squared(j));
@@ -105,31 +141,39 @@ fn sum_edges(row: Row, i: State) -> Sums {
         } else {
             let step = j.h - i.h;
             let shear = j.velocity - i.velocity;
-            let above = max(rise - i.h, 0.0);
-            let bank = above * min(step, 0.0);
-            let push = i.h * (step + rise) + bank;
+            let pushes = push(i.h, step, rise);
+            banks += bank_terms(pushes.y, i.h, j.h, entry.numbers);
             perimeter += edge.size;
-            let weight = -bank / max(max(above, j.h) * i.h * edge.size, TINY);
-            banks += vec3(weight * c.x * c.x, weight * c.x * c.y, weight * c.y * c.y);
 
-            let larger = max(own_indicators, indicators[entry.column]);
+            let far = indicators[entry.column];
+            let larger = larger_of(i, j, own_indicators, far);
             let relief = new_relief(edge, i, j, rise, entry.crest);
             let fluxes = new_fluxes(edge, i, j, larger, relief);
-            sums.pressure += select(push, (1.0 - relief.held) * push, rise > 0.0) * c;
+            sums.pressure += select(pushes.x, (1.0 - relief.held) * pushes.x, rise > 0.0) * c;
             sums.transport += vec3(fluxes.low.x, fluxes.low.y * shear);
-            let own = i.h * edge.along.x;
-            own_flux += own;
+            if LOCAL && far.z > real(span) {
+                let back = select(real(0.0), push(j.h, -step, -rise).x, j.h > params.dry);
+                let force = no_regroup_pair(no_regroup(g * select(back, (1.0 - relief.held) * back, rise < 0.0)) * c);
+                let brought = no_regroup_pair(fluxes.low.x * i.velocity + fluxes.low.y * shear);
+                add_to_register(register_number, far.z, vec3(-fluxes.low.x, force - brought), true);
+            }
+            register_number += u32(entry.column / SLICE != row.slice);
+            sums.pace = max(sums.pace, far.w);
+            sums.bank = max(sums.bank, relief.bank);
+            let outflow = i.h * edge.along.x;
+            own_flux += outflow;
             sums.d += edge.d;
             if EV {
                 let less = fluxes.sharpening;
-                viscous[slot] = less;
+                own[viscous_place(row, slot)] = less.x;
+                own[viscous_place(row, slot) + SLICE] = less.y;
                 sums.sharpening += vec3(less.y - less.x, less.y * shear);
                 let beta = edge_weight(edge, skew, c);
                 let kept = beta * (1.0 - BANK_UNDAMPED * relief.bank);
                 sums.curvatures += vec4(beta * vec2(step, edge.star.y - edge.star.x), kept * shear);
 
                 let flat = (0.5 * g * step * (i.h + j.h)) * c;
-                let bar = inverse_2d(edge) * (fluxes.full.x + 2.0 * own);
+                let bar = inverse_2d(edge) * (fluxes.full.x + 2.0 * outflow);
                 let depth = i.h + bar;
                 let bar_q = depth * i.velocity + inverse_2d(edge) * (fluxes.full.y * shear - flat);
                 sums.flat_pressure += flat;
@@ -150,19 +194,25 @@ fn sum_edges(row: Row, i: State) -> Sums {
         sums.sharpening += vec3(0.0, sums.sharpening.x * i.velocity);
         sums.pressure *= g;
     }
-    let lost = vec2(inner(banks.xy, sums.pressure), inner(banks.yz, sums.pressure));
-    if !is_boundary_node(row) {
-        sums.pressure += (BANK_GAIN / max(perimeter, TINY)) * lost;
+    if LOCAL {
+        perimeter = plane(row, STENCIL, STENCIL_PERIMETER);
     }
+    sums.pressure = restored(row, banks, perimeter, sums.pressure);
     return sums;
 }
 
-// An increment as walls and friction leave it.
-fn constrained(row: Row, i: State, drag: real, increment: vec3<real>) -> vec3<real> {
-    let old = i.h * i.velocity;
-    let depth = i.h + increment.x;
-    let turned = along_wall(row, old + increment.yz);
-    let left = implicit_factor(drag, depth, sqrt(inner(turned, turned)));
-    let q = select(real(0.0), left, depth > params.dry) * turned;
-    return vec3(increment.x, q - old);
+// An increment as walls and friction leave it, and the share of the discharge that is left.
+fn constrained(row: Row, start: vec3<real>, drag: real, increment: vec3<real>) -> vec4<real> {
+    let depth = start.x + increment.x;
+    let turned = along_wall(row, start.yz + increment.yz);
+    let left = select(real(0.0), implicit_factor(drag, depth, sqrt(inner(turned, turned))), depth > params.dry);
+    return vec4(increment.x, left * turned - start.yz, left);
+}
+
+fn stabilised(row: Row, start: vec3<real>, half: vec3<real>, drag: real, gain: real, free: vec3<real>, damped: vec3<real>) -> vec3<real> {
+    let bound = constrained(row, start, drag, free);
+    let increment = no_regroup_triple(bound.xyz);
+    let predicted = no_regroup_triple(no_regroup_triple(half) - start);
+    let damping = no_regroup_triple(vec3(damped.x, bound.w * along_wall(row, no_regroup_pair(damped.yz))));
+    return increment + no_regroup_triple(damping + gain * (increment - (predicted + predicted)));
 }

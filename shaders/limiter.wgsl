@@ -1,11 +1,12 @@
-// The limited update, then walls, friction, the speed bound and the blend.
+// The limited update. In a Runge-Kutta stage, walls, friction, the speed bound and the blend follow.
 // Twin of src/scheme/fe/cpu/limiter.rs, which cites the equations.
 
 @group(0) @binding(7) var<storage, read_write> state: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> links: array<StoredLink>;
-@group(0) @binding(9) var<storage, read> viscous: array<vec2<real>>;
+@group(0) @binding(9) var<storage, read_write> registers: array<vec4<real>>;
 @group(0) @binding(10) var<storage, read> high: array<vec4<real>>;
 @group(0) @binding(11) var<storage, read> ratios: array<vec4<real>>;
+@group(0) @binding(12) var<storage, read> predicted: array<vec4<real>>;
 
 fn update(row: Row) {
     let old = from_record(state[row.index]);
@@ -13,21 +14,26 @@ fn update(row: Row) {
     let low = four_planes(row, LOW);
     var increment = low.xyz;
     if EV {
-        increment += (1.0 / mass) * limited(row);
+        increment += (select(real(1.0), tau(), LOCAL) / mass) * limited(row);
+    }
+    var q = increment.yz;
+    if !LOCAL {
+        q = along_wall(row, old.h * old.velocity + increment.yz);
     }
     let depth = old.h + increment.x;
-    var q = along_wall(row, old.h * old.velocity + increment.yz);
-    let size = sqrt(inner(q, q));
-
     report(row, NEGATIVE_DEPTH, min(old.h + low.x, 0.0) - ROUND_OFF * (old.h + abs(low.x)) > depth);
-    // A compiler may assume that there is no NaN, so the test is on the bits.
-    let magnitude = bitcast<u32>(f32(abs(increment.x) + size)) & 0x7fffffffu;
-    report(row, NOT_FINITE, magnitude >= bitcast<u32>(f32(1e15)));
+    report(row, NOT_FINITE, magnitude_bits(abs(increment.x) + (abs(q.x) + abs(q.y))) >= bitcast<u32>(f32(1e15)));
 
-    let most = max(depth, 0.0) * (low.w + 2.0 * sqrt(params.gravity * max(old.h, params.dry)));
-    let drag = clock.tau * plane(row, TERRAIN, 1u);
-    let left = min(implicit_factor(drag, depth, size), most / max(max(size, most), TINY));
-    q = select(real(0.0), left, depth > params.dry) * q;
+    let most_speed = low.w + 2.0 * sqrt(params.gravity * max(old.h, params.dry));
+    if LOCAL {
+        own[place(row, CARRY, 0u)] = no_regroup(increment.x) + plane(row, CARRY, 0u);
+        put_four_planes(row, LOW, vec4(old.h, q, most_speed));
+        if span > 1u {
+            state[row.index] = predicted[row.index];
+        }
+        return;
+    }
+    q = bounded(row, depth, q, most_speed);
 
     var base = old.h;
     var change = increment.x + plane(row, CARRY, 0u);
@@ -46,10 +52,7 @@ fn update(row: Row) {
         put_four_planes(row, KEPT, vec4(water.h, water.velocity, sum.y));
     }
     if water.h > params.dry && old.h <= params.dry {
-        activate(row.slice);
-        for (var slot = row.first; slot < row.end; slot += SLICE) {
-            activate(unpack_link(links[slot]).column / SLICE);
-        }
+        activate_neighbours(row);
     }
 }
 
@@ -60,13 +63,23 @@ fn limited(row: Row) -> vec3<real> {
         return sum;
     }
     let own_high = high[row.index].xyz;
+    var register_number = 0u;
+    if LOCAL {
+        register_number = first_register(row);
+    }
     var slot = row.first;
     loop {
         let link = unpack_link(links[slot]);
         let j = ratios[link.column];
-        let sharpening = carried(viscous[slot], i.zw, j.zw);
-        let flux = antidiffusive(sharpening, link.mass, own_high, high[link.column].xyz);
-        sum += limiter(flux.x, i.xy, j.xy) * flux;
+        let sharpening = carried(viscous_at(row, slot), i.zw, j.zw);
+        let far = high[link.column];
+        let flux = antidiffusive(sharpening, link.mass, own_high, far.xyz);
+        let passed = limiter(flux.x, i.xy, j.xy) * flux;
+        sum += passed;
+        if LOCAL && far.w > real(span) {
+            add_to_register(register_number, far.w, -passed, false);
+        }
+        register_number += u32(link.column / SLICE != row.slice);
         continuing {
             slot += SLICE;
             break if slot >= row.end;

@@ -1,5 +1,5 @@
 // Turns every source into rates at the rows. Twin of src/scheme/fe/cpu/sources.rs.
-// src/scheme/fe/gpu/terms.rs writes `forcing_at` and `add_forces` for each case.
+// src/scheme/fe/gpu/terms.rs writes `forcing_at` for each case.
 
 @group(0) @binding(6) var<storage, read_write> boundary: BoundaryData;
 @group(0) @binding(7) var<storage, read> source_starts: array<u32>;
@@ -20,8 +20,11 @@ fn update(row: Row) {
     if HAS_SOURCES && stage.number == 0u {
         put_mass_sources(row);
     }
-    if HAS_SOURCE_TERMS {
+    if HAS_SOURCE_TERMS && !(LOCAL && HAS_FORCING) {
         put_source_terms(row);
+    } else if HAS_SOURCE_TERMS && !is_inactive(row.index - window.first_slice * SLICE) {
+        start_step(row);
+        put_terms(row, forcing(row));
     }
 }
 
@@ -36,7 +39,7 @@ fn put_mass_sources(row: Row) {
     var absorbed: real = 0.0;
     if HAS_SOIL {
         let dt = clock.tau * params.dt_over_tau;
-        let most = soil_capacity(row, 1.0);
+        let most = soil_capacity(row, dt, plane(row, INFILTRATED, 0u), 1.0);
         absorbed = min(rate * dt, most);
         rate = max(rate - most / dt, 0.0);
     }
@@ -49,35 +52,22 @@ fn put_source_terms(row: Row) {
     if HAS_FORCING {
         terms = forcing(row);
     }
-    if HAS_SET_SOURCE {
-        terms.x += clock.tau * plane(row, SET_SOURCE, 0u);
-    }
-    if HAS_TERMS {
-        terms = vec3(terms.x, add_forces(terms.yz, from_record(state[row.index])));
-    }
+    terms = with_set_source(row, terms);
     if terms.x > 0.0 {
         activate(row.slice);
     }
-    own[place(row, SOURCE_TERMS, SOURCE_TERMS_DH)] = terms.x;
-    own[place(row, SOURCE_TERMS, SOURCE_TERMS_DQX)] = terms.y;
-    own[place(row, SOURCE_TERMS, SOURCE_TERMS_DQY)] = terms.z;
+    if !LOCAL {
+        put_terms(row, with_forces(from_record(state[row.index]), terms));
+    }
 }
 
 fn forcing(row: Row) -> vec3<real> {
     let inputs = (row.slice - window.first_slice) * FORCING_INPUTS + row.lane;
-    let time = START_TIME + (clock.now_high + (clock.now_low + clock.tau * stage.start_time));
+    let delay = select(real(0.0), 0.5 * real(span), LOCAL);
+    let time = START_TIME + (clock.now_high + (clock.now_low + clock.tau * (stage.start_time + delay)));
     let rates = forcing_at(inputs, time);
     let is_node = forcing_inputs[inputs] > 0.0;
     let finite = is_finite(rates.x) && is_finite(rates.y) && is_finite(rates.z);
     report(row, NOT_FINITE, is_node && !finite);
-    return select(vec3<real>(), clock.tau * rates, is_node && finite);
-}
-
-fn force_values(condition: u32) -> vec3<real> {
-    let values = boundary.values[condition * stage.count + stage.number];
-    return vec3(values.first, values.second, values.third);
-}
-
-fn add_force(sum: vec2<real>, rates: vec2<real>) -> vec2<real> {
-    return no_regroup_pair(sum) + no_regroup_pair(clock.tau * no_regroup_pair(rates));
+    return select(vec3<real>(), tau() * rates, is_node && finite);
 }

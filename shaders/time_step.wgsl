@@ -50,10 +50,19 @@ fn evaluate_series(number: u32, tau: real) {
         set_shares(condition, select(abs(mean), 0.0, condition.kind == RATING));
     }
     let count = stages[0].count;
-    for (var n = 0u; n < count; n++) {
-        let time = stages[n].start_time * tau;
+    let needed = select(count, 1u, is_discharge(condition.kind) && condition.first_node == NONE);
+    for (var n = 0u; n < needed; n++) {
+        var time = 0.5 * real(n) * tau;
+        var held = mean;
+        if !LOCAL {
+            time = stages[n].start_time * tau;
+        } else if n > 0u && condition.kind != RATING && is_discharge(condition.kind) {
+            let span = 1u << countTrailingZeros(n);
+            let origin = vec2(now.x, no_regroup(now.y + real((n - span) / 2u) * tau));
+            held = series_mean(Series(first.first, first.end, origin), real(span) * tau);
+        }
         boundary.values[number * count + n] = BoundaryValues(
-            select(series_at(first, time), mean, is_discharge(condition.kind)),
+            select(series_at(first, time), held, is_discharge(condition.kind)),
             series_at(Series(condition.second, condition.third, now), time),
             series_at(Series(condition.third, condition.end, now), time),
         );

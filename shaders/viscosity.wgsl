@@ -2,41 +2,13 @@
 // Twin of src/scheme/fe/cpu/viscosity.rs, which cites the equations.
 
 @group(0) @binding(6) var<storage, read> boundary: BoundaryData;
-@group(0) @binding(7) var<storage, read> state: array<vec4<real>>;
+@group(0) @binding(7) var<storage, read> evaluated: array<vec4<real>>;
 @group(0) @binding(8) var<storage, read> geometry: array<StoredGeometry>;
-@group(0) @binding(9) var<storage, read_write> indicators: array<vec2<real>>;
-
-// Positive floats order as their bits do.
-var<workgroup> group_rate: atomic<u32>;
-var<private> own_rate: f32;
-
-// A step's first stage also finds the greatest rate, with one global atomic a workgroup.
-@compute @workgroup_size(GROUP)
-fn first(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) local: u32) {
-    each_row(id.x);
-    atomicMax(&group_rate, bitcast<u32>(own_rate));
-    workgroupBarrier();
-    if local == 0u {
-        atomicMax(&flags.rate, atomicLoad(&group_rate));
-    }
-}
+@group(0) @binding(9) var<storage, read_write> indicators: array<vec4<real>>;
 
 fn update(row: Row) {
-    var sum_d = indicate(row);
-    if stage.number == 0u {
-        if is_boundary_node(row) {
-            sum_d += boundary_viscosity(boundary.nodes[boundary_node_index(row)].size, state[row.index].w);
-        }
-        let rate = sum_d / plane(row, TERRAIN, 0u);
-        own[place(row, RATES, 0u)] = max(plane(row, RATES, 0u), rate);
-        own_rate = max(own_rate, f32(rate));
-    }
-}
-
-// Writes the row's indicators, and returns the sum of its viscosities.
-fn indicate(row: Row) -> real {
     let g = params.gravity;
-    let i = from_record(state[row.index]);
+    let i = from_record(evaluated[row.index]);
     var sum_d: real = 0.0;
     var sure: real = 0.0;
     var supply: real = 0.0;
@@ -51,7 +23,7 @@ fn indicate(row: Row) -> real {
     var slot = row.first;
     loop {
         let entry = unpack_geometry(geometry[slot]);
-        let j = from_record(state[entry.column]);
+        let j = from_record(evaluated[entry.column]);
         var edge = new_edge(i, j, entry.numbers);
         if HYDROSTATIC {
             edge.d = hydrostatic_viscosity(edge, i, j);
@@ -109,10 +81,17 @@ fn indicate(row: Row) -> real {
     let spread = max(max(entropy_high - entropy_low, ENTROPY_FLOOR * entropy_high), TINY);
     let full = max(BORE_CONVERGENCE * sum_d, TINY);
     let scale = SMOOTH_SCALE + (BORE_SCALE - SMOOTH_SCALE) * (min(max(convergence, 0.0), full) / full);
-    indicators[row.index] = vec2(psi, select(scale * abs(residual) / spread, 0.0, GALERKIN));
-
+    let found = vec2(psi, select(scale * abs(residual) / spread, 0.0, GALERKIN));
+    if LOCAL {
+        let pace = max(sum_d / plane(row, TERRAIN, 0u), plane(row, PACE, PACE_WARNING));
+        indicators[row.index] = vec4(found, real(span), select(real(0.0), pace, is_awake(row.slice)));
+        return;
+    }
+    indicators[row.index] = vec4(found, 0.0, 0.0);
     if max_depth > params.dry {
         activate(row.slice);
     }
-    return sum_d;
+    if stage.number == 0u {
+        report_rate(row, sum_d, i.c);
+    }
 }

@@ -72,6 +72,8 @@ pub const VARIANTS: &[&[&str]] = &[
     &["scheme.limiter=depth", "scheme.residual=bed", "scheme.stepper=ssprk43"],
     &["scheme.limiter=none", "scheme.weights=linear"],
     &["scheme.residual=none", "scheme.alpha0=0.25", "scheme.power=4", "scheme.sills=false"],
+    &["scheme.levels=2", "scheme.mass=lumped", "scheme.friction=explicit"],
+    &["scheme.stepper=ssprk93"],
     &["scheme.name=alpha"],
     &["scheme.name=gms"],
     &["scheme.name=hydrostatic"],

@@ -151,11 +151,11 @@ fn an_old_checkpoint_behind_a_damaged_one_still_gives_the_stepper() {
 
 #[test]
 fn a_new_run_takes_the_present_defaults_and_resumes_with_them() {
-    for key in ["scheme.stepper=ssprk93", "scheme.name=gms"] {
+    for (key, cfl) in [("scheme.stepper=ssprk93", 0.6), ("scheme.name=gms", 0.8)] {
         let run = afresh("ev", &[key]);
         assert!(!run.exits(0, &["--resume", "--set", "time.end=6"]).contains(KEPT));
-        assert_steps_with(&run, "ssprk93", 9, 0.6);
-        let named = afresh("ev", &[key, "scheme.cfl=0.6", "time.end=6"]);
+        assert_steps_with(&run, "ssprk93", 9, cfl);
+        let named = afresh("ev", &[key, &format!("scheme.cfl={cfl}"), "time.end=6"]);
         assert!((shortest_step(&run) / shortest_step(&named) - 1.0).abs() < 1e-3, "{key}");
     }
     let run = stored("ev");

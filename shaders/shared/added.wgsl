@@ -3,7 +3,7 @@
 fn with_sources(row: Row, h: real, sourceless: vec3<real>) -> vec3<real> {
     var low = sourceless;
     if HAS_SOURCES {
-        low.x += clock.tau * plane(row, MASS_SOURCES, MASS_SOURCES_RATE);
+        low.x += tau() * plane(row, MASS_SOURCES, MASS_SOURCES_RATE);
     }
     if HAS_TERMS {
         let terms = vec2(plane(row, SOURCE_TERMS, SOURCE_TERMS_DQX), plane(row, SOURCE_TERMS, SOURCE_TERMS_DQY));

@@ -10,11 +10,6 @@ fn not_a_number() -> real {
     return real(bitcast<f32>(0x7fc00000u | clock.stalled));
 }
 
-// A compiler may assume that every number is finite, so the tests are on these bits.
-fn magnitude_bits(x: real) -> u32 {
-    return bitcast<u32>(f32(x)) & 0x7fffffffu;
-}
-
 fn is_finite(x: real) -> bool {
     return magnitude_bits(x) < 0x7f800000u;
 }

@@ -9,6 +9,7 @@ struct Params {
     alpha_scale: real,
     cfl: real,
     cfl_limit: real,
+    most_debt: real,
     dt_over_tau: real,
     shortest: real,
     stop_high: real,
@@ -120,6 +121,15 @@ struct Slice {
     shape: u32,
     first_node: u32,
     active_until: atomic<u32>,
+    // A LocalStep: a byte for each of its end and its span, then its count.
+    step: atomic<u32>,
+    first_register: u32,
+}
+
+struct LocalStep {
+    end: u32,
+    span: u32,
+    count: u32,
 }
 
 struct Flags {
@@ -165,6 +175,10 @@ fn no_regroup_pair(x: vec2<real>) -> vec2<real> {
     return vec2(no_regroup(x.x), no_regroup(x.y));
 }
 
+fn no_regroup_triple(x: vec3<real>) -> vec3<real> {
+    return vec3(no_regroup(x.x), no_regroup_pair(x.yz));
+}
+
 // a - b, rounded before any sum that it is part of.
 fn exact_sub(a: real, b: real) -> real {
     return no_regroup(a - b);
@@ -174,6 +188,21 @@ fn exact_sub(a: real, b: real) -> real {
 fn accumulate(high: real, low: real) -> vec2<real> {
     let sum = max(high + low, 0.0);
     return vec2(sum, low - exact_sub(sum, high));
+}
+
+fn step_of(slice: u32) -> LocalStep {
+    let word = atomicLoad(&flags.slices[slice].step);
+    return LocalStep(word & 0xffu, (word >> 8u) & 0xffu, word >> 16u);
+}
+
+// Whether a row whose steps have this many ticks is within one.
+fn waits(stage: Stage, span: real) -> bool {
+    return span > real(1u << countTrailingZeros(stage.number | TICKS));
+}
+
+// A compiler may assume that every number is finite, so tests of that are on these bits.
+fn magnitude_bits(x: real) -> u32 {
+    return bitcast<u32>(f32(x)) & 0x7fffffffu;
 }
 
 fn add_volume(stage: Stage, before: vec2<real>, volume: real) -> vec2<real> {

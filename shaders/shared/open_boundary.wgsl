@@ -1,4 +1,5 @@
 // The flux through an open boundary at one of its nodes. Twin of src/scheme/fe/cpu/open_boundary.rs.
+// The pass gives `water_at`.
 
 struct Inflow {
     volume: real,
@@ -16,16 +17,11 @@ struct Steps {
     at_shore: bool,
 }
 
-// Also adds up the volume. `rates` are the volume and the momentum that the row's edges bring.
-fn inflow(row: Row, water: State, rates: vec3<real>) -> Inflow {
-    let number = boundary_node_index(row);
-    let node = boundary.nodes[number];
-    let flux = boundary_node_flux(row, node, water, rates);
-    let available = max(plane(row, TERRAIN, 0u) * water.h / clock.tau + rates.x, 0.0);
+// `depth` is that at the stage's start. `rates` are the volume and the momentum that the row's edges bring.
+fn inflow(row: Row, node: BoundaryNode, values: BoundaryValues, water: State, depth: real, rates: vec3<real>) -> Inflow {
+    let flux = boundary_node_flux(row, node, values, water, rates);
+    let available = max(plane(row, TERRAIN, 0u) * depth / tau() + rates.x, 0.0);
     let volume = -min(node.size * flux.volume, available);
-    let passed = add_volume(stage, vec2(node.pending, node.kept), clock.tau * volume);
-    boundary.nodes[number].pending = passed.x;
-    boundary.nodes[number].kept = passed.y;
     let n = vec2(node.unit_x, node.unit_y);
     let m = flux.momentum;
     let force = -node.size * vec2(m.x * n.x - m.y * n.y, m.x * n.y + m.y * n.x);
@@ -46,8 +42,7 @@ fn turned(node: BoundaryNode, water: State) -> State {
 }
 
 // The dispatch on the type of boundary: also the twin of src/physics/boundary_kind.rs.
-fn boundary_node_flux(row: Row, node: BoundaryNode, water: State, rates: vec3<real>) -> BoundaryFlux {
-    let values = boundary.values[node.condition * stage.count + stage.number];
+fn boundary_node_flux(row: Row, node: BoundaryNode, values: BoundaryValues, water: State, rates: vec3<real>) -> BoundaryFlux {
     let inside = turned(node, water);
     if node.kind == OPEN || node.kind == WAVE {
         let rest = vec2(node.rest_u, node.rest_c);
@@ -84,7 +79,7 @@ fn steps_inward(row: Row, node: BoundaryNode, water: State, inside: State) -> St
     var steps: Steps;
     for (var slot = row.first; slot < row.end; slot += SLICE) {
         let entry = unpack_geometry(geometry[slot]);
-        let other = from_record(state[entry.column]);
+        let other = water_at(entry.column);
         let edge = new_edge(water, other, entry.numbers);
         let j = turned(node, other);
         let weight = -inner(entry.numbers.xy, vec2(node.unit_x, node.unit_y)) / node.size;
@@ -100,8 +95,8 @@ fn steps_inward(row: Row, node: BoundaryNode, water: State, inside: State) -> St
 }
 
 fn free_rates(row: Row, node: BoundaryNode, water: State, inside: State, rates: vec3<real>) -> vec2<real> {
-    let scale = clock.tau / plane(row, TERRAIN, 0u);
-    let drag = clock.tau * plane(row, TERRAIN, 1u);
+    let scale = tau() / plane(row, TERRAIN, 0u);
+    let drag = tau() * plane(row, TERRAIN, 1u);
     let outflow = inside.h * inside.velocity.x;
     let gain = rates.x - node.size * outflow;
     let kept = (1.0 - explicit_loss(drag, water)) * water.h;

@@ -4,7 +4,7 @@
 @group(0) @binding(3) var<uniform> stage: Stage;
 @group(0) @binding(4) var<uniform> window: Window;
 // The arrays of planes for this window, end to end. TERRAIN, LOW and their like give each one's
-// first plane and its count of planes.
+// first plane and its count of planes. The array `viscous` follows them.
 @group(0) @binding(5) var<storage, read_write> own: array<real>;
 
 struct Row {
@@ -21,6 +21,22 @@ struct Row {
     shape: u32,
 }
 
+// The ticks in the step of the row that is being updated.
+var<private> span: u32 = 1u;
+
+// The length of that step, or of the stage.
+fn tau() -> real {
+    if LOCAL {
+        return no_regroup(clock.tau * real(span));
+    }
+    return clock.tau;
+}
+
+// The index of a condition's values at the time that the fluxes are evaluated.
+fn values_of(condition: u32) -> u32 {
+    return condition * stage.count + select(stage.number, 2u * stage.number + span, LOCAL);
+}
+
 // The row with this number in the window, with only the members that address its planes.
 fn row_at(number: u32) -> Row {
     var row: Row;
@@ -30,8 +46,35 @@ fn row_at(number: u32) -> Row {
     return row;
 }
 
+fn is_awake(slice: u32) -> bool {
+    return atomicLoad(&flags.slices[slice].active_until) > clock.attempts;
+}
+
+fn starts_now(step: LocalStep) -> bool {
+    return step.span != 0u && step.end == stage.number + step.span;
+}
+
+fn put_step(row: Row, step: LocalStep) {
+    if row.lane == 0u {
+        atomicStore(&flags.slices[row.slice].step, step.end | (step.span << 8u) | (step.count << 16u));
+    }
+}
+
+// Twin of `is_visited` in src/scheme/fe/state/flags.rs.
 fn is_inactive(number: u32) -> bool {
-    return atomicLoad(&flags.slices[window.first_slice + number / SLICE].active_until) < clock.attempts;
+    let slice = window.first_slice + number / SLICE;
+    if VISITS == STARTED {
+        return !starts_now(step_of(slice));
+    }
+    if VISITS == ENDING {
+        return step_of(slice).end != stage.number + 1u;
+    }
+    let active_until = atomicLoad(&flags.slices[slice].active_until);
+    if VISITS == DUE {
+        let step = step_of(slice);
+        return active_until < clock.attempts + u32(stage.number > 0u) || (step.end > stage.number && !starts_now(step));
+    }
+    return active_until < clock.attempts;
 }
 
 // The first row that is active, of every `window.stride`-th from `number` on. An invocation takes
@@ -52,6 +95,9 @@ fn find_row(number: u32) -> Row {
         row.shape = flags.slices[row.slice].shape;
         row.first = flags.slices[row.slice].first_slot * SLICE + row.lane;
         row.end = row.first + (row.shape & 0x7fffu) * SLICE;
+        if VISITS == STARTED || VISITS == ENDING {
+            span = step_of(row.slice).span;
+        }
     }
     return row;
 }
@@ -80,6 +126,15 @@ fn put_four_planes(row: Row, planes: vec2<u32>, fields: vec4<real>) {
     own[at + SLICE] = fields.y;
     own[at + 2u * SLICE] = fields.z;
     own[at + 3u * SLICE] = fields.w;
+}
+
+fn viscous_place(row: Row, slot: u32) -> u32 {
+    return PLANES * SLICE * window.slices + 2u * slot - row.lane;
+}
+
+fn viscous_at(row: Row, slot: u32) -> vec2<real> {
+    let at = viscous_place(row, slot);
+    return vec2(own[at], own[at + SLICE]);
 }
 
 fn skew_of(row: Row) -> vec2<real> {
@@ -117,6 +172,6 @@ fn activate(slice: u32) {
 
 fn report(row: Row, fault: u32, happened: bool) {
     if happened {
-        atomicMax(&flags.faults[fault], (~stage.number << ROW_BITS) | (row.index + 1u));
+        atomicMax(&flags.faults[fault], (~min(stage.number + STAGE_OF_FAULTS, LAST_FLAGGED_STAGE) << ROW_BITS) | (row.index + 1u));
     }
 }

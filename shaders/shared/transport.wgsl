@@ -81,11 +81,20 @@ fn across_bank(plain: Transport, bank: real, least: real) -> Transport {
     return Transport(vec2(plain.advected.x, advected), diffused);
 }
 
+// The larger smoothness and entropy residual of an edge's ends, from their records of `indicators`.
+fn larger_of(i: State, j: State, near: vec4<real>, far: vec4<real>) -> vec2<real> {
+    let larger = max(near.xy, far.xy);
+    let is_stale = LOCAL && waits(stage, far.z) && SHORE_SHARE * i.h > j.h;
+    return vec2(select(larger.x, 1.0, is_stale), larger.y);
+}
+
 // `larger` has the larger smoothness and entropy residual of the two ends.
 fn new_fluxes(edge: Edge, i: State, j: State, larger: vec2<real>, relief: Relief) -> Fluxes {
     let psi = larger.x;
-    let less_d = clock.tau * min(larger.y - psi * edge.d, 0.0);
-    let less_mu = clock.tau * min(larger.y - psi * edge.mu, 0.0);
+    // The fluxes of a local step are rates.
+    let length = select(clock.tau, 1.0, LOCAL);
+    let less_d = length * min(larger.y - psi * edge.d, 0.0);
+    let less_mu = length * min(larger.y - psi * edge.mu, 0.0);
     let rest = (1.0 - relief.bank) * viscous_weights(edge, i, j, less_d, less_mu);
     let least = levelling(edge, i, j);
     let transport = across_bank(plain_transport(edge, i, j), relief.bank, least);

@@ -24,7 +24,7 @@ pub struct Stepping {
 impl Stepping {
     pub fn of(scheme: &SchemeSettings) -> Option<Self> {
         let stepper = scheme.main_stepper()?;
-        Some(Self { stepper, cfl: scheme.cfl.unwrap_or(default_cfl(stepper)) })
+        Some(Self { stepper, cfl: scheme.cfl.unwrap_or(default_cfl(scheme)) })
     }
 
     /// That in which a case goes on from a checkpoint, which has this fingerprint and may have

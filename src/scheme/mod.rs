@@ -22,7 +22,8 @@ pub use cells::{Cells, Detail};
 use driver::DrivenSolver;
 pub use saved::{Saved, Stream};
 pub use solver::{
-    Backend, Device, DeviceOptions, Estimate, Levels, Precision, Progress, Snapshot, Solver, StepLog,
+    Backend, Device, DeviceOptions, Estimate, Levels, Precision, Progress, Snapshot, Solver,
+    StepLog,
 };
 
 /// Sets up the scheme that the problem names, at its start time.

@@ -13,7 +13,7 @@ mod wide;
 mod x86;
 
 pub use doubles::{WithDoubles, with_widest_doubles};
-pub use pages::{AHEAD, Pages, prefetch};
+pub use pages::{Pages, prefetch};
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 pub use tiles::{Columns, Picks, SLICE, Table, Tile, Tiles};
 #[cfg(test)]
@@ -104,4 +104,6 @@ pub trait Real:
     /// The nearest number to `value`.
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
+    /// For a whole number from zero up.
+    fn index(self) -> usize;
 }

@@ -6,9 +6,6 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// How many tiles before its use an array is fetched.
-pub const AHEAD: usize = 16;
-
 const CACHE_LINE: usize = 64;
 const PAGE: usize = 4096;
 

@@ -23,6 +23,12 @@ macro_rules! scalar {
             fn wide(self) -> f64 {
                 self as f64
             }
+            #[inline(always)]
+            fn index(self) -> usize {
+                // Adding this leaves the number in the low bits, with no test of its range.
+                let shift = 1.0 / <$real>::EPSILON;
+                ((self + shift).to_bits() - shift.to_bits()) as usize
+            }
         }
 
         impl Lanes for $real {

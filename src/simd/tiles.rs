@@ -1,6 +1,6 @@
 //! Arrays laid out for vectors, and the indices that gather from them.
 
-use super::{AHEAD, Pages, Real, prefetch};
+use super::{Pages, Real, prefetch};
 use std::ops::{Deref, DerefMut, Range};
 
 /// The rows that are stored, and skipped, together.
@@ -106,12 +106,17 @@ impl Columns {
         self.doubled[slot][lane] as usize / 2
     }
 
-    /// The rows in each of `slots`, from `lane` on.
+    /// The rows in each of `slots`, from `lane` on. It fetches those `ahead` slots later.
     #[inline(always)]
-    pub fn picks(&self, slots: Range<usize>, lane: usize) -> impl Iterator<Item = Picks<'_>> {
+    pub fn picks(
+        &self,
+        slots: Range<usize>,
+        lane: usize,
+        ahead: usize,
+    ) -> impl Iterator<Item = Picks<'_>> {
         let slices = self.slices;
         self.doubled[slots].iter().map(move |slot| {
-            prefetch(slot, AHEAD);
+            prefetch(slot, ahead);
             Picks { doubled: &slot[lane..], slices }
         })
     }

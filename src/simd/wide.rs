@@ -59,6 +59,15 @@ pub fn with_at_most<W: WithLanes>(bits: usize, double: bool, work: W) -> W::Outp
     }
 }
 
+/// Makes the compiler align its caller's frame to a cache line. Otherwise most of the vectors that
+/// it spills there straddle two lines, and some two pages.
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct CacheLine(#[allow(dead_code)] u8);
+    std::hint::black_box(&CacheLine(std::hint::black_box(0)));
+}
+
 /// A vector register, or a few of them.
 #[derive(Clone, Copy)]
 pub struct Wide<V>(V);
@@ -160,7 +169,13 @@ macro_rules! lanes {
 
             #[inline(always)]
             fn vectorize<R>(token: S, work: impl FnOnce() -> R) -> R {
-                token.vectorize(work)
+                token.vectorize(
+                    #[inline(always)]
+                    || {
+                        align_stack();
+                        work()
+                    },
+                )
             }
             #[inline(always)]
             fn splat(token: S, value: $real) -> Self {
@@ -309,7 +324,7 @@ mod tests {
             let columns = Columns::new(slots);
             for lane in (0..SLICE).step_by(L::WIDTH) {
                 let fields =
-                    L::gather(token, records.table(), columns.picks(0..1, lane).next().unwrap());
+                    L::gather(token, records.table(), columns.picks(0..1, lane, 0).next().unwrap());
                 let mut packed = vec![L::Real::default(); N * L::WIDTH];
                 L::pack(fields, &mut packed);
                 let picked = &rows[lane..][..L::WIDTH];

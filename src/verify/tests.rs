@@ -117,13 +117,13 @@ fn every_variant_agrees_with_its_twin() {
 
 #[test]
 fn compare_names_a_kernel_that_is_wrong() {
-    let faults: [(_, fn(String) -> _); 4] = [
+    let faults: [(_, fn(String) -> _); 6] = [
         ("viscosity", |text| text.replace("1e-4 * unit", "2e-4 * unit")),
-        ("flux", |text| text.replace("BANK_GAIN / max", "0.9 * BANK_GAIN / max")),
+        ("predictor", |text| text.replace("away += flux_j;", "away += 1.01 * flux_j;")),
+        ("flux", |text| text.replace("DAMPING * scale", "0.9 * DAMPING * scale")),
+        ("reflux", |text| text.replace("mass) * collected", "mass) * 0.99 * collected")),
         ("antidiffusion", |text| text.replace("gains += max(flux.x, 0.0)", "gains += abs(flux.x)")),
-        ("limiter", |text| {
-            text.replace("(1.0 / mass) * limited(row)", "(1.01 / mass) * limited(row)")
-        }),
+        ("limiter", |text| text.replace("mass) * limited(row)", "mass) * 1.01 * limited(row)")),
     ];
     for (pass, edit) in faults {
         let Some(comparison) = compared::<f32>(&[], edit) else { return };
@@ -141,10 +141,7 @@ fn compare_accepts_a_driver_that_rounds_differently() {
             "return a.x * b.x + a.y * b.y;",
             "return (a.x + a.y) * b.y + a.x * (b.x - b.y);",
         );
-        text.replace(
-            "let scale = clock.tau / mass;",
-            "let scale = inverseSqrt(mass * mass) * clock.tau;",
-        )
+        text.replace("let scale = tau() / mass;", "let scale = inverseSqrt(mass * mass) * tau();")
     };
     let Some(comparison) = compared::<f32>(&[], edit) else { return };
     assert!(comparison.outputs.iter().any(|output| 2 * output.identical < output.values));

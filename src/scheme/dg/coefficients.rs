@@ -4,6 +4,9 @@ use crate::physics::Constants;
 use crate::simd::{Columns, Lanes, Pages, SLICE, Table, Tile, prefetch};
 use rayon::prelude::*;
 
+/// How many slots before its use a column is fetched.
+const SLOTS_AHEAD: usize = 16;
+
 /// One number for each cell of a block.
 pub type Plane = [f64; SLICE];
 
@@ -115,7 +118,7 @@ impl<L: Doubles> Group<L> {
     /// The records that one slot of `columns` names for these cells.
     #[inline(always)]
     pub fn gather(&self, records: Table<f64, 4>, columns: &Columns, slot: usize) -> [L; 4] {
-        match columns.picks(slot..slot + 1, self.lane).next() {
+        match columns.picks(slot..slot + 1, self.lane, SLOTS_AHEAD).next() {
             Some(picks) => L::gather(self.k.token, records, picks),
             None => [self.k.zero; 4],
         }

@@ -9,10 +9,9 @@ use super::state::table::Kind;
 use crate::Result;
 use crate::case::Problem;
 use crate::scheme::Solver;
-use crate::simd::{Real, SLICE};
+use crate::simd::{Real, SLICE, Tiles};
 use serde::Serialize;
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// A driver may reorder and fuse arithmetic, and some outputs, such as a ratio of two tiny
 /// numbers, magnify that. So each output's allowance is measured: it is this many times what
@@ -157,8 +156,22 @@ fn entry_for<'a>(
 /// Moves each real input up or down by a few roundings, in a fixed, pseudo-random way.
 fn nudge<T: Real>(arrays: &mut Arrays<T>) {
     let mut noise = 0x9e37_79b9_u32;
+    let exact = (arrays.indicators.clone(), arrays.high.clone(), arrays.pace.clone());
     for field in arrays.used.of_kind(Kind::Scratch).chain([Field::state]) {
         nudge_all(arrays.flat_mut(field), T::EPSILON, &mut noise);
+    }
+    if arrays.used.has(Field::pace) {
+        // Counts of ticks are whole numbers, and so are the levels that follow from the pace.
+        arrays.pace = exact.2;
+        let restore = |to: &mut Tiles<T, 4>, from: &Tiles<T, 4>, part: usize| {
+            let pairs = to.records_mut().iter_mut().zip(from.records());
+            pairs.for_each(|(to, from)| to[part] = from[part]);
+        };
+        restore(&mut arrays.indicators, &exact.0, 2);
+        restore(&mut arrays.high, &exact.1, 3);
+    }
+    for register in arrays.registers.records_mut() {
+        nudge_all(&mut register[..3], T::EPSILON, &mut noise);
     }
     nudge_all(arrays.viscous.flat_mut(), T::EPSILON, &mut noise);
 }
@@ -210,12 +223,41 @@ fn each<X, T: Real, const N: usize>(items: &[X], fields: impl Fn(&X) -> [T; N]) 
 }
 
 fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> {
-    match pass {
+    let registers = || ("flux registers", each(a.registers.records(), |register| *register));
+    let water = || {
+        vec![
+            ("depth", components(a, Field::state, 0..1)),
+            ("velocity", components(a, Field::state, 1..3)),
+            ("celerity", components(a, Field::state, 3..4)),
+            ("depth carried", components(a, Field::carry, 0..1)),
+        ]
+    };
+    let is_local = a.used.has(Field::pace);
+    let mut outputs = match pass {
+        Pass::Rates => vec![
+            ("rates", components(a, Field::rates, 0..1)),
+            ("greatest rate", vec![a.flags.greatest_rate()]),
+        ],
+        // The log is compared after a whole run.
+        Pass::Sample => Vec::new(),
+        Pass::Predictor => {
+            let spans = (0..a.flags.steps.len()).map(|slice| a.flags.step(slice).span.into());
+            vec![("levels", spans.collect()), ("start of step", components(a, Field::low, 0..4))]
+        }
+        Pass::Reflux => water(),
+        Pass::Limiter if is_local => {
+            [water(), vec![("limited discharge", components(a, Field::low, 0..4))]].concat()
+        }
+        Pass::Viscosity if is_local => vec![
+            ("smoothness", components(a, Field::indicators, 0..1)),
+            ("entropy residual", components(a, Field::indicators, 1..2)),
+            ("pace", components(a, Field::indicators, 2..4)),
+        ],
         Pass::Viscosity => vec![
             ("smoothness", components(a, Field::indicators, 0..1)),
             ("entropy residual", components(a, Field::indicators, 1..2)),
             ("rates", components(a, Field::rates, 0..1)),
-            ("greatest rate", vec![f32::from_bits(a.flags.rate.load(Relaxed)).into()]),
+            ("greatest rate", vec![a.flags.greatest_rate()]),
         ],
         Pass::TimeStep => vec![
             ("time step", vec![a.clock.tau.wide()]),
@@ -242,13 +284,7 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
         Pass::Sections => {
             vec![("volumes along edges", each(&a.crossing_volumes, |volumes| *volumes))]
         }
-        Pass::Limiter => vec![
-            ("depth", components(a, Field::state, 0..1)),
-            ("velocity", components(a, Field::state, 1..3)),
-            ("celerity", components(a, Field::state, 3..4)),
-            ("depth carried", components(a, Field::carry, 0..1)),
-            ("kept stage", components(a, Field::kept, 0..4)),
-        ],
+        Pass::Limiter => [water(), vec![("kept stage", components(a, Field::kept, 0..4))]].concat(),
         Pass::Accept => vec![
             ("start of step", components(a, Field::start, 0..4)),
             ("maxima and arrival", components(a, Field::extremes, 0..5)),
@@ -256,5 +292,9 @@ fn outputs<T: Real>(pass: Pass, a: &Arrays<T>) -> Vec<(&'static str, Vec<f64>)> 
             ("boundary totals", each(&a.boundary_nodes, |node| [node.in_high, node.out_high])),
         ],
         Pass::EndStep => vec![("time", vec![a.clock.now_high.wide(), a.clock.steps.into()])],
+    };
+    if is_local && matches!(pass, Pass::Flux | Pass::Limiter | Pass::Accept) {
+        outputs.push(registers());
     }
+    outputs
 }

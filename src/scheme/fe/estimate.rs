@@ -1,19 +1,19 @@
 //! What a run would cost, and which nodes would set its time step.
 
-use super::cpu::Edge;
+use super::cpu::{Edge, longest_span};
 use super::setup::model::Model;
 use super::state::arrays::first_state;
 use crate::Result;
 use crate::case::Problem;
 use crate::physics::State;
-use crate::scheme::{DeviceOptions, Estimate};
+use crate::scheme::{DeviceOptions, Estimate, Levels};
 use crate::simd::{Real, SLICE};
 
 pub fn estimate(problem: &Problem, device_options: &DeviceOptions) -> Result<Estimate> {
     let mut steps = NodeSteps::default();
     let solver = super::set_up(problem, device_options, Some(&mut steps))?;
     Ok(Estimate {
-        levels: None,
+        levels: steps.levels,
         device: solver.device(),
         solver_bytes: solver.costs().bytes,
         step: steps.at_start.iter().copied().reduce(f64::min).filter(|step| step.is_finite()),
@@ -27,6 +27,7 @@ pub fn estimate(problem: &Problem, device_options: &DeviceOptions) -> Result<Est
 pub struct NodeSteps {
     at_start: Vec<f64>,
     under_one_metre: Vec<f64>,
+    levels: Option<Levels>,
 }
 
 impl NodeSteps {
@@ -37,7 +38,24 @@ impl NodeSteps {
         steps.at_start =
             allowed(model, |row| first_state(problem, &model.ordering, &model.boundary, &k, row));
         steps.under_one_metre = allowed(model, |_| State::from_discharge(&k, k.one, [k.zero; 2]));
+        steps.levels = model.settings.is_local().then(|| Levels {
+            at_start: levels(model, &steps.at_start),
+            under_one_metre: levels(model, &steps.under_one_metre),
+        });
     }
+}
+
+/// The level of each node's slice, given the step that each node allows.
+fn levels<T: Real>(model: &Model<T>, steps: &[f64]) -> Vec<Option<u8>> {
+    let shortest = steps.iter().copied().fold(f64::INFINITY, f64::min);
+    let mut levels = vec![None; steps.len()];
+    for nodes in model.ordering.nodes.chunks(SLICE) {
+        let step = nodes.iter().map(|&node| steps[node as usize]).fold(f64::INFINITY, f64::min);
+        let span = longest_span(1.0 / step, shortest, 1.0, model.stages.len() as u32);
+        let level = step.is_finite().then_some(span.ilog2() as u8);
+        nodes.iter().for_each(|&node| levels[node as usize] = level);
+    }
+    levels
 }
 
 fn allowed<T: Real>(model: &Model<T>, state: impl Fn(usize) -> State<T>) -> Vec<f64> {

@@ -97,6 +97,8 @@ record! {
             cfl,
             /// A step is redone if a stage's Courant number passes this.
             cfl_limit,
+            /// A cycle is redone if a row comes to owe more than this volume.
+            most_debt,
             /// The length of a step, in units of τ.
             dt_over_tau,
             /// The run fails if τ falls below this.
@@ -166,6 +168,8 @@ pub enum Fault {
 /// A fault's flag has its row plus one in this many bits, below the complement of its stage. So the
 /// greatest flag is where the fault began, and not where later stages have spread it.
 pub const ROW_BITS: u32 = 27;
+/// Later stages count as this one there.
+pub const LAST_FLAGGED_STAGE: u32 = 30;
 const _: () = assert!(crate::mesh::MAX_NODES < 1 << (ROW_BITS - 1));
 
 impl Fault {
@@ -173,7 +177,7 @@ impl Fault {
 }
 
 record! {
-    /// One forward Euler stage, and what the stepper does with its result.
+    /// One forward Euler stage, and what the stepper does with its result; or one tick of a cycle.
     Stage {
         reals {
             /// w in A + w (B − A).
@@ -189,13 +193,20 @@ record! {
             blend,
             /// 1 to keep the result for a later blend.
             keep,
-            /// How many stages the step has.
+            /// At how many times in the step each series is evaluated.
             count,
         }
     }
 }
 
 impl<T: Real> Stage<T> {
+    /// The most ticks that a local step may have if it starts at this one. A row with longer steps
+    /// is within one.
+    #[inline(always)]
+    pub fn longest_span(&self) -> u32 {
+        1 << (self.number | (self.count / 2)).trailing_zeros()
+    }
+
     /// Adds the volume of this stage's Euler step to what has passed since the step began, with the
     /// stepper's weights. `kept` is what had passed at the kept stage.
     #[inline(always)]

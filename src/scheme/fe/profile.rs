@@ -6,7 +6,7 @@ use super::setup::model::Model;
 use crate::Result;
 use crate::case::Method;
 use crate::scheme::Solver;
-use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::fields::{Field, RECORD};
 use crate::simd::{Real, SLICE};
 
 /// A source's weight is three numbers, and its row's start is one more.
@@ -24,7 +24,7 @@ pub trait Profiled: Solver {
     fn copy_bandwidth(&self) -> Result<f64>;
 }
 
-/// The counts, for a mesh that is all wet.
+/// The counts, for a mesh that is all wet and all at one level.
 #[derive(Debug, Clone)]
 pub struct Costs {
     /// The memory that the solver holds.
@@ -46,8 +46,8 @@ impl Costs {
             let stages_run = schedule.iter().filter(|entry| entry.0 == pass);
             let bytes = stages_run.map(|&(_, stage)| {
                 let (of_edge, of_row) = reals_moved(model, pass, stage);
-                // A slice's record is four words.
-                (of_edge * edges + of_row * rows) * real + if of_row > 0 { rows } else { 0 }
+                // A slice's record is six words.
+                (of_edge * edges + of_row * rows) * real + if of_row > 0 { 3 * rows / 2 } else { 0 }
             });
             (pass, bytes.sum::<usize>() as f64 / (stages * model.ordering.nodes.len()) as f64)
         };
@@ -59,6 +59,7 @@ impl Costs {
         Self {
             bytes: (edges * (4 + 6 * real)
                 + rows * (32 + per_row * real)
+                + model.registers.count() * (RECORD * real + 5)
                 + size_of_val(&model.sources.forcing_inputs[..])) as u64,
             stages_per_step: stages,
             dispatches_per_stage: schedule.len() as f64 / stages as f64,
@@ -73,7 +74,6 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
     const GEOMETRY: usize = 4;
     const LINK: usize = 2;
     const VISCOUS: usize = 2;
-    const RECORD: usize = Field::state.width();
     const INDICATORS: usize = Field::indicators.width();
     const TERRAIN: usize = Field::terrain.width();
     const SKEW: usize = Field::skews.width();
@@ -85,7 +85,21 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
     let (ev, stage) = (model.settings.name == Method::Ev, &model.stages[stage]);
     let (soil, sources) = (model.uses(Field::soil), &model.sources);
     let if_used = |field: Field| when(model.uses(field), field.width());
+    let (local, pace) = (model.settings.is_local(), Field::pace.width());
     match pass {
+        Pass::Rates => (GEOMETRY, RECORD + 4 + pace),
+        Pass::Predictor => {
+            let terms = when(sources.has_mass_sources(), 1) + if_used(Field::source_terms);
+            (GEOMETRY, 2 * RECORD + LOW + pace + TERRAIN + 1 + terms)
+        }
+        Pass::Viscosity if local => {
+            (GEOMETRY, RECORD + INDICATORS + 2 + when(model.settings.weighted(), SKEW))
+        }
+        Pass::Limiter if local => (LINK + VISCOUS, 3 * RECORD + 2 * (LOW + CARRY) + 2),
+        Pass::Reflux => {
+            let extremes = 2 * Field::cycle_extremes.width();
+            (0, LOW + RECORD + 2 * CARRY + TERRAIN + 1 + extremes + when(soil, 6))
+        }
         Pass::Viscosity => (
             GEOMETRY,
             RECORD
@@ -102,9 +116,10 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
                 + when(sources.has_mass_sources(), 1)
                 + if_used(Field::source_terms)
                 + 2 * if_used(Field::step_forced)
+                + when(local, 3 + pace + 1 + Field::stencil.width())
                 + when(ev, SKEW + BOUNDS + RECORD),
         ),
-        Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS),
+        Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS + when(local, 1)),
         Pass::Limiter => {
             let stepper = when(stage.blend != NO_BLEND, RECORD) + when(stage.keep == 1, RECORD);
             let row = 2 * (RECORD + CARRY) + TERRAIN + LOW + when(ev, 2 * RECORD) + stepper;
@@ -120,8 +135,10 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
         }
         Pass::Accept => {
             let forced = 2 * if_used(Field::forced) + if_used(Field::step_forced);
-            (0, 2 * (RECORD + EXTREMES) + CARRY + when(soil, 7 + RECORD + CARRY) + forced)
+            let cycle = 2 * (if_used(Field::cycle_extremes) + if_used(Field::warnings));
+            let kept = RECORD + EXTREMES + Field::stages.width();
+            (0, 2 * kept + cycle + CARRY + when(soil, 7 + RECORD + CARRY) + forced)
         }
-        Pass::TimeStep | Pass::Sections | Pass::EndStep => (0, 0),
+        Pass::TimeStep | Pass::Sample | Pass::Sections | Pass::EndStep => (0, 0),
     }
 }

@@ -46,7 +46,8 @@ pub fn sea(runner: &Runner) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-/// Runs the sea for at least `steps` steps. A short run first measures the length of a step.
+/// Runs the sea for at least `steps` steps. A short run first measures the length of a step. With
+/// local time steps, that is the four ticks between two readings.
 fn for_steps(runner: &Runner, mut keys: Vec<String>, steps: u32) -> Result<Finished> {
     let mut run = |end: f64| {
         keys.push(format!("time.end={end}"));

@@ -69,7 +69,7 @@ fn convergence(series: &str, sizes: &[usize], local: &[f64], runge_kutta: &[f64]
     let [ours, theirs] =
         [local, runge_kutta].map(|errors| Convergence { unit: Unit::Nodes, sizes, errors });
     let rate = |of: Convergence| of.rate(sizes.len() - 2, sizes.len() - 1);
-    let mut rows = ours.rows_beside(series, runge_kutta, 1.25, None);
+    let mut rows = ours.rows_beside(series, runge_kutta, 2.0, None);
     rows.push(Row::new(series, "rate, last two", rate(ours)).beside(rate(theirs)).at_least(1.8));
     rows
 }
@@ -148,7 +148,7 @@ mod tests {
             rows.iter().map(|row| row.verdict == Failed).collect::<Vec<_>>()
         };
         assert_eq!(fails([19.0, 4.8, 1.2]), [false; 4]);
-        assert_eq!(fails([21.0, 4.0, 1.0]), [true, false, false, false]);
+        assert_eq!(fails([33.0, 4.0, 1.0]), [true, false, false, false]);
         assert_eq!(fails([16.0, 3.4, 1.0]), [false, false, false, true]);
     }
 

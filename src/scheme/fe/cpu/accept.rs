@@ -1,12 +1,12 @@
 //! After a step's last stage: accepts its result, applies infiltration and updates the extremes.
 //! After a fault it restores the start of the step instead.
 
+use super::infiltration::infiltrate;
 use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
 use crate::physics::State;
-use crate::physics::infiltration::capacity;
 use crate::scheme::fe::gpu_types::{BoundaryNode, accumulate};
-use crate::scheme::fe::state::arrays::{Arrays, Flags};
+use crate::scheme::fe::state::arrays::{Arrays, Flags, LocalStep};
 use crate::scheme::fe::state::fields::Field;
 use crate::simd::{Lanes, Real, Tile, Tiles};
 
@@ -17,6 +17,11 @@ outputs! {
     extremes: Tile<T, 5>,
     infiltrated: Tile<T, 2>,
     forced: Tile<T, 4>,
+    stages: Tile<T, 2>,
+    warnings: Tile<T, 1>,
+    cycle_extremes: Tile<T, 4>,
+    cycle_infiltrated: Tile<T, 1>,
+    registers: [T; 4],
     boundary_nodes: BoundaryNode<T>,
 }
 
@@ -25,6 +30,7 @@ struct Accept<'a, T> {
     ending: Option<T>,
     mass_sources: &'a Tiles<T, 2>,
     step_forced: &'a Tiles<T, 4>,
+    pace: &'a Tiles<T, 2>,
     flags: &'a Flags,
 }
 
@@ -38,10 +44,15 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
         extremes: Part::by_slice(&mut arrays.extremes),
         infiltrated: Part::by_slice(&mut arrays.infiltrated),
         forced: Part::by_slice(&mut arrays.forced),
+        stages: Part::by_slice(&mut arrays.stages),
+        warnings: Part::by_slice(&mut arrays.warnings),
+        cycle_extremes: Part::by_slice(&mut arrays.cycle_extremes),
+        cycle_infiltrated: Part::by_slice(&mut arrays.cycle_infiltrated),
+        registers: Part::by_register(arrays.registers.records_mut()),
         boundary_nodes: Part::by_boundary_node(&mut arrays.boundary_nodes),
     };
-    let Arrays { mass_sources, step_forced, flags, .. } = arrays;
-    context.run(flags, &Accept { ending, mass_sources, step_forced, flags }, outputs);
+    let Arrays { mass_sources, step_forced, pace, flags, .. } = arrays;
+    context.run(flags, &Accept { ending, mass_sources, step_forced, pace, flags }, outputs);
 }
 
 impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
@@ -55,6 +66,8 @@ impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
                 add_to_totals(&mut outputs.boundary_nodes[node], self.ending.is_some());
             }
         }
+        let cycle =
+            if model.settings.is_local() { Some(self.end_cycle(rows, outputs)) } else { None };
         let Some(time) = self.ending else {
             // The next attempt must overwrite whatever this one left in the other arrays.
             self.flags.activate(rows.slice, rows.context.attempt);
@@ -75,44 +88,85 @@ impl<'a, L: Lanes> Kernel<L> for Accept<'a, L::Real> {
         let mut state = State::from_record(rows.records(&outputs.state[rows.slice]));
         let [mut carry] = rows.planes(&outputs.carry[rows.slice]);
         if model.uses(Field::soil) {
-            let [conductivity, suction] = rows.planes(&model.fixed.soil[rows.slice]);
             let [infiltrated, infiltrated_low] = rows.planes(&outputs.infiltrated[rows.slice]);
-            let [_, absorbed] = rows.planes(&self.mass_sources[rows.slice]);
-            let seepage = conductivity * k.splat(rows.context.tau * model.params.dt_over_tau);
-            let infiltration_capacity =
-                (capacity(k, seepage, suction, infiltrated, k.half) - absorbed).max(k.zero);
-            // Water below the dry depth does not infiltrate. Where infiltration would leave only
-            // that much, it takes all.
-            let infiltration_capacity =
-                L::select(state.h.above(k.dry), infiltration_capacity, k.zero);
-            let drained = infiltration_capacity.above(k.zero)
-                & !(state.h - infiltration_capacity).above(k.dry);
-            let taken = L::select(drained, state.h + carry, infiltration_capacity);
-            let [h, rest] = accumulate(state.h, carry - infiltration_capacity, k.zero);
-            let kept = |value| L::select(drained, k.zero, value);
-            state =
-                State { h: kept(h), u: kept(state.u), v: kept(state.v), c: k.celerity(kept(h)) };
-            carry = kept(rest);
-            rows.put_records(&mut outputs.state[rows.slice], state.record());
-            rows.put_planes(&mut outputs.carry[rows.slice], [carry]);
-            let infiltrated = accumulate(infiltrated, (absorbed + taken) + infiltrated_low, k.zero);
+            let taken = if let Some(cycle) = &cycle {
+                cycle.infiltrated
+            } else {
+                let [_, absorbed] = rows.planes(&self.mass_sources[rows.slice]);
+                let length = k.splat(rows.context.tau * model.params.dt_over_tau);
+                let taken = infiltrate(
+                    rows,
+                    (&mut state, &mut carry),
+                    length,
+                    infiltrated,
+                    absorbed,
+                    k.dry,
+                );
+                rows.put_records(&mut outputs.state[rows.slice], state.record());
+                rows.put_planes(&mut outputs.carry[rows.slice], [carry]);
+                taken
+            };
+            let infiltrated = accumulate(infiltrated, taken + infiltrated_low, k.zero);
             rows.put_planes(&mut outputs.infiltrated[rows.slice], infiltrated);
         }
         rows.put_planes(&mut outputs.start[rows.slice], [state.h, state.u, state.v, carry]);
 
-        let [max_depth, max_speed2, arrival, min_depth, max_q2] =
+        let mut taken = self.flags.step(rows.slice).count as usize;
+        let [mut max_depth, mut max_speed2, mut arrival, min_depth, mut max_q2] =
             rows.planes(&outputs.extremes[rows.slice]);
-        let wet = state.h.above(k.splat(model.params.wet_depth));
+        if let Some(Cycle { extremes: [depth, speed2, arrived, q2], .. }) = cycle {
+            (max_depth, max_speed2, max_q2) =
+                (max_depth.max(depth), max_speed2.max(speed2), max_q2.max(q2));
+            arrival = L::select(arrived.above(k.zero) & k.zero.above(arrival), arrived, arrival);
+            let [_, warning] = rows.planes(&self.pace[rows.slice]);
+            rows.put_planes(&mut outputs.warnings[rows.slice], [warning]);
+        } else {
+            let (wet, speed2) =
+                (state.h.above(k.splat(model.params.wet_depth)), state.speed_squared());
+            max_depth = max_depth.max(state.h);
+            max_speed2 = L::select(wet, max_speed2.max(speed2), max_speed2);
+            arrival = L::select(wet & k.zero.above(arrival), k.splat(time), arrival);
+            max_q2 = L::select(wet, max_q2.max(state.h * state.h * speed2), max_q2);
+            if self.flags.is_awake(rows.slice, rows.context.attempt) {
+                taken = model.stages.len();
+            }
+        }
         // Where the depth was clamped to zero, the carry holds the negative remainder.
         let clamped = !state.h.above(k.zero) & k.zero.above(carry);
-        let extremes = [
-            max_depth.max(state.h),
-            L::select(wet, max_speed2.max(state.speed_squared()), max_speed2),
-            L::select(wet & k.zero.above(arrival), k.splat(time), arrival),
-            min_depth.min(L::select(clamped, carry, state.h)),
-            L::select(wet, max_q2.max(state.h * state.h * state.speed_squared()), max_q2),
-        ];
+        let min_depth = min_depth.min(L::select(clamped, carry, state.h));
+        let extremes = [max_depth, max_speed2, arrival, min_depth, max_q2];
         rows.put_planes(&mut outputs.extremes[rows.slice], extremes);
+        let [stages, stages_low] = rows.planes(&outputs.stages[rows.slice]);
+        let stages = accumulate(stages, k.of(taken as f64) + stages_low, k.zero);
+        rows.put_planes(&mut outputs.stages[rows.slice], stages);
+    }
+}
+
+/// What the local steps of a cycle have gathered.
+struct Cycle<L> {
+    extremes: [L; 4],
+    infiltrated: L,
+}
+
+impl<T: Real> Accept<'_, T> {
+    /// Clears all that the next cycle starts without.
+    #[inline(always)]
+    fn end_cycle<L: Lanes<Real = T>>(&self, rows: &Rows<L>, outputs: &mut Outputs<T>) -> Cycle<L> {
+        let (k, model) = (&rows.k, rows.context.model);
+        if rows.lane == 0 {
+            let count = self.flags.step(rows.slice).count;
+            self.flags.set_step(rows.slice, LocalStep { count, ..LocalStep::default() });
+            let starts = &model.registers.starts[rows.slice..];
+            outputs.registers.run(starts[0] as usize..starts[1] as usize).fill([T::default(); 4]);
+        }
+        let extremes = rows.planes(&outputs.cycle_extremes[rows.slice]);
+        rows.put_planes(&mut outputs.cycle_extremes[rows.slice], [k.zero; 4]);
+        let mut infiltrated = k.zero;
+        if model.uses(Field::soil) {
+            [infiltrated] = rows.planes(&outputs.cycle_infiltrated[rows.slice]);
+            rows.put_planes(&mut outputs.cycle_infiltrated[rows.slice], [k.zero]);
+        }
+        Cycle { extremes, infiltrated }
     }
 }
 

@@ -13,12 +13,14 @@ struct Antidiffusion<'a, T> {
     state: &'a Tiles<T, 4>,
     high: &'a Tiles<T, 4>,
     bounds: &'a Tiles<T, 5>,
+    per_volume: &'a Tiles<T, 1>,
     viscous: &'a Tiles<T, 2>,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, high, bounds, viscous, ratios, flags, .. } = arrays;
-    let kernel = Antidiffusion { state, high, bounds, viscous };
+    let Arrays { state, predicted, high, bounds, per_volume, viscous, ratios, flags, .. } = arrays;
+    let state = context.evaluated(state, predicted);
+    let kernel = Antidiffusion { state, high, bounds, per_volume, viscous };
     context.run(flags, &kernel, Outputs { ratios: Part::by_slice(ratios) });
 }
 
@@ -31,19 +33,23 @@ impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {
         let [_, u, v, _] = rows.records(&self.state[rows.slice]);
         let high = rows.records(&self.high[rows.slice]);
         let [may_lose, may_gain, per_discharge, wx, wy] = rows.planes(&self.bounds[rows.slice]);
-        let (per_volume, shore) = (high[3], k.zero.above(may_gain));
+        let shore = k.zero.above(may_gain);
         if L::bits(!shore) == 0 {
             return rows.put_records(&mut outputs.ratios[rows.slice], [k.zero, k.zero, u, v]);
         }
 
+        let [per_volume] = match model.settings.is_local() {
+            true => rows.planes(&self.per_volume[rows.slice]),
+            false => [high[3]],
+        };
         let [mut gains, mut losses, mut harm, mut kicks] = [k.zero; 4];
         let (states, highs) = (self.state.table(), self.high.table());
         for ((picks, mass), viscous) in
             rows.edges(&model.graph.masses).zip(&self.viscous[rows.slots()])
         {
             let [_, u_j, v_j, _] = rows.gather(states, picks);
-            let viscous = carried(rows.planes(viscous), [u, v], [u_j, v_j]);
-            let [mass] = rows.planes(mass);
+            let viscous = carried(rows.slot(viscous), [u, v], [u_j, v_j]);
+            let [mass] = rows.slot(mass);
             let [volume, x, y] = antidiffusive(viscous, mass, high, rows.gather(highs, picks));
             gains += volume.quick_max(k.zero);
             losses += (-volume).quick_max(k.zero);

@@ -1,8 +1,7 @@
-//! The end of a step: advances the clock and logs the step, or shortens the next attempt.
+//! The end of a step: advances the clock, or shortens the next attempt.
 
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::{Arrays, NO_CAP};
-use crate::scheme::fe::state::journal::Journal;
 use crate::simd::Real;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -20,16 +19,4 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) -> bool {
     clock.attempts += 1;
     flags.faults.iter().chain([&flags.rate]).for_each(|flag| flag.store(0, Relaxed));
     fault.is_none()
-}
-
-/// Logs the step that has just been accepted.
-pub fn log_step<T: Real>(model: &Model<T>, arrays: &Arrays<T>, journal: &mut Journal<T>) {
-    let mut entry = Vec::with_capacity(model.monitors.entry());
-    entry.extend([arrays.clock.now_high, arrays.clock.now_low]);
-    for &row in &model.monitors.gauge_rows {
-        entry.extend(&arrays.state.records()[row as usize][..3]);
-    }
-    entry.extend(arrays.boundary_nodes.iter().map(|node| node.pending));
-    entry.extend(arrays.crossing_volumes.iter().map(|[volume, _]| volume));
-    journal.add(&model.monitors, &entry);
 }

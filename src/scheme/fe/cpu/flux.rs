@@ -1,48 +1,66 @@
 //! The second pass: the low-order increment and, for `ev`, its bounds and the high-order increment.
 
 use super::edge::Edge;
+use super::open_boundary::Moment;
+use super::pressure::{Banks, push};
+use super::registers::RegisterWalk;
 use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
-use super::transport::{Fluxes, Relief};
+use super::transport::{Fluxes, Relief, guarded};
 use super::{hydrostatic, open_boundary, sources};
 use crate::case::{Mass, Method};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues, Fault};
 use crate::scheme::fe::setup::model::{
-    BANK, BANK_GAIN, LOW_ORDER, ROUND_OFF, SHORE_SHARE, damping,
+    BANK, LOW_ORDER, ROUND_OFF, SHORE_SHARE, STABILISER, WARNING, damping,
 };
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, Tile, Tiles};
 
-outputs! { low: Tile<T, 4>, high: Tile<T, 4>, bounds: Tile<T, 5>, viscous: Tile<T, 2>, step_forced: Tile<T, 4>, boundary_nodes: BoundaryNode<T> }
+outputs! {
+    low: Tile<T, 4>,
+    high: Tile<T, 4>,
+    bounds: Tile<T, 5>,
+    per_volume: Tile<T, 1>,
+    pace: Tile<T, 2>,
+    viscous: Tile<T, 2>,
+    registers: [T; 4],
+    step_forced: Tile<T, 4>,
+    boundary_nodes: BoundaryNode<T>,
+}
 
 struct Inputs<'a, T> {
     state: &'a Tiles<T, 4>,
-    indicators: &'a Tiles<T, 2>,
+    indicators: &'a Tiles<T, 4>,
     /// The fields `mass_sources` and `source_terms`.
     sources: (&'a Tiles<T, 2>, &'a Tiles<T, 3>),
     boundary_values: &'a [BoundaryValues<T>],
     flags: &'a Flags,
 }
 
-struct Flux<'a, T, const EV: bool>(Inputs<'a, T>);
+struct Flux<'a, T, const EV: bool, const LOCAL: bool>(Inputs<'a, T>);
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
     let Arrays { state, indicators, mass_sources, source_terms, boundary_values, flags, .. } =
         arrays;
+    let state = context.evaluated(state, &arrays.predicted);
     let inputs =
         Inputs { state, indicators, sources: (mass_sources, source_terms), boundary_values, flags };
     let outputs = Outputs {
         low: Part::by_slice(&mut arrays.low),
         high: Part::by_slice(&mut arrays.high),
         bounds: Part::by_slice(&mut arrays.bounds),
+        per_volume: Part::by_slice(&mut arrays.per_volume),
+        pace: Part::by_slice(&mut arrays.pace),
         viscous: Part::by_slot(&mut arrays.viscous),
+        registers: Part::by_register(arrays.registers.records_mut()),
         step_forced: Part::by_slice(&mut arrays.step_forced),
         boundary_nodes: Part::by_boundary_node(&mut arrays.boundary_nodes),
     };
-    match context.model.settings.name {
-        Method::Ev => context.run(flags, &Flux::<_, true>(inputs), outputs),
-        _ => context.run(flags, &Flux::<_, false>(inputs), outputs),
+    match (context.model.settings.name, context.model.settings.is_local()) {
+        (_, true) => context.run(flags, &Flux::<_, true, true>(inputs), outputs),
+        (Method::Ev, _) => context.run(flags, &Flux::<_, true, false>(inputs), outputs),
+        _ => context.run(flags, &Flux::<_, false, false>(inputs), outputs),
     }
 }
 
@@ -75,7 +93,7 @@ impl<L: Lanes> Sums<L> {
 
 /// What `ev` collects besides.
 struct HighSums<L> {
-    /// τ (visc^H − visc^L).
+    /// τ (visc^H − visc^L), or in a local step without the τ.
     sharpening: [L; 3],
     /// Σ β_ij times the jumps in depth, in reconstructed depth, and in velocity.
     curvatures: [L; 4],
@@ -87,6 +105,10 @@ struct HighSums<L> {
     /// Twice the greatest kinetic energy of the bar states.
     bar_energy: L,
     min_depth: L,
+    /// The greatest `pace` of the neighbours.
+    pace: L,
+    /// The greatest σ.
+    bank: L,
 }
 
 #[inline(always)]
@@ -96,7 +118,7 @@ fn add<L: Lanes, const N: usize>(sums: &mut [L; N], addends: [L; N]) {
     }
 }
 
-impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
+impl<'a, L: Lanes, const EV: bool, const LOCAL: bool> Kernel<L> for Flux<'a, L::Real, EV, LOCAL> {
     type Outputs = Outputs<'a, L::Real>;
 
     #[inline(always)]
@@ -106,14 +128,20 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         let (mut sums, high) = if !EV && context.model.settings.name == Method::Hydrostatic {
             (hydrostatic::sums(rows, inputs.state, i), None)
         } else {
-            let (sums, high) = self.edges(rows, i, &mut outputs.viscous);
+            let (sums, high) = self.edges(rows, i, &mut outputs.viscous, &mut outputs.registers);
             (sums, EV.then_some(high))
         };
         let [mass, roughness] = rows.planes(&context.model.fixed.terrain[rows.slice]);
-        if rows.has_boundary_nodes() {
-            self.add_boundary_nodes(rows, &mut outputs.boundary_nodes, &mut sums);
+        let (tau, [qx, qy]) = (k.splat(rows.tau()), i.discharge());
+        // The water that the increments are added to.
+        let mut start = [i.h, qx, qy];
+        if LOCAL {
+            let [h, qx, qy, _] = rows.planes(&outputs.low[rows.slice]);
+            start = [h, qx, qy];
         }
-        let (tau, [qx, qy]) = (k.splat(context.tau), i.discharge());
+        if rows.has_boundary_nodes() {
+            self.add_boundary_nodes(rows, &mut outputs.boundary_nodes, start[0], &mut sums);
+        }
         let (scale, drag) = (tau / mass, tau * roughness);
         let loss = context.model.friction.explicit_loss(k, drag, i);
         let moved = scale * sums.transport[0];
@@ -123,12 +151,13 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
             scale * (sums.transport[2] - sums.pressure[1]) - loss * qy,
         ];
         let [dh, dqx, dqy] =
-            sources::added(rows, inputs.sources, &mut outputs.step_forced, i.h, sourceless);
+            sources::added(rows, inputs.sources, &mut outputs.step_forced, start[0], sourceless);
         let low = [dh, dqx, dqy, sums.max_speed2.sqrt()];
-        rows.put_planes(&mut outputs.low[rows.slice], low);
+        let stored = if LOCAL { [dh, start[1] + dqx, start[2] + dqy, low[3]] } else { low };
+        rows.put_planes(&mut outputs.low[rows.slice], stored);
 
-        let depth = i.h + low[0];
-        let too_fast = (scale * sums.d).above(k.splat(context.model.params.cfl_limit));
+        let (depth, courant) = (start[0] + dh, scale * sums.d);
+        let too_fast = courant.above(k.splat(context.model.params.cfl_limit));
         let negative = (k.of(-ROUND_OFF * L::Real::EPSILON) * sums.max_depth).above(depth);
         inputs.flags.report(Fault::Courant, rows.first(), L::bits(too_fast));
         inputs.flags.report(Fault::NegativeDepth, rows.first(), L::bits(negative));
@@ -154,13 +183,16 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
         let may_gain = mass * (high.bar_high - moved).max(k.zero);
         let deep = depth.above((k.of(SHORE_SHARE) * (sums.max_depth - high.min_depth)).max(k.dry));
         // (6.31), for the update without its sources.
-        let floored = depth.max(k.dry);
+        let floored = (i.h + dh).max(k.dry);
         let most = (k.splat(context.model.params.relax) * high.bar_energy * floored).sqrt();
         let inverse = k.one / most.max(k.of(1e-12));
+        // The antidiffusive fluxes of a local step are rates.
+        let (length, per_length) =
+            if LOCAL { (tau, k.splat(L::Real::of(1.0) / rows.tau())) } else { (k.one, k.one) };
         let bounds = [
-            may_lose,
-            L::select(deep, may_gain, -k.one),
-            inverse / mass,
+            per_length * may_lose,
+            L::select(deep, per_length * may_gain, -k.one),
+            if LOCAL { inverse * scale } else { inverse / mass },
             inverse * (qx + scale * (sums.transport[1] - high.flat_pressure[0])),
             inverse * (qy + scale * (sums.transport[2] - high.flat_pressure[1])),
         ];
@@ -168,32 +200,95 @@ impl<'a, L: Lanes, const EV: bool> Kernel<L> for Flux<'a, L::Real, EV> {
 
         let mut increment = [k.zero; 3];
         if context.model.settings.mass == Mass::Consistent {
-            let (per_mass, share) =
-                (k.one / mass, k.of(damping(&context.model.settings)) * scale * (low[3] + i.c));
+            let per_mass = if LOCAL { scale } else { k.one / mass };
+            let share = k.of(damping(&context.model.settings)) * scale * (low[3] + i.c);
             // The lesser of these two is zero both in a lake and in a sheet.
             let [of_depth, of_level, du, dv] = high.curvatures;
             let jump = of_depth.min(of_level).max(of_depth.max(of_level).min(k.zero));
             let damped = [jump, jump * i.u + i.h * du, jump * i.v + i.h * dv];
+            let damped = [share * damped[0], share * damped[1], share * damped[2]];
             for (n, part) in increment.iter_mut().enumerate() {
-                *part = low[n] + per_mass * high.sharpening[n] + share * damped[n];
+                *part = low[n] + per_mass * high.sharpening[n];
             }
-            increment = self.constrained(rows, i, drag, increment);
+            if LOCAL {
+                increment = stabilised(
+                    rows,
+                    [start, [i.h, qx, qy]],
+                    [drag, courant, high.bank],
+                    increment,
+                    damped,
+                );
+            } else {
+                add(&mut increment, damped);
+                (increment, _) = constrained(rows, start, drag, increment);
+            }
         }
-        let record = [increment[0], increment[1], increment[2], k.one / (mass * floored)];
+        let per_volume = length / (mass * floored);
+        let [dh, dqx, dqy] = increment;
+        let mut record = [dh, dqx, dqy, per_volume];
+        if LOCAL {
+            record = [per_length * dh, per_length * dqx, per_length * dqy, k.of(rows.span.into())];
+            let is_awake = inputs.flags.is_awake(rows.slice, context.attempt);
+            let warning = if is_awake { k.of(WARNING) * high.pace } else { k.zero };
+            rows.put_planes(&mut outputs.pace[rows.slice], [per_length * courant, warning]);
+            rows.put_planes(&mut outputs.per_volume[rows.slice], [per_volume]);
+        }
         rows.put_records(&mut outputs.high[rows.slice], record);
     }
 }
 
-impl<T: Real, const EV: bool> Flux<'_, T, EV> {
+/// An increment to `start` after walls and friction are applied, and the share of the discharge
+/// that friction leaves.
+#[inline(always)]
+fn constrained<L: Lanes>(
+    rows: &Rows<L>,
+    [h, qx, qy]: [L; 3],
+    drag: L,
+    [rise, dqx, dqy]: [L; 3],
+) -> ([L; 3], L) {
+    let (k, depth) = (&rows.k, h + rise);
+    let [x, y] = rows.along_wall([qx + dqx, qy + dqy]);
+    let left = rows.context.model.friction.implicit_factor(k, drag, depth, (x * x + y * y).sqrt());
+    let left = L::select(depth.above(k.dry), left, k.zero);
+    ([rise, left * x - qx, left * y - qy], left)
+}
+
+/// δU of a local step: the constrained increment, its damping, and the [`STABILISER`]. That fades
+/// with σ: the predictor knows nothing of banks, and its error there would brake a steady channel.
+#[inline(always)]
+fn stabilised<L: Lanes>(
+    rows: &Rows<L>,
+    [start, half]: [[L; 3]; 2],
+    [drag, courant, bank]: [L; 3],
+    increment: [L; 3],
+    [rise, x, y]: [L; 3],
+) -> [L; 3] {
+    let k = &rows.k;
+    let ((mut increment, left), [x, y]) =
+        (constrained(rows, start, drag, increment), rows.along_wall([x, y]));
+    let [most, full] = STABILISER;
+    let gain = (k.one - k.of(BANK.unstabilised) * bank)
+        * (k.of(most / (full * full)) * (courant * courant)).min(k.of(most));
+    for (n, damped) in [rise, left * x, left * y].into_iter().enumerate() {
+        let predicted = half[n] - start[n];
+        increment[n] += damped + gain * (increment[n] - (predicted + predicted));
+    }
+    increment
+}
+
+impl<T: Real, const EV: bool, const LOCAL: bool> Flux<'_, T, EV, LOCAL> {
     #[inline(always)]
     fn edges<L: Lanes<Real = T>>(
         &self,
         rows: &Rows<L>,
         i: State<L>,
         viscous: &mut Part<Tile<T, 2>>,
+        registers: &mut Part<[T; 4]>,
     ) -> (Sums<L>, HighSums<L>) {
-        let (k, inputs, tau) = (&rows.k, &self.0, rows.k.splat(rows.context.tau));
-        let [psi_i, residual_i] = rows.records(&inputs.indicators[rows.slice]);
+        let (k, inputs) = (&rows.k, &self.0);
+        let tau = if LOCAL { k.one } else { k.splat(rows.context.tau) };
+        let mut walk = if LOCAL { Some(RegisterWalk::new(rows, registers)) } else { None };
+        let [psi_i, residual_i, ..] = rows.records(&inputs.indicators[rows.slice]);
         let skew = rows.planes(&rows.context.model.fixed.skews[rows.slice]);
         let mut sums = Sums::new(k, i);
         let mut high = HighSums {
@@ -204,43 +299,55 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
             bar_high: k.zero,
             bar_energy: i.h * i.speed_squared(),
             min_depth: i.h,
+            pace: k.zero,
+            bank: k.zero,
         };
-        let (mut banks, mut perimeter, mut banked) = ([k.zero; 3], k.zero, false);
+        let (mut banks, mut perimeter) = (Banks::new(k), k.zero);
         let mut own_flux = k.zero;
         let (state, indicators) = (inputs.state.table(), inputs.indicators.table());
         let edges = rows.edges(&rows.context.model.graph.geometry);
         for ((picks, geometry), viscous) in edges.zip(viscous.run(rows.slots())) {
             let j = State::from_record(rows.gather(state, picks));
-            let [psi_j, residual_j] = rows.gather(indicators, picks);
-            let [cx, cy, rise] = rows.planes(geometry);
+            let [psi_j, residual_j, span_j, pace_j] = rows.gather(indicators, picks);
+            let [cx, cy, rise] = rows.slot(geometry);
             let edge = Edge::new(k, i, j, [cx, cy, rise]);
             let (step, du, dv) = (j.h - i.h, j.u - i.u, j.v - i.v);
 
-            // The pressure of a bank that stands above the surface is left out.
-            let above = (rise - i.h).quick_max(k.zero);
-            let bank = above * step.quick_min(k.zero);
-            let push = i.h * (step + rise) + bank;
+            let [pressure, bank] = push(k, i.h, step, rise);
+            banks.add(k, bank, [i.h, j.h], [cx, cy, rise]);
             perimeter += edge.size;
-            if L::bits(k.zero.above(bank)) != 0 {
-                let weight = -bank / (above.quick_max(j.h) * i.h * edge.size).quick_max(k.tiny);
-                add(&mut banks, [weight * cx * cx, weight * cx * cy, weight * cy * cy]);
-                banked = true;
-            }
 
-            let larger = [psi_i.quick_max(psi_j), residual_i.quick_max(residual_j)];
-            let [submerged, held] = rows.planes(viscous);
+            let mut larger = [psi_i.quick_max(psi_j), residual_i.quick_max(residual_j)];
+            if let Some(walk) = &walk {
+                larger[0] = guarded(k, larger[0], walk.waits(span_j), [i, j]);
+            }
+            let [submerged, held] = rows.slot(viscous);
             let relief = Relief { bank: submerged, held };
             let Fluxes { low: [volume, brought], full, sharpening: [less_i, less_j] } =
                 Fluxes::new(k, &edge, [i, j], larger, relief, tau);
-            let push = L::select(rise.above(k.zero), (k.one - held) * push, push);
-            sums.add(j, edge.d, [volume, brought * du, brought * dv], [push * cx, push * cy]);
+            let pressure = L::select(rise.above(k.zero), (k.one - held) * pressure, pressure);
+            let (x, y) = (brought * du, brought * dv);
+            sums.add(j, edge.d, [volume, x, y], [pressure * cx, pressure * cy]);
+            if let Some(walk) = &mut walk {
+                high.bank = high.bank.quick_max(submerged);
+                high.pace = high.pace.quick_max(pace_j);
+                let lanes = walk.coarser(rows, span_j);
+                if lanes != 0 {
+                    // What j gains from this edge, but for terms in its own state alone.
+                    // Between dry rows it is zero, as if the slice had slept.
+                    let far = L::select(j.h.above(k.dry), push(k, j.h, -step, -rise)[0], k.zero);
+                    let far = k.g * L::select(k.zero.above(rise), (k.one - held) * far, far);
+                    let (x, y) = (far * cx - (volume * i.u + x), far * cy - (volume * i.v + y));
+                    walk.add::<true>(rows, registers, (lanes, span_j), [-volume, x, y]);
+                }
+            }
             let own = i.h * edge.along_i;
             own_flux += own;
             if !EV {
                 continue;
             }
 
-            rows.put_planes(viscous, [less_i, less_j]);
+            rows.put_slot(viscous, [less_i, less_j]);
             add(&mut high.sharpening, [less_j - less_i, less_j * du, less_j * dv]);
 
             let beta = edge.weight(skew, cx, cy);
@@ -269,17 +376,11 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         let (moved, sharpened) = (sums.transport[0] + (own_flux + own_flux), high.sharpening[0]);
         add(&mut sums.transport, [k.zero, moved * i.u, moved * i.v]);
         add(&mut high.sharpening, [k.zero, sharpened * i.u, sharpened * i.v]);
-        sums.pressure = [k.g * sums.pressure[0], k.g * sums.pressure[1]];
-        if banked {
-            // D_i restores the part of the pressure gradient that the dry banks left out.
-            // It is zero at an open boundary, whose force balances the plain gradient.
-            let boundary_nodes =
-                u32::from(rows.context.model.boundary.slices[rows.slice].open_rows) >> rows.lane;
-            let gain = L::select(L::mask(k.token, boundary_nodes), k.zero, k.of(BANK_GAIN));
-            let ([x, y], scale) = (sums.pressure, gain / perimeter.max(k.tiny));
-            let lost = [banks[0] * x + banks[1] * y, banks[1] * x + banks[2] * y];
-            sums.pressure = [x + scale * lost[0], y + scale * lost[1]];
+        if LOCAL {
+            [perimeter, _] = rows.planes(&rows.context.model.fixed.stencil[rows.slice]);
         }
+        let pressure = [k.g * sums.pressure[0], k.g * sums.pressure[1]];
+        sums.pressure = banks.restored(rows, perimeter, pressure);
         (sums, high)
     }
 
@@ -289,36 +390,24 @@ impl<T: Real, const EV: bool> Flux<'_, T, EV> {
         &self,
         rows: &Rows<L>,
         all: &mut Part<BoundaryNode<T>>,
+        depth: L,
         sums: &mut Sums<L>,
     ) {
         let ([volume, x, y], [px, py]) = (sums.transport, sums.pressure);
-        let fields = [volume, px, py, sums.d, sums.max_speed2, x, y];
+        let fields = [volume, px, py, sums.d, sums.max_speed2, x, y, depth];
+        let (Context { model, stage, .. }, tau) = (rows.context, rows.tau());
         let fields =
-            rows.at_boundary_nodes(fields, |node, [volume, px, py, d, max_speed2, x, y]| {
-                let (inputs, rates) =
-                    ((self.0.state, self.0.boundary_values), [volume, x - px, y - py]);
-                let inflow = open_boundary::inflow(rows.context, inputs, &mut all[node], rates);
+            rows.at_boundary_nodes(fields, |node, [volume, px, py, d, max_speed2, x, y, depth]| {
+                let node = &mut all[node];
+                let values = self.0.boundary_values[rows.values_of(node.condition)];
+                let moment = Moment { state: self.0.state, values, tau, depth };
+                let inflow = open_boundary::inflow(model, moment, node, [volume, x - px, y - py]);
+                [node.pending, node.kept] =
+                    stage.add_volume((), [node.pending, node.kept], tau * inflow.volume);
                 let (max_speed2, [fx, fy]) = (max_speed2.max(inflow.speed_squared), inflow.force);
-                [volume + inflow.volume, px - fx, py - fy, d + inflow.d, max_speed2, x, y]
+                [volume + inflow.volume, px - fx, py - fy, d + inflow.d, max_speed2, x, y, depth]
             });
         [sums.transport[0], sums.pressure[0], sums.pressure[1], sums.d, sums.max_speed2, ..] =
             fields;
-    }
-
-    /// An increment after walls and friction are applied.
-    #[inline(always)]
-    fn constrained<L: Lanes<Real = T>>(
-        &self,
-        rows: &Rows<L>,
-        i: State<L>,
-        drag: L,
-        [rise, dqx, dqy]: [L; 3],
-    ) -> [L; 3] {
-        let (k, context) = (&rows.k, rows.context);
-        let ([qx, qy], depth) = (i.discharge(), i.h + rise);
-        let [x, y] = rows.along_wall([qx + dqx, qy + dqy]);
-        let left = context.model.friction.implicit_factor(k, drag, depth, (x * x + y * y).sqrt());
-        let left = L::select(depth.above(k.dry), left, k.zero);
-        [rise, left * x - qx, left * y - qy]
     }
 }

@@ -30,7 +30,7 @@ pub fn sums<L: Lanes>(rows: &Rows<L>, state: &Tiles<L::Real, 4>, i: State<L>) ->
     let mut sums = Sums::new(k, i);
     for (picks, geometry) in rows.edges(&rows.context.model.graph.geometry) {
         let j = State::from_record(rows.gather(state.table(), picks));
-        let [cx, cy, rise] = rows.planes(geometry);
+        let [cx, cy, rise] = rows.slot(geometry);
         let edge = Edge::new(k, i, j, [cx, cy, rise]);
         let d = viscosity(k, &edge, i, j);
         let [volume, x, y] = carried(flows(&edge, d), [i.u, i.v], [j.u, j.v]);

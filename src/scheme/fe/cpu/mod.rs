@@ -7,11 +7,19 @@ mod edge;
 mod end_step;
 mod flux;
 mod hydrostatic;
+mod infiltration;
+mod levels;
 mod limiter;
 mod open_boundary;
+mod predictor;
+mod pressure;
 mod profile;
 mod rank;
+mod rates;
+mod reflux;
+mod registers;
 mod rows;
+mod sample;
 mod sections;
 mod sources;
 mod threads;
@@ -19,7 +27,7 @@ mod time_step;
 mod transport;
 mod viscosity;
 
-use super::pass::{self, Pass};
+use super::pass::{self, Pass, Visits};
 use super::setup::graph::Ordering;
 use super::setup::model::Model;
 use super::state::arrays::Arrays;
@@ -30,8 +38,9 @@ use crate::Result;
 use crate::case::Problem;
 use crate::scheme::solver::BATCH;
 use crate::scheme::{Backend, Device, Progress, Snapshot, Solver, StepLog, Stream};
-use crate::simd::Lanes;
+use crate::simd::{Lanes, Real};
 pub use edge::Edge;
+pub use levels::longest_span;
 pub use rank::CpuRank;
 use rows::Context;
 pub use rows::along_wall;
@@ -51,7 +60,7 @@ pub struct Passes<L: Lanes> {
 
 impl<L: Lanes> Passes<L> {
     pub fn new(token: L::Token, problem: &Problem) -> Self {
-        let model = Model::new(problem, Ordering::new(&problem.mesh, &problem.periodic_pairs));
+        let model = Model::new(problem, Ordering::of(problem));
         let arrays = Arrays::new(problem, &model);
         Self::of(token, model, arrays)
     }
@@ -74,17 +83,25 @@ impl<L: Lanes> Passes<L> {
         if !arrays.clock.running(&model.params) {
             return false;
         }
-        arrays.flags.stage = stage as u32;
+        arrays.flags.stage = stage as u32 + pass.stage_of_faults(model.settings.is_local());
+        // A cap on τ shortens the steps of every level alike.
+        let capped = arrays.clock.cap * Real::of(arrays.flags.greatest_rate());
         let context = Context::<L> {
             token: *token,
             model,
             stage: model.stages[stage],
             tau: arrays.clock.tau,
+            courant: model.params.cfl.min(capped),
             attempt: arrays.clock.attempts,
+            visits: pass.visits(model.settings.is_local(), stage),
             splits: &splits[between],
             prefetch_distance: *prefetch_distance,
         };
         match pass {
+            Pass::Rates => rates::run(&context, arrays),
+            Pass::Sample => sample::run(model, stage, arrays),
+            Pass::Predictor => predictor::run(&context, arrays),
+            Pass::Reflux => reflux::run(&context, arrays),
             Pass::Viscosity => viscosity::run(&context, arrays),
             Pass::TimeStep => time_step::run(model, arrays),
             Pass::Sources => sources::run(&context, arrays),
@@ -99,21 +116,48 @@ impl<L: Lanes> Passes<L> {
     }
 
     fn split_at(&self, slice: usize) -> SplitPoint {
-        let slot = self.model.ordering.starts[slice] as usize;
-        SplitPoint { slice, slot, node: self.model.boundary.slices[slice].first_node as usize }
+        let Model { ordering, boundary, registers, .. } = &self.model;
+        SplitPoint {
+            slice,
+            slot: ordering.starts[slice] as usize,
+            node: boundary.slices[slice].first_node as usize,
+            register: registers.starts[slice] as usize,
+        }
     }
 
-    fn active(&self, slices: Range<usize>) -> impl Iterator<Item = usize> {
+    /// The slices that the threads are to share anew before this pass, if any.
+    fn shared_anew(&self, (pass, stage): (Pass, usize)) -> Option<(Visits, u32)> {
+        let visits = match (pass, self.model.settings.is_local()) {
+            (Pass::Rates, _) => Visits::Active,
+            (Pass::Viscosity, false) if stage == 0 => Visits::Active,
+            (Pass::Predictor, _) => Visits::Due,
+            (Pass::Reflux, _) => Visits::Ending,
+            _ => return None,
+        };
+        Some((visits, stage as u32))
+    }
+
+    fn visited(
+        &self,
+        (visits, tick): (Visits, u32),
+        slices: Range<usize>,
+    ) -> impl Iterator<Item = usize> {
         let Arrays { flags, clock, .. } = &self.arrays;
-        slices.filter(|&slice| flags.is_active(slice, clock.attempts))
+        slices.filter(move |&slice| flags.is_visited(visits, slice, clock.attempts, tick))
     }
 
     /// Splits these slices, which follow the last split point, into chunks with equal parts of the
-    /// `count` that are active.
-    fn split_evenly(&mut self, slices: Range<usize>, count: usize, chunks: usize) {
+    /// `count` that are visited.
+    fn split_evenly(
+        &mut self,
+        which: (Visits, u32),
+        slices: Range<usize>,
+        count: usize,
+        chunks: usize,
+    ) {
         let mut splits = std::mem::take(&mut self.splits);
         let earlier = splits.len() - 1;
-        for (seen, slice) in self.active(slices.clone()).enumerate() {
+        for (seen, slice) in self.visited(which, slices.clone()).enumerate() {
             if seen * chunks >= (splits.len() - earlier) * count {
                 splits.push(self.split_at(slice));
             }
@@ -122,11 +166,12 @@ impl<L: Lanes> Passes<L> {
         self.splits = splits;
     }
 
-    fn balance(&mut self, pool: &ThreadPool) {
+    fn balance(&mut self, pool: &ThreadPool, entry: (Pass, usize)) {
+        let Some(which) = self.shared_anew(entry).filter(|_| pool.threads() > 1) else { return };
         let slices = 0..self.model.ordering.slices();
-        let count = self.active(slices.clone()).count();
+        let count = self.visited(which, slices.clone()).count();
         self.splits.truncate(1);
-        self.split_evenly(slices, count, pool.chunks(count));
+        self.split_evenly(which, slices, count, pool.chunks(count));
         self.prefetch_distance = rows::prefetch_distance(count / pool.threads());
     }
 }
@@ -173,12 +218,10 @@ impl<L: Lanes> Solver for Cpu<L> {
         let (began, mut journal) = (Instant::now(), Journal::default());
         pool.with_spinning_workers(|| {
             while passes.arrays.clock.running(&passes.model.params) && began.elapsed() < BATCH {
-                if pool.threads() > 1 {
-                    passes.balance(pool);
-                }
                 for &(pass, stage) in &*schedule {
+                    passes.balance(pool, (pass, stage));
                     if passes.run(pass, stage) {
-                        end_step::log_step(&passes.model, &passes.arrays, &mut journal);
+                        sample::log_step(&passes.model, &mut passes.arrays, &mut journal);
                     }
                 }
             }

@@ -1,13 +1,12 @@
 //! The flux through an open boundary at one of its nodes.
 
 use super::edge::Edge;
-use super::rows::Context;
 use crate::physics::boundary_flux::{self as flux, BoundaryFlux};
 use crate::physics::boundary_kind::{BoundaryKind, BoundaryPoint, Imposed};
 use crate::physics::{Constants, Side, State, boundary};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues};
 use crate::scheme::fe::setup::model::Model;
-use crate::simd::{Lanes, Real, SLICE, Tiles};
+use crate::simd::{Real, SLICE, Tiles};
 
 /// What the boundary adds to its row's sums.
 pub struct Inflow<T> {
@@ -29,24 +28,30 @@ struct NodeContext<'a, T: Real> {
     inside: State<T>,
 }
 
-/// Also adds up the volume. `rates` are the volume and the momentum that the row's edges bring.
-pub fn inflow<L: Lanes<Real = T>, T: Real>(
-    context: &Context<L>,
-    (state, boundary_values): (&Tiles<T, 4>, &[BoundaryValues<T>]),
-    node: &mut BoundaryNode<T>,
+/// What a boundary node's flux is evaluated on.
+pub struct Moment<'a, T> {
+    pub state: &'a Tiles<T, 4>,
+    pub values: BoundaryValues<T>,
+    /// The length of the stage, and the node's depth at its start.
+    pub tau: T,
+    pub depth: T,
+}
+
+/// `rates` are the volume and the momentum that the row's edges bring.
+pub fn inflow<T: Real>(
+    model: &Model<T>,
+    Moment { state, values, tau, depth }: Moment<T>,
+    node: &BoundaryNode<T>,
     rates: [T; 3],
 ) -> Inflow<T> {
-    let Context { model, stage, tau, .. } = *context;
     let water = State::from_record(state.records()[node.row as usize]);
     let (k, inside) = (model.constants(), turned(node, water));
     let local = NodeContext { model, k, tau, state, node: *node, water, inside };
-    let values = boundary_values[(node.condition * stage.count + stage.number) as usize];
     let BoundaryFlux { volume, momentum: [x, y], water: outside } = local.flux(values, rates);
 
     let [mass, _] = model.fixed.terrain.row(node.row as usize);
-    let available = (mass * water.h / tau + rates[0]).max(k.zero);
+    let available = (mass * depth / tau + rates[0]).max(k.zero);
     let volume = -(node.size * volume).min(available);
-    [node.pending, node.kept] = stage.add_volume((), [node.pending, node.kept], tau * volume);
     let (nx, ny) = (node.unit_x, node.unit_y);
     Inflow {
         volume,

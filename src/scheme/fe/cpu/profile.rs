@@ -18,9 +18,9 @@ impl<L: Lanes> Profiled for Cpu<L> {
         let Self { passes, schedule, readout, pool, .. } = self;
         readout.set_stop_time(&mut passes.model.params, until);
         Ok(Some(pool.with_spinning_workers(|| {
-            passes.balance(pool);
             let time = |&(pass, stage): &(Pass, usize)| {
                 let began = Instant::now();
+                passes.balance(pool, (pass, stage));
                 passes.run(pass, stage);
                 (pass, began.elapsed().as_secs_f64())
             };

@@ -1,16 +1,16 @@
 //! One subdomain on the processor.
 
 use super::threads::ThreadPool;
-use super::{Passes, end_step, rows};
+use super::{Passes, rows, sample};
 use crate::Result;
-use crate::scheme::fe::distributed::{RankBackend, StepReduction, Zones};
+use crate::scheme::fe::distributed::{Exchanged, RankBackend, StepReduction, Zones};
 use crate::scheme::fe::gpu_types::Clock;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::Arrays;
 use crate::scheme::fe::state::fields::Field;
 use crate::scheme::fe::state::journal::Journal;
-use crate::simd::{Lanes, SLICE};
+use crate::simd::Lanes;
 use std::sync::Arc;
 
 /// The interior is taken in pieces of at least this many slices a thread, and the network is polled
@@ -42,16 +42,17 @@ impl<L: Lanes> CpuRank<L> {
         Self { passes, pool, zones, edge: 0, piece: 0, pending: None }
     }
 
-    fn balance(&mut self) {
+    fn balance(&mut self, entry: (Pass, usize)) {
+        let Some(which) = self.passes.shared_anew(entry) else { return };
         let Self { passes, pool, zones, .. } = self;
         let [border, interior] =
-            [0..zones.border, zones.interior()].map(|z| passes.active(z).count());
+            [0..zones.border, zones.interior()].map(|z| passes.visited(which, z).count());
         let pieces = (interior / pool.threads() / LEAST_PIECE).clamp(1, MOST_PIECES);
         self.piece = pool.chunks(interior / pieces);
         passes.splits.truncate(1);
-        passes.split_evenly(0..zones.border, border, pool.chunks(border));
+        passes.split_evenly(which, 0..zones.border, border, pool.chunks(border));
         self.edge = passes.splits.len() - 1;
-        passes.split_evenly(zones.interior(), interior, pieces * self.piece);
+        passes.split_evenly(which, zones.interior(), interior, pieces * self.piece);
         passes.prefetch_distance = rows::prefetch_distance(interior / pieces / pool.threads());
     }
 }
@@ -71,18 +72,17 @@ impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
     }
 
     fn run(&mut self, (pass, stage): (Pass, usize)) {
+        self.balance((pass, stage));
         self.passes.run(pass, stage);
     }
 
-    fn begin(&mut self, entry: Option<(Pass, usize)>, field: Field) -> &[L::Real] {
+    fn begin(&mut self, entry: Option<(Pass, usize)>, array: Exchanged) -> &[L::Real] {
         if let Some((pass, stage)) = entry {
-            if (pass, stage) == (Pass::Viscosity, 0) {
-                self.balance();
-            }
+            self.balance((pass, stage));
             self.passes.run_between(pass, stage, 0..=self.edge);
         }
         self.pending = entry.map(|entry| (entry, self.edge));
-        self.passes.arrays.flat_mut(field)
+        array.of(&mut self.passes.arrays)
     }
 
     fn continue_interior(&mut self) -> bool {
@@ -94,9 +94,9 @@ impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
         to < last
     }
 
-    fn put_ghosts(&mut self, field: Field, records: &[L::Real]) {
-        let first = self.zones.own * SLICE * field.width();
-        self.passes.arrays.flat_mut(field)[first..][..records.len()].copy_from_slice(records);
+    fn put_ghosts(&mut self, array: Exchanged, records: &[L::Real]) {
+        let first = array.numbers_before(&self.passes.model, self.zones.own);
+        array.of(&mut self.passes.arrays)[first..][..records.len()].copy_from_slice(records);
     }
 
     fn set_fixed(&mut self, field: Field, planes: &[L::Real]) {
@@ -119,7 +119,7 @@ impl<L: Lanes> RankBackend<L::Real> for CpuRank<L> {
 
     fn end_step(&mut self, stage: usize, journal: &mut Journal<L::Real>) -> Clock<L::Real> {
         if self.passes.run(Pass::EndStep, stage) {
-            end_step::log_step(&self.passes.model, &self.passes.arrays, journal);
+            sample::log_step(&self.passes.model, &mut self.passes.arrays, journal);
         }
         self.passes.arrays.clock
     }

@@ -4,7 +4,11 @@
 //! Rain and inflows are held at their mean over the step, so that every stepper adds their exact
 //! volume. `forcing`, the forces and the caller's source are taken at the start of each stage. They
 //! may have either sign, so each row counts the volume that they did add and remove.
+//!
+//! A local step takes those at its middle. Its predictor adds the forces and the caller's source,
+//! so after a cycle's first tick this pass runs only for `forcing`.
 
+use super::levels::start_step;
 use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
 use crate::case::Batch;
@@ -23,30 +27,39 @@ struct SourcesPass<'a, T> {
     state: &'a Tiles<T, 4>,
     infiltrated: &'a Tiles<T, 2>,
     flags: &'a Flags,
-    /// `forcing`, with its [rows](Batch::rows) for the time of this stage.
-    forcing: Option<(&'a Batch, Vec<f64>)>,
+    pace: &'a Tiles<T, 2>,
+    /// `forcing`, with its [rows](Batch::rows) for the time of this stage at each level.
+    forcing: Option<(&'a Batch, Vec<Vec<f64>>)>,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { boundary_values, state, infiltrated, flags, clock, .. } = arrays;
-    let terms = &context.model.sources.terms;
-    let within = context.tau.wide() * context.stage.start_time.wide();
-    let time = terms.start + (joined(clock.now_high, clock.now_low) + within);
-    let forcing = terms.forcing.as_ref().map(|batch| (batch, batch.rows(SLICE, time)));
+    let Arrays { boundary_values, state, infiltrated, pace, flags, clock, .. } = arrays;
+    let (terms, settings) = (&context.model.sources.terms, &context.model.settings);
+    let delays: Vec<_> = match settings.is_local() {
+        true => (0..=settings.levels).map(|level| 0.5 * f64::from(1 << level)).collect(),
+        false => vec![0.0],
+    };
+    let time = |delay: &f64| {
+        let within = context.tau.wide() * (context.stage.start_time.wide() + delay);
+        terms.start + (joined(clock.now_high, clock.now_low) + within)
+    };
+    let forcing = terms
+        .forcing
+        .as_ref()
+        .map(|batch| (batch, delays.iter().map(|delay| batch.rows(SLICE, time(delay))).collect()));
     let outputs = Outputs {
         mass_sources: Part::by_slice(&mut arrays.mass_sources),
         source_terms: Part::by_slice(&mut arrays.source_terms),
     };
     context.run(
         flags,
-        &SourcesPass { boundary_values, state, infiltrated, flags, forcing },
+        &SourcesPass { boundary_values, state, infiltrated, pace, flags, forcing },
         outputs,
     );
 }
 
 impl<'a, L: Lanes> Kernel<L> for SourcesPass<'a, L::Real> {
     type Outputs = Outputs<'a, L::Real>;
-    const ON_DRY_LAND: bool = true;
 
     #[inline(always)]
     fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
@@ -54,8 +67,24 @@ impl<'a, L: Lanes> Kernel<L> for SourcesPass<'a, L::Real> {
         if context.stage.number == 0 && context.model.sources.has_mass_sources() {
             rows.put_planes(&mut outputs.mass_sources[rows.slice], self.mass_sources(rows));
         }
-        if context.model.uses(Field::source_terms) {
-            self.source_terms(rows, &mut outputs.source_terms[rows.slice]);
+        if !context.model.uses(Field::source_terms) {
+            return;
+        }
+        let tile = &mut outputs.source_terms[rows.slice];
+        let wanted = if !context.model.settings.is_local() {
+            self.put_forcing(rows, tile);
+            let water = State::from_record(rows.records(&self.state[rows.slice]));
+            let terms = with_forces(rows, self.boundary_values, water, given(rows, tile));
+            rows.put_planes(tile, terms);
+            terms[0]
+        } else if self.forcing.is_some() {
+            // Every slice is awake.
+            return self.put_forcing(&start_step(rows, self.flags, self.pace), tile);
+        } else {
+            given(rows, tile)[0]
+        };
+        if L::bits(wanted.above(rows.k.zero)) != 0 {
+            self.flags.activate(rows.slice, context.attempt);
         }
     }
 }
@@ -87,32 +116,12 @@ impl<T: Real> SourcesPass<'_, T> {
     }
 
     #[inline(always)]
-    fn source_terms<L: Lanes<Real = T>>(&self, rows: &Rows<L>, tile: &mut Tile<T, 3>) {
-        let (k, context, model) = (&rows.k, rows.context, rows.context.model);
-        let (tau, stage) = (k.splat(context.tau), &context.stage);
-        let [mut dh, mut dqx, mut dqy] = [k.zero; 3];
-        if let Some((batch, values)) = &self.forcing {
-            if rows.lane == 0 {
-                let inputs = model.sources.inputs_of(rows.slice..rows.slice + 1);
-                *tile = self.forcing(batch, values.clone(), inputs, (rows.first(), context.tau));
-            }
-            [dh, dqx, dqy] = rows.planes(tile);
+    fn put_forcing<L: Lanes<Real = T>>(&self, rows: &Rows<L>, tile: &mut Tile<T, 3>) {
+        if let (Some((batch, values)), 0) = (&self.forcing, rows.lane) {
+            let inputs = rows.context.model.sources.inputs_of(rows.slice..rows.slice + 1);
+            let values = values[rows.span.ilog2() as usize].clone();
+            *tile = self.forcing(batch, values, inputs, (rows.first(), rows.tau()));
         }
-        if model.uses(Field::set_source) {
-            dh += tau * rows.planes(&model.fixed.set_source[rows.slice])[0];
-        }
-        for &(kind, condition) in &model.sources.terms.forces {
-            let water = State::from_record(rows.records(&self.state[rows.slice]));
-            let [qx, qy] = water.discharge();
-            let at = &self.boundary_values[(condition * stage.count + stage.number) as usize];
-            let [x, y] = forces::rates(kind, k, [at.first, at.second, at.third], [water.h, qx, qy]);
-            dqx += tau * x;
-            dqy += tau * y;
-        }
-        if L::bits(dh.above(k.zero)) != 0 {
-            self.flags.activate(rows.slice, context.attempt);
-        }
-        rows.put_planes(tile, [dh, dqx, dqy]);
     }
 
     /// τ times `forcing`, for the whole slice that starts at `first_row`.
@@ -139,6 +148,36 @@ impl<T: Real> SourcesPass<'_, T> {
     }
 }
 
+/// The increments of `forcing`, which are in `tile`, and of the caller's source.
+#[inline(always)]
+pub fn given<L: Lanes>(rows: &Rows<L>, tile: &Tile<L::Real, 3>) -> [L; 3] {
+    let (k, model) = (&rows.k, rows.context.model);
+    let mut terms =
+        if model.sources.terms.forcing.is_some() { rows.planes(tile) } else { [k.zero; 3] };
+    if model.uses(Field::set_source) {
+        terms[0] += k.splat(rows.tau()) * rows.planes(&model.fixed.set_source[rows.slice])[0];
+    }
+    terms
+}
+
+/// Adds the increments of the forces on this water.
+#[inline(always)]
+pub fn with_forces<L: Lanes>(
+    rows: &Rows<L>,
+    boundary_values: &[BoundaryValues<L::Real>],
+    water: State<L>,
+    [dh, mut dqx, mut dqy]: [L; 3],
+) -> [L; 3] {
+    let (k, tau, [qx, qy]) = (&rows.k, rows.k.splat(rows.tau()), water.discharge());
+    for &(kind, condition) in &rows.context.model.sources.terms.forces {
+        let at = &boundary_values[rows.values_of(condition)];
+        let [x, y] = forces::rates(kind, k, [at.first, at.second, at.third], [water.h, qx, qy]);
+        dqx += tau * x;
+        dqy += tau * y;
+    }
+    [dh, dqx, dqy]
+}
+
 /// The low-order increment with every source, for rows of depth `h`. A sink takes no more than is
 /// there, and leaves water below the dry depth alone.
 #[inline(always)]
@@ -151,7 +190,7 @@ pub fn added<L: Lanes>(
 ) -> [L; 3] {
     let (k, context, model) = (&rows.k, rows.context, rows.context.model);
     if model.sources.has_mass_sources() {
-        dh += k.splat(context.tau) * rows.planes(&mass_sources[rows.slice])[0];
+        dh += k.splat(rows.tau()) * rows.planes(&mass_sources[rows.slice])[0];
     }
     if model.sources.terms.any() {
         let [_, x, y] = rows.planes(&source_terms[rows.slice]);

@@ -24,6 +24,7 @@ pub struct SplitPoint {
     pub slice: usize,
     pub slot: usize,
     pub node: usize,
+    pub register: usize,
 }
 
 /// A range of an array that keeps the indices of the whole.
@@ -45,6 +46,10 @@ impl<'a, X> Part<'a, X> {
 
     pub fn by_slot(items: &'a mut [X]) -> Self {
         Self { first: 0, items, place: |point| point.slot }
+    }
+
+    pub fn by_register(items: &'a mut [X]) -> Self {
+        Self { first: 0, items, place: |point| point.register }
     }
 
     pub fn by_boundary_node(items: &'a mut [X]) -> Self {

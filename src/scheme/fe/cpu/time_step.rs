@@ -9,11 +9,10 @@ use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::Arrays;
 use crate::scheme::time_step::towards_stop;
 use crate::simd::Real;
-use std::sync::atomic::Ordering::Relaxed;
 
 pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
     let (params, clock) = (&model.params, &mut arrays.clock);
-    let rate = T::of(f32::from_bits(arrays.flags.rate.load(Relaxed)).into());
+    let rate = T::of(arrays.flags.greatest_rate());
     let stable = (params.cfl / rate.max(T::of(1e-30))).min(clock.cap);
     let left = ((params.stop_high - clock.now_high) + (params.stop_low - clock.now_low))
         / params.dt_over_tau;
@@ -42,10 +41,26 @@ pub fn run<T: Real>(model: &Model<T>, arrays: &mut Arrays<T>) {
             let least = if kind == BoundaryKind::Rating { T::of(0.0) } else { mean.abs() };
             set_shares(model, condition, least, arrays);
         }
-        let boundary_values = &mut arrays.boundary_values[number * model.stages.len()..];
-        for (boundary_values, stage) in boundary_values.iter_mut().zip(&model.stages) {
-            let time = stage.start_time * tau;
-            *boundary_values = BoundaryValues {
+        let count = model.stages[0].count as usize;
+        // Rain and inflows need only their mean.
+        let needed = if kind.is_discharge() && condition.first_node == NONE { 1 } else { count };
+        for (place, values) in
+            arrays.boundary_values[number * count..][..needed].iter_mut().enumerate()
+        {
+            let (time, mean) = match model.settings.is_local() {
+                false => (model.stages[place].start_time * tau, mean),
+                true if place == 0 || kind == BoundaryKind::Rating || !kind.is_discharge() => {
+                    (T::of(0.5 * place as f64) * tau, mean)
+                }
+                // Each half tick but the first is the middle of the steps of one level.
+                true => {
+                    let span = 1 << place.trailing_zeros();
+                    let start = T::of(((place - span) / 2) as f64) * tau;
+                    let later = SeriesView { origin: [now[0], now[1] + start], ..first };
+                    (T::of(0.5 * place as f64) * tau, later.mean(T::of(span as f64) * tau))
+                }
+            };
+            *values = BoundaryValues {
                 first: if kind.is_discharge() { mean } else { first.at(time) },
                 second: series(condition.second, condition.third).at(time),
                 third: series(condition.third, condition.end).at(time),

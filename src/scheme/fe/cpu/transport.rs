@@ -3,7 +3,7 @@
 
 use super::edge::Edge;
 use crate::physics::{Constants, State};
-use crate::scheme::fe::setup::model::{BANK, MOST_HEAD, RUN_UP, RUSH, STEEP, WEIR};
+use crate::scheme::fe::setup::model::{BANK, MOST_HEAD, RUN_UP, RUSH, SHORE_SHARE, STEEP, WEIR};
 use crate::simd::Lanes;
 
 /// What steep ground does to an edge. Both ends find the same, and zeros give the papers' flux.
@@ -74,6 +74,13 @@ impl<L: Lanes> Relief<L> {
     pub fn is_held(&self, k: &Constants<L>) -> L::Mask {
         self.held.above(k.zero)
     }
+}
+
+/// ψ on an edge whose far end `waits` within a longer step. Its guard was set for the start of that
+/// step, so where it is shallow only the full viscosity keeps the edge from overdrawing it.
+#[inline(always)]
+pub fn guarded<L: Lanes>(k: &Constants<L>, psi: L, waits: L::Mask, [i, j]: [State<L>; 2]) -> L {
+    L::select(waits & (k.of(SHORE_SHARE) * i.h).above(j.h), k.one, psi)
 }
 
 /// The viscous flux of volume that levels the surface, and otherwise only keeps the depths

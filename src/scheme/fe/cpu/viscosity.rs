@@ -5,7 +5,7 @@ use super::edge::Edge;
 use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
 use super::transport::Relief;
-use super::{hydrostatic, open_boundary};
+use super::{hydrostatic, rates};
 use crate::case::{Method, Residual};
 use crate::physics::State;
 use crate::physics::boundary_kind::BoundaryKind;
@@ -14,18 +14,19 @@ use crate::scheme::fe::setup::model::{
 };
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, Tile, Tiles};
-use std::sync::atomic::Ordering::Relaxed;
 
-outputs! { indicators: Tile<T, 2>, rates: Tile<T, 1>, viscous: Tile<T, 2> }
+outputs! { indicators: Tile<T, 4>, rates: Tile<T, 1>, viscous: Tile<T, 2> }
 
 /// `PLAIN` leaves the rarely chosen options out of the loop.
 struct Viscosity<'a, T, const PLAIN: bool> {
     state: &'a Tiles<T, 4>,
+    pace: &'a Tiles<T, 2>,
     flags: &'a Flags,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, flags, indicators, rates, viscous, .. } = arrays;
+    let Arrays { state, predicted, pace, flags, indicators, rates, viscous, .. } = arrays;
+    let state = context.evaluated(state, predicted);
     let outputs = Outputs {
         indicators: Part::by_slice(indicators),
         rates: Part::by_slice(rates),
@@ -36,9 +37,9 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
         || settings.residual == Residual::Bed
         || settings.weighted()
     {
-        context.run(flags, &Viscosity::<_, false> { state, flags }, outputs);
+        context.run(flags, &Viscosity::<_, false> { state, pace, flags }, outputs);
     } else {
-        context.run(flags, &Viscosity::<_, true> { state, flags }, outputs);
+        context.run(flags, &Viscosity::<_, true> { state, pace, flags }, outputs);
     }
 }
 
@@ -65,7 +66,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
         for ((picks, geometry), (&crests, stored)) in rows.edges(&model.graph.geometry).zip(reliefs)
         {
             let j = State::from_record(rows.gather(state, picks));
-            let geometry = rows.planes(geometry);
+            let geometry = rows.slot(geometry);
             let mut edge = Edge::new(k, i, j, geometry);
             if !PLAIN && settings.name == Method::Hydrostatic {
                 edge.d = hydrostatic::viscosity(k, &edge, i, j);
@@ -77,7 +78,7 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             let rise = if sills { geometry[2] } else { k.zero };
             let (relief, [advected, diffused]) =
                 Relief::new(k, &edge, [i, j], rise, u32::from(crests) >> rows.lane);
-            rows.put_planes(stored, [relief.bank, relief.held]);
+            rows.put_slot(stored, [relief.bank, relief.held]);
             // The part of the viscous inflow that ψ multiplies.
             let optional = L::select(relief.is_held(k), k.zero, diffused.quick_max(k.zero));
             let least = (k.one - relief.held) * ((diffused - optional) - advected);
@@ -147,24 +148,21 @@ impl<'a, L: Lanes, const PLAIN: bool> Kernel<L> for Viscosity<'a, L::Real, PLAIN
             Residual::None => k.zero,
             _ => scale * residual.abs() / (entropy_high - entropy_low).max(floor).max(k.tiny),
         };
-        rows.put_records(&mut outputs.indicators[rows.slice], [psi, residual]);
-
+        let indicators = &mut outputs.indicators[rows.slice];
+        if settings.is_local() {
+            let mut pace = k.zero;
+            if self.flags.is_awake(rows.slice, rows.context.attempt) {
+                let [mass, _] = rows.planes(&model.fixed.terrain[rows.slice]);
+                pace = (sum_d / mass).max(rows.planes(&self.pace[rows.slice])[1]);
+            }
+            return rows.put_records(indicators, [psi, residual, k.of(rows.span.into()), pace]);
+        }
+        rows.put_records(indicators, [psi, residual, k.zero, k.zero]);
         if L::bits(max_depth.above(k.dry)) != 0 {
             self.flags.activate(rows.slice, rows.context.attempt);
         }
         if rows.context.stage.number == 0 {
-            let [mass, _] = rows.planes(&model.fixed.terrain[rows.slice]);
-            if rows.has_boundary_nodes() {
-                [sum_d, _] = rows.at_boundary_nodes([sum_d, i.c], |node, [sum, c]| {
-                    [sum + open_boundary::viscosity(&model.boundary.nodes[node], c), c]
-                });
-            }
-            let (rate, [greatest]) = (sum_d / mass, rows.planes(&outputs.rates[rows.slice]));
-            rows.put_planes(&mut outputs.rates[rows.slice], [greatest.max(rate)]);
-            let rate = (rate.greatest().wide() as f32).to_bits();
-            if rate > self.flags.rate.load(Relaxed) {
-                self.flags.rate.fetch_max(rate, Relaxed);
-            }
+            rates::report(rows, self.flags, &mut outputs.rates[rows.slice], sum_d, i.c);
         }
     }
 }

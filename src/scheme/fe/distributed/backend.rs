@@ -8,11 +8,11 @@ use crate::scheme::fe::gpu_types::Clock;
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::setup::model::Model;
 use crate::scheme::fe::state::arrays::Arrays;
-use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::fields::{Field, RECORD};
 use crate::scheme::fe::state::journal::Journal;
 use crate::scheme::fe::{adapter, cores, on_processor};
 use crate::scheme::{Backend, Device, DeviceOptions, Precision};
-use crate::simd::{Lanes, Real, WithLanes};
+use crate::simd::{Lanes, Real, SLICE, WithLanes};
 use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,6 +27,41 @@ pub struct Zones {
 impl Zones {
     pub fn interior(self) -> Range<usize> {
         self.border..self.own
+    }
+}
+
+/// An array whose records go to other ranks.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Exchanged {
+    Field(Field),
+    Registers,
+}
+
+impl Exchanged {
+    pub const STATE: Self = Self::Field(Field::state);
+
+    /// That of its buffer on a GPU.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Field(field) => field.name(),
+            Self::Registers => "registers",
+        }
+    }
+
+    pub fn of<T: Real>(self, arrays: &mut Arrays<T>) -> &mut [T] {
+        match self {
+            Self::Field(field) => arrays.flat_mut(field),
+            Self::Registers => arrays.registers.flat_mut(),
+        }
+    }
+
+    /// The count of its numbers that belong to earlier slices than this.
+    pub fn numbers_before<T>(self, model: &Model<T>, slice: usize) -> usize {
+        RECORD
+            * match self {
+                Self::Field(_) => slice * SLICE,
+                Self::Registers => model.registers.starts[slice] as usize,
+            }
     }
 }
 
@@ -46,12 +81,12 @@ pub trait RankBackend<T: Real>: Send {
 
     /// Runs a pass of a stage on the whole subdomain.
     fn run(&mut self, entry: (Pass, usize));
-    /// Runs a pass, if one is given, on the border, and returns the border's records of a field.
-    fn begin(&mut self, entry: Option<(Pass, usize)>, field: Field) -> &[T];
+    /// Runs a pass, if one is given, on the border, and returns the border's records of an array.
+    fn begin(&mut self, entry: Option<(Pass, usize)>, array: Exchanged) -> &[T];
     /// Continues that pass in the interior, and says whether any of it is left.
     fn continue_interior(&mut self) -> bool;
     /// Stores the records of the first ghosts.
-    fn put_ghosts(&mut self, field: Field, records: &[T]);
+    fn put_ghosts(&mut self, array: Exchanged, records: &[T]);
     /// Replaces a fixed field in the rank's own slices.
     fn set_fixed(&mut self, field: Field, planes: &[T]);
     fn activate(&mut self, slice: usize, attempt: u32);

@@ -32,7 +32,7 @@ pub struct Numbering {
     pub ghosts: Vec<u32>,
     numbers: HashMap<u32, u32>,
     /// First the neighbours of the halo, which passes gather from. Then those whose rows are read
-    /// once a step: by gauges, and by the boundaries that distribute a total discharge.
+    /// once a step, by the boundaries that distribute a total discharge.
     pub neighbours: Vec<Neighbour>,
     pub halo_neighbours: usize,
     /// Each ghost of the halo with each slice beside it, sorted.
@@ -135,8 +135,8 @@ impl Numbering {
     }
 }
 
-/// Rank 0 reads the gauges' rows. A rank with any node of a boundary that distributes a total
-/// discharge reads all of that boundary's nodes, and so sums over them as a single process does.
+/// A rank with any node of a boundary that distributes a total discharge reads all of that
+/// boundary's nodes, and so sums over them as a single process does.
 fn read_once_a_step<T>(common: &Common<T>, partition: &Partition, rank: usize) -> RowSets {
     let mut row_sets = RowSets::new();
     let mut read = |reader: usize, row: u32| match (reader == rank, partition.owner(row) == rank) {
@@ -144,7 +144,6 @@ fn read_once_a_step<T>(common: &Common<T>, partition: &Partition, rank: usize) -
         (true, false) => drop(row_sets.entry(partition.owner(row)).or_default()[1].insert(row)),
         _ => {}
     };
-    common.gauge_rows.iter().for_each(|&row| read(0, row));
     let mut owners = BTreeMap::<u32, BTreeSet<usize>>::new();
     for node in &common.spread {
         owners.entry(node.condition).or_default().insert(partition.owner(node.row));

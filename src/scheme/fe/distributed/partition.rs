@@ -12,9 +12,10 @@ use std::ops::Range;
 /// splitting one would enlarge the halo.
 pub const RUN: usize = SORTED_RUN / SLICE;
 
-/// The time that a slice with this many slots takes, in units of an inactive one's.
-pub fn work(slots: usize, active: bool) -> u32 {
-    if active { 10 * (slots as u32 + 3) } else { 1 }
+/// The time that a slice with this many slots takes, in units of an inactive one's, if it takes this
+/// share of the stages.
+pub fn work(slots: usize, share: f64) -> u32 {
+    ((share * (10 * (slots + 3)) as f64) as u32).max(1)
 }
 
 /// The work in each run at the start. A slice counts as active if it has water or a source.
@@ -25,7 +26,7 @@ pub fn first_weights(problem: &Problem, ordering: &Ordering) -> Vec<u32> {
     wet.chain(fed).for_each(|&node| active[ordering.rows[node as usize] as usize / SLICE] = true);
     let mut weights = vec![0; active.len().div_ceil(RUN)];
     for (slice, active) in active.into_iter().enumerate() {
-        weights[slice / RUN] += work(ordering.slots_of(slice).len(), active);
+        weights[slice / RUN] += work(ordering.slots_of(slice).len(), active.into());
     }
     weights
 }

@@ -43,8 +43,7 @@ pub struct Root<T: Real> {
 
 impl<T: Real> Root<T> {
     pub fn new(mut worker: Worker<T>, device: Device, problem: &mut Problem) -> Result<Self> {
-        let (ordering, ranks) =
-            (Ordering::new(&problem.mesh, &problem.periodic_pairs), worker.comm.ranks());
+        let (ordering, ranks) = (Ordering::of(problem), worker.comm.ranks());
         Partition::check(&ordering, ranks)?;
         let weights = first_weights(problem, &ordering);
         let partition = Partition::new(&weights, ordering.slices(), ranks, MAX_IMBALANCE[0]);

@@ -2,13 +2,13 @@
 //! runs on the interior. A step has two reductions over the ranks: for its length, and for whether
 //! it is accepted.
 
-use super::backend::StepReduction;
+use super::backend::{Exchanged, StepReduction};
 use super::numbering::Neighbour;
 use super::subdomain::Subdomain;
 use crate::network::Communicator;
 use crate::scheme::fe::gpu_types::{Clock, GpuType, ROW_BITS, to_bytes};
 use crate::scheme::fe::pass::{self, Pass};
-use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::fields::{Field, RECORD};
 use crate::scheme::fe::state::journal::Journal;
 use crate::simd::Real;
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -43,9 +43,9 @@ impl<'a, T: Real> RankStepper<'a, T> {
     pub fn batch(mut self, length: Duration) -> Journal<T> {
         let (model, deadline) = (self.subdomain.backend.model(), Instant::now() + length);
         let (schedule, last_stage) = (pass::schedule(model), model.stages.len() - 1);
-        let used = model.fixed.used;
+        let (used, is_local) = (model.fixed.used, model.settings.is_local());
         let (mut journal, mut last) = (Journal::default(), false);
-        self.exchange(None, Field::state);
+        self.exchange(None, Exchanged::STATE);
         for &entry in schedule.iter().cycle() {
             if let (Pass::TimeStep | Pass::Accept, _) = entry {
                 let outcome = self.reduce(Instant::now() >= deadline);
@@ -55,14 +55,18 @@ impl<'a, T: Real> RankStepper<'a, T> {
                 last = outcome.last;
             }
             match entry {
-                (Pass::Accept, _) => self.exchange(Some(entry), Field::state),
+                (Pass::Accept, _) => self.exchange(Some(entry), Exchanged::STATE),
+                (Pass::Limiter, _) if is_local => self.exchange(Some(entry), Exchanged::Registers),
+                (Pass::Reflux, stage) if stage < last_stage => {
+                    self.exchange(Some(entry), Exchanged::STATE);
+                }
                 // The last stage's state is sent once it is accepted.
                 (pass, stage) if pass != Pass::EndStep => {
                     let is_due = |field: &Field| {
                         field.info().exchanged_after == Some(pass)
                             && (*field, stage) != (Field::state, last_stage)
                     };
-                    let mut fields = used.iter().filter(is_due);
+                    let mut fields = used.iter().filter(is_due).map(Exchanged::Field);
                     match fields.next() {
                         Some(first) => self.exchange(Some(entry), first),
                         None => self.subdomain.backend.run(entry),
@@ -80,35 +84,34 @@ impl<'a, T: Real> RankStepper<'a, T> {
         journal
     }
 
-    /// Runs the pass, if one is given, and brings the ghosts of the field up to date.
-    fn exchange(&mut self, entry: Option<(Pass, usize)>, field: Field) {
-        let Self { subdomain: Subdomain { numbering, backend, .. }, outbox, inbox, .. } = self;
+    /// Runs the pass, if one is given, and brings the ghosts of the array up to date.
+    fn exchange(&mut self, entry: Option<(Pass, usize)>, array: Exchanged) {
+        let Self { subdomain, outbox, inbox, .. } = self;
+        let Subdomain { numbering, register_neighbours, backend, .. } = &mut **subdomain;
         let neighbours: &[Neighbour] = match entry {
+            _ if array == Exchanged::Registers => register_neighbours,
             None | Some((Pass::Accept, _)) => &numbering.neighbours,
             Some(_) => &numbering.neighbours[..numbering.halo_neighbours],
         };
-        let (width, border) = (field.width(), backend.begin(entry, field));
+        let border = backend.begin(entry, array).as_chunks::<RECORD>().0;
         outbox.clear();
-        match width {
-            2 => pick::<T, 2>(border, neighbours, outbox),
-            _ => pick::<T, 4>(border, neighbours, outbox),
+        for neighbour in neighbours {
+            outbox.extend(neighbour.sent.iter().flat_map(|&record| border[record as usize]));
         }
-        inbox.resize(
-            width * neighbours.iter().map(|neighbour| neighbour.received).sum::<usize>(),
-            T::default(),
-        );
+        let received: usize = neighbours.iter().map(|neighbour| neighbour.received).sum();
+        inbox.resize(RECORD * received, T::default());
 
         let (mut sent, mut room) = (&outbox[..], &mut inbox[..]);
         let (mut out, mut into) = (Vec::new(), Vec::new());
         for neighbour in neighbours {
-            let records = sent.split_off(..width * neighbour.sent.len()).unwrap_or_default();
+            let records = sent.split_off(..RECORD * neighbour.sent.len()).unwrap_or_default();
             out.push((neighbour.peer, cast_slice(records)));
-            let records = room.split_off_mut(..width * neighbour.received).unwrap_or_default();
+            let records = room.split_off_mut(..RECORD * neighbour.received).unwrap_or_default();
             into.push((neighbour.peer, cast_slice_mut(records)));
         }
         self.comm.network.exchange(out, into, &mut || backend.continue_interior());
-        backend.put_ghosts(field, inbox);
-        if field == Field::state {
+        backend.put_ghosts(array, inbox);
+        if array == Exchanged::STATE {
             self.activate_beside_wetted();
         }
     }
@@ -153,13 +156,5 @@ impl<'a, T: Real> RankStepper<'a, T> {
         let stops = self.clock.reaches_stop == 1 && flags[1..] == [0; 3];
         let last = words[1] == 1 || stops || !self.clock.running(&backend.model().params);
         Reduced { failed: words[0] == 1, last }
-    }
-}
-
-/// Appends the records of `N` numbers that go to the neighbours.
-fn pick<T: Copy, const N: usize>(records: &[T], neighbours: &[Neighbour], outbox: &mut Vec<T>) {
-    let records = records.as_chunks::<N>().0;
-    for neighbour in neighbours {
-        outbox.extend(neighbour.sent.iter().flat_map(|&row| records[row as usize]));
     }
 }

@@ -1,9 +1,10 @@
 //! A rank's part of the mesh: unpacked into a model and arrays, and packed again to repartition.
 
 use super::backend::{Hardware, RankBackend};
-use super::numbering::Numbering;
+use super::numbering::{Neighbour, Numbering};
 use super::packed::{Common, NodeData, PackedPart};
 use super::partition::Partition;
+use super::registers::registers;
 use crate::scheme::fe::gpu_types::{BoundaryNode, Clock, Crossing, NONE, SourceWeight};
 use crate::scheme::fe::setup::boundary::{BoundaryData, SliceBoundary};
 use crate::scheme::fe::setup::graph::{Graph, Ordering};
@@ -20,6 +21,8 @@ use std::collections::{BTreeMap, HashSet};
 
 pub struct Subdomain<T: Real> {
     pub numbering: Numbering,
+    /// Those of the halo, with the flux registers that go to each.
+    pub register_neighbours: Vec<Neighbour>,
     pub coordinates: RowCoordinates,
     pub backend: Box<dyn RankBackend<T>>,
     /// Whether each ghost was wet at the last exchange.
@@ -36,7 +39,7 @@ impl<T: Real> Subdomain<T> {
     ) -> Self {
         let columns = part.slices().map(|slots| slots.iter().map(|slot| slot.columns));
         let numbering = Numbering::new(common, partition, rank, columns);
-        let model = model(common, &numbering, rank, &part);
+        let (model, register_neighbours) = model(common, &numbering, &part);
         part.slots = Vec::new();
         let (mut arrays, k) = (Arrays::empty(&model, clock), model.constants());
         let mut offsets = Vec::with_capacity(part.nodes.len());
@@ -51,6 +54,7 @@ impl<T: Real> Subdomain<T> {
             backend: hardware.create(model, arrays, numbering.zones()),
             wet: vec![false; numbering.ghosts.len()],
             numbering,
+            register_neighbours,
         }
     }
 
@@ -154,13 +158,13 @@ fn moved<T: Real>(crossings: &[Crossing<T>], number: impl Fn(u32) -> u32) -> Vec
     crossings
 }
 
-/// The ghosts fill slices without slots, which no pass visits.
+/// The ghosts fill slices without slots, which no pass visits. Also returns the neighbours for the
+/// flux registers.
 fn model<T: Real>(
     common: &Common<T>,
     numbering: &Numbering,
-    rank: usize,
     part: &PackedPart<T>,
-) -> Model<T> {
+) -> (Model<T>, Vec<Neighbour>) {
     let slices = numbering.own.len() + numbering.ghosts.len().div_ceil(SLICE);
     let (graph, starts) = graph(numbering, part, slices);
     let areas = numbering.slices.iter().flat_map(|&slice| part.geometry[slice as usize].areas);
@@ -174,18 +178,25 @@ fn model<T: Real>(
     }
     fixed.set_assembled(&areas, skews);
     let boundary = boundary(common, numbering, part, slices);
-    let gauge_rows =
-        common.gauge_rows.iter().filter(|_| rank == 0).map(|&row| numbering.local(row));
+    let own_row = |&row: &u32| if numbering.owns(row) { numbering.local(row) } else { NONE };
+    let gauge_rows = common.gauge_rows.iter().map(own_row);
     let crossings = moved(&part.crossings, |row| numbering.local(row));
     let mut outlets = common.outlets.clone();
     outlets.retain(|outlet| numbering.owns(outlet.row));
     outlets.iter_mut().for_each(|outlet| outlet.row = numbering.local(outlet.row));
-    let monitors =
-        Monitors::new(gauge_rows.collect(), crossings, (&boundary.nodes, &outlets), common.counts);
+    let monitors = Monitors::new(
+        gauge_rows.collect(),
+        crossings,
+        (&boundary.nodes, &outlets),
+        (common.counts, &common.settings),
+    );
     let nodes = node_data_by_row(numbering, part).map(|(_, node_data)| node_data.node).collect();
     let inputs = numbering.slices.iter().filter_map(|&n| part.forcing_inputs.get(n as usize));
-    Model {
-        ordering: Ordering { nodes, rows: Vec::new(), starts },
+    let ordering = Ordering { nodes, rows: Vec::new(), starts };
+    let (registers, neighbours) = registers(numbering, &graph, &ordering, &mut fixed);
+    let model = Model {
+        registers,
+        ordering,
         graph,
         fixed,
         areas,
@@ -199,9 +210,10 @@ fn model<T: Real>(
         monitors,
         settings: common.settings,
         friction: common.friction,
-        stages: stepper::stages(common.settings.stepper()),
+        stages: stepper::stages(&common.settings),
         params: common.params,
-    }
+    };
+    (model, neighbours)
 }
 
 /// Also returns the first slot of each slice.

@@ -28,7 +28,7 @@ pub struct Halos {
 
 pub fn survey(problem: &Problem, counts: &[usize]) -> Result<Vec<Halos>> {
     super::check(problem)?;
-    let ordering = &Ordering::new(&problem.mesh, &problem.periodic_pairs);
+    let ordering = &Ordering::of(problem);
     counts.iter().try_for_each(|&ranks| Partition::check(ordering, ranks))?;
     let (graph, _) =
         &Graph::<f32>::new(&problem.mesh, &problem.periodic_pairs, &problem.bed, ordering);

@@ -6,7 +6,6 @@ use crate::case::Problem;
 use crate::network::{Communicator, threads};
 use crate::run::to_end;
 use crate::scheme::fe::gpu::Target;
-use crate::scheme::fe::state::checkpoint::STORED_FIRST;
 use crate::scheme::{self, Backend, DeviceOptions, Precision, Saved, Solver, StepLog};
 use crate::testing::{BUSY, Flow, VARIANTS, adapter, back_ends, case, device_options};
 use crate::{Error, Result};
@@ -128,7 +127,16 @@ fn a_total_discharge_is_distributed_across_ranks_as_in_one_process() {
 
 #[test]
 fn the_partition_follows_the_flood_and_changes_no_bit() {
-    let problem = case(CHANNEL, &[]).problem;
+    let last = partitions(&["scheme.stepper=ssprk93"]);
+    assert_eq!(last, [4; 4]);
+    // Upstream the flood leaves a film, which takes long steps.
+    let last = partitions(&[]);
+    assert!(last[0] > last[3], "{last:?}");
+}
+
+/// Checks a flood whose partition is kept even, and returns each rank's count of runs at the end.
+fn partitions(keys: &[&str]) -> [usize; 4] {
+    let problem = case(CHANNEL, keys).problem;
     let mut shares = Vec::new();
     let hardware = |comm: &Communicator| Hardware::find(&cpu(), &comm.local_rank);
     let flow = with_root(4, &problem, hardware, |root| {
@@ -141,7 +149,8 @@ fn the_partition_follows_the_flood_and_changes_no_bit() {
     shares.dedup();
     // At first two of the sixteen runs are wet, and a rank may hold eight.
     assert!(shares[0][0] == 1 && shares.iter().flatten().all(|&runs| runs <= 8), "{shares:?}");
-    assert!(shares.len() > 2 && shares[shares.len() - 1] == [4; 4], "{shares:?}");
+    assert!(shares.len() > 2, "{shares:?}");
+    shares[shares.len() - 1]
 }
 
 #[test]
@@ -223,7 +232,8 @@ fn a_flow_that_blows_up_on_one_rank_fails_as_in_one_process() {
     let problem = case(CHANNEL, &["initial.depth=1"]).problem;
     let mut saved = saved_at(scheme::solver(&problem, &cpu()).unwrap().as_mut(), 0.1).unwrap();
     for (speed, until) in [(1e14, 1.0), (f64::NAN, 1.0), (f64::NAN, 0.1)] {
-        saved.arrays[1][STORED_FIRST.len() * (8 * 128 + 90) + 2] = speed;
+        let width = saved.arrays[1].len() / problem.bed.len();
+        saved.arrays[1][width * (8 * 128 + 90) + 2] = speed;
         let non_finite = |solver: &mut dyn Solver| {
             solver.restore(saved.clone().into())?;
             saved_at(solver, until)
@@ -263,7 +273,7 @@ fn a_device_that_fails_on_one_rank_stops_all_with_its_message() {
 #[test]
 fn a_subdomain_that_does_not_fit_on_its_device_is_made_smaller() {
     let Some(adapter) = adapter(false) else { return };
-    let problem = case(CHANNEL, &["time.end=0.2", "gauges=[]"]).problem;
+    let problem = case(CHANNEL, &["time.end=0.2", "gauges=[]", "scheme.stepper=ssprk93"]).problem;
     let with_room_for = |nodes: u64| {
         let target = Target { binding_limit: 16 * nodes, ..adapter.clone().into() };
         with_root(

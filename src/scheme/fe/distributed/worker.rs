@@ -72,7 +72,7 @@ impl From<Failure> for Error {
 #[derive(Serialize, Deserialize)]
 pub struct Report<T> {
     pub clock: Clock<T>,
-    /// The rank's part of the volumes. Only rank 0's has the gauges.
+    /// The rank's part of the readings and the volumes.
     pub journal: Journal<T>,
     pub work: u64,
     pub stop: bool,
@@ -220,11 +220,14 @@ impl<T: Real> Worker<T> {
         let attempt = self.clock.attempts;
         let Subdomain { numbering, backend, .. } = self.subdomain();
         backend.fetch(false);
-        let (ordering, flags) = (&backend.model().ordering, &backend.arrays().flags);
+        let (model, flags) = (backend.model(), &backend.arrays().flags);
         let mut weights = vec![0; numbering.own.len().div_ceil(RUN)];
         for (number, slice) in numbering.in_order().enumerate() {
-            weights[number / RUN] +=
-                work(ordering.slots_of(slice).len(), flags.is_active(slice, attempt));
+            let share = match model.settings.is_local() {
+                true => f64::from(flags.step(slice).count) / model.stages.len() as f64,
+                false => f64::from(flags.is_active(slice, attempt)),
+            };
+            weights[number / RUN] += work(model.ordering.slots_of(slice).len(), share);
         }
         weights
     }

@@ -8,14 +8,18 @@ use crate::scheme::fe::gpu_types::{
     SourceWeight, Stage,
 };
 use crate::scheme::fe::setup::model::Model;
-use crate::scheme::fe::state::fields::Field;
+use crate::scheme::fe::state::fields::{Field, RECORD};
 use crate::scheme::fe::state::table::FieldSet;
 use crate::simd::{Real, SLICE};
 use std::collections::BTreeMap;
 use wgpu::{Buffer, BufferUsages};
 
-/// The bytes of the flags' header, and of each slice's record after it.
+/// The bytes of the flags' header, and the words of each slice's record after it.
 pub const FLAG_BYTES: usize = 16;
+pub const SLICE_WORDS: usize = 6;
+/// Which of those words are the slice's `active_until` and its step.
+pub const ACTIVE_WORD: usize = 3;
+pub const STEP_WORD: usize = 4;
 
 pub struct Buffers {
     pub windows: Vec<Window>,
@@ -36,7 +40,9 @@ impl Buffers {
             ("params", size_of::<Params<T>>()),
             ("clock", size_of::<Clock<T>>()),
             ("stages", model.stages.len() * size_of::<Stage<T>>()),
-            ("flags", (1 + model.ordering.slices()) * FLAG_BYTES),
+            ("flags", FLAG_BYTES + (1 + model.ordering.slices()) * SLICE_WORDS * 4),
+            ("registers", model.registers.count_with_ghosts().max(1) * RECORD * real),
+            ("opposite", model.registers.count().max(1) * 4),
             (
                 "boundary",
                 boundary_nodes_offset(model)
@@ -63,14 +69,16 @@ impl Buffers {
             let edges = window.slots.len() * SLICE;
             sizes.extend([
                 ("window", 12),
-                ("own", window.slices.len() * SLICE * all_planes(model.fixed.used) * real),
+                (
+                    "own",
+                    (window.slices.len() * SLICE * all_planes(model.fixed.used) + 2 * edges) * real,
+                ),
                 (
                     "forcing_inputs",
                     model.sources.inputs_of(window.slices.clone()).len().max(1) * real,
                 ),
                 ("geometry", edges * 4 * real),
                 ("links", edges * 2 * real),
-                ("viscous", edges * 2 * real),
             ]);
         }
         sizes
@@ -98,7 +106,12 @@ impl Buffers {
 
     /// The buffer that a shader's variable is bound to.
     pub fn bound(&self, name: &str, stage: usize, window: usize) -> &Buffer {
-        let buffers = &self.named[name];
+        let buffers = &self.named[match name {
+            // The water that the fluxes are evaluated on.
+            "evaluated" if self.used.has(Field::predicted) => Field::predicted.name(),
+            "evaluated" => Field::state.name(),
+            _ => name,
+        }];
         &buffers[if name == "stage" { stage } else { window.min(buffers.len() - 1) }]
     }
 
@@ -118,6 +131,16 @@ impl Buffers {
                 offset: (first_plane(self.used, field) * plane) as u64,
                 size: (field.width() * plane) as u64,
             }
+        };
+        self.windows.iter().enumerate().map(in_window).collect()
+    }
+
+    /// Where the array `viscous` is stored: after each window's planes.
+    pub fn viscous(&self) -> Vec<BufferRange<'_>> {
+        let in_window = |(number, window): (usize, &Window)| BufferRange {
+            buffer: self.bound("own", 0, number),
+            offset: (window.slices.len() * SLICE * all_planes(self.used) * self.real) as u64,
+            size: (window.slots.len() * SLICE * 2 * self.real) as u64,
         };
         self.windows.iter().enumerate().map(in_window).collect()
     }

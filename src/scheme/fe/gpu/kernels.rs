@@ -56,7 +56,7 @@ impl Kernels {
     pub fn new<T: Real>(problem: &Problem, target: &Target) -> Result<(Self, Model<T>)> {
         let (limit, name) = (target.binding_limit, target.adapter.name());
         plan::check_size::<T>("the mesh", problem.mesh.points().len(), limit, &name)?;
-        let ordering = Ordering::new(&problem.mesh, &problem.periodic_pairs);
+        let ordering = Ordering::of(problem);
         let windows =
             plan::windows::<T>(&ordering, FieldSet::of(problem), 0..ordering.slices(), limit)?;
         let model = Model::new(problem, ordering);
@@ -74,6 +74,13 @@ impl Kernels {
         if let Some((array, _)) =
             Buffers::sizes(model, &windows).iter().find(|s| s.1 as u64 > limit)
         {
+            if *array == "registers" {
+                return Err(Error::Input(format!(
+                    "the mesh is too large for local time steps on {name}, whose bindings hold {:.1} \
+                     MiB. Use scheme.stepper=ssprk93, more GPUs through MPI, or --backend cpu",
+                    limit as f64 / f64::from(1 << 20)
+                )));
+            }
             return Err(Error::Input(format!(
                 "the case's series, sources or gauges ({array}) do not fit in one binding of {name}. \
                  Use shorter series, fewer gauges or --backend cpu"
@@ -155,7 +162,7 @@ impl Kernels {
             })
         };
         let groups: Vec<u32> = match pass {
-            Pass::TimeStep | Pass::EndStep => vec![1],
+            Pass::TimeStep | Pass::Sample | Pass::EndStep => vec![1],
             Pass::Sections => vec![plan::groups_for(model.monitors.crossings.len()) as u32],
             _ => (self.buffers.windows.iter()).map(|window| window.groups() as u32).collect(),
         };

@@ -7,6 +7,8 @@
 mod tests;
 
 use super::plan::{MOST_ROWS, SMALL_GROUP};
+use crate::physics::boundary_kind::BoundaryKind;
+use crate::scheme::fe::gpu_types::{NONE, OpenCondition};
 use crate::scheme::fe::setup::model::Model;
 use crate::{Error, Result};
 
@@ -33,7 +35,10 @@ pub fn longest<T>(model: &Model<T>) -> (usize, &'static str) {
             in_rounds(&conditions(model)),
             "too long a discharge or rating boundary, or too many inflows",
         ),
-        (OVERHEAD + model.monitors.entry() / SMALL_GROUP, "too many gauges, or too long a section"),
+        (
+            OVERHEAD + model.monitors.sample() / SMALL_GROUP,
+            "too many gauges, or too long a section",
+        ),
         (of_rows(widest(&model.sources.starts)), "too many inflows at one node"),
         (of_rows(4 * widest(&model.ordering.starts)), "a node with too many neighbours"),
     ];
@@ -56,8 +61,13 @@ fn conditions<T>(model: &Model<T>) -> Vec<usize> {
         .map(|condition| condition.end - condition.first)
         .max()
         .unwrap_or(1);
-    let searches = (24 + 6 * model.stages.len()) * (series_points.ilog2() as usize + 3);
-    let mut iterations = vec![searches + 2 * SWEEPS; boundary.conditions.len()];
+    let of_condition = |condition: &OpenCondition<T>| {
+        let is_source =
+            BoundaryKind::of(condition.kind).is_discharge() && condition.first_node == NONE;
+        let values = if is_source { 1 } else { model.stages[0].count as usize };
+        (24 + 6 * values) * (series_points.ilog2() as usize + 3) + 2 * SWEEPS
+    };
+    let mut iterations: Vec<_> = boundary.conditions.iter().map(of_condition).collect();
     for node in boundary.nodes.iter().filter(|node| node.kind().is_shared()) {
         iterations[node.condition as usize] += SWEEPS;
     }

@@ -76,20 +76,21 @@ pub fn windows<T: Real>(
     limit: u64,
 ) -> Result<Vec<Window>> {
     let lines = limit as usize / (SLICE * size_of::<T>());
-    let most_slices = (lines / all_planes(used)).min(MOST_GROUPS * GROUP / SLICE);
+    let fits = |slices: usize, slots: usize| {
+        let planes = slices * all_planes(used) + 2 * slots;
+        planes.max(4 * slots) <= lines && slices <= MOST_GROUPS * GROUP / SLICE
+    };
     let mut windows: Vec<Window> = Vec::new();
     for slice in slices {
         let slots = ordering.slots_of(slice);
-        if slots.len() > MOST_SLOTS.min(lines / 4) {
+        if slots.len() > MOST_SLOTS || !fits(1, slots.len()) {
             return Err(Error::Input(format!(
                 "a node of the mesh has {} neighbours, too many for a GPU. Use --backend cpu",
                 slots.len()
             )));
         }
         match windows.last_mut() {
-            Some(last)
-                if last.slices.len() < most_slices && slots.end - last.slots.start <= lines / 4 =>
-            {
+            Some(last) if fits(last.slices.len() + 1, slots.end - last.slots.start) => {
                 (last.slices.end, last.slots.end) = (slice + 1, slots.end);
             }
             _ => windows.push(Window { slices: slice..slice + 1, slots }),

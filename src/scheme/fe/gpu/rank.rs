@@ -1,12 +1,12 @@
 //! One subdomain on a GPU. A pass is two submissions, the border's and the interior's, and the
 //! host waits only for the first.
 
-use super::buffers::FLAG_BYTES;
+use super::buffers::{ACTIVE_WORD, FLAG_BYTES, SLICE_WORDS};
 use super::connection::BufferRange;
 use super::journal::{DROPPED, JournalRing};
 use super::kernels::{Kernels, Target};
 use super::plan;
-use crate::scheme::fe::distributed::{RankBackend, StepReduction, Zones};
+use crate::scheme::fe::distributed::{Exchanged, RankBackend, StepReduction, Zones};
 use crate::scheme::fe::gpu_types::{Clock, GpuType, to_bytes};
 use crate::scheme::fe::pass::Pass;
 use crate::scheme::fe::setup::model::Model;
@@ -46,7 +46,9 @@ impl<T: Real> GpuRank<T> {
             )?);
             Kernels::of(&model, &arrays, windows, target)
         };
-        let border = vec![T::default(); zones.border * SLICE * 4];
+        let sizes = [Exchanged::STATE, Exchanged::Registers]
+            .map(|array| array.numbers_before(&model, zones.border));
+        let border = vec![T::default(); sizes[0].max(sizes[1])];
         Self {
             kernels: set_up(),
             ring: JournalRing::new(&model),
@@ -97,8 +99,9 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
         }
     }
 
-    fn begin(&mut self, entry: Option<(Pass, usize)>, field: Field) -> &[T] {
-        let records = cast_slice_mut(&mut self.border[..self.zones.border * SLICE * field.width()]);
+    fn begin(&mut self, entry: Option<(Pass, usize)>, array: Exchanged) -> &[T] {
+        let count = array.numbers_before(&self.model, self.zones.border);
+        let records = cast_slice_mut(&mut self.border[..count]);
         attempt(&mut self.kernels, |kernels| {
             let (connection, windows) = (&kernels.connection, &kernels.buffers.windows);
             let edge = windows.partition_point(|window| window.slices.end <= self.zones.border);
@@ -107,7 +110,7 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
                 kernels.record_in(windows, &mut encoder, &entry, None);
                 encoder
             });
-            let fetch = connection.fetch(border, &[range(kernels, field.name(), 0, records.len())]);
+            let fetch = connection.fetch(border, &[range(kernels, array.name(), 0, records.len())]);
             connection.queue.submit([interior.finish()]);
             fetch.receive(connection, |_, bytes| records.copy_from_slice(bytes))
         });
@@ -118,9 +121,9 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
         false
     }
 
-    fn put_ghosts(&mut self, field: Field, records: &[T]) {
-        let first = self.zones.own * SLICE * field.width();
-        self.write(field.name(), first * size_of::<T>(), cast_slice(records));
+    fn put_ghosts(&mut self, array: Exchanged, records: &[T]) {
+        let first = array.numbers_before(&self.model, self.zones.own);
+        self.write(array.name(), first * size_of::<T>(), cast_slice(records));
     }
 
     fn set_fixed(&mut self, field: Field, planes: &[T]) {
@@ -132,7 +135,7 @@ impl<T: Real> RankBackend<T> for GpuRank<T> {
         // The host's flag is the greater for a slice that is always active.
         self.arrays.flags.activate(slice, attempt);
         let flag = self.arrays.flags.active_until[slice].load(Relaxed);
-        self.write("flags", (slice + 2) * FLAG_BYTES - size_of::<u32>(), bytes_of(&flag));
+        self.write("flags", FLAG_BYTES + 4 * (slice * SLICE_WORDS + ACTIVE_WORD), bytes_of(&flag));
     }
 
     fn reduction(&mut self) -> StepReduction<T> {

@@ -1,19 +1,20 @@
 //! Puts a pass's WGSL together: the run's constants, the shared files, and the pass's own.
 
 use super::journal::logged_steps;
-use super::plan::{ENOUGH_GROUPS, GROUP, SMALL_GROUP, first_plane, groups_for};
+use super::plan::{ENOUGH_GROUPS, GROUP, SMALL_GROUP, all_planes, first_plane, groups_for};
 use super::terms;
 use crate::case::{Limiter, Mass, Method, Residual};
 use crate::physics::boundary_flux::MOVING;
 use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::friction::{Exponent, Law};
 use crate::scheme::fe::gpu_types::{self, Fault};
-use crate::scheme::fe::pass::Pass;
+use crate::scheme::fe::pass::{Pass, Visits};
 use crate::scheme::fe::setup::boundary::BISECTIONS;
 use crate::scheme::fe::setup::model::{
     BANK, BANK_GAIN, BORE_CONVERGENCE, LOW_ORDER, MOST_HEAD, Model, RESIDUAL_SCALES, ROUND_OFF,
-    RUN_UP, RUSH, SHORE_SHARE, STEEP, WEIR, damping, entropy_floor,
+    RUN_UP, RUSH, SHORE_SHARE, STABILISER, STEEP, WARNING, WEIR, damping, entropy_floor,
 };
+use crate::scheme::fe::setup::monitors::{SAMPLE_TICKS, UNSAMPLED};
 use crate::scheme::fe::state::arrays::NO_CAP;
 use crate::scheme::fe::state::fields::Field;
 use crate::simd::{Real, SLICE};
@@ -29,20 +30,48 @@ const EVERYWHERE: &str =
 
 fn own_files(pass: Pass) -> &'static str {
     match pass {
+        Pass::Rates => {
+            files!("shared/rows", "shared/each_row", "shared/edge", "shared/rate", "rates")
+        }
+        Pass::Sample => files!("shared/journal", "sample"),
+        Pass::Predictor => files!(
+            "shared/rows",
+            "shared/each_row",
+            "shared/levels",
+            "shared/edge",
+            "shared/pressure",
+            "shared/boundary",
+            "shared/boundary_flux",
+            "shared/open_boundary",
+            "shared/forces",
+            "shared/terms",
+            "predictor"
+        ),
+        Pass::Reflux => files!(
+            "shared/rows",
+            "shared/each_row",
+            "shared/registers",
+            "shared/infiltration",
+            "shared/finish",
+            "reflux"
+        ),
         Pass::Viscosity => files!(
             "shared/rows",
             "shared/each_row",
             "shared/edge",
             "shared/transport",
             "shared/hydrostatic",
+            "shared/rate",
             "viscosity"
         ),
         Pass::TimeStep => files!("time_step"),
         Pass::Sources => files!(
             "shared/rows",
+            "shared/levels",
             "shared/infiltration",
             "shared/functions",
             "shared/forces",
+            "shared/terms",
             "sources"
         ),
         Pass::Flux => {
@@ -55,6 +84,8 @@ fn own_files(pass: Pass) -> &'static str {
                 "shared/boundary",
                 "shared/boundary_flux",
                 "shared/open_boundary",
+                "shared/pressure",
+                "shared/registers",
                 "shared/added",
                 "flux"
             )
@@ -66,10 +97,23 @@ fn own_files(pass: Pass) -> &'static str {
             files!("shared/edge", "shared/transport", "shared/hydrostatic", "sections")
         }
         Pass::Limiter => {
-            files!("shared/rows", "shared/each_row", "shared/edge", "limiter")
+            files!(
+                "shared/rows",
+                "shared/each_row",
+                "shared/edge",
+                "shared/registers",
+                "shared/finish",
+                "limiter"
+            )
         }
-        Pass::Accept => files!("shared/rows", "shared/each_row", "shared/infiltration", "accept"),
-        Pass::EndStep => files!("end_step"),
+        Pass::Accept => files!(
+            "shared/rows",
+            "shared/each_row",
+            "shared/registers",
+            "shared/infiltration",
+            "accept"
+        ),
+        Pass::EndStep => files!("shared/journal", "end_step"),
     }
 }
 
@@ -83,6 +127,7 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
     let switches = [
         ("DOUBLE", T::DOUBLE),
         ("EV", settings.name == Method::Ev),
+        ("LOCAL", settings.is_local()),
         ("HYDROSTATIC", settings.name == Method::Hydrostatic),
         ("FIRST_ORDER", matches!(settings.name, Method::Gms | Method::Hydrostatic)),
         ("CONSISTENT", settings.mass == Mass::Consistent),
@@ -106,6 +151,16 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("SLICE", SLICE as u32),
         ("GROUP", GROUP as u32),
         ("SMALL_GROUP", SMALL_GROUP as u32),
+        ("TICKS", model.stages.len() as u32),
+        ("VISITS", pass.visits(settings.is_local(), model.stages.len()) as u32),
+        ("STAGE_OF_FAULTS", pass.stage_of_faults(settings.is_local())),
+        ("DUE", Visits::Due as u32),
+        ("STARTED", Visits::Started as u32),
+        ("ENDING", Visits::Ending as u32),
+        ("PLANES", all_planes(model.fixed.used) as u32),
+        ("SAMPLES", model.monitors.samples as u32),
+        ("SAMPLE_TICKS", SAMPLE_TICKS as u32),
+        ("LAST_FLAGGED_STAGE", gpu_types::LAST_FLAGGED_STAGE),
         ("POWER", settings.power),
         ("EXPONENT", exponent.0),
         ("CONDITIONS", boundary.conditions.len() as u32),
@@ -145,10 +200,15 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("BANK_ALIGNMENT", BANK.alignment),
         ("BANK_STILL", BANK.still),
         ("BANK_UNDAMPED", BANK.undamped),
+        ("BANK_UNSTABILISED", BANK.unstabilised),
         ("MOVING", MOVING),
         ("SMOOTH_SCALE", RESIDUAL_SCALES[0]),
         ("BORE_SCALE", RESIDUAL_SCALES[1]),
         ("BORE_CONVERGENCE", BORE_CONVERGENCE),
+        ("WARNING", WARNING),
+        ("STABILISER", STABILISER[0]),
+        ("STABILISER_RISE", STABILISER[0] / (STABILISER[1] * STABILISER[1])),
+        ("UNSAMPLED", UNSAMPLED),
         ("DAMPING", damping(settings)),
     ];
 
@@ -174,7 +234,10 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         }
     }
     if pass == Pass::Sources {
-        text += &terms::source::<T>(&model.sources.terms);
+        text += &terms::forcing_source::<T>(&model.sources.terms);
+    }
+    if matches!(pass, Pass::Sources | Pass::Predictor) {
+        text += &terms::forces_source(&model.sources.terms);
     }
     text + EVERYWHERE + own_files(pass)
 }

@@ -1,4 +1,4 @@
-//! Writes a case's `forcing` and its list of forces as WGSL, for the sources pass.
+//! Writes a case's `forcing` and its list of forces as WGSL, for the passes that add them.
 
 use crate::case::Batch;
 use crate::case::expression::{Binary, Instruction, Operation, Unary};
@@ -20,19 +20,25 @@ pub fn check_forcing(terms: &Terms) -> Result<()> {
     }
 }
 
-/// The functions `forcing_at` and `add_forces`, and the constants that go with them.
-pub fn source<T: Real>(terms: &Terms) -> String {
+/// The function `forcing_at`, and the constants that go with it.
+pub fn forcing_source<T: Real>(terms: &Terms) -> String {
     let body = terms.forcing.as_ref().map_or("    return vec3<real>();\n".into(), forcing::<T>);
+    format!(
+        "const FORCING_INPUTS = {}u;\nconst START_TIME: real = {:e};\n\
+         fn forcing_at(inputs: u32, time: real) -> vec3<real> {{\n{body}}}\n",
+        terms.inputs_per_slice(),
+        terms.start,
+    )
+}
+
+/// The function `add_forces`.
+pub fn forces_source(terms: &Terms) -> String {
     let forces = terms.forces.iter().map(|(kind, condition)| {
         format!("    sum = add_force(sum, {}(force_values({condition}u), water));\n", kind.name())
     });
     format!(
-        "const FORCING_INPUTS = {}u;\nconst START_TIME: real = {:e};\n\
-         fn forcing_at(inputs: u32, time: real) -> vec3<real> {{\n{body}}}\n\
-         fn add_forces(before: vec2<real>, water: State) -> vec2<real> {{\n    \
+        "fn add_forces(before: vec2<real>, water: State) -> vec2<real> {{\n    \
          var sum = before;\n{}    return sum;\n}}\n",
-        terms.inputs_per_slice(),
-        terms.start,
         forces.collect::<String>(),
     )
 }

@@ -20,7 +20,7 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 fn model<T: Real>(problem: &Problem) -> Model<T> {
-    Model::new(problem, Ordering::new(&problem.mesh, &problem.periodic_pairs))
+    Model::new(problem, Ordering::of(problem))
 }
 
 fn parse<T: Real>(pass: Pass, model: &Model<T>) -> (naga::Module, naga::valid::ModuleInfo) {
@@ -110,8 +110,9 @@ fn records_are_laid_out_as_the_shaders_expect() {
 fn a_stage_keeps_to_its_budget() {
     let problem = case(crate::verify::bench::BASIN, &["mesh.rectangle.nodes=20000"]).problem;
     let costs = Costs::new(&model::<f32>(&problem));
-    assert!(costs.dispatches_per_stage <= 5.0);
-    assert!(costs.traffic.iter().map(|pass| pass.1).sum::<f64>() <= 750.0);
+    assert!(costs.dispatches_per_stage <= 6.25);
+    // A tick advances a node by τ. The released `ssprk93` moved 1,107 bytes for that.
+    assert!(costs.traffic.iter().map(|pass| pass.1).sum::<f64>() <= 1107.0, "{costs:?}");
     assert!(costs.bytes <= 500 * 20_000);
 }
 
@@ -125,9 +126,10 @@ fn small_bindings_split_the_mesh_and_change_no_bit() {
         let (end, log, _) = crate::run::to_end(&problem, &mut gpu)?;
         crate::Result::Ok((gpu.kernels.buffers.windows.len(), format!("{end:?} {log:?}")))
     };
-    let (whole, split) = (run(1 << 27).unwrap(), run(1 << 14).unwrap());
+    let (whole, split) = (run(1 << 27).unwrap(), run(1 << 15).unwrap());
     assert!(whole.0 == 1 && split.0 > 3 && whole.1 == split.1);
 
+    assert!(run(1 << 14).unwrap_err().to_string().contains("scheme.stepper=ssprk93"));
     let refusal = run(1 << 12).unwrap_err();
     assert_eq!(refusal.exit_code(), 2);
     assert!(refusal.to_string().contains("can take 256"), "{refusal}");

@@ -1,6 +1,6 @@
 //! Copies the model and the arrays to the device, and the arrays back.
 
-use super::buffers::{Buffers, FLAG_BYTES};
+use super::buffers::{ACTIVE_WORD, Buffers, FLAG_BYTES, SLICE_WORDS, STEP_WORD};
 use super::connection::{BufferRange, Connection, Fetch};
 use super::plan::GROUP;
 use crate::Result;
@@ -39,8 +39,12 @@ impl Transfer<'_> {
 
     /// Uploads a field that is in use.
     pub fn put_field<T: Real>(&self, field: Field, flat: &[T]) -> Result<()> {
+        self.put_ranges(self.buffers.field(field), flat)
+    }
+
+    fn put_ranges<T: Real>(&self, ranges: Vec<BufferRange>, flat: &[T]) -> Result<()> {
         let mut rest: &[u8] = cast_slice(flat);
-        for BufferRange { buffer, offset, size } in self.buffers.field(field) {
+        for BufferRange { buffer, offset, size } in ranges {
             self.write(buffer, offset, rest.split_off(..size as usize).unwrap_or_default())?;
         }
         Ok(())
@@ -50,15 +54,14 @@ impl Transfer<'_> {
         self.buffers.used.of_kind(kind)
     }
 
-    /// Writes an array of one record an edge: a row's planes, then a word if one is given
-    /// for each slot and lane.
+    /// Writes an array of one record an edge: a row's planes, then the word for its slot and lane.
     fn edges<T: Real, const N: usize>(
         &self,
         name: &str,
         tiles: &Tiles<T, N>,
-        word: Option<&dyn Fn(usize, usize) -> u32>,
+        word: &dyn Fn(usize, usize) -> u32,
     ) -> Result<()> {
-        let record = (N + usize::from(word.is_some())) * size_of::<T>();
+        let record = (N + 1) * size_of::<T>();
         let mut bytes = Vec::new();
         for (number, window) in self.buffers.windows.iter().enumerate() {
             let Range { start, end } = window.slots;
@@ -68,9 +71,7 @@ impl Transfer<'_> {
                 for slot in first..end.min(first + at_once) {
                     for lane in 0..SLICE {
                         tiles[slot].iter().for_each(|plane| bytes.extend(bytes_of(&plane[lane])));
-                        if let Some(word) = word {
-                            bytes.extend(&bytes_of(&[word(slot, lane), 0])[..size_of::<T>()]);
-                        }
+                        bytes.extend(&bytes_of(&[word(slot, lane), 0])[..size_of::<T>()]);
                     }
                 }
                 let offset = ((first - start) * SLICE * record) as u64;
@@ -89,6 +90,7 @@ impl Transfer<'_> {
         self.named("gauge_rows", cast_slice(&model.monitors.gauge_rows))?;
         self.named("crossings", &to_bytes(&model.monitors.crossings))?;
         self.named("source_weights", &to_bytes(&model.sources.source_weights))?;
+        self.named("opposite", cast_slice(&model.registers.opposite))?;
         self.named("source_starts", cast_slice(&model.sources.starts))?;
         for (number, stage) in model.stages.iter().enumerate() {
             self.write(self.buffers.bound("stage", number, 0), 0, &to_bytes(&[*stage]))?;
@@ -108,14 +110,14 @@ impl Transfer<'_> {
         // The highest bit of a column marks a crest.
         let marked =
             |slot: usize, lane| column(slot, lane) | u32::from(graph.crests[slot] >> lane) << 31;
-        self.edges("geometry", &graph.geometry, Some(&marked))?;
-        self.edges("links", &graph.masses, Some(&column))
+        self.edges("geometry", &graph.geometry, &marked)?;
+        self.edges("links", &graph.masses, &column)
     }
 
     /// All that a run starts from.
     pub fn put_state<T: Real>(&self, model: &Model<T>, arrays: &Arrays<T>) -> Result<()> {
         let flags = &arrays.flags;
-        let mut records = vec![flags.header()];
+        let mut records: Vec<[u32; SLICE_WORDS]> = Vec::new();
         for window in &self.buffers.windows {
             records.extend(window.slices.clone().map(|slice| {
                 let (slots, border) =
@@ -124,10 +126,15 @@ impl Transfer<'_> {
                     | u32::from(border.walled) << 15
                     | u32::from(border.open_rows) << 16;
                 let first_slot = (slots.start - window.slots.start) as u32;
-                [first_slot, shape, border.first_node, flags.active_until[slice].load(Relaxed)]
+                let [active, step] =
+                    [&flags.active_until, &flags.steps].map(|words| words[slice].load(Relaxed));
+                [first_slot, shape, border.first_node, active, step, model.registers.starts[slice]]
             }));
         }
-        self.named("flags", cast_slice(&records))?;
+        // One more ends the last slice's registers.
+        records.push([0, 0, 0, 0, 0, model.registers.count() as u32]);
+        self.named("flags", bytes_of(&flags.header()))?;
+        self.write(self.buffers.get("flags"), FLAG_BYTES as u64, cast_slice(&records))?;
         self.put_saved(arrays)
     }
 
@@ -180,7 +187,11 @@ impl Transfer<'_> {
         for field in self.fields(Kind::Scratch) {
             self.put_field(field, arrays.flat(field))?;
         }
-        self.edges("viscous", &arrays.viscous, None)
+        self.put_ranges(vec![BufferRange::whole(self.buffers.get("registers"))], {
+            let count = model.registers.count_with_ghosts();
+            arrays.registers.records()[..count].as_flattened()
+        })?;
+        self.put_ranges(self.buffers.viscous(), arrays.viscous.flat())
     }
 
     /// Fills `flat` from the ranges, end to end.
@@ -199,15 +210,14 @@ impl Transfer<'_> {
 
     /// The reverse of [`Self::put_all`].
     pub fn get_all<T: Real>(&self, arrays: &mut Arrays<T>) -> Result<()> {
-        let windows = 0..self.buffers.windows.len();
         for field in self.fields(Kind::Scratch) {
             self.read(&self.buffers.field(field), arrays.flat_mut(field))?;
         }
-        let ranges: Vec<_> =
-            windows.map(|n| BufferRange::whole(self.buffers.bound("viscous", 0, n))).collect();
-        let mut pairs = vec![[T::default(); 2]; arrays.viscous.len() * SLICE];
-        self.read(&ranges, &mut pairs)?;
-        pairs.into_iter().enumerate().for_each(|(edge, pair)| arrays.viscous.set_row(edge, pair));
+        self.read(&self.buffers.viscous(), arrays.viscous.flat_mut())?;
+        self.read(
+            &[BufferRange::whole(self.buffers.get("registers"))],
+            arrays.registers.flat_mut(),
+        )?;
 
         self.receive_saved(self.fetch_saved(), arrays)?;
         arrays.boundary_values =
@@ -220,14 +230,14 @@ impl Transfer<'_> {
 
     pub fn get_flags(&self, flags: &Flags) -> Result<()> {
         let bytes = self.bytes("flags")?;
-        let mut records =
-            bytes.chunks_exact(FLAG_BYTES).map(bytemuck::pod_read_unaligned::<[u32; 4]>);
-        flags.set_header(records.next().unwrap_or_default());
-        flags
-            .active_until
-            .iter()
-            .zip(records)
-            .for_each(|(flag, record)| flag.store(record[3], Relaxed));
+        let (header, records) = bytes.split_at(FLAG_BYTES);
+        flags.set_header(bytemuck::pod_read_unaligned(header));
+        let records = records.chunks_exact(4 * SLICE_WORDS).map(bytemuck::pod_read_unaligned);
+        for ((active, step), record) in flags.active_until.iter().zip(&flags.steps).zip(records) {
+            let record: [u32; SLICE_WORDS] = record;
+            active.store(record[ACTIVE_WORD], Relaxed);
+            step.store(record[STEP_WORD], Relaxed);
+        }
         Ok(())
     }
 }

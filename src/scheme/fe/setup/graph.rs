@@ -6,8 +6,10 @@
 //! Periodic images of a node share one row. Its edges are those of the periodically repeated mesh,
 //! so in a narrow mesh several may lead to the same row, or to their own.
 
+use super::clusters;
 use super::crest::Surroundings;
 use super::element::{Coupling, couplings};
+use crate::case::Problem;
 use crate::mesh::geometry::minus;
 use crate::mesh::{Mesh, PeriodicPair, hilbert_order, primaries};
 use crate::scheme::fe::gpu_types::{Crossing, NONE};
@@ -33,7 +35,13 @@ pub struct Ordering {
 }
 
 impl Ordering {
-    pub fn new(mesh: &Mesh, periodic_pairs: &[PeriodicPair]) -> Self {
+    pub fn of(problem: &Problem) -> Self {
+        let Problem { mesh, periodic_pairs, bed, .. } = problem;
+        Self::new(mesh, periodic_pairs, problem.scheme.is_local().then_some(bed))
+    }
+
+    /// With a `bed`, the rows of a slice are chosen to allow similar time steps.
+    pub fn new(mesh: &Mesh, periodic_pairs: &[PeriodicPair], bed: Option<&[f64]>) -> Self {
         let mut nodes = hilbert_order(mesh);
         let primaries = primaries(mesh, periodic_pairs);
         let primary = |node: u32| primaries[node as usize] as usize;
@@ -49,7 +57,10 @@ impl Ordering {
         let degree = |node: &u32| degrees[*node as usize];
 
         nodes.retain(|&node| primary(node) == node as usize);
-        nodes.par_chunks_mut(SORTED_RUN).for_each(|run| run.sort_by_key(degree));
+        match bed {
+            Some(bed) => clusters::sort(&mut nodes, mesh, bed),
+            None => nodes.par_chunks_mut(SORTED_RUN).for_each(|run| run.sort_by_key(degree)),
+        }
         let mut rows = vec![NONE; degrees.len()];
         for (row, &node) in nodes.iter().enumerate() {
             rows[node as usize] = row as u32;

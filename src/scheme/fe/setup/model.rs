@@ -3,9 +3,11 @@
 use super::boundary::BoundaryData;
 use super::graph::{Assembler, Graph, Ordering, RowGeometry};
 use super::monitors::{self, Monitors};
+use super::registers::Registers;
 use super::sources::Sources;
 use super::stepper;
 use crate::case::{FrictionStep, Problem, Residual, SchemeSettings};
+use crate::mesh::geometry::{cross, minus};
 use crate::physics::friction::Law;
 use crate::physics::{Constants, dry};
 use crate::scheme::fe::gpu_types::{Params, Stage};
@@ -54,10 +56,18 @@ pub struct Bank {
     pub still: f64,
     /// The share of the damping of velocity that σ takes away. The rest keeps a channel steady.
     pub undamped: f64,
+    /// The same for the [`STABILISER`]. With 1 a channel flutters, and with 0.75 it is braked.
+    pub unstabilised: f64,
 }
 
-pub const BANK: Bank =
-    Bank { tilt: 6.0, submergence: 16.0, alignment: 4.0, still: 1.0 / 1024.0, undamped: 0.9 };
+pub const BANK: Bank = Bank {
+    tilt: 6.0,
+    submergence: 16.0,
+    alignment: 4.0,
+    still: 1.0 / 1024.0,
+    undamped: 0.9,
+    unstabilised: 0.85,
+};
 
 /// The entropy residual is scaled from the first factor, in smooth flow, to the second, at a bore.
 pub const RESIDUAL_SCALES: [f64; 2] = [0.5, 4.0];
@@ -71,6 +81,18 @@ pub fn damping(settings: &SchemeSettings) -> f64 {
     if settings.residual == Residual::None { 0.0 } else { 0.3 }
 }
 
+/// A row passes this share of its rate on to its neighbours, and they to theirs, so that slow water
+/// shortens its steps before a fast wave arrives.
+pub const WARNING: f64 = 0.5;
+
+/// δU gains this times min(1, (ν / ν₀)²) times its excess over the predictor's increment, and ν₀.
+/// Without that, the midpoint rule lets short waves grow.
+pub const STABILISER: [f64; 2] = [2.5, 0.8];
+
+/// A cycle is redone if a row runs up a debt of more than the dry depth, and more than this share of
+/// the water at the start.
+const MOST_DEBT: f64 = 5e-9;
+
 /// The entropy residual is divided by no less than this share of the entropy.
 pub fn entropy_floor<T: Real>() -> f64 {
     if T::DOUBLE { 1e-8 } else { 1e-4 }
@@ -81,6 +103,7 @@ pub struct Model<T> {
     pub ordering: Ordering,
     pub graph: Graph<T>,
     pub fixed: Fixed<T>,
+    pub registers: Registers,
     /// m_i, unrounded.
     pub areas: Vec<f64>,
     pub boundary: BoundaryData<T>,
@@ -107,11 +130,17 @@ impl<T: Real> Model<T> {
             fixed.set_row(row, &fixed_values(problem, &ordering, &boundary, fixed.used, row));
         }
         fixed.set_assembled(&areas, skews);
+        let registers = Registers::new(&graph, &ordering, &mut fixed, |_| None);
         let outlets = monitors::outlets(&cuts, problem, &ordering, &boundary.nodes);
         let (gauge_rows, counts) =
             (monitors::gauge_rows(problem, &ordering), [cuts.len(), problem.boundaries.len()]);
         Self {
-            monitors: Monitors::new(gauge_rows, crossings, (&boundary.nodes, &outlets), counts),
+            monitors: Monitors::new(
+                gauge_rows,
+                crossings,
+                (&boundary.nodes, &outlets),
+                (counts, &settings),
+            ),
             boundary,
             sources: Sources::new(problem, &ordering),
             friction: law(problem),
@@ -119,15 +148,16 @@ impl<T: Real> Model<T> {
             ordering,
             graph,
             fixed,
+            registers,
             areas,
             settings,
-            stages: stepper::stages(settings.stepper()),
+            stages: stepper::stages(&settings),
         }
     }
 
-    /// One for each condition and stage.
+    /// One for each condition, and each time at which a step evaluates it.
     pub fn boundary_value_count(&self) -> usize {
-        self.boundary.conditions.len() * self.stages.len()
+        self.boundary.conditions.len() * self.stages[0].count as usize
     }
 
     #[inline(always)]
@@ -172,12 +202,23 @@ pub fn law(problem: &Problem) -> Law {
     friction::formula(problem).law(problem.scheme.friction == FrictionStep::Explicit)
 }
 
+/// To the accuracy that a threshold needs.
+fn first_volume(problem: &Problem) -> f64 {
+    let of_element = |nodes: &[u32]| {
+        let at = |corner: usize| problem.mesh.points()[nodes[corner % nodes.len()] as usize];
+        let area = 0.5 * cross(minus(at(2), at(0)), minus(at(3), at(1))).abs();
+        let depths = nodes.iter().map(|&node| problem.initial[node as usize][0]);
+        area * depths.sum::<f64>() / nodes.len() as f64
+    };
+    problem.mesh.elements().iter().map(|element| of_element(element.nodes())).sum()
+}
+
 pub fn params<T: Real>(problem: &Problem) -> Params<T> {
     let settings = &problem.scheme;
-    let stages = stepper::stages::<T>(settings.stepper());
+    let stages = stepper::stages::<T>(settings);
     let dt_over_tau = stages[stages.len() - 1].end_time;
     let max_depth = problem.initial.iter().map(|state| state[0]).fold(0.0, f64::max);
-    let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings.stepper()));
+    let cfl = settings.cfl.unwrap_or(stepper::default_cfl(settings));
     Params {
         gravity: T::of(problem.gravity),
         dry: T::of(dry::at_rest(max_depth)),
@@ -187,6 +228,7 @@ pub fn params<T: Real>(problem: &Problem) -> Params<T> {
         alpha_scale: T::of(1.0 / (1.0 - settings.alpha_floor())),
         cfl: T::of(cfl),
         cfl_limit: T::of(2.0 * cfl),
+        most_debt: T::of(MOST_DEBT * first_volume(problem)),
         dt_over_tau,
         shortest: T::of(time_step::SHORTEST * (problem.end - problem.start) / dt_over_tau.wide()),
         ..Params::default()

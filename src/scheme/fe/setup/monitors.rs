@@ -1,17 +1,24 @@
 //! What is read after every step: the water at the gauges, and the volumes through the sections and
 //! the open boundaries.
 //!
-//! A step's entry holds the two parts of its end time; H and V at each gauge row; the volume in
-//! at each boundary node; and the volume along each crossing. The host makes its sums from that.
+//! A sample holds the two parts of its time; H and V at each gauge row; and the volumes since the
+//! step began, in at each boundary node and along each crossing. A step's entry is the sample at
+//! its end, after any from within it. The host makes its sums from those.
 
 use super::graph::{Assembler, Ordering};
-use crate::case::Problem;
+use crate::case::{Problem, SchemeSettings};
 use crate::mesh::geometry::distance;
 use crate::mesh::{Cut, Transect};
 use crate::scheme::fe::gpu_types::{BoundaryNode, Crossing};
 use crate::simd::Real;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
+
+/// A cycle of local steps is also sampled at its start, and after every so many ticks.
+pub const SAMPLE_TICKS: usize = 4;
+
+/// Stands in a sample for the numbers of a row that is within a step.
+pub const UNSAMPLED: f64 = 1e30;
 
 /// A boundary node whose outflow a section counts.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -23,7 +30,8 @@ pub struct Outlet {
 
 #[derive(Debug, Clone)]
 pub struct Monitors<T> {
-    /// The four corners of each gauge's element.
+    /// The four corners of each gauge's element. One that another rank has is
+    /// [`NONE`](crate::scheme::fe::gpu_types::NONE), and reads zeros.
     pub gauge_rows: Vec<u32>,
     /// In the order of their rows.
     pub crossings: Vec<Crossing<T>>,
@@ -32,6 +40,8 @@ pub struct Monitors<T> {
     pub terms: Vec<(usize, usize, f64)>,
     /// The count of sections and boundaries.
     pub totals: usize,
+    /// The samples in a step, before that at its end.
+    pub samples: usize,
 }
 
 impl<T: Real> Monitors<T> {
@@ -41,7 +51,7 @@ impl<T: Real> Monitors<T> {
         gauge_rows: Vec<u32>,
         crossings: Vec<Crossing<T>>,
         (boundary_nodes, outlets): (&[BoundaryNode<T>], &[Outlet]),
-        [sections, boundaries]: [usize; 2],
+        ([sections, boundaries], settings): ([usize; 2], &SchemeSettings),
     ) -> Self {
         let entering = boundary_nodes
             .iter()
@@ -54,12 +64,15 @@ impl<T: Real> Monitors<T> {
         let crossing = (boundary_nodes.len()..).zip(&crossings);
         let crossing = crossing.map(|(n, edge)| (n, edge.section as usize, edge.weight.wide()));
         let terms = entering.chain(leaving).chain(crossing).collect();
+        let ticks = if settings.is_local() { 1 << settings.levels } else { 1 };
+        let is_sampled = ticks > SAMPLE_TICKS && gauge_rows.len() + sections + boundaries > 0;
         Self {
             gauge_rows,
             crossings,
             boundary_nodes: boundary_nodes.len(),
             terms,
             totals: sections + boundaries,
+            samples: if is_sampled { ticks / SAMPLE_TICKS } else { 0 },
         }
     }
 }
@@ -67,6 +80,11 @@ impl<T: Real> Monitors<T> {
 impl<T> Monitors<T> {
     /// The numbers in a step's entry.
     pub fn entry(&self) -> usize {
+        (self.samples + 1) * self.sample()
+    }
+
+    /// The numbers in a sample.
+    pub fn sample(&self) -> usize {
         2 + 3 * self.gauge_rows.len() + self.boundary_nodes + self.crossings.len()
     }
 }

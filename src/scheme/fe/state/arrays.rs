@@ -2,7 +2,7 @@
 
 pub use super::fields::Arrays;
 use super::fields::NodeState;
-pub use super::flags::Flags;
+pub use super::flags::{Flags, LocalStep};
 use crate::case::Problem;
 use crate::physics::boundary_kind::BoundaryKind;
 use crate::physics::{Constants, State};
@@ -22,8 +22,10 @@ impl<T: Real> Arrays<T> {
     /// No water at all, with the model's boundary nodes.
     pub fn empty(model: &Model<T>, clock: Clock<T>) -> Self {
         let slices = model.ordering.slices();
+        // With local steps, `forcing` is evaluated only where a slice takes one.
+        let is_forced = model.settings.is_local() && model.sources.terms.forcing.is_some();
+        let mut active = vec![if is_forced { u32::MAX } else { clock.attempts }; slices];
         // Water can come through these boundary nodes at any time.
-        let mut active = vec![clock.attempts; slices];
         for node in model.boundary.nodes.iter().filter(|node| node.kind() != BoundaryKind::Natural)
         {
             active[node.row as usize / SLICE] = u32::MAX;
@@ -34,10 +36,12 @@ impl<T: Real> Arrays<T> {
             boundary_values: vec![BoundaryValues::default(); model.boundary_value_count()],
             flags: Flags {
                 active_until: active.into_iter().map(Into::into).collect(),
+                steps: (0..slices).map(|_| 0.into()).collect(),
                 ..Flags::default()
             },
             clock,
             viscous: Tiles::zeros(model.ordering.slots()),
+            registers: Tiles::zeros(model.registers.count_with_ghosts().div_ceil(SLICE)),
             ..Self::zeros(model.fixed.used, slices)
         }
     }

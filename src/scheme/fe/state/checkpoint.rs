@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 /// What every checkpoint stores first for each node. The format is released, so this order is
 /// frozen. The components of any other saved field in use follow, in the order of the table.
-pub const STORED_FIRST: [&str; 12] = [
+const STORED_FIRST: [&str; 12] = [
     "h",
     "h_low",
     "u",
@@ -43,6 +43,7 @@ struct NodeFormat {
     stored: Vec<usize>,
     /// The high and the low part of each split number.
     pairs: Vec<[usize; 2]>,
+    keeps_debts: bool,
 }
 
 impl NodeFormat {
@@ -54,19 +55,20 @@ impl NodeFormat {
         Self {
             stored: STORED_FIRST.into_iter().chain(later).filter_map(index).collect(),
             pairs: all.filter_map(parts).collect(),
+            keeps_debts: used.has(Field::warnings),
         }
     }
 
-    /// That of version 1. Any later component starts at zero.
-    fn version_1(mut self) -> Self {
-        self.stored.truncate(STORED_FIRST.len());
+    /// That of an earlier build, which stored this many numbers. Any later component starts at zero.
+    fn first(mut self, count: usize) -> Self {
+        self.stored.truncate(count.max(STORED_FIRST.len()));
         self
     }
 
     fn encode<T: Real>(&self, state: NodeState<T>, numbers: &mut [f64]) {
         let mut state = state.map(T::wide);
-        // The format holds the least depth after the clamp to zero.
-        if state.min_depth < 0.0 {
+        // The format holds the least depth after the clamp to zero, or a local step's greatest debt.
+        if state.min_depth < 0.0 && !self.keeps_debts {
             state.min_depth = 0.0;
         }
         let components = state.components_mut();
@@ -130,10 +132,11 @@ impl Readout {
         mut stream: Stream,
         store: &mut impl RowStore<T>,
     ) -> Result<Clock<T>> {
-        let formats = [NodeFormat::new(self.used), NodeFormat::new(self.used).version_1()];
-        let Some(format) = formats.iter().find(|one| stream.lengths == self.lengths(one)) else {
+        let count = stream.lengths.get(1).map_or(0, |numbers| numbers / self.rows.len().max(1));
+        let format = NodeFormat::new(self.used).first(count);
+        if stream.lengths != self.lengths(&format) {
             return Err(Error::Input("its arrays do not fit this mesh and its boundaries".into()));
-        };
+        }
         let (mut boundary_nodes, width) = (store.status()?.boundary_nodes, format.stored.len());
         let clock = stream.take(CLOCK)?;
         for rows in self.rows.chunks(self.block()) {
@@ -172,7 +175,7 @@ mod tests {
 
     #[test]
     fn a_node_is_stored_in_the_released_order() {
-        let format = NodeFormat::new(FieldSet::of(&case(BUSY, &[]).problem));
+        let format = NodeFormat::new(FieldSet::of(&case(BUSY, &[]).problem)).first(12);
         let numbers: Vec<_> = (1..=12).map(f64::from).collect();
         let state = format.decode::<f64>(&numbers);
         let NodeState { h, h_low, u, v, infiltrated, infiltrated_low, max_rate, .. } = state;

@@ -3,7 +3,7 @@
 use crate::case::Problem;
 use crate::mesh::NodeWeights;
 use crate::scheme::StepLog;
-use crate::scheme::fe::setup::monitors::Monitors;
+use crate::scheme::fe::setup::monitors::{Monitors, UNSAMPLED};
 use crate::simd::Real;
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 /// rank that holds each, has no effect.
 const QUANTUM: f64 = 1.0 / (1_u128 << 80) as f64;
 
-/// The accepted steps, with one rank's part of their volumes.
+/// The accepted steps, with one rank's part of their readings and volumes.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Journal<T> {
     times: Vec<[T; 2]>,
@@ -20,15 +20,22 @@ pub struct Journal<T> {
 }
 
 impl<T: Real> Journal<T> {
+    /// Adds a step's entry: its samples, but for that at its start.
     pub fn add(&mut self, monitors: &Monitors<T>, entry: &[T]) {
-        let (water, volumes) = entry[2..].split_at(3 * monitors.gauge_rows.len());
-        self.times.push([entry[0], entry[1]]);
-        self.water.extend(water.as_chunks().0);
-        let first = self.volumes.len();
-        self.volumes.resize(first + monitors.totals, 0);
-        for &(place, total, weight) in &monitors.terms {
-            let sum = &mut self.volumes[first + total];
-            *sum = sum.wrapping_add((weight * volumes[place].wide() / QUANTUM) as i128);
+        let (length, first_volume) = (monitors.sample(), 2 + 3 * monitors.gauge_rows.len());
+        let value = |sample: usize, place: usize| interpolated(&entry[place..], length, sample);
+        for sample in monitors.samples.min(1)..=monitors.samples {
+            self.times.push([entry[sample * length], entry[sample * length + 1]]);
+            let water = |first: usize| [0, 1, 2].map(|part| T::of(value(sample, first + part)));
+            self.water.extend((2..first_volume).step_by(3).map(water));
+            let first = self.volumes.len();
+            self.volumes.resize(first + monitors.totals, 0);
+            for &(place, total, weight) in &monitors.terms {
+                let passed = |sample: usize| value(sample, first_volume + place);
+                let volume = passed(sample) - sample.checked_sub(1).map_or(0.0, passed);
+                let sum = &mut self.volumes[first + total];
+                *sum = sum.wrapping_add((weight * volume / QUANTUM) as i128);
+            }
         }
     }
 
@@ -36,6 +43,8 @@ impl<T: Real> Journal<T> {
     pub fn join(&mut self, other: &Self) {
         let pairs = self.volumes.iter_mut().zip(&other.volumes);
         pairs.for_each(|(sum, part)| *sum = sum.wrapping_add(*part));
+        let pairs = self.water.as_flattened_mut().iter_mut().zip(other.water.as_flattened());
+        pairs.for_each(|(sum, part)| *sum += *part);
     }
 
     /// Appends the steps to a log. `time` joins the two parts of a time.
@@ -51,6 +60,20 @@ impl<T: Real> Journal<T> {
             node_weights.water(|corner| gauge.beds[corner], state)
         }));
         log.volumes.extend(self.volumes.iter().map(|&sum| sum as f64 * QUANTUM));
+    }
+}
+
+/// Every `stride`-th of `numbers` is a sample. Where this one falls within its row's step, it lies
+/// between those at the step's two ends.
+fn interpolated<T: Real>(numbers: &[T], stride: usize, sample: usize) -> f64 {
+    let known = |n: usize| Some((n, numbers[n * stride])).filter(|(_, x)| *x != T::of(UNSAMPLED));
+    let before = (0..=sample).rev().find_map(known);
+    match (before, (sample..numbers.len().div_ceil(stride)).find_map(known)) {
+        (Some((from, early)), Some((to, late))) if from < to => {
+            let share = (sample - from) as f64 / (to - from) as f64;
+            early.wide() + share * (late.wide() - early.wide())
+        }
+        _ => numbers[sample * stride].wide(),
     }
 }
 

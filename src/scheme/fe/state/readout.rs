@@ -86,7 +86,7 @@ impl Readout {
             row_count: nodes.len(),
             used: FieldSet::of(problem),
             forced_before: [0.0; 2],
-            stages: stepper::stages::<T>(problem.scheme.stepper()).len() as u64,
+            stages: stepper::stages::<T>(&problem.scheme).len() as u64,
             start: problem.start,
             stop_time: problem.start,
             before: Progress::default(),
@@ -210,7 +210,10 @@ impl Readout {
             min_depth: f64::INFINITY,
             ..Snapshot::default()
         };
-        let (mut volume, mut soil) = (Total::default(), Total::default());
+        let is_local = self.used.has(Field::warnings);
+        snapshot.stages_taken = vec![0.0; if is_local { nodes } else { 0 }];
+        let [mut volume, mut soil, mut debt, mut greatest_debt] = [Total::default(); 4];
+        let mut node_stages = 0;
         let [mut added, mut removed] = self.forced_before.map(|sum| Total::default().plus(sum));
         for RowReadout { node, area, state } in (0..end).step_by(size).flat_map(read) {
             let (node, state) = (node as usize, state.map(T::wide));
@@ -223,6 +226,14 @@ impl Readout {
             if arrival >= 0.0 {
                 snapshot.arrival[node] = (self.start + arrival).min(time);
             }
+            let stages = state.stages + state.stages_low;
+            node_stages += stages as u64;
+            if is_local {
+                snapshot.stages_taken[node] = stages as f32;
+                debt = debt.plus(if h > 0.0 { 0.0 } else { area * (-state.h_low).max(0.0) });
+                greatest_debt = greatest_debt.plus(area * (-min_depth).max(0.0));
+            }
+            let min_depth = if is_local { min_depth.max(0.0) } else { min_depth };
             snapshot.min_depth = snapshot.min_depth.min(min_depth);
             let step = self.cfl_dt_over_tau / state.max_rate;
             if step < snapshot.shortest_step.map_or(f64::INFINITY, |(_, shortest)| shortest) {
@@ -233,13 +244,18 @@ impl Readout {
             added = added.plus(area * (state.added + state.added_low));
             removed = removed.plus(area * (state.removed + state.removed_low));
         }
-        snapshot.volume = volume.sum;
+        snapshot.volume = volume.sum - debt.sum;
+        snapshot.node_stages = Some(node_stages);
+        snapshot.greatest_debt = is_local.then_some(greatest_debt.sum);
         for &[node, primary] in &self.images {
             let Snapshot { state, max_depth, max_speed, max_depth_speed, arrival, .. } =
                 &mut snapshot;
             state[node] = state[primary];
             for field in [max_depth, max_speed, max_depth_speed, arrival] {
                 field[node] = field[primary];
+            }
+            if is_local {
+                snapshot.stages_taken[node] = snapshot.stages_taken[primary];
             }
         }
         let mut passed = vec![[0.0; 2]; self.boundaries];

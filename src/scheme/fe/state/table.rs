@@ -294,7 +294,7 @@ macro_rules! fields {
 
             /// Frees the arrays that do not last from one step to the next.
             pub fn without_scratch(self) -> Self {
-                Self { $($scratch: Tiles::zeros(0),)* viscous: Tiles::zeros(0), ..self }
+                Self { $($scratch: Tiles::zeros(0),)* viscous: Tiles::zeros(0), registers: Tiles::zeros(0), ..self }
             }
         }
     };

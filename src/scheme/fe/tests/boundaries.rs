@@ -200,7 +200,7 @@ fn a_still_sea_over_a_rough_bed_stays_still_behind_every_type() {
         let flow = Flow::new(&problem, &device_options(Backend::Cpu, Precision::F64));
         let motion = flow.max_change().max(flow.max_discharge());
         assert!(
-            flow.progress.steps > 10_000 && motion < 3e-5,
+            flow.progress.stages > 90_000 && motion < 3e-5,
             "{keys}: {motion}, {:?}",
             flow.progress
         );

@@ -77,10 +77,8 @@ fn with_velocity(
     u: f64,
 ) -> Box<dyn Solver> {
     let mut saved = solver.save(&mut StepLog::default()).unwrap().gather().unwrap();
-    saved.arrays[1]
-        .chunks_mut(crate::scheme::fe::state::checkpoint::STORED_FIRST.len())
-        .nth(NODE)
-        .unwrap()[2] = u;
+    let width = saved.arrays[1].len() / problem.bed.len();
+    saved.arrays[1].chunks_mut(width).nth(NODE).unwrap()[2] = u;
     let mut solver = scheme::solver(problem, device_options).unwrap();
     solver.restore(saved.into()).unwrap();
     solver

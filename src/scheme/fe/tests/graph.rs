@@ -10,7 +10,7 @@ fn edges_are_antisymmetric_and_differentiate_a_plane_exactly() {
     for seed in 0..20 {
         let mesh = Random(seed).mesh(7);
         let bed: Vec<_> = mesh.points().iter().map(|[x, y]| 2.0 * x - 3.0 * y).collect();
-        let ordering = Ordering::new(&mesh, &[]);
+        let ordering = Ordering::new(&mesh, &[], None);
         let (graph, RowGeometry { areas, skews }) = Graph::<f64>::new(&mesh, &[], &bed, &ordering);
         let outer: HashSet<_> = mesh.boundary().iter().map(|edge| edge[0]).collect();
         let mut edges = HashMap::new();

@@ -4,6 +4,7 @@ mod boundaries;
 mod failures;
 mod forcing;
 mod graph;
+mod local_steps;
 mod periodic;
 mod properties;
 mod random;
@@ -100,7 +101,7 @@ fn every_vector_level_gives_the_bits_of_scalar_code() {
 
 #[test]
 fn gauges_and_maxima_see_every_step() {
-    let mut problem = mounds(&[]);
+    let mut problem = mounds(&["scheme.stepper=ssprk93"]);
     let node = problem.gauges[1].node_weights.nodes[0];
     problem.gauges[1].node_weights.weights = [1.0, 0.0, 0.0, 0.0];
     for device_options in back_ends() {

@@ -21,6 +21,9 @@ fn torus(keys: &[&str]) -> Problem {
     case(TORUS, keys).problem
 }
 
+/// Levels belong to slices, so they depend on how the nodes are grouped.
+const NO_LEVELS: &str = "scheme.levels=0";
+
 /// The greatest difference between two flows, each node of the first against the point that
 /// `onto` gives for it in the second.
 fn difference(one: &Problem, other: &Problem, onto: impl Fn([f64; 2]) -> [f64; 2]) -> f64 {
@@ -38,9 +41,10 @@ fn difference(one: &Problem, other: &Problem, onto: impl Fn([f64; 2]) -> [f64; 2
 #[test]
 fn it_does_not_matter_where_the_seams_are() {
     for shape in ["mesh.rectangle.shape=triangle", "mesh.rectangle.shape=quad"] {
-        let moved = torus(&[shape, "mesh.rectangle.x=[-3, 5]", "mesh.rectangle.y=[-1.5, 2.5]"]);
+        let moved =
+            torus(&[NO_LEVELS, shape, "mesh.rectangle.x=[-3, 5]", "mesh.rectangle.y=[-1.5, 2.5]"]);
         let onto = |[x, y]: [f64; 2]| [x.rem_euclid(8.0), y.rem_euclid(4.0)];
-        let difference = difference(&moved, &torus(&[shape]), onto);
+        let difference = difference(&moved, &torus(&[NO_LEVELS, shape]), onto);
         assert!(difference < 1e-9, "{shape}: {difference}");
     }
 }
@@ -50,7 +54,13 @@ fn one_or_two_cells_across_are_as_good_as_many() {
     for shape in ["mesh.rectangle.shape=triangle", "mesh.rectangle.shape=quad"] {
         let [one, two, many] = [1, 2, 4].map(|cells| {
             let y = format!("mesh.rectangle.y=[0, {}]", 0.5 * f64::from(cells));
-            torus(&[shape, "define.b=0", &y, &format!("mesh.rectangle.cells=[16, {cells}]")])
+            torus(&[
+                NO_LEVELS,
+                shape,
+                "define.b=0",
+                &y,
+                &format!("mesh.rectangle.cells=[16, {cells}]"),
+            ])
         });
         for narrow in [one, two] {
             let difference = difference(&narrow, &many, |point| point);

@@ -6,7 +6,7 @@ use crate::case::Problem;
 use crate::mesh::{Element, Mesh};
 use crate::physics::State;
 use crate::scheme::fe::cpu::{Edge, Passes};
-use crate::scheme::fe::pass::{Pass, schedule};
+use crate::scheme::fe::pass::schedule;
 use crate::scheme::{Backend, Precision};
 use crate::simd::SLICE;
 use crate::testing::{VARIANTS, device_options, seeded};
@@ -33,7 +33,6 @@ impl Stage {
         };
         let before = states(&passes);
         for (pass, stage) in schedule(&passes.model).into_iter().take_while(|entry| entry.1 == 0) {
-            assert!(pass != Pass::Accept);
             passes.run(pass, stage);
         }
         Self { after: states(&passes), before, passes }
@@ -122,10 +121,11 @@ fn check_bounds(problem: &Problem) -> usize {
 
 #[test]
 fn the_limiter_keeps_the_unrelaxed_bounds() {
-    let settings = ["scheme.relax=0", "scheme.cfl=0.5", "scheme.sills=false"];
+    let settings =
+        ["scheme.relax=0", "scheme.cfl=0.5", "scheme.sills=false", "scheme.stepper=ssprk93"];
     let check = |seed, keys: &[&str]| check_bounds(&Random(seed).problem(8, seed % 3 == 0, keys));
     // With no entropy viscosity, the limiter has the most to do.
-    let galerkin = [settings[0], settings[1], settings[2], "scheme.residual=none"];
+    let galerkin = [settings[0], settings[1], settings[2], settings[3], "scheme.residual=none"];
     let limited: usize = (0..200).map(|seed| check(seed, &settings) + check(seed, &galerkin)).sum();
     assert!(limited > 1000, "the limiter hardly acted: {limited}");
     (0..100).for_each(|seed| _ = check(seed, &["scheme.name=gms", settings[1], settings[2]]));
@@ -179,6 +179,7 @@ proptest! {
     #[test]
     fn momentum_is_conserved_on_a_flat_wet_bed(seed: u64, variant in 0..VARIANTS.len()) {
         let mut problem = Random(seed).problem(20, true, VARIANTS[variant]);
+        problem.scheme.levels = 0;
         // The walls stand in still water, which one stage cannot reach.
         for (point, state) in problem.mesh.points().iter().zip(&mut problem.initial) {
             if point.iter().any(|x| (x - 10.0).abs() > 3.5) {
@@ -216,7 +217,8 @@ proptest! {
         prop_assume!(!VARIANTS[variant].contains(&"scheme.limiter=none"));
         let mut random = Random(seed);
         let mut problem = random.problem(7, seed % 4 == 0, VARIANTS[variant]);
-        problem.end = 0.15;
+        // Levels belong to slices, so they depend on how the nodes are grouped.
+        (problem.end, problem.scheme.levels) = (0.15, 0);
         let (other, order, turn) = moved(&problem, &mut random);
         let device_options = device_options(Backend::Cpu, Precision::F64);
         let (flow, other) = (Flow::new(&problem, &device_options), Flow::new(&other, &device_options));

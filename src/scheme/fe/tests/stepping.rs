@@ -3,7 +3,6 @@
 use super::{Flow, by_precision, dried_to_zero, mounds};
 use crate::scheme::fe::cpu::Passes;
 use crate::scheme::fe::pass::schedule;
-use crate::scheme::fe::state::checkpoint::STORED_FIRST;
 use crate::scheme::{self, Snapshot, StepLog};
 use crate::testing::{back_ends, case, job};
 use std::sync::atomic::Ordering::Relaxed;
@@ -29,7 +28,8 @@ fn a_step_that_would_make_a_depth_negative_is_redone() {
 fn skipping_dry_land_changes_no_bit() {
     // The shore both advances and recedes, and some steps are redone.
     let thacker = include_str!("../../../../cases/papers/thacker.json");
-    let problem = case(thacker, &["mesh.rectangle.nodes=3000", "scheme.cfl=1.3"]).problem;
+    let keys = ["mesh.rectangle.nodes=3000", "scheme.stepper=ssprk93", "scheme.cfl=1.3"];
+    let problem = case(thacker, &keys).problem;
     let run = |skipping: bool| {
         let mut passes = Passes::<f32>::new((), &problem);
         passes.model.params.stop_high = 3.0;
@@ -58,7 +58,7 @@ fn skipping_dry_land_changes_no_bit() {
 
 #[test]
 fn the_least_depth_is_taken_before_the_clamp_to_zero() {
-    let problem = mounds(&[]);
+    let problem = mounds(&["scheme.stepper=ssprk93"]);
     let mut saved = {
         let mut solver = scheme::solver(&problem, &back_ends()[0]).unwrap();
         solver.save(&mut StepLog::default()).unwrap().gather().unwrap()
@@ -68,7 +68,8 @@ fn the_least_depth_is_taken_before_the_clamp_to_zero() {
     let dry = (0..problem.bed.len()).filter(|&node| problem.initial[node][0] == 0.0);
     let x = |node: &usize| problem.mesh.points()[*node][0];
     let node = dry.min_by(|a, b| x(a).total_cmp(&x(b))).unwrap();
-    saved.arrays[1][STORED_FIRST.len() * node + 1] = deficit;
+    let width = saved.arrays[1].len() / problem.bed.len();
+    saved.arrays[1][width * node + 1] = deficit;
     for device_options in back_ends() {
         let mut solver = scheme::solver(&problem, &device_options).unwrap();
         solver.restore(saved.clone().into()).unwrap();

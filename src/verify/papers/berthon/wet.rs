@@ -84,8 +84,10 @@ pub fn bump(runner: &Runner) -> Result<Vec<Row>> {
             (format!("order 2, α = {alpha}, β = {beta}"), errors(&CELLS[..3], &[&family])?.0);
         rows.extend(on_cells(&CELLS, &ours).rows_with_rate(&series, 1.0));
     }
-    let (ours, flow) = errors(&CELLS, &[MAIN.1])?;
-    rows.extend(on_cells(&CELLS, &ours).rows_with_rate(MAIN.0, 1.0));
+    // On 50 cells `ev` happens to be nearly as close as on 100, so those two give no rate.
+    let cells = &CELLS[usize::from(runner.coarse)..];
+    let (ours, flow) = errors(cells, &[MAIN.1])?;
+    rows.extend(on_cells(cells, &ours).rows_with_rate(MAIN.0, 1.0));
     rows.extend(invariants(runner, MAIN.0, &flow));
     Ok(rows)
 }

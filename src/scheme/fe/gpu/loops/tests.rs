@@ -36,8 +36,7 @@ fn assert_right_or_refused(
                 assert!(error.to_string().contains(words), "{error}");
             }
         }
-        let model =
-            Model::<f32>::new(&problem, Ordering::new(&problem.mesh, &problem.periodic_pairs));
+        let model = Model::<f32>::new(&problem, Ordering::of(&problem));
         assert_eq!(super::longest(&model).0 < 65_535, fits, "{size}");
     }
 }
@@ -50,7 +49,7 @@ fn a_long_discharge_boundary() {
         let inlet = r#"boundaries=[{"on": "y < 1e-6", "type": "discharge", "total": 500}]"#;
         case(POND, &[&mesh, inlet, "initial.depth=0"]).problem
     };
-    assert_right_or_refused(2700, "boundary", problem, |_, end, _| end.volume / 5.0);
+    assert_right_or_refused(2650, "boundary", problem, |_, end, _| end.volume / 5.0);
 }
 
 #[test]
@@ -60,8 +59,9 @@ fn many_gauges() {
         pond.gauges = vec![pond.gauges[0].clone(); count];
         pond
     };
-    let depths =
-        |count, _: &_, log: &StepLog| log.readings.iter().map(|r| r[0]).sum::<f64>() / count;
+    let depths = |count, _: &_, log: &StepLog| {
+        log.readings.iter().map(|r| r[0]).sum::<f64>() / log.times.len() as f64 / count
+    };
     assert_right_or_refused(345_000, "gauges", problem, depths);
 }
 
@@ -79,6 +79,7 @@ fn inflows(count: usize, nodes: &[u32]) -> Problem {
 fn many_inflows() {
     let stored =
         |_, end: &Snapshot, _: &_| end.volume / end.exchanged.iter().map(|e| e[0]).sum::<f64>();
-    assert_right_or_refused(11_500, "inflows", |count| inflows(count, &[20, 40, 60]), stored);
+    let nodes: Vec<_> = (0..81).collect();
+    assert_right_or_refused(29_000, "inflows", |count| inflows(count, &nodes), stored);
     assert_right_or_refused(7_000, "at one node", |count| inflows(count, &[40]), stored);
 }
