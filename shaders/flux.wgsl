@@ -100,8 +100,10 @@ fn update(row: Row) {
     }
     if LOCAL {
         high[row.index] = vec4(per_length * increment, real(span));
-        own[place(row, PACE, PACE_RATE)] = per_length * no_regroup(courant);
-        own[place(row, PACE, PACE_WARNING)] = select(real(0.0), WARNING * sums.pace, is_awake(row.slice));
+        let rate = no_regroup(per_length * no_regroup(courant));
+        let front = select(real(0.0), FRONT * rate, i.h <= params.dry && moved > 0.0);
+        own[place(row, PACE, PACE_RATE)] = rate;
+        own[place(row, PACE, PACE_WARNING)] = select(real(0.0), max(WARNING * sums.pace, front), is_awake(row.slice));
         own[place(row, PER_VOLUME, 0u)] = tau() / (mass * floored);
     } else {
         high[row.index] = vec4(increment, 1.0 / (mass * floored));

@@ -9,11 +9,14 @@ fn update(row: Row) {
     let i = from_record(state[row.index]);
     var sum_d: real = 0.0;
     var max_depth = i.h;
+    var above_bed: real = 0.0;
     var slot = row.first;
     loop {
         let entry = unpack_geometry(geometry[slot]);
         let j = from_record(state[entry.column]);
-        sum_d += new_edge(i, j, entry.numbers).d;
+        let edge = new_edge(i, j, entry.numbers);
+        sum_d += edge.d;
+        above_bed = max(above_bed, edge.star.y);
         max_depth = max(max_depth, j.h);
         continuing {
             slot += SLICE;
@@ -24,7 +27,9 @@ fn update(row: Row) {
         activate(row.slice);
     }
     report(row, NOT_FINITE, magnitude_bits(i.h + (abs(i.velocity.x) + abs(i.velocity.y))) >= bitcast<u32>(f32(1e15)));
-    own[place(row, PACE, PACE_RATE)] = report_rate(row, sum_d, i.c);
-    own[place(row, PACE, PACE_WARNING)] = plane(row, WARNINGS, 0u);
+    let rate = report_rate(row, sum_d, i.c);
+    let front = select(real(0.0), FRONT * rate, i.h <= params.dry && above_bed > params.dry);
+    own[place(row, PACE, PACE_RATE)] = rate;
+    own[place(row, PACE, PACE_WARNING)] = max(plane(row, WARNINGS, 0u), front);
     put_step(row, LocalStep());
 }

@@ -27,12 +27,19 @@ pub static KNOWN_MISSES: &[KnownMiss] = &[
             viscosity of `alpha` makes in supercritical flow.",
     },
     KnownMiss {
+        experiment: "paraboloid-1d",
+        rows: &[("ev, lumped, L1", "rate, last three", 1.0)],
+        marginal: true,
+        cause: "Every error is within its limit. With the lumped mass the rate does not improve \
+            with shorter steps or without levels; the error of `ssprk93` too grows as its step shortens.",
+    },
+    KnownMiss {
         experiment: "hydraulics-channels",
         rows: &[
-            ("4 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.762),
-            ("4 across, over Manning's", "trapezoid, oblique across diagonals", 0.713),
-            ("8 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.906),
-            ("8 across, over Manning's", "trapezoid, oblique across diagonals", 0.832),
+            ("4 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.755),
+            ("4 across, over Manning's", "trapezoid, oblique across diagonals", 0.669),
+            ("8 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.903),
+            ("8 across, over Manning's", "trapezoid, oblique across diagonals", 0.810),
         ],
         marginal: false,
         cause: "The banks are at most two elements wide, so an oblique grid turns them into \

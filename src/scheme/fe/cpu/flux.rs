@@ -12,7 +12,7 @@ use crate::case::{Mass, Method};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues, Fault};
 use crate::scheme::fe::setup::model::{
-    BANK, LOW_ORDER, ROUND_OFF, SHORE_SHARE, STABILISER, WARNING, damping,
+    BANK, FRONT, LOW_ORDER, ROUND_OFF, SHORE_SHARE, STABILISER, WARNING, damping,
 };
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, Tile, Tiles};
@@ -229,8 +229,10 @@ impl<'a, L: Lanes, const EV: bool, const LOCAL: bool> Kernel<L> for Flux<'a, L::
         if LOCAL {
             record = [per_length * dh, per_length * dqx, per_length * dqy, k.of(rows.span.into())];
             let is_awake = inputs.flags.is_awake(rows.slice, context.attempt);
-            let warning = if is_awake { k.of(WARNING) * high.pace } else { k.zero };
-            rows.put_planes(&mut outputs.pace[rows.slice], [per_length * courant, warning]);
+            let (rate, is_front) = (per_length * courant, !i.h.above(k.dry) & moved.above(k.zero));
+            let front = L::select(is_front, k.of(FRONT) * rate, k.zero);
+            let warning = if is_awake { (k.of(WARNING) * high.pace).max(front) } else { k.zero };
+            rows.put_planes(&mut outputs.pace[rows.slice], [rate, warning]);
             rows.put_planes(&mut outputs.per_volume[rows.slice], [per_volume]);
         }
         rows.put_records(&mut outputs.high[rows.slice], record);

@@ -6,6 +6,7 @@ use super::rows::{Context, Kernel, Rows};
 use super::threads::{Part, outputs};
 use crate::physics::State;
 use crate::scheme::fe::gpu_types::Fault;
+use crate::scheme::fe::setup::model::FRONT;
 use crate::scheme::fe::state::arrays::{Arrays, Flags, LocalStep};
 use crate::simd::{Lanes, Real, Tile, Tiles};
 
@@ -30,10 +31,12 @@ impl<'a, L: Lanes> Kernel<L> for Rates<'a, L::Real> {
     fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
         let (k, state) = (&rows.k, self.state.table());
         let i = State::from_record(rows.records(&self.state[rows.slice]));
-        let (mut sum_d, mut max_depth) = (k.zero, i.h);
+        let (mut sum_d, mut max_depth, mut above_bed) = (k.zero, i.h, k.zero);
         for (picks, geometry) in rows.edges(&rows.context.model.graph.geometry) {
             let j = State::from_record(rows.gather(state, picks));
-            sum_d += Edge::new(k, i, j, rows.slot(geometry)).d;
+            let edge = Edge::new(k, i, j, rows.slot(geometry));
+            sum_d += edge.d;
+            above_bed = above_bed.quick_max(edge.star_j);
             max_depth = max_depth.quick_max(j.h);
         }
         if L::bits(max_depth.above(k.dry)) != 0 {
@@ -44,6 +47,8 @@ impl<'a, L: Lanes> Kernel<L> for Rates<'a, L::Real> {
         self.flags.report(Fault::NotFinite, rows.first(), L::bits(!finite));
         let rate = report(rows, self.flags, &mut outputs.rates[rows.slice], sum_d, i.c);
         let [warning] = rows.planes(&self.warnings[rows.slice]);
+        let is_front = !i.h.above(k.dry) & above_bed.above(k.dry);
+        let warning = warning.max(L::select(is_front, k.of(FRONT) * rate, k.zero));
         rows.put_planes(&mut outputs.pace[rows.slice], [rate, warning]);
         self.flags.set_step(rows.slice, LocalStep::default());
     }

@@ -11,8 +11,8 @@ use crate::scheme::fe::gpu_types::{self, Fault};
 use crate::scheme::fe::pass::{Pass, Visits};
 use crate::scheme::fe::setup::boundary::BISECTIONS;
 use crate::scheme::fe::setup::model::{
-    BANK, BANK_GAIN, BORE_CONVERGENCE, LOW_ORDER, MOST_HEAD, Model, RESIDUAL_SCALES, ROUND_OFF,
-    RUN_UP, RUSH, SHORE_SHARE, STABILISER, STEEP, WARNING, WEIR, damping, entropy_floor,
+    BANK, BANK_GAIN, BORE_CONVERGENCE, FRONT, LOW_ORDER, MOST_HEAD, Model, RESIDUAL_SCALES,
+    ROUND_OFF, RUN_UP, RUSH, SHORE_SHARE, STABILISER, STEEP, WARNING, WEIR, damping, entropy_floor,
 };
 use crate::scheme::fe::setup::monitors::{SAMPLE_TICKS, UNSAMPLED};
 use crate::scheme::fe::state::arrays::NO_CAP;
@@ -205,6 +205,7 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("SMOOTH_SCALE", RESIDUAL_SCALES[0]),
         ("BORE_SCALE", RESIDUAL_SCALES[1]),
         ("BORE_CONVERGENCE", BORE_CONVERGENCE),
+        ("FRONT", FRONT),
         ("WARNING", WARNING),
         ("STABILISER", STABILISER[0]),
         ("STABILISER_RISE", STABILISER[0] / (STABILISER[1] * STABILISER[1])),

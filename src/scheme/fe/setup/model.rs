@@ -85,6 +85,10 @@ pub fn damping(settings: &SchemeSettings) -> f64 {
 /// shortens its steps before a fast wave arrives.
 pub const WARNING: f64 = 0.5;
 
+/// A dry row passes no water on within its step, so a front advances by one row a step at most. Where
+/// water is coming, its warning is at least this many times its own rate, which has few wet edges.
+pub const FRONT: f64 = 4.0;
+
 /// δU gains this times min(1, (ν / ν₀)²) times its excess over the predictor's increment, and ν₀.
 /// Without that, the midpoint rule lets short waves grow.
 pub const STABILISER: [f64; 2] = [2.5, 0.8];
