@@ -17,7 +17,7 @@ fn update(row: Row) {
     let w = vec2(bounds.w, plane(row, BOUNDS, 4u));
     var per_volume = own_high.w;
     if LOCAL {
-        per_volume = plane(row, PER_VOLUME, 0u);
+        per_volume = tau() / (plane(row, TERRAIN, 0u) * max(evaluated[row.index].x + plane(row, LOW, 0u), params.dry));
     }
 
     var gains: real = 0.0;

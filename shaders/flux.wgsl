@@ -104,7 +104,6 @@ fn update(row: Row) {
         let front = select(real(0.0), FRONT * rate, i.h <= params.dry && moved > 0.0);
         own[place(row, PACE, PACE_RATE)] = rate;
         own[place(row, PACE, PACE_WARNING)] = select(real(0.0), max(WARNING * sums.pace, front), is_awake(row.slice));
-        own[place(row, PER_VOLUME, 0u)] = tau() / (mass * floored);
     } else {
         high[row.index] = vec4(increment, 1.0 / (mass * floored));
     }
@@ -203,6 +202,7 @@ fn sum_edges(row: Row, i: State) -> Sums {
     return sums;
 }
 
+// From here on, the twin of src/scheme/fe/cpu/increment.rs.
 // An increment as walls and friction leave it, and the share of the discharge that is left.
 fn constrained(row: Row, start: vec3<real>, drag: real, increment: vec3<real>) -> vec4<real> {
     let depth = start.x + increment.x;

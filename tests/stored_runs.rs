@@ -109,7 +109,7 @@ fn each_keeps_its_stepper_and_cfl_through_reports_and_extensions() {
     for (name, stepper, stages, cfl, has_notice) in [
         ("ev", "ssprk93", 9, 0.8, true),
         ("ev-forcing", "ssprk93", 9, 0.5, true),
-        ("hydrostatic", "ssprk93", 9, 0.8, true),
+        ("hydrostatic", "ssprk93", 9, 0.8, false),
         ("alpha", "ssprk43", 4, 0.9, false),
         ("gms", "ssprk33", 3, 0.5, false),
     ] {

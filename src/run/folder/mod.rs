@@ -285,7 +285,12 @@ impl Folder {
         self.remove(
             self.checkpoints().into_iter().filter(|&other| other > number).map(checkpoint),
         )?;
-        self.remove(written_whole().chain([CHECKPOINT_DRAFT]))
+        // The first release wrote no such table, so one beside its checkpoint comes from a later
+        // part of the run. Any other file of that name is left.
+        let is_table =
+            || fs::read(self.path.join(BOUNDARIES)).is_ok_and(|b| b.starts_with(b"time,"));
+        let later = (!self.kept.contains_key(BOUNDARIES) && is_table()).then_some(BOUNDARIES);
+        self.remove(written_whole().chain([CHECKPOINT_DRAFT]).chain(later))
     }
 }
 

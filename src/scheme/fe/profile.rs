@@ -116,10 +116,10 @@ fn reals_moved<T: Real>(model: &Model<T>, pass: Pass, stage: usize) -> (usize, u
                 + when(sources.has_mass_sources(), 1)
                 + if_used(Field::source_terms)
                 + 2 * if_used(Field::step_forced)
-                + when(local, 3 + pace + 1 + Field::stencil.width())
+                + when(local, 3 + pace + Field::stencil.width())
                 + when(ev, SKEW + BOUNDS + RECORD),
         ),
-        Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS + when(local, 1)),
+        Pass::Antidiffusion => (LINK + VISCOUS, 3 * RECORD + BOUNDS + when(local, 2)),
         Pass::Limiter => {
             let stepper = when(stage.blend != NO_BLEND, RECORD) + when(stage.keep == 1, RECORD);
             let row = 2 * (RECORD + CARRY) + TERRAIN + LOW + when(ev, 2 * RECORD) + stepper;

@@ -13,14 +13,14 @@ struct Antidiffusion<'a, T> {
     state: &'a Tiles<T, 4>,
     high: &'a Tiles<T, 4>,
     bounds: &'a Tiles<T, 5>,
-    per_volume: &'a Tiles<T, 1>,
+    low: &'a Tiles<T, 4>,
     viscous: &'a Tiles<T, 2>,
 }
 
 pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
-    let Arrays { state, predicted, high, bounds, per_volume, viscous, ratios, flags, .. } = arrays;
+    let Arrays { state, predicted, high, bounds, low, viscous, ratios, flags, .. } = arrays;
     let state = context.evaluated(state, predicted);
-    let kernel = Antidiffusion { state, high, bounds, per_volume, viscous };
+    let kernel = Antidiffusion { state, high, bounds, low, viscous };
     context.run(flags, &kernel, Outputs { ratios: Part::by_slice(ratios) });
 }
 
@@ -30,7 +30,7 @@ impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {
     #[inline(always)]
     fn rows(&self, rows: &Rows<L>, outputs: &mut Self::Outputs) {
         let (k, model) = (&rows.k, rows.context.model);
-        let [_, u, v, _] = rows.records(&self.state[rows.slice]);
+        let [h, u, v, _] = rows.records(&self.state[rows.slice]);
         let high = rows.records(&self.high[rows.slice]);
         let [may_lose, may_gain, per_discharge, wx, wy] = rows.planes(&self.bounds[rows.slice]);
         let shore = k.zero.above(may_gain);
@@ -38,10 +38,12 @@ impl<'a, L: Lanes> Kernel<L> for Antidiffusion<'a, L::Real> {
             return rows.put_records(&mut outputs.ratios[rows.slice], [k.zero, k.zero, u, v]);
         }
 
-        let [per_volume] = match model.settings.is_local() {
-            true => rows.planes(&self.per_volume[rows.slice]),
-            false => [high[3]],
-        };
+        let mut per_volume = high[3];
+        if model.settings.is_local() {
+            let ([dh, ..], [mass, _]) =
+                (rows.planes(&self.low[rows.slice]), rows.planes(&model.fixed.terrain[rows.slice]));
+            per_volume = k.splat(rows.tau()) / (mass * (h + dh).max(k.dry));
+        }
         let [mut gains, mut losses, mut harm, mut kicks] = [k.zero; 4];
         let (states, highs) = (self.state.table(), self.high.table());
         for ((picks, mass), viscous) in

@@ -1,6 +1,7 @@
 //! The second pass: the low-order increment and, for `ev`, its bounds and the high-order increment.
 
 use super::edge::Edge;
+use super::increment::{constrained, stabilised};
 use super::open_boundary::Moment;
 use super::pressure::{Banks, push};
 use super::registers::RegisterWalk;
@@ -12,7 +13,7 @@ use crate::case::{Mass, Method};
 use crate::physics::{Constants, State};
 use crate::scheme::fe::gpu_types::{BoundaryNode, BoundaryValues, Fault};
 use crate::scheme::fe::setup::model::{
-    BANK, FRONT, LOW_ORDER, ROUND_OFF, SHORE_SHARE, STABILISER, WARNING, damping,
+    BANK, FRONT, LOW_ORDER, ROUND_OFF, SHORE_SHARE, WARNING, damping,
 };
 use crate::scheme::fe::state::arrays::{Arrays, Flags};
 use crate::simd::{Lanes, Real, Tile, Tiles};
@@ -21,7 +22,6 @@ outputs! {
     low: Tile<T, 4>,
     high: Tile<T, 4>,
     bounds: Tile<T, 5>,
-    per_volume: Tile<T, 1>,
     pace: Tile<T, 2>,
     viscous: Tile<T, 2>,
     registers: [T; 4],
@@ -50,7 +50,6 @@ pub fn run<L: Lanes>(context: &Context<L>, arrays: &mut Arrays<L::Real>) {
         low: Part::by_slice(&mut arrays.low),
         high: Part::by_slice(&mut arrays.high),
         bounds: Part::by_slice(&mut arrays.bounds),
-        per_volume: Part::by_slice(&mut arrays.per_volume),
         pace: Part::by_slice(&mut arrays.pace),
         viscous: Part::by_slot(&mut arrays.viscous),
         registers: Part::by_register(arrays.registers.records_mut()),
@@ -187,8 +186,7 @@ impl<'a, L: Lanes, const EV: bool, const LOCAL: bool> Kernel<L> for Flux<'a, L::
         let most = (k.splat(context.model.params.relax) * high.bar_energy * floored).sqrt();
         let inverse = k.one / most.max(k.of(1e-12));
         // The antidiffusive fluxes of a local step are rates.
-        let (length, per_length) =
-            if LOCAL { (tau, k.splat(L::Real::of(1.0) / rows.tau())) } else { (k.one, k.one) };
+        let per_length = if LOCAL { k.splat(L::Real::of(1.0) / rows.tau()) } else { k.one };
         let bounds = [
             per_length * may_lose,
             L::select(deep, per_length * may_gain, -k.one),
@@ -223,9 +221,8 @@ impl<'a, L: Lanes, const EV: bool, const LOCAL: bool> Kernel<L> for Flux<'a, L::
                 (increment, _) = constrained(rows, start, drag, increment);
             }
         }
-        let per_volume = length / (mass * floored);
         let [dh, dqx, dqy] = increment;
-        let mut record = [dh, dqx, dqy, per_volume];
+        let mut record = [dh, dqx, dqy, k.one / (mass * floored)];
         if LOCAL {
             record = [per_length * dh, per_length * dqx, per_length * dqy, k.of(rows.span.into())];
             let is_awake = inputs.flags.is_awake(rows.slice, context.attempt);
@@ -233,49 +230,9 @@ impl<'a, L: Lanes, const EV: bool, const LOCAL: bool> Kernel<L> for Flux<'a, L::
             let front = L::select(is_front, k.of(FRONT) * rate, k.zero);
             let warning = if is_awake { (k.of(WARNING) * high.pace).max(front) } else { k.zero };
             rows.put_planes(&mut outputs.pace[rows.slice], [rate, warning]);
-            rows.put_planes(&mut outputs.per_volume[rows.slice], [per_volume]);
         }
         rows.put_records(&mut outputs.high[rows.slice], record);
     }
-}
-
-/// An increment to `start` after walls and friction are applied, and the share of the discharge
-/// that friction leaves.
-#[inline(always)]
-fn constrained<L: Lanes>(
-    rows: &Rows<L>,
-    [h, qx, qy]: [L; 3],
-    drag: L,
-    [rise, dqx, dqy]: [L; 3],
-) -> ([L; 3], L) {
-    let (k, depth) = (&rows.k, h + rise);
-    let [x, y] = rows.along_wall([qx + dqx, qy + dqy]);
-    let left = rows.context.model.friction.implicit_factor(k, drag, depth, (x * x + y * y).sqrt());
-    let left = L::select(depth.above(k.dry), left, k.zero);
-    ([rise, left * x - qx, left * y - qy], left)
-}
-
-/// δU of a local step: the constrained increment, its damping, and the [`STABILISER`]. That fades
-/// with σ: the predictor knows nothing of banks, and its error there would brake a steady channel.
-#[inline(always)]
-fn stabilised<L: Lanes>(
-    rows: &Rows<L>,
-    [start, half]: [[L; 3]; 2],
-    [drag, courant, bank]: [L; 3],
-    increment: [L; 3],
-    [rise, x, y]: [L; 3],
-) -> [L; 3] {
-    let k = &rows.k;
-    let ((mut increment, left), [x, y]) =
-        (constrained(rows, start, drag, increment), rows.along_wall([x, y]));
-    let [most, full] = STABILISER;
-    let gain = (k.one - k.of(BANK.unstabilised) * bank)
-        * (k.of(most / (full * full)) * (courant * courant)).min(k.of(most));
-    for (n, damped) in [rise, left * x, left * y].into_iter().enumerate() {
-        let predicted = half[n] - start[n];
-        increment[n] += damped + gain * (increment[n] - (predicted + predicted));
-    }
-    increment
 }
 
 impl<T: Real, const EV: bool, const LOCAL: bool> Flux<'_, T, EV, LOCAL> {

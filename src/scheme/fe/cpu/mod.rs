@@ -7,6 +7,7 @@ mod edge;
 mod end_step;
 mod flux;
 mod hydrostatic;
+mod increment;
 mod infiltration;
 mod levels;
 mod limiter;

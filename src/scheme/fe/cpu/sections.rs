@@ -33,7 +33,7 @@ fn brought<T: Real>(
     let (mut state, mut length) = (&arrays.state, k.one);
     if model.settings.is_local() {
         let span = here[2].min(there[2]).max(k.one);
-        if stage.number as usize % span.index() != 0 {
+        if !(stage.number as usize).is_multiple_of(span.index()) {
             return k.zero;
         }
         (state, length, tau) = (&arrays.predicted, tau * span, k.one);

@@ -48,7 +48,7 @@ impl<'a, T: Real> RankStepper<'a, T> {
         self.exchange(None, Exchanged::STATE);
         for &entry in schedule.iter().cycle() {
             if let (Pass::TimeStep | Pass::Accept, _) = entry {
-                let outcome = self.reduce(Instant::now() >= deadline);
+                let outcome = self.reduce(Instant::now() >= deadline, entry.0 == Pass::Accept);
                 if outcome.failed {
                     break;
                 }
@@ -134,9 +134,11 @@ impl<'a, T: Real> RankStepper<'a, T> {
 
     /// Gives every rank the greatest of each flag, and rank 0's clock: GPUs of different makes may
     /// round a division differently, and must not disagree on which step reaches the stop time.
-    fn reduce(&mut self, is_late: bool) -> Reduced {
+    fn reduce(&mut self, is_late: bool, with_faults: bool) -> Reduced {
         let Subdomain { numbering, backend, .. } = &mut *self.subdomain;
-        let StepReduction { clock, mut flags } = backend.reduction();
+        let StepReduction { clock, flags: own } = backend.reduction();
+        // Until the step's end, a fault keeps this rank's number for its row.
+        let mut flags = if with_faults { own } else { [own[0], 0, 0, 0] };
         for flag in flags[1..].iter_mut().filter(|flag| **flag != 0) {
             let row = (*flag & ((1 << ROW_BITS) - 1)) - 1;
             *flag = *flag - row + numbering.global(row as usize);
@@ -151,6 +153,9 @@ impl<'a, T: Real> RankStepper<'a, T> {
         self.comm.network.all_reduce_max(&mut words);
 
         flags.copy_from_slice(&words[2..6]);
+        if !with_faults {
+            flags[1..].copy_from_slice(&own[1..]);
+        }
         *self.clock = Clock::read(cast_slice(&words[6..]));
         backend.set_reduction(StepReduction { clock: *self.clock, flags });
         let stops = self.clock.reaches_stop == 1 && flags[1..] == [0; 3];

@@ -87,8 +87,6 @@ fields! {
         /// The volume that a row may lose and gain (negative: none, it stays at low order), and its
         /// energy bound: 1 / (m S) and Q^W / S, with S² = 2 K^max H^L.
         bounds [may_lose, may_gain, per_discharge, wx, wy] if is_limited;
-        /// τ / (m H^L).
-        per_volume [per_volume] if is_local;
         /// The fractions of the incoming and outgoing antidiffusive fluxes that a row allows, and
         /// V.
         ratios [incoming, outgoing, u, v] if is_limited, exchanged after Antidiffusion;

@@ -80,6 +80,6 @@ fn many_inflows() {
     let stored =
         |_, end: &Snapshot, _: &_| end.volume / end.exchanged.iter().map(|e| e[0]).sum::<f64>();
     let nodes: Vec<_> = (0..81).collect();
-    assert_right_or_refused(29_000, "inflows", |count| inflows(count, &nodes), stored);
+    assert_right_or_refused(24_000, "inflows", |count| inflows(count, &nodes), stored);
     assert_right_or_refused(7_000, "at one node", |count| inflows(count, &[40]), stored);
 }

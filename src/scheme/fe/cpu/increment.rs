@@ -1,0 +1,44 @@
+//! Finishes the high-order increment δU.
+
+use super::rows::Rows;
+use crate::scheme::fe::setup::model::{BANK, STABILISER};
+use crate::simd::Lanes;
+
+/// An increment to `start` after walls and friction are applied, and the share of the discharge
+/// that friction leaves.
+#[inline(always)]
+pub fn constrained<L: Lanes>(
+    rows: &Rows<L>,
+    [h, qx, qy]: [L; 3],
+    drag: L,
+    [rise, dqx, dqy]: [L; 3],
+) -> ([L; 3], L) {
+    let (k, depth) = (&rows.k, h + rise);
+    let [x, y] = rows.along_wall([qx + dqx, qy + dqy]);
+    let left = rows.context.model.friction.implicit_factor(k, drag, depth, (x * x + y * y).sqrt());
+    let left = L::select(depth.above(k.dry), left, k.zero);
+    ([rise, left * x - qx, left * y - qy], left)
+}
+
+/// δU of a local step: the constrained increment, its damping, and the [`STABILISER`]. That fades
+/// with σ: the predictor knows nothing of banks, and its error there would brake a steady channel.
+#[inline(always)]
+pub fn stabilised<L: Lanes>(
+    rows: &Rows<L>,
+    [start, half]: [[L; 3]; 2],
+    [drag, courant, bank]: [L; 3],
+    increment: [L; 3],
+    [rise, x, y]: [L; 3],
+) -> [L; 3] {
+    let k = &rows.k;
+    let ((mut increment, left), [x, y]) =
+        (constrained(rows, start, drag, increment), rows.along_wall([x, y]));
+    let [most, full] = STABILISER;
+    let gain = (k.one - k.of(BANK.unstabilised) * bank)
+        * (k.of(most / (full * full)) * (courant * courant)).min(k.of(most));
+    for (n, damped) in [rise, left * x, left * y].into_iter().enumerate() {
+        let predicted = half[n] - start[n];
+        increment[n] += damped + gain * (increment[n] - (predicted + predicted));
+    }
+    increment
+}
