@@ -92,7 +92,9 @@ fn update(row: Row) {
         let share = DAMPING * scale * (max_speed + i.c);
         let sharpened = no_regroup_triple(low) + select(1.0 / mass, scale, LOCAL) * sums.sharpening;
         if LOCAL {
-            let gain = (1.0 - BANK_UNSTABILISED * sums.bank) * min(STABILISER_RISE * no_regroup(courant * courant), STABILISER);
+            let ratio = no_regroup(max(sums.min_depth, 0.0) / max(sums.max_depth, params.dry));
+            let evenness = no_regroup((1.0 - sums.bank) * no_regroup(ratio * ratio));
+            let gain = no_regroup(LEAST_SHARE + OTHER_SHARE * evenness) * min(STABILISER_RISE * no_regroup(courant * courant), STABILISER);
             increment = stabilised(row, start, vec3(i.h, q), drag, gain, no_regroup_triple(sharpened), share * damped);
         } else {
             increment = constrained(row, start, drag, sharpened + share * damped).xyz;

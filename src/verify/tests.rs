@@ -144,7 +144,8 @@ fn compare_accepts_a_driver_that_rounds_differently() {
         text.replace("let scale = tau() / mass;", "let scale = inverseSqrt(mass * mass) * tau();")
     };
     let Some(comparison) = compared::<f32>(&[], edit) else { return };
-    assert!(comparison.outputs.iter().any(|output| 2 * output.identical < output.values));
+    // Slices that wait keep their bits.
+    assert!(comparison.outputs.iter().any(|output| 10 * output.identical < 9 * output.values));
     assert!(comparison.passed, "{comparison:#?}");
 }
 

@@ -209,10 +209,12 @@ impl<'a, L: Lanes, const EV: bool, const LOCAL: bool> Kernel<L> for Flux<'a, L::
                 *part = low[n] + per_mass * high.sharpening[n];
             }
             if LOCAL {
+                let ratio = high.min_depth.max(k.zero) / sums.max_depth.max(k.dry);
+                let evenness = (k.one - high.bank) * (ratio * ratio);
                 increment = stabilised(
                     rows,
                     [start, [i.h, qx, qy]],
-                    [drag, courant, high.bank],
+                    [drag, courant, evenness],
                     increment,
                     damped,
                 );

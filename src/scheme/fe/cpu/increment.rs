@@ -1,7 +1,7 @@
 //! Finishes the high-order increment δU.
 
 use super::rows::Rows;
-use crate::scheme::fe::setup::model::{BANK, STABILISER};
+use crate::scheme::fe::setup::model::{STABILISER, Stabiliser};
 use crate::simd::Lanes;
 
 /// An increment to `start` after walls and friction are applied, and the share of the discharge
@@ -20,22 +20,22 @@ pub fn constrained<L: Lanes>(
     ([rise, left * x - qx, left * y - qy], left)
 }
 
-/// δU of a local step: the constrained increment, its damping, and the [`STABILISER`]. That fades
-/// with σ: the predictor knows nothing of banks, and its error there would brake a steady channel.
+/// δU of a local step: the constrained increment, its damping, and the [`STABILISER`]. `evenness` is
+/// from 0, on a bank or beside a shoal, to 1 in water of one depth.
 #[inline(always)]
 pub fn stabilised<L: Lanes>(
     rows: &Rows<L>,
     [start, half]: [[L; 3]; 2],
-    [drag, courant, bank]: [L; 3],
+    [drag, courant, evenness]: [L; 3],
     increment: [L; 3],
     [rise, x, y]: [L; 3],
 ) -> [L; 3] {
     let k = &rows.k;
     let ((mut increment, left), [x, y]) =
         (constrained(rows, start, drag, increment), rows.along_wall([x, y]));
-    let [most, full] = STABILISER;
-    let gain = (k.one - k.of(BANK.unstabilised) * bank)
-        * (k.of(most / (full * full)) * (courant * courant)).min(k.of(most));
+    let Stabiliser { most, full_at, least_share } = STABILISER;
+    let share = k.of(least_share) + k.of(1.0 - least_share) * evenness;
+    let gain = share * (k.of(most / (full_at * full_at)) * (courant * courant)).min(k.of(most));
     for (n, damped) in [rise, left * x, left * y].into_iter().enumerate() {
         let predicted = half[n] - start[n];
         increment[n] += damped + gain * (increment[n] - (predicted + predicted));

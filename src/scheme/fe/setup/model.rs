@@ -56,18 +56,10 @@ pub struct Bank {
     pub still: f64,
     /// The share of the damping of velocity that σ takes away. The rest keeps a channel steady.
     pub undamped: f64,
-    /// The same for the [`STABILISER`]. With 1 a channel flutters, and with 0.75 it is braked.
-    pub unstabilised: f64,
 }
 
-pub const BANK: Bank = Bank {
-    tilt: 6.0,
-    submergence: 16.0,
-    alignment: 4.0,
-    still: 1.0 / 1024.0,
-    undamped: 0.9,
-    unstabilised: 0.85,
-};
+pub const BANK: Bank =
+    Bank { tilt: 6.0, submergence: 16.0, alignment: 4.0, still: 1.0 / 1024.0, undamped: 0.9 };
 
 /// The entropy residual is scaled from the first factor, in smooth flow, to the second, at a bore.
 pub const RESIDUAL_SCALES: [f64; 2] = [0.5, 4.0];
@@ -89,9 +81,18 @@ pub const WARNING: f64 = 0.5;
 /// water is coming, its warning is at least this many times its own rate, which has few wet edges.
 pub const FRONT: f64 = 4.0;
 
-/// δU gains this times min(1, (ν / ν₀)²) times its excess over the predictor's increment, and ν₀.
-/// Without that, the midpoint rule lets short waves grow.
-pub const STABILISER: [f64; 2] = [2.5, 0.8];
+/// δU gains a multiple of its excess over the predictor's increment. Without that, the midpoint rule
+/// lets short waves grow.
+pub struct Stabiliser {
+    /// The multiple rises as ν², and reaches `most` at ν = `full_at`.
+    pub most: f64,
+    pub full_at: f64,
+    /// The share of it that is left on uneven ground. With all of it there, a still sea grows over a
+    /// shoal and a channel is braked; with none, a channel flutters.
+    pub least_share: f64,
+}
+
+pub const STABILISER: Stabiliser = Stabiliser { most: 2.5, full_at: 0.8, least_share: 0.15 };
 
 /// A cycle is redone if a row runs up a debt of more than the dry depth, and more than this share of
 /// the water at the start.

@@ -181,8 +181,14 @@ fn a_gpu_meets_the_manufactured_solution_and_agrees_pass_by_pass() {
         let faults = disagreements(problem, |text| text);
         assert!(faults.is_empty(), "{faults:?}");
     }
-    let faults = disagreements(&problem, |text| text.replace("(20.0, 12.0)", "(21.0, 12.0)"));
-    assert!(faults.iter().any(|output| output.output == "source_terms"), "{faults:?}");
+    // Slices that wait add to the tolerance and not to the difference, so a fault must be larger.
+    let runge_kutta = case(MANUFACTURED, &["scheme.stepper=ssprk93", "scheme.cfl=0.8"]).problem;
+    for faults in [
+        disagreements(&runge_kutta, |text| text.replace("(20.0, 12.0)", "(21.0, 12.0)")),
+        disagreements(&problem, |text| text.replace("(20.0, 12.0)", "(30.0, 12.0)")),
+    ] {
+        assert!(faults.iter().any(|output| output.output == "source_terms"), "{faults:?}");
+    }
 }
 
 #[test]

@@ -58,6 +58,20 @@ fn the_default_courant_numbers_are_linearly_stable() {
 }
 
 #[test]
+fn noise_in_a_still_sea_does_not_grow_over_steep_shoals() {
+    let sea = include_str!("../../../../cases/hydraulics/sea.json");
+    for (seed, shape) in (1..=12).flat_map(|seed| [(seed, "quad"), (seed, "triangle")]) {
+        let mesh = format!(
+            r#"mesh.rectangle={{"x": [0, 200], "y": [0, 140], "cells": [14, 10], "shape": "{shape}"}}"#
+        );
+        let keys = [&mesh, &format!("define.seed={seed}"), "boundaries=[]"];
+        let flow =
+            Flow::new(&case(sea, &keys).problem, &device_options(Backend::Cpu, Precision::F64));
+        assert!(flow.max_change() < 1e-5, "{seed}, {shape}: {}", flow.max_change());
+    }
+}
+
+#[test]
 fn levels_save_work_and_lose_no_water() {
     let (problem, one_step) =
         (case(GRADED, &[]).problem, case(GRADED, &["scheme.levels=0"]).problem);

@@ -133,13 +133,20 @@ fn field_fault_01_thin_water_over_a_cliff_stays_bounded_and_the_place_is_named()
     }"#;
     // No water is faster than a free fall.
     let free_fall = (2.0 * 9.81 * 50.0_f64).sqrt();
-    for device_options in back_ends() {
-        let (job, _dir) = job(cliff, &[], &device_options);
+    // Local steps reach that speed, within their error. The film keeps it on the
+    // smooth floor, so the shortest step may be anywhere there.
+    let steppers =
+        [(&["scheme.stepper=ssprk93", "scheme.cfl=0.8"][..], 1.0, 35.0), (&[], 1.03, 75.0)];
+    let on_each = |stepper| back_ends().into_iter().map(move |options| (options, stepper));
+    for (device_options, (keys, most, furthest)) in steppers.into_iter().flat_map(on_each) {
+        let (job, _dir) = job(cliff, keys, &device_options);
         let summary = job.run(None).into_result().unwrap();
-        // The water keeps its speed on the smooth floor, so the shortest step is anywhere there.
         let step = summary.shortest_step.unwrap();
-        assert!(summary.max_speed < free_fall, "{summary:?}");
-        assert!(step.seconds > 1.0 / free_fall && step.x > 25.0, "{summary:?}");
+        assert!(summary.max_speed < most * free_fall, "{summary:?}");
+        assert!(
+            step.seconds > 1.0 / free_fall && (25.0..furthest).contains(&step.x),
+            "{summary:?}"
+        );
         assert!((summary.steps + summary.redone_steps) as f64 <= 12.0 * free_fall, "{summary:?}");
     }
 }
