@@ -94,7 +94,9 @@ fn update(row: Row) {
         if LOCAL {
             let ratio = no_regroup(max(sums.min_depth, 0.0) / max(sums.max_depth, params.dry));
             let evenness = no_regroup((1.0 - sums.bank) * no_regroup(ratio * ratio));
-            let gain = no_regroup(LEAST_SHARE + OTHER_SHARE * evenness) * min(STABILISER_RISE * no_regroup(courant * courant), STABILISER);
+            let slowest = no_regroup(BANK_STILL * no_regroup(params.gravity * max(sums.max_depth, params.dry)));
+            let least = no_regroup(LEAST_SHARE * min(sums.max_speed2 / slowest, 1.0));
+            let gain = no_regroup(evenness + least * exact_sub(1.0, evenness)) * min(STABILISER_RISE * no_regroup(courant * courant), STABILISER);
             increment = stabilised(row, start, vec3(i.h, q), drag, gain, no_regroup_triple(sharpened), share * damped);
         } else {
             increment = constrained(row, start, drag, sharpened + share * damped).xyz;

@@ -37,9 +37,9 @@ pub static KNOWN_MISSES: &[KnownMiss] = &[
         experiment: "hydraulics-channels",
         rows: &[
             ("4 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.755),
-            ("4 across, over Manning's", "trapezoid, oblique across diagonals", 0.669),
-            ("8 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.903),
-            ("8 across, over Manning's", "trapezoid, oblique across diagonals", 0.810),
+            ("4 across, over Manning's", "trapezoid, oblique across diagonals", 0.678),
+            ("8 across, over Manning's", "trapezoid, oblique to quadrilaterals", 0.904),
+            ("8 across, over Manning's", "trapezoid, oblique across diagonals", 0.817),
         ],
         marginal: false,
         cause: "The banks are at most two elements wide, so an oblique grid turns them into \

@@ -210,11 +210,13 @@ impl<'a, L: Lanes, const EV: bool, const LOCAL: bool> Kernel<L> for Flux<'a, L::
             }
             if LOCAL {
                 let ratio = high.min_depth.max(k.zero) / sums.max_depth.max(k.dry);
+                let slowest = k.of(BANK.still) * (k.g * sums.max_depth.max(k.dry));
+                let motion = (sums.max_speed2 / slowest).min(k.one);
                 let evenness = (k.one - high.bank) * (ratio * ratio);
                 increment = stabilised(
                     rows,
                     [start, [i.h, qx, qy]],
-                    [drag, courant, evenness],
+                    [drag, courant, evenness, motion],
                     increment,
                     damped,
                 );

@@ -21,12 +21,13 @@ pub fn constrained<L: Lanes>(
 }
 
 /// δU of a local step: the constrained increment, its damping, and the [`STABILISER`]. `evenness` is
-/// from 0, on a bank or beside a shoal, to 1 in water of one depth.
+/// from 0, on a bank or beside a shoal, to 1 in water of one depth. `motion` is 0 in still water,
+/// and 1 in a current.
 #[inline(always)]
 pub fn stabilised<L: Lanes>(
     rows: &Rows<L>,
     [start, half]: [[L; 3]; 2],
-    [drag, courant, evenness]: [L; 3],
+    [drag, courant, evenness, motion]: [L; 4],
     increment: [L; 3],
     [rise, x, y]: [L; 3],
 ) -> [L; 3] {
@@ -34,7 +35,7 @@ pub fn stabilised<L: Lanes>(
     let ((mut increment, left), [x, y]) =
         (constrained(rows, start, drag, increment), rows.along_wall([x, y]));
     let Stabiliser { most, full_at, least_share } = STABILISER;
-    let share = k.of(least_share) + k.of(1.0 - least_share) * evenness;
+    let share = evenness + (k.of(least_share) * motion) * (k.one - evenness);
     let gain = share * (k.of(most / (full_at * full_at)) * (courant * courant)).min(k.of(most));
     for (n, damped) in [rise, left * x, left * y].into_iter().enumerate() {
         let predicted = half[n] - start[n];

@@ -209,7 +209,6 @@ pub fn source<T: Real>(pass: Pass, model: &Model<T>) -> String {
         ("STABILISER", STABILISER.most),
         ("STABILISER_RISE", STABILISER.most / (STABILISER.full_at * STABILISER.full_at)),
         ("LEAST_SHARE", STABILISER.least_share),
-        ("OTHER_SHARE", 1.0 - STABILISER.least_share),
         ("UNSAMPLED", UNSAMPLED),
         ("DAMPING", damping(settings)),
     ];

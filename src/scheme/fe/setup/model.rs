@@ -87,8 +87,8 @@ pub struct Stabiliser {
     /// The multiple rises as ν², and reaches `most` at ν = `full_at`.
     pub most: f64,
     pub full_at: f64,
-    /// The share of it that is left on uneven ground. With all of it there, a still sea grows over a
-    /// shoal and a channel is braked; with none, a channel flutters.
+    /// The share of it that is left in a current on uneven ground. With all of it a channel is
+    /// braked, and with none it flutters. Still water keeps none there, or noise grows over a shoal.
     pub least_share: f64,
 }
 

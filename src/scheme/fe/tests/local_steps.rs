@@ -145,7 +145,7 @@ fn every_count_of_levels_keeps_the_balance() {
 fn a_run_that_is_resumed_after_every_cycle_is_the_unbroken_one() {
     // Slices wake and fall asleep, and a resumed run starts with all of them active.
     let thacker = include_str!("../../../../cases/papers/thacker.json");
-    let problem = case(thacker, &["mesh.rectangle.nodes=2000", "scheme.cfl=1.1"]).problem;
+    let problem = case(thacker, &["mesh.rectangle.nodes=2000", "scheme.cfl=1.5"]).problem;
     let run = |resuming: bool| {
         let mut passes = Passes::<f32>::new((), &problem);
         passes.model.params.stop_high = 3.0;
